@@ -1,0 +1,64 @@
+//! maplog's benchmarks. Run them with `cargo xtask bench`.
+
+mod data;
+mod measure;
+mod peers;
+mod suites;
+
+use std::path::PathBuf;
+
+use clap::{Parser, ValueEnum};
+
+type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+/// Generates logs, times maplog on them, and prints the medians as Markdown tables.
+#[derive(Debug, Parser)]
+#[command(name = "cargo xtask bench")]
+struct Settings {
+    /// What to run [default: all]
+    suites: Vec<Suite>,
+    /// The size of each log in MiB
+    #[arg(long, default_value_t = 512)]
+    mib: u64,
+    /// Timed runs of each contender, after one that warms the cache
+    #[arg(long, default_value_t = 11)]
+    runs: usize,
+    /// Only the logs whose name contains this
+    #[arg(long, default_value = "")]
+    only: String,
+    /// Where the generated logs are kept between runs
+    #[arg(long, default_value = "target/bench")]
+    folder: PathBuf,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Suite {
+    /// `verify` and `cat` on one thread and on two
+    Scan,
+    /// Building, extending and using the index
+    Index,
+    /// Beside the upstream readers, which it builds
+    Peers,
+    /// From a cold cache
+    Cold,
+    /// Peak memory, also on logs of ten times the size
+    Memory,
+    /// Files that are built to make recovery slow
+    Hostile,
+}
+
+fn main() -> Result {
+    let settings = Settings::parse();
+    let all = Suite::value_variants();
+    for suite in if settings.suites.is_empty() { all } else { &settings.suites } {
+        match suite {
+            Suite::Scan => suites::scan::run(&settings)?,
+            Suite::Index => suites::index::run(&settings)?,
+            Suite::Peers => suites::peers::run(&settings)?,
+            Suite::Hostile => suites::hostile::run(&settings)?,
+            Suite::Cold => suites::cold::run(&settings)?,
+            Suite::Memory => suites::memory::run(&settings)?,
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,8 @@
+//! One module for each group of figures.
+
+pub(crate) mod cold;
+pub(crate) mod hostile;
+pub(crate) mod index;
+pub(crate) mod memory;
+pub(crate) mod peers;
+pub(crate) mod scan;

@@ -1,0 +1,58 @@
+//! The top of the command line. Each command declares its own arguments.
+
+use clap::{Parser, Subcommand};
+
+use crate::commands::{cat, completions, get, index, info, rewrite, verify};
+use crate::input::InputArgs;
+
+const AFTER_HELP: &str = "\
+Examples:
+  maplog info drive.lcmlog                     what a log holds
+  maplog verify /var/lib/db                    check a database's write-ahead logs
+  maplog cat run/ --output jsonl | jq .stream  records as JSON Lines
+
+Exit status:
+  0  done, nothing lost
+  1  could not do it
+  2  wrong usage
+  3  done, but the log is damaged: everything recoverable was delivered";
+
+/// Reads LevelDB and RocksDB logs, RabbitMQ streams, LCM logs and Rock's pocolog files.
+#[derive(Debug, Parser)]
+#[command(name = "maplog", bin_name = "maplog", version, after_help = AFTER_HELP)]
+pub(crate) struct Cli {
+    #[command(subcommand)]
+    pub(crate) command: Command,
+    #[command(flatten)]
+    pub(crate) input: InputArgs,
+}
+
+#[derive(Debug, Subcommand)]
+pub(crate) enum Command {
+    /// Show a log's format, time span, streams and damage
+    Info(info::Args),
+    /// Check every checksum and inflate everything
+    Verify(verify::Args),
+    /// Print records
+    Cat(cat::Args),
+    /// Print the records with the given numbers
+    Get(get::Args),
+    /// Build or extend the stored index, for instant lookups and queries
+    Index(index::Args),
+    /// Write the selected records as a new log of the same format
+    Filter(rewrite::FilterArgs),
+    /// Write all that can be recovered as a new, clean log of the same format
+    Recover(rewrite::RecoverArgs),
+    /// Print a completion script for a shell
+    Completions(completions::Args),
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    #[test]
+    fn the_arguments_are_consistent() {
+        super::Cli::command().debug_assert();
+    }
+}

@@ -1,0 +1,61 @@
+use maplog::format::osiris::{Tracked, TrackingEntry};
+use maplog::{Activity, Format, Log, LogFile, StreamSummary, Summary};
+use serde_json::{Value, json};
+
+use crate::output::json::report;
+
+pub(super) fn describe(log: &Log, summary: &Summary<'_>) -> Value {
+    let span = summary.span_ns();
+    let named = summary.streams.iter().filter(|stream| stream.name.is_some());
+    let tracking = summary
+        .streams
+        .iter()
+        .flat_map(|stream| stream.tracking.entries().map(|entry| tracked(stream, entry)));
+    let mut value = report(log, &summary.report);
+    value["variant"] = super::variant(log).into();
+    value["start_ns"] = span.as_ref().map(|span| *span.start()).into();
+    value["end_ns"] = span.as_ref().map(|span| *span.end()).into();
+    value["streams"] = named.map(stream).collect();
+    value["tracking"] = tracking.collect();
+    value["files"] = log.files().iter().map(file).collect();
+    value
+}
+
+fn stream(stream: &StreamSummary<'_>) -> Value {
+    let span = stream.activity.as_ref().map(Activity::span_ns);
+    json!({
+        "name": stream.name.map(String::from_utf8_lossy),
+        "type": stream.type_name.map(String::from_utf8_lossy),
+        "records": stream.records,
+        "bytes": stream.bytes,
+        "start_ns": span.as_ref().map(std::ops::RangeInclusive::start),
+        "end_ns": span.as_ref().map(std::ops::RangeInclusive::end),
+        "rate_hz": stream.rate(),
+    })
+}
+
+fn tracked(stream: &StreamSummary<'_>, entry: TrackingEntry<'_>) -> Value {
+    let (value, chunk): (Value, _) = match entry.value {
+        Tracked::Sequence { publishing_id, chunk } => (publishing_id.into(), Some(chunk)),
+        Tracked::Offset(offset) => (offset.into(), None),
+        Tracked::Timestamp(ms) => (ms.into(), None),
+        _ => (Value::Null, None),
+    };
+    json!({
+        "stream": stream.name.map(String::from_utf8_lossy),
+        "kind": entry.value.kind().name(),
+        "id": String::from_utf8_lossy(entry.id),
+        "value": value,
+        "chunk": chunk,
+    })
+}
+
+fn file(file: &LogFile) -> Value {
+    json!({
+        "path": file.path().to_string_lossy(),
+        "format": file.format().map(Format::name),
+        "variant": file.variant(),
+        "size": file.bytes().len(),
+        "compression": file.compression().map(|codec| codec.to_string()),
+    })
+}

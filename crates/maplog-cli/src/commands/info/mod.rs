@@ -1,0 +1,76 @@
+mod json;
+mod sparkline;
+mod text;
+
+use std::io::Write;
+
+use maplog::{Log, Summary};
+
+use crate::console::Console;
+use crate::failure::{Failure, Outcome};
+use crate::input::{InputArgs, Paths};
+use crate::selection::Selection;
+
+const EXAMPLES: &str = "\
+Examples:
+  maplog info drive.lcmlog
+  maplog info run/ --json | jq '.streams[].name'";
+
+/// How many losses `info` lists; `verify` lists them all.
+const LOSSES_LISTED: usize = 10;
+
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Args {
+    #[command(flatten)]
+    log: Paths,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    selection: Selection,
+}
+
+pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<Outcome, Failure> {
+    input.with_log(&args.log.paths, console, |log| {
+        let summary =
+            args.selection.run(log, |query| Ok(query.summary()?), |it| it.report.records)?;
+        show(log, &summary, args, console)
+    })
+}
+
+fn show(
+    log: &Log,
+    summary: &Summary<'_>,
+    args: &Args,
+    console: &Console,
+) -> Result<Outcome, Failure> {
+    console.clear_progress();
+    let mut page = Vec::new();
+    if args.json {
+        page = crate::output::json::render(&json::describe(log, summary));
+    } else {
+        text::write(&mut page, &args.log.paths, log, summary)?;
+    }
+    // Names were read from the map up to here.
+    log.check_unchanged()?;
+    anstream::stdout().write_all(&page)?;
+    let report = &summary.report;
+    report.damage.iter().take(LOSSES_LISTED).for_each(|damage| console.damage(damage));
+    if report.damage_count > report.damage.len().min(LOSSES_LISTED) as u64 {
+        console.note("maplog verify lists the other losses");
+    }
+    Ok(Outcome::of(report.damage_count))
+}
+
+/// The variants of the log's files, each once. Empty files count only if there are no others.
+fn variant(log: &Log) -> String {
+    let mut variants = Vec::new();
+    for file in log.files().iter().filter(|file| log.size() == 0 || !file.bytes().is_empty()) {
+        let variant = file.variant();
+        if !variants.contains(&variant) {
+            variants.push(variant);
+        }
+    }
+    variants.join("; ")
+}

@@ -1,0 +1,148 @@
+//! The page that `info` shows people.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use maplog::format::osiris::Tracked;
+use maplog::{Format, Log, LogFile, Report, StreamSummary, Summary};
+
+use super::sparkline;
+use crate::output::escape::Escaped;
+use crate::output::style;
+use crate::output::table::{self, Column};
+use crate::output::units::{self, count_of, grouped};
+
+pub(super) fn write(
+    output: &mut impl Write,
+    paths: &[PathBuf],
+    log: &Log,
+    summary: &Summary<'_>,
+) -> io::Result<()> {
+    for (label, value) in facts(paths, log, summary) {
+        writeln!(output, "{0}{label:<8}{0:#} {value}", style::HEADING)?;
+    }
+    table::write(output, streams(summary))?;
+    table::write(output, tracking(summary))
+}
+
+fn facts(paths: &[PathBuf], log: &Log, summary: &Summary<'_>) -> Vec<(&'static str, String)> {
+    let report = &summary.report;
+    let mut facts = vec![
+        ("Log", name(paths)),
+        ("Format", format!("{} ({})", formats(log), super::variant(log))),
+        ("Size", size(log)),
+        (
+            "Records",
+            format!("{}, with {} of payload", grouped(report.records), units::size(report.bytes)),
+        ),
+    ];
+    if let Some(span) = summary.span_ns() {
+        let length = units::duration(span.end().abs_diff(*span.start()));
+        facts.push((
+            "Time",
+            format!("{} to {} ({length})", units::time(*span.start()), units::time(*span.end())),
+        ));
+    }
+    let sequences = || summary.streams.iter().filter_map(|stream| stream.sequences.as_ref());
+    if let (Some(low), Some(high)) =
+        (sequences().map(|it| *it.start()).min(), sequences().map(|it| *it.end()).max())
+    {
+        facts.push(("Sequence", format!("{low} to {high}")));
+    }
+    facts.push(("Damage", damage(report)));
+    facts
+}
+
+fn name(paths: &[PathBuf]) -> String {
+    let first = paths.first().map(|path| path.as_os_str().as_encoded_bytes()).unwrap_or_default();
+    match paths.len() {
+        ..=1 => Escaped(first).to_string(),
+        count => format!("{} and {} more", Escaped(first), count - 1),
+    }
+}
+
+fn formats(log: &Log) -> String {
+    let formats: BTreeSet<Format> = log.files().iter().filter_map(LogFile::format).collect();
+    let names: Vec<&str> = formats.into_iter().map(Format::name).collect();
+    if names.is_empty() { "unknown".to_owned() } else { names.join(", ") }
+}
+
+fn size(log: &Log) -> String {
+    let mut size = units::size(log.size());
+    if log.files().len() > 1 {
+        size += &format!(" in {} files", grouped(log.files().len() as u64));
+    }
+    if let Some(codec) = log.files().iter().find_map(LogFile::compression) {
+        size += &format!(", inflated from {codec}");
+    }
+    size
+}
+
+fn damage(report: &Report) -> String {
+    if report.is_clean() {
+        return "none".to_owned();
+    }
+    let mut kinds = BTreeMap::new();
+    report.damage.iter().for_each(|damage| *kinds.entry(damage.kind()).or_insert(0) += 1);
+    let mut kinds: Vec<String> =
+        kinds.iter().map(|(kind, n)| format!("{} {kind}", grouped(*n))).collect();
+    if report.damage_count > report.damage.len() as u64 {
+        kinds.push(format!(
+            "{} unlisted",
+            grouped(report.damage_count - report.damage.len() as u64)
+        ));
+    }
+    let (losses, size) =
+        (count_of(report.damage_count, "loss", "losses"), units::size(report.damaged_bytes));
+    format!("{0}{losses}{0:#} over {size}: {1}", style::DAMAGE, kinds.join(", "))
+}
+
+fn text(bytes: Option<&[u8]>) -> String {
+    bytes.map(|bytes| Escaped(bytes).to_string()).unwrap_or_default()
+}
+
+fn streams(summary: &Summary<'_>) -> Vec<Column> {
+    let streams = || summary.streams.iter();
+    let span = summary.span_ns().filter(|span| span.start() < span.end());
+    let activity = |stream: &StreamSummary<'_>| {
+        Some(sparkline::draw(stream.activity.as_ref()?, span.clone()?))
+    };
+    vec![
+        Column::text("STREAM", streams().map(|stream| text(stream.name))),
+        Column::numbers("RECORDS", streams().map(|stream| grouped(stream.records))),
+        Column::numbers("BYTES", streams().map(|stream| units::size(stream.bytes))),
+        Column::numbers(
+            "RATE",
+            streams().map(|stream| stream.rate().map(units::rate).unwrap_or_default()),
+        ),
+        Column::text("ACTIVITY", streams().map(|stream| activity(stream).unwrap_or_default()))
+            .styled(style::ACTIVITY),
+        Column::text("TYPE", streams().map(|stream| text(stream.type_name))),
+    ]
+}
+
+fn tracking(summary: &Summary<'_>) -> Vec<Column> {
+    let entries = || {
+        summary
+            .streams
+            .iter()
+            .flat_map(|stream| stream.tracking.entries().map(|entry| (stream.name, entry)))
+    };
+    let describe = |value| match value {
+        Tracked::Sequence { publishing_id, chunk } => {
+            ("producer", format!("publishing id {publishing_id}, in the chunk at offset {chunk}"))
+        }
+        Tracked::Offset(offset) => ("consumer", format!("offset {offset}")),
+        Tracked::Timestamp(ms) => {
+            ("timestamp", ms.checked_mul(1_000_000).map_or_else(|| format!("{ms} ms"), units::time))
+        }
+        other => (other.kind().name(), String::new()),
+    };
+    vec![
+        Column::text("STREAM", entries().map(|(stream, _)| text(stream))),
+        Column::text("TRACKED", entries().map(|(_, entry)| describe(entry.value).0.to_owned())),
+        Column::text("NAME", entries().map(|(_, entry)| text(Some(entry.id)))),
+        Column::text("LATEST", entries().map(|(_, entry)| describe(entry.value).1)),
+    ]
+}

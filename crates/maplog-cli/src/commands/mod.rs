@@ -1,0 +1,9 @@
+//! One module for each command: its arguments and its `run`.
+
+pub(crate) mod cat;
+pub(crate) mod completions;
+pub(crate) mod get;
+pub(crate) mod index;
+pub(crate) mod info;
+pub(crate) mod rewrite;
+pub(crate) mod verify;

@@ -1,0 +1,108 @@
+//! `filter` and `recover`, which differ only in whether they select.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use maplog::write::{Output, Written};
+use maplog::{Log, Query};
+
+use crate::console::Console;
+use crate::failure::{Failure, Outcome};
+use crate::input::{InputArgs, Paths};
+use crate::output::escape::Escaped;
+use crate::output::units::count_of;
+use crate::selection::Selection;
+
+const RECOVER_EXAMPLES: &str = "\
+Examples:
+  maplog recover drive.0.log -o drive-recovered.0.log
+  maplog recover stream/ -o recovered/";
+
+const FILTER_EXAMPLES: &str = "\
+Examples:
+  maplog filter drive.lcmlog --stream 'CAM_*' --start +60s --end +90s -o cameras.lcmlog
+  maplog filter left.lcmlog right.lcmlog --order time -o merged.lcmlog";
+
+#[derive(Debug, clap::Args)]
+struct Target {
+    #[command(flatten)]
+    log: Paths,
+    /// The new log: a file for one file or in time order, else a folder
+    #[arg(long, short, value_name = "OUT")]
+    output: PathBuf,
+    /// Replace OUT if it exists. An input is never replaced
+    #[arg(long)]
+    force: bool,
+}
+
+#[derive(Debug, clap::Args)]
+#[command(after_help = RECOVER_EXAMPLES)]
+pub(crate) struct RecoverArgs {
+    #[command(flatten)]
+    target: Target,
+}
+
+#[derive(Debug, clap::Args)]
+#[command(after_help = FILTER_EXAMPLES)]
+pub(crate) struct FilterArgs {
+    #[command(flatten)]
+    target: Target,
+    #[command(flatten)]
+    selection: Selection,
+}
+
+pub(crate) fn recover(
+    args: &RecoverArgs,
+    input: &InputArgs,
+    console: &Console,
+) -> Result<Outcome, Failure> {
+    input.with_log(&args.target.log.paths, console, |log| {
+        write(log, &log.query(), &args.target, input, console)
+    })
+}
+
+pub(crate) fn filter(
+    args: &FilterArgs,
+    input: &InputArgs,
+    console: &Console,
+) -> Result<Outcome, Failure> {
+    input.with_log(&args.target.log.paths, console, |log| {
+        let query = args.selection.query(log)?;
+        // A mistyped name must not leave an empty log behind.
+        query.check_streams()?;
+        write(log, &query, &args.target, input, console)
+    })
+}
+
+fn write<'a>(
+    log: &'a Log,
+    query: &Query<'a>,
+    target: &Target,
+    input: &InputArgs,
+    console: &Console,
+) -> Result<Outcome, Failure> {
+    let mut output = Output::new(&target.output);
+    output.replace = target.force;
+    let (mut losses, listed) = (0, input.limits().damage_entries as u64);
+    let Written { records, unchosen, skipped_offsets, .. } = log.write(query, &output, |loss| {
+        losses += 1;
+        if losses <= listed {
+            console.damage(&loss);
+        }
+    })?;
+    console.clear_progress();
+    console.unlisted_damage(losses.saturating_sub(listed));
+    if skipped_offsets > 0 {
+        let offsets = count_of(skipped_offsets, "offset", "offsets");
+        console.note(format_args!("messages keep their offsets, so chunks that were lost or left out leave gaps: {offsets} in all"));
+    }
+    if unchosen > 0 {
+        console.note(format_args!(
+            "chunks are copied whole, which adds {}",
+            count_of(unchosen, "message", "messages")
+        ));
+    }
+    let path = Escaped(target.output.as_os_str().as_encoded_bytes());
+    writeln!(io::stdout(), "wrote {} to {path}", count_of(records, "record", "records"))?;
+    Ok(Outcome::of(losses))
+}

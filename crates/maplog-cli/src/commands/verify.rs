@@ -1,0 +1,60 @@
+use std::io::Write;
+
+use maplog::{Log, Report};
+
+use crate::console::Console;
+use crate::failure::{Failure, Outcome};
+use crate::input::{InputArgs, Paths};
+use crate::output::units::{count_of, size};
+use crate::output::{json, style};
+use crate::selection::Selection;
+
+const EXAMPLES: &str = "\
+Examples:
+  maplog verify 000003.log
+  maplog verify /var/lib/rabbitmq/mnesia/rabbit@host/stream --json | jq .damage";
+
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Args {
+    #[command(flatten)]
+    log: Paths,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    selection: Selection,
+}
+
+pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<Outcome, Failure> {
+    input.with_log(&args.log.paths, console, |log| {
+        let report =
+            args.selection.run(log, |query| Ok(query.verify()), |report| report.records)?;
+        show(log, &report, args, console)
+    })
+}
+
+fn show(log: &Log, report: &Report, args: &Args, console: &Console) -> Result<Outcome, Failure> {
+    log.check_unchanged()?;
+    console.clear_progress();
+    report.damage.iter().for_each(|damage| console.damage(damage));
+    console.unlisted_damage(report.damage_count - report.damage.len() as u64);
+    if args.json {
+        std::io::stdout().write_all(&json::render(&json::report(log, report)))?;
+    } else {
+        let records = count_of(report.records, "record", "records");
+        let (style, verdict, losses) = if report.is_clean() {
+            (style::GOOD, "ok", String::new())
+        } else {
+            let losses = count_of(report.damage_count, "loss", "losses");
+            (
+                style::DAMAGE,
+                "damaged",
+                format!(" recoverable; {losses} over {}", size(report.damaged_bytes)),
+            )
+        };
+        let payload = size(report.bytes);
+        writeln!(anstream::stdout(), "{style}{verdict}:{style:#} {records} ({payload}){losses}")?;
+    }
+    Ok(Outcome::of(report.damage_count))
+}

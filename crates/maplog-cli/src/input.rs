@@ -1,0 +1,159 @@
+//! The flags that every command has, and opening a log by them.
+
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use maplog::{Format, IndexFile, Limits, Log};
+
+use crate::console::Console;
+use crate::failure::Failure;
+
+/// The paths that a command reads.
+#[derive(Debug, clap::Args)]
+pub(crate) struct Paths {
+    /// Log files or folders, read as one log in the order given; - is standard input
+    #[arg(value_name = "PATH", required = true)]
+    pub(crate) paths: Vec<PathBuf>,
+}
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Reading", next_display_order = 100)]
+pub(crate) struct InputArgs {
+    /// Read as this format instead of detecting it
+    #[arg(long, global = true, value_name = "NAME", ignore_case = true, value_parser = format_names())]
+    format: Option<Format>,
+    /// Worker threads [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// A worker's piece, such as 65536 or 4M; rounded up as the format needs
+    #[arg(long, global = true, value_name = "BYTES", value_parser = parse_size)]
+    split_size: Option<u64>,
+    /// Read the files into a temporary copy instead of mapping them, as for a network file system
+    #[arg(long, global = true)]
+    no_mmap: bool,
+    /// The index file, in place of the one in the cache folder
+    #[arg(long, global = true, value_name = "FILE")]
+    index: Option<PathBuf>,
+    /// Without an index, check all of an osiris stream instead of skipping by its .index files
+    #[arg(long, global = true)]
+    no_seek: bool,
+    /// The most that one record or sub-batch may inflate to [default: 1G]
+    #[arg(long, global = true, value_name = "BYTES", value_parser = parse_size)]
+    max_inflated: Option<u64>,
+    /// The most that one fragmented record may hold [default: 1G]
+    #[arg(long, global = true, value_name = "BYTES", value_parser = parse_size)]
+    max_joined: Option<u64>,
+    /// The most streams that info tells apart [default: 100000]
+    #[arg(long, global = true, value_name = "N")]
+    max_streams: Option<usize>,
+    /// The most temporary space for a pipe, .gz, .zst or --no-mmap [default: 1T]
+    #[arg(long, global = true, value_name = "BYTES", value_parser = parse_size)]
+    max_spooled: Option<u64>,
+    /// The most losses to list; the rest are counted [default: 100000]
+    #[arg(long, global = true, value_name = "N")]
+    max_damage: Option<usize>,
+}
+
+impl InputArgs {
+    /// Opens the log for `work` to read, and passes on its notices before and after.
+    pub(crate) fn with_log<T>(
+        &self,
+        paths: &[PathBuf],
+        console: &Console,
+        work: impl FnOnce(&Log) -> Result<T, Failure>,
+    ) -> Result<T, Failure> {
+        let log = self.open(paths, console)?;
+        // Whoever names an index wants to hear what is wrong with it, even if it is not needed.
+        if let Some(index) = &self.index
+            && log.stored_index().is_none()
+            && !index.exists()
+        {
+            console.note(format_args!(
+                "{}: there is no such index; maplog index makes it",
+                index.display()
+            ));
+        }
+        console.notices(&log);
+        let result = work(&log);
+        if !matches!(result, Err(Failure::ClosedPipe)) {
+            console.notices(&log);
+            // A change explains any other result, good or bad.
+            log.check_unchanged()?;
+        }
+        result
+    }
+
+    /// Sets up the thread pool and opens the log.
+    pub(crate) fn open(&self, paths: &[PathBuf], console: &Console) -> Result<Log, Failure> {
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(self.threads.unwrap_or(0).into())
+            .build_global()
+            .map_err(|error| Failure::Other(format!("cannot start threads: {error}")))?;
+        let mut options = Log::options()
+            .limits(self.limits())
+            .seek(!self.no_seek)
+            .mmap(!self.no_mmap)
+            .guard(true);
+        if let Some(path) = &self.index {
+            options = options.index_file(IndexFile::At(path.clone()));
+        }
+        if let Some(format) = self.format {
+            options = options.format(format);
+        }
+        if let Some(size) = self.split_size {
+            options = options.split_size(usize::try_from(size).unwrap_or(usize::MAX));
+        }
+        if let Some(listener) = console.progress_listener() {
+            options = options.on_progress(listener);
+        }
+        Ok(options.open_all(paths)?)
+    }
+
+    pub(crate) fn limits(&self) -> Limits {
+        let mut limits = Limits::default();
+        limits.inflated_bytes = self.max_inflated.unwrap_or(limits.inflated_bytes);
+        limits.joined_bytes = self.max_joined.unwrap_or(limits.joined_bytes);
+        limits.streams = self.max_streams.unwrap_or(limits.streams);
+        limits.spooled_bytes = self.max_spooled.unwrap_or(limits.spooled_bytes);
+        limits.damage_entries = self.max_damage.unwrap_or(limits.damage_entries);
+        limits
+    }
+}
+
+fn format_names() -> impl TypedValueParser<Value = Format> {
+    PossibleValuesParser::new(Format::ALL.iter().map(|format| format.name()))
+        .try_map(|name| name.parse::<Format>())
+}
+
+/// A number of bytes, with an optional unit. All units are powers of 1024.
+fn parse_size(text: &str) -> Result<u64, String> {
+    let (digits, unit) =
+        text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+    let shift = match unit.trim().to_ascii_lowercase().as_str() {
+        "" | "b" => Some(0),
+        "k" | "kb" | "kib" => Some(10),
+        "m" | "mb" | "mib" => Some(20),
+        "g" | "gb" | "gib" => Some(30),
+        "t" | "tb" | "tib" => Some(40),
+        _ => None,
+    };
+    let size =
+        digits.parse::<u64>().ok().zip(shift).and_then(|(n, shift)| n.checked_mul(1 << shift));
+    size.filter(|&size| size > 0)
+        .ok_or_else(|| "expected a size above 0, such as 4096 or 64M".to_owned())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::parse_size;
+
+    #[test]
+    fn sizes_take_units_and_refuse_nonsense() {
+        assert_eq!(parse_size("1000"), Ok(1000));
+        assert_eq!(parse_size("64 KiB"), Ok(65_536));
+        assert_eq!(parse_size("2g"), Ok(2 << 30));
+        for bad in ["", "0", "-1", "1.5M", "M", "3 parsecs", "99999999999T"] {
+            assert!(parse_size(bad).is_err(), "{bad}");
+        }
+    }
+}

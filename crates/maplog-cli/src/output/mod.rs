@@ -1,0 +1,9 @@
+//! Turning what the library found into bytes for standard output.
+
+pub(crate) mod escape;
+pub(crate) mod json;
+pub(crate) mod printer;
+pub(crate) mod record;
+pub(crate) mod style;
+pub(crate) mod table;
+pub(crate) mod units;

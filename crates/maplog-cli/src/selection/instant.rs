@@ -1,0 +1,203 @@
+//! Times as people type them.
+
+use std::str::FromStr;
+
+use jiff::civil::Time;
+use jiff::fmt::temporal::Pieces;
+use jiff::tz::TimeZone;
+use jiff::{Span, SpanRelativeTo, Timestamp};
+use maplog::Log;
+
+use crate::failure::Failure;
+
+const FORMS: &str = "write a time such as 2024-06-10T06:13:20Z, '2024-06-10 08:13 +02:00', \
+                     06:13:25, 1718000000s, +30s or -5m";
+
+/// A point in time, which may depend on the log. Numbers are nanoseconds.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(super) enum Instant {
+    Absolute(i128),
+    AfterStart(i128),
+    BeforeEnd(i128),
+    /// On the day that the log starts.
+    TimeOfDay(Time, TimeZone),
+}
+
+impl Instant {
+    /// Nanoseconds since 1970 UTC; the nearest that fits.
+    pub(super) fn resolve(&self, log: &Log) -> Result<i64, Failure> {
+        let start = || i128::from(log.start_ns().unwrap_or(0));
+        let nanos = match self {
+            Self::Absolute(nanos) => *nanos,
+            Self::AfterStart(nanos) => start() + nanos,
+            Self::BeforeEnd(nanos) => {
+                i128::from(log.index()?.span_ns().map_or(0, |it| *it.end())) - nanos
+            }
+            Self::TimeOfDay(time, zone) => Timestamp::from_nanosecond(start())
+                .and_then(|start| {
+                    zone.to_timestamp(zone.to_datetime(start).date().to_datetime(*time))
+                })
+                .map_err(|error| Failure::Usage(error.to_string()))?
+                .as_nanosecond(),
+        };
+        Ok(nanos.clamp(i64::MIN.into(), i64::MAX.into()) as i64)
+    }
+}
+
+impl FromStr for Instant {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let text = text.trim();
+        let parsed = if let Some(length) = text.strip_prefix('+') {
+            duration(length).map(Self::AfterStart)
+        } else if let Some(length) = text.strip_prefix('-') {
+            duration(length).map(Self::BeforeEnd)
+        } else if text.parse::<f64>().is_ok() {
+            return Err(format!(
+                "give the number a unit, as in {text}s: s, ms, us or ns since 1970"
+            ));
+        } else if let Some(nanos) = epoch(text.strip_prefix('@').unwrap_or(text)) {
+            Some(Self::Absolute(nanos))
+        } else {
+            return calendar(text);
+        };
+        parsed.ok_or_else(|| FORMS.to_owned())
+    }
+}
+
+/// `30s`, `1.5h`, `1h30m`, `2d`.
+fn duration(text: &str) -> Option<i128> {
+    let span: Span = text.parse().ok().filter(|span: &Span| !span.is_negative())?;
+    Some(span.to_duration(SpanRelativeTo::days_are_24_hours()).ok()?.as_nanos())
+}
+
+/// `1718000000.5s`, read exactly: a float would round nanoseconds away.
+fn epoch(text: &str) -> Option<i128> {
+    let units = [("ns", 0), ("us", 3), ("µs", 3), ("ms", 6), ("s", 9)];
+    let (number, places) =
+        units.iter().find_map(|(unit, places)| Some((text.strip_suffix(unit)?, *places)))?;
+    let (whole, fraction) = number.trim_end().split_once('.').unwrap_or((number.trim_end(), ""));
+    let exact = !whole.is_empty() && fraction.len() <= places;
+    format!("{whole}{fraction:0<places$}").parse().ok().filter(|_| exact)
+}
+
+/// A date, a time of day, or both, each with an optional zone.
+fn calendar(text: &str) -> Result<Instant, String> {
+    let (local, named_zone) = match text.rsplit_once(' ') {
+        Some((local, zone)) if zone.starts_with(|c: char| c.is_ascii_alphabetic()) => {
+            (local.trim_end(), Some(zone))
+        }
+        _ => (text, None),
+    };
+    let (normal, has_date) = normalize(local);
+    let pieces = Pieces::parse(&normal).map_err(|_| FORMS.to_owned())?;
+    let offset = pieces.to_numeric_offset().map(TimeZone::fixed);
+    let zone = match (offset, named_zone) {
+        (Some(offset), _) => offset,
+        (None, Some("Z" | "z" | "UTC" | "utc" | "GMT")) => TimeZone::UTC,
+        (None, Some(name)) => TimeZone::get(name).map_err(|_| {
+            format!("{name} is no known zone; write one such as Europe/Berlin or +02:00")
+        })?,
+        (None, None) => {
+            pieces.to_time_zone().map_err(|error| error.to_string())?.unwrap_or(TimeZone::UTC)
+        }
+    };
+    let time = pieces.time().unwrap_or(Time::midnight());
+    if !has_date {
+        return Ok(Instant::TimeOfDay(time, zone));
+    }
+    let instant = zone.to_ambiguous_timestamp(pieces.date().to_datetime(time)).unambiguous();
+    let instant =
+        instant.map_err(|_| "the clocks change at that time; give an offset such as +02:00")?;
+    Ok(Instant::Absolute(instant.as_nanosecond()))
+}
+
+/// Rewrites `2024/6/10 8:13 +02:00` in ISO 8601's form, and says whether it had a date.
+fn normalize(text: &str) -> (String, bool) {
+    let date_end = text.find([' ', 'T', 't', '_']).unwrap_or(text.len());
+    let has_date = !text[..date_end].contains(':');
+    let (date, time) = if has_date {
+        (&text[..date_end], text.get(date_end + 1..).unwrap_or(""))
+    } else {
+        ("2000-01-01", text)
+    };
+    let mut normal =
+        date.split(['-', '/', '.']).map(|part| format!("{part:0>2}")).collect::<Vec<_>>().join("-");
+    let time = time.replace(' ', "");
+    if !time.is_empty() {
+        normal += if time.find(':') == Some(1) { "T0" } else { "T" };
+        normal += &time;
+    }
+    (normal, has_date)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const SECOND: i128 = 1_000_000_000;
+
+    #[test]
+    fn one_instant_has_many_spellings() {
+        let spellings = [
+            "2024-06-10T06:13:20Z",
+            "2024-06-10t06:13:20.000z",
+            "2024-06-10 06:13:20",
+            " 2024/6/10 6:13:20 UTC ",
+            "2024-06-10 08:13:20 +02:00",
+            "2024-06-10T01:13:20-0500",
+            "1718000000s",
+            "@1718000000000 ms",
+            "1718000000000000us",
+            "1718000000000000000ns",
+        ];
+        for text in spellings {
+            assert_eq!(text.parse(), Ok(Instant::Absolute(1_718_000_000 * SECOND)), "{text}");
+        }
+        assert_eq!(
+            "1718000000.000000001s".parse(),
+            Ok(Instant::Absolute(1_718_000_000 * SECOND + 1))
+        );
+        assert_eq!("1970-01-02".parse(), Ok(Instant::Absolute(86_400 * SECOND)));
+    }
+
+    #[test]
+    fn named_zones_need_an_unambiguous_time() {
+        if TimeZone::get("Europe/Berlin").is_ok() {
+            for text in ["2024-06-10 08:13:20 Europe/Berlin", "2024-06-10T08:13:20[Europe/Berlin]"]
+            {
+                assert_eq!(text.parse(), Ok(Instant::Absolute(1_718_000_000 * SECOND)));
+            }
+        }
+        assert!("2024-10-27 02:30 Europe/Berlin".parse::<Instant>().is_err());
+    }
+
+    #[test]
+    fn relative_times_and_times_of_day_wait_for_the_log() {
+        assert_eq!("+1m30s".parse(), Ok(Instant::AfterStart(90 * SECOND)));
+        assert_eq!("+0.25s".parse(), Ok(Instant::AfterStart(SECOND / 4)));
+        assert_eq!("-1d".parse(), Ok(Instant::BeforeEnd(86_400 * SECOND)));
+        assert_eq!(
+            "6:13".parse(),
+            Ok(Instant::TimeOfDay(Time::constant(6, 13, 0, 0), TimeZone::UTC))
+        );
+    }
+
+    #[test]
+    fn what_could_mean_two_things_is_refused() {
+        for text in [
+            "1718000000",
+            "01/02/2024",
+            "10.06.24",
+            "+30",
+            "+1mo",
+            "2024-06-10 8:13 PM",
+            "soon",
+            "",
+            "é",
+        ] {
+            assert!(text.parse::<Instant>().is_err(), "{text}");
+        }
+    }
+}

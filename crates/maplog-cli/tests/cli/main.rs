@@ -1,0 +1,10 @@
+//! Tests of the `maplog` binary as a user runs it.
+
+mod cat;
+mod exits;
+mod hostile;
+mod index;
+mod reports;
+mod rewrite;
+mod selection;
+mod support;

@@ -1,0 +1,93 @@
+//! Recognising LCM logs, and ordering the parts of a split or rotated one.
+
+use std::collections::BTreeMap;
+
+use super::event::Plausible;
+use super::layout::SYNC;
+use super::{Event, EventFraming, Reader};
+use crate::bytes::starts_like;
+use crate::format::{AnyFraming, Candidate, Field, Fields, FileContext, Opening, Rules};
+use crate::source::names::{NaturalKey, is_digits};
+
+pub(crate) struct Files;
+
+impl Rules for Files {
+    fn name(&self) -> &'static str {
+        "lcm"
+    }
+
+    fn has(&self, field: Field) -> bool {
+        field != Field::FilterValue
+    }
+
+    fn opening(&self, bytes: &[u8]) -> Opening {
+        bytes.starts_with(&SYNC).into()
+    }
+
+    fn intact_bytes(&self, bytes: &[u8]) -> usize {
+        let confirmed = Reader::new(bytes).flatten().filter(Event::is_confirmed);
+        confirmed.map(|event| event.end() - event.start()).sum()
+    }
+
+    fn suggested_by(&self, name: &str) -> bool {
+        name.starts_with("lcmlog") || name.starts_with("zcmlog") || name.contains(".lcmlog")
+    }
+
+    fn could_start(&self, bytes: &[u8]) -> bool {
+        starts_like(bytes, &SYNC)
+    }
+
+    fn is_neighbour(&self, name: &str) -> bool {
+        name.ends_with(".jlp")
+    }
+
+    fn arrange<'c>(&self, candidates: &'c [Candidate]) -> Vec<&'c Candidate> {
+        let mut sets: BTreeMap<NaturalKey<'_>, Vec<Part<'c>>> = BTreeMap::new();
+        for file in candidates {
+            let (stem, suffix) = match file.name.rsplit_once('.') {
+                Some((stem, suffix)) if is_digits(suffix) => (stem, suffix),
+                _ => (file.name.as_str(), ""),
+            };
+            sets.entry(NaturalKey(stem)).or_default().push(Part { suffix, file });
+        }
+        sets.into_values()
+            .filter(|set| {
+                set.iter().any(|part| part.file.recognised || self.suggested_by(&part.file.name))
+            })
+            .flat_map(oldest_first)
+            .collect()
+    }
+
+    fn framing(&self, _: FileContext<'_>) -> AnyFraming {
+        AnyFraming::Lcm(EventFraming)
+    }
+}
+
+struct Part<'c> {
+    /// The digits after the last dot, if any.
+    suffix: &'c str,
+    file: &'c Candidate,
+}
+
+fn oldest_first(mut parts: Vec<Part<'_>>) -> impl Iterator<Item = &Candidate> {
+    parts.sort_by_key(|part| NaturalKey(part.suffix));
+    if is_rotated(&parts) {
+        parts.reverse();
+    }
+    parts.into_iter().map(|part| part.file)
+}
+
+/// `--increment` pads its numbers to two digits and counts up; `--rotate` does not pad, and its
+/// highest number is the oldest. From 10 up, only the times tell them apart.
+fn is_rotated(parts: &[Part<'_>]) -> bool {
+    if parts.iter().any(|part| part.suffix.len() > 1 && part.suffix.starts_with('0')) {
+        return false;
+    }
+    if parts.iter().any(|part| part.suffix.len() == 1) {
+        return true;
+    }
+    let mut times = parts
+        .iter()
+        .filter_map(|part| Some(Plausible::at(&part.file.head, 0)?.header.timestamp.get()));
+    matches!((times.next(), times.next_back()), (Some(first), Some(last)) if first > last)
+}

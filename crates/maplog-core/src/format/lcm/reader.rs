@@ -1,0 +1,180 @@
+//! Walking the chain of lengths, and finding it again after damage.
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+use memchr::memmem;
+
+use super::event::{Event, Plausible};
+use super::layout::{EventHeader, SYNC};
+use crate::bytes::{head, is_zero, starts_like, tail};
+use crate::format::Fields;
+use crate::scan::{Adopted, Frame, Step, Walk};
+use crate::{DamageKind, Flaw};
+
+/// Disks lose data in whole sectors.
+const SECTOR: usize = 512;
+
+/// Reads the events of one LCM log in order, and goes on after damage.
+#[derive(Clone)]
+pub struct Reader<'a> {
+    bytes: &'a [u8],
+    position: usize,
+    /// How many more events recovery may look ahead through. This keeps it linear.
+    lookahead: usize,
+}
+
+impl<'a> Reader<'a> {
+    /// Starts at the first byte.
+    pub fn new(bytes: &'a [u8]) -> Self {
+        Self::resume(bytes, 0)
+    }
+
+    pub(super) fn resume(bytes: &'a [u8], position: usize) -> Self {
+        Self { bytes, position, lookahead: bytes.len() / 4 }
+    }
+
+    /// Deals with a position that holds no confirmed event.
+    #[cold]
+    fn recover(&mut self) -> Option<Result<Event<'a>, Flaw>> {
+        let (bytes, start) = (self.bytes, self.position);
+        let Some(claim) = Plausible::at(bytes, start) else {
+            return self.skip_garbage().map(Err);
+        };
+        let claimed_end = start.saturating_add(claim.event_len());
+        if let Some(later) = self.later_event_within(start..claimed_end, claim.header) {
+            let reason = "the event is cut short, or its length is wrong";
+            return Some(Err(self.lose_until(later, DamageKind::BadLength, reason)));
+        }
+        let Some(event) = Event::at(bytes, start) else {
+            let reason = "the file ends inside an event";
+            return Some(Err(self.lose_until(bytes.len(), DamageKind::TornTail, reason)));
+        };
+        let last_sector = (claimed_end - 1) / SECTOR * SECTOR;
+        if last_sector > start && is_zero(tail(head(bytes, claimed_end + SYNC.len()), last_sector))
+        {
+            let resume = self.next_confirmed(claimed_end);
+            let torn = is_zero(tail(bytes, claimed_end));
+            let kind = if torn { DamageKind::TornTail } else { DamageKind::Zeroed };
+            return Some(Err(self.lose_until(resume, kind, "zeros start inside an event")));
+        }
+        self.position = claimed_end;
+        Some(Ok(event))
+    }
+
+    /// Skips to the next confirmed event. Zeros up to the end of the file are only padding.
+    fn skip_garbage(&mut self) -> Option<Flaw> {
+        let rest = tail(self.bytes, self.position);
+        if is_zero(rest) {
+            self.position = self.bytes.len();
+            return None;
+        }
+        let resume = self.next_confirmed(self.position + 1);
+        let (kind, reason) = if !starts_like(rest, &SYNC) {
+            if is_zero(head(rest, resume - self.position)) {
+                (DamageKind::Zeroed, "zeros stand between events")
+            } else {
+                (DamageKind::Garbage, "no event starts here")
+            }
+        } else if is_zero(tail(rest, size_of::<EventHeader>())) {
+            (DamageKind::TornTail, "the file ends inside an event's header")
+        } else {
+            (DamageKind::BadLength, "the event's lengths are out of range")
+        };
+        Some(self.lose_until(resume, kind, reason))
+    }
+
+    fn lose_until(&mut self, resume: usize, kind: DamageKind, reason: &'static str) -> Flaw {
+        Flaw::new(kind, std::mem::replace(&mut self.position, resume)..resume, reason)
+    }
+
+    fn next_confirmed(&self, from: usize) -> usize {
+        let found = confirmed_within(self.bytes, from..self.bytes.len()).next();
+        found.map_or(self.bytes.len(), |event| event.start())
+    }
+
+    /// The first event inside `claimed` that cannot be part of the claimant's payload: one that is
+    /// not older than it, or whose chain steps over its end.
+    fn later_event_within(
+        &mut self,
+        claimed: Range<usize>,
+        claimant: &EventHeader,
+    ) -> Option<usize> {
+        // The next event of each chain that is known to stay inside, so that it is walked once.
+        let mut inside = BTreeSet::new();
+        for event in confirmed_within(self.bytes, claimed.start + 1..claimed.end) {
+            if event.timestamp_us() >= claimant.timestamp.get() {
+                return Some(event.start());
+            }
+            if claimed.end < self.bytes.len() {
+                if !inside.remove(&event.start()) && self.steps_over(event, claimed.end) {
+                    return Some(event.start());
+                }
+                if inside.len() < MAX_NESTING {
+                    inside.insert(event.end());
+                }
+                while inside.first().is_some_and(|&next| next <= event.start()) {
+                    inside.pop_first();
+                }
+            }
+        }
+        None
+    }
+
+    fn steps_over(&mut self, mut event: Event<'a>, end: usize) -> bool {
+        while event.end() < end && self.lookahead > 0 {
+            self.lookahead -= 1;
+            let Some(next) = Event::confirmed_at(self.bytes, event.end()) else { return false };
+            event = next;
+        }
+        event.end() > end
+    }
+}
+
+/// How many chains of embedded events are remembered at once.
+const MAX_NESTING: usize = 1024;
+
+/// Where the sync words that start in `range` lie.
+pub(super) fn sync_words(bytes: &[u8], range: Range<usize>) -> impl Iterator<Item = usize> {
+    let window = tail(head(bytes, range.end.saturating_add(SYNC.len() - 1)), range.start);
+    memmem::find_iter(window, &SYNC).map(move |offset| range.start + offset)
+}
+
+fn confirmed_within(bytes: &[u8], range: Range<usize>) -> impl Iterator<Item = Event<'_>> {
+    sync_words(bytes, range).filter_map(|position| Event::confirmed_at(bytes, position))
+}
+
+impl<'a> Iterator for Reader<'a> {
+    type Item = Result<Event<'a>, Flaw>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        let Some(event) = Event::confirmed_at(self.bytes, self.position) else {
+            return self.recover();
+        };
+        self.position = event.end();
+        Some(Ok(event))
+    }
+}
+
+impl Walk for Reader<'_> {
+    fn position(&self) -> usize {
+        self.position
+    }
+
+    #[inline]
+    fn step(&mut self) -> Option<Result<Step, Flaw>> {
+        Some(self.next()?.map(|event| Step::record(event.frame())))
+    }
+
+    fn adopt(&mut self, frames: &mut [Frame], end: usize) -> Adopted {
+        self.position = end;
+        Adopted::records(frames.len())
+    }
+}
+
+impl std::fmt::Debug for Reader<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Reader").field("position", &self.position).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,167 @@
+//! Which writer's rules a file follows. Nothing in the file says so outright.
+
+use zerocopy::IntoBytes;
+
+use super::blocks::Blocks;
+use super::layout::{BLOCK_SIZE, Header, RecyclableHeader, SyncedHeader, WANDB_HEADER, ZSTD};
+use super::{Checksum, Entry, Fragment, Reader, Role};
+use crate::Codec;
+use crate::bytes::{head, overlay};
+
+pub(super) const WANDB_HEADER_LEN: usize = size_of_val(&WANDB_HEADER);
+
+/// How much of a file is sampled to find its block edges or its compression.
+const SAMPLE_LEN: usize = 8 * BLOCK_SIZE;
+
+/// The header that a file's records have.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum HeaderKind {
+    /// A [`Header`].
+    Plain,
+    /// A [`RecyclableHeader`].
+    Recyclable,
+    /// A [`SyncedHeader`].
+    Synced,
+}
+
+impl HeaderKind {
+    /// The header's size in bytes.
+    #[inline]
+    pub fn size(self) -> usize {
+        match self {
+            Self::Plain => size_of::<Header>(),
+            Self::Recyclable => size_of::<RecyclableHeader>(),
+            Self::Synced => size_of::<SyncedHeader>(),
+        }
+    }
+}
+
+/// All that a reader must know about a file before it can start at any block.
+///
+/// The default is LevelDB's own.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Dialect {
+    /// How fragments are checksummed. [`Checksum::Crc32`] implies the Weights & Biases header.
+    pub checksum: Checksum,
+    /// The header of records.
+    pub header: HeaderKind,
+    /// The low 32 bits of the log's number. Fragments that carry another are stale.
+    pub log_number: Option<u32>,
+    /// How each record is compressed.
+    pub compression: Option<Codec>,
+    /// Whether block edges are counted from after the Weights & Biases header, as that project's
+    /// early Go writer did.
+    pub shifted_blocks: bool,
+}
+
+impl Default for Dialect {
+    fn default() -> Self {
+        Self {
+            checksum: Checksum::MaskedCrc32c,
+            header: HeaderKind::Plain,
+            log_number: None,
+            compression: None,
+            shifted_blocks: false,
+        }
+    }
+}
+
+impl Dialect {
+    /// Works the dialect out from the first intact fragments. `log_number` is the number in the
+    /// file's name: without it, the first fragment that carries a number is believed.
+    pub fn detect(bytes: &[u8], log_number: Option<u64>) -> Self {
+        let mut dialect = Self::sniff(bytes).unwrap_or_default();
+        if let Some(number) = log_number {
+            dialect.log_number = Some(number as u32);
+        }
+        dialect.compression = dialect.find_compression(bytes);
+        dialect
+    }
+
+    /// Where the first fragment starts.
+    pub(super) fn first_fragment(&self) -> usize {
+        if self.checksum == Checksum::Crc32 { WANDB_HEADER_LEN } else { 0 }
+    }
+
+    /// The dialect of the first intact fragment, with that fragment's own log number.
+    pub(super) fn sniff(bytes: &[u8]) -> Option<Self> {
+        if bytes.starts_with(WANDB_HEADER.as_bytes()) {
+            return Some(Self::wandb(bytes));
+        }
+        if let Some(log_number) = super::blocks::closed_log_number(bytes, 0) {
+            let header = HeaderKind::Recyclable;
+            return Some(Self { header, log_number: Some(log_number), ..Self::default() });
+        }
+        (0..bytes.len()).step_by(BLOCK_SIZE).find_map(|edge| Self::sniff_block(bytes, edge))
+    }
+
+    fn sniff_block(bytes: &[u8], edge: usize) -> Option<Self> {
+        // The block's first fragment has the say, and the second only if that is damaged.
+        Self::sniff_by(bytes, edge, |blocks, at| blocks.fragment_at(at).is_ok()).or_else(|| {
+            Self::sniff_by(bytes, edge, |blocks, at| blocks.first_or_next(at).is_some())
+        })
+    }
+
+    fn sniff_by(bytes: &[u8], edge: usize, opens: fn(Blocks<'_>, usize) -> bool) -> Option<Self> {
+        let opens = |dialect, at| opens(Blocks::new(bytes, dialect), at);
+        for checksum in [Checksum::MaskedCrc32c, Checksum::Crc32c] {
+            for header in [HeaderKind::Plain, HeaderKind::Recyclable, HeaderKind::Synced] {
+                let trial = Self { checksum, header, ..Self::default() };
+                if opens(trial, edge) {
+                    return Some(trial.with_header_of_records(bytes, edge));
+                }
+            }
+        }
+        let wandb = Self { checksum: Checksum::Crc32, ..Self::default() };
+        let shifted = Self { shifted_blocks: true, ..wandb };
+        (opens(wandb, edge.max(WANDB_HEADER_LEN)) || opens(shifted, edge + WANDB_HEADER_LEN))
+            .then(|| Self::wandb(bytes))
+    }
+
+    /// Looks past fragments that have a plain header in any file, such as the compression's.
+    fn with_header_of_records(self, bytes: &[u8], edge: usize) -> Self {
+        let telling = |fragment: &Fragment<'_>| {
+            fragment.role().is_some() || fragment.header_kind() != HeaderKind::Plain
+        };
+        match Blocks::new(bytes, self).intact_from(edge).find(telling) {
+            Some(first) => {
+                Self { header: first.header_kind(), log_number: first.log_number(), ..self }
+            }
+            None => self,
+        }
+    }
+
+    fn wandb(bytes: &[u8]) -> Self {
+        let usual = Self { checksum: Checksum::Crc32, ..Self::default() };
+        let shifted = Self { shifted_blocks: true, ..usual };
+        let intact = |dialect| Blocks::new(head(bytes, SAMPLE_LEN), dialect).intact_bytes();
+        if intact(shifted) > intact(usual) { shifted } else { usual }
+    }
+
+    fn find_compression(self, bytes: &[u8]) -> Option<Codec> {
+        match Blocks::new(bytes, self).fragment_at(self.first_fragment()) {
+            Ok(first) if first.role().is_none() => {
+                match Reader::new(head(bytes, first.end()), self).next() {
+                    Some(Ok(Entry::Compression(ZSTD))) => Some(Codec::Zstd),
+                    Some(Ok(Entry::Compression(number @ 1..))) => {
+                        Some(Codec::Unknown(u8::try_from(number).unwrap_or(u8::MAX)))
+                    }
+                    _ => None,
+                }
+            }
+            Ok(first) if matches!(first.role(), Some(Role::Full | Role::First)) => None,
+            _ => self.infer_compression(bytes),
+        }
+    }
+
+    /// With the first fragment lost, the first record shows whether it named a compression.
+    fn infer_compression(self, bytes: &[u8]) -> Option<Codec> {
+        let opening = Blocks::new(bytes, self).intact_from(0).find_map(|fragment| {
+            let starts_record = matches!(fragment.role(), Some(Role::Full | Role::First));
+            overlay::<zerocopy::little_endian::U32>(fragment.data(), 0).filter(|_| starts_record)
+        });
+        (opening?.0.get() == zstd::zstd_safe::MAGICNUMBER).then_some(Codec::Zstd)
+    }
+}

@@ -1,0 +1,116 @@
+//! Recognising block logs, and picking a database's write-ahead logs.
+
+use zerocopy::IntoBytes;
+
+use super::blocks::{Blocks, closed_log_number};
+use super::fragment::interpret;
+use super::framing::Purpose;
+use super::layout::{
+    BLOCK_SIZE, COMPRESSION, Header, PREDECESSOR, RECYCLABLE_PREDECESSOR, WANDB_HEADER, WandbHeader,
+};
+use super::{Checksum, Dialect, HeaderKind, LogFraming};
+use crate::bytes::{head, overlay, starts_like};
+use crate::format::{AnyFraming, Candidate, Field, FileContext, Opening, Rules};
+use crate::source::names::{NaturalKey, is_digits};
+
+pub(crate) struct Files;
+
+impl Rules for Files {
+    fn name(&self) -> &'static str {
+        "leveldb"
+    }
+
+    fn has(&self, _: Field) -> bool {
+        false
+    }
+
+    fn opening(&self, bytes: &[u8]) -> Opening {
+        if let Some((header, _)) = overlay::<WandbHeader>(bytes, 0)
+            && (WandbHeader { version: 0, ..*header }) == WANDB_HEADER
+        {
+            return match header.version {
+                0 => Opening::Matches,
+                version => Opening::Unsupported(format!("Weights & Biases version {version}")),
+            };
+        }
+        let first_block = head(bytes, BLOCK_SIZE);
+        let opens = |dialect| Blocks::new(first_block, dialect).fragment_at(0).is_ok();
+        let closed_empty =
+            closed_log_number(bytes, 0).is_some() && bytes.len() == HeaderKind::Recyclable.size();
+        (closed_empty || Dialect::sniff(first_block).is_some_and(opens)).into()
+    }
+
+    fn intact_bytes(&self, bytes: &[u8]) -> usize {
+        Dialect::sniff(bytes).map_or(0, |dialect| Blocks::new(bytes, dialect).intact_bytes())
+    }
+
+    fn suggested_by(&self, name: &str) -> bool {
+        purpose(name) != Purpose::Unknown
+    }
+
+    fn could_start(&self, bytes: &[u8]) -> bool {
+        let Some((header, _)) = overlay::<Header>(bytes, 0) else { return true };
+        let known = interpret(header.fragment_type, HeaderKind::Synced).1.is_some()
+            || matches!(header.fragment_type, COMPRESSION | PREDECESSOR | RECYCLABLE_PREDECESSOR);
+        known && usize::from(header.length.get()) < BLOCK_SIZE
+    }
+
+    fn is_neighbour(&self, name: &str) -> bool {
+        let numbered = name.split_once('.').filter(|(number, _)| is_digits(number));
+        numbered.is_some_and(|(_, ending)| matches!(ending, "ldb" | "sst" | "blob" | "dbtmp"))
+            || purpose(name) == Purpose::Manifest
+    }
+
+    fn arrange<'c>(&self, candidates: &'c [Candidate]) -> Vec<&'c Candidate> {
+        let mut files: Vec<_> =
+            candidates.iter().filter(|it| wal_number(&it.name).is_some()).collect();
+        if files.is_empty() {
+            files.extend(
+                candidates.iter().filter(|it| it.recognised || self.suggested_by(&it.name)),
+            );
+        }
+        files.sort_by_key(|file| (wal_number(&file.name), NaturalKey(&file.name)));
+        files
+    }
+
+    fn framing(&self, file: FileContext<'_>) -> AnyFraming {
+        let number = log_number(file.name);
+        let mut dialect = Dialect::detect(file.bytes, number);
+        if starts_like(file.bytes, WANDB_HEADER.as_bytes()) && purpose(file.name) == Purpose::Wandb
+        {
+            dialect.checksum = Checksum::Crc32;
+        }
+        let first_number = Dialect::sniff(file.bytes).and_then(|own| own.log_number);
+        let is_wandb = dialect.checksum == Checksum::Crc32;
+        AnyFraming::LevelDb(LogFraming {
+            dialect,
+            purpose: if is_wandb { Purpose::Wandb } else { purpose(file.name) },
+            other_number: first_number.filter(|&first| Some(first) != dialect.log_number),
+        })
+    }
+}
+
+fn purpose(name: &str) -> Purpose {
+    if wal_number(name).is_some() {
+        Purpose::WriteAhead
+    } else if name.strip_prefix("MANIFEST-").is_some_and(is_digits) {
+        Purpose::Manifest
+    } else if name.ends_with(".wandb") {
+        Purpose::Wandb
+    } else {
+        Purpose::Unknown
+    }
+}
+
+/// The number of the write-ahead log whose file is called `name`, as in `000003.log`.
+pub fn log_number(name: &str) -> Option<u64> {
+    wal_number(name).map(|(number, _)| number)
+}
+
+/// The number in `000003.log`, and the segment in Pebble's `000003-001.log`.
+fn wal_number(name: &str) -> Option<(u64, u64)> {
+    let stem = name.strip_suffix(".log")?;
+    let (number, segment) = stem.split_once('-').unwrap_or((stem, "000"));
+    let is_wal = is_digits(number) && number.len() >= 6 && is_digits(segment) && segment.len() == 3;
+    is_wal.then_some((number.parse().ok()?, segment.parse().ok()?))
+}

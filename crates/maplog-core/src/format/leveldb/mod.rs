@@ -1,0 +1,31 @@
+//! The log of LevelDB, Chromium, RocksDB, Pebble and Weights & Biases: 32 KiB blocks of checksummed
+//! fragments, one or more of which make a record.
+//!
+//! ```
+//! # use maplog_core::format::leveldb::{Dialect, Entry, Reader};
+//! let log = b"\xdd\x5f\xb3\x7a\x03\x00\x01foo";
+//! let mut reader = Reader::new(log, Dialect::detect(log, None));
+//! let Some(Ok(Entry::Record(record))) = reader.next() else { panic!() };
+//! assert_eq!(record.fragments().next().unwrap().data(), b"foo");
+//! ```
+
+mod blocks;
+mod checksum;
+mod dialect;
+mod files;
+mod fragment;
+mod framing;
+pub mod layout;
+mod plain;
+mod reader;
+mod record;
+mod recovery;
+
+pub use checksum::Checksum;
+pub use dialect::{Dialect, HeaderKind};
+pub(crate) use files::Files;
+pub use files::log_number;
+pub use fragment::{Fragment, Role};
+pub(crate) use framing::LogFraming;
+pub use reader::Reader;
+pub use record::{Entry, Fragments, Record};

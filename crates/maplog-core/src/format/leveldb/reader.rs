@@ -1,0 +1,154 @@
+use std::fmt;
+
+use zerocopy::little_endian::U32;
+use zerocopy::{FromBytes, IntoBytes};
+
+use super::blocks::Blocks;
+use super::layout::{
+    BLOCK_SIZE, COMPRESSION, IGNORABLE, PREDECESSOR, Predecessor, RECYCLABLE_PREDECESSOR,
+    RECYCLABLE_TIMESTAMP_SIZES, TIMESTAMP_SIZES, TimestampSize, WANDB_HEADER,
+};
+use super::recovery::recover;
+use super::{Dialect, Entry, Fragment, Record};
+use crate::bytes::{is_zero, starts_like};
+use crate::scan::{Adopted, Frame, Step, Walk};
+use crate::{DamageKind, Flaw};
+
+/// Reads the entries of one log in order, checks every checksum, and goes on after damage.
+#[derive(Clone)]
+pub struct Reader<'a> {
+    blocks: Blocks<'a>,
+    position: usize,
+}
+
+impl<'a> Reader<'a> {
+    /// Starts at the first block.
+    pub fn new(bytes: &'a [u8], dialect: Dialect) -> Self {
+        let has_header = bytes.starts_with(WANDB_HEADER.as_bytes());
+        let position = if has_header { dialect.first_fragment() } else { 0 };
+        Self { blocks: Blocks::new(bytes, dialect), position }
+    }
+
+    /// Starts with the first record that begins in block number `block` or later. Fragments that
+    /// end an earlier record are passed over, and are not damage.
+    pub fn from_block(bytes: &'a [u8], dialect: Dialect, block: usize) -> Self {
+        if block == 0 {
+            return Self::new(bytes, dialect);
+        }
+        let blocks = Blocks::new(bytes, dialect);
+        let mut position =
+            blocks.block_start_from(block.saturating_mul(BLOCK_SIZE).min(bytes.len()));
+        while let Some(rest) = blocks.fragment_at(position).ok().filter(Fragment::continues_record)
+        {
+            position = blocks.after(rest.end());
+        }
+        Self { blocks, position }
+    }
+
+    /// The dialect that is being read.
+    pub fn dialect(&self) -> Dialect {
+        self.blocks.dialect
+    }
+
+    pub(super) fn resume(bytes: &'a [u8], dialect: Dialect, position: usize) -> Self {
+        let start = Self::new(bytes, dialect);
+        Self { position: start.position.max(position), ..start }
+    }
+
+    #[cold]
+    fn skip_file_header(&mut self) -> Option<Flaw> {
+        let bytes = self.blocks.bytes;
+        self.position = self.blocks.dialect.first_fragment().min(bytes.len());
+        let (kind, reason) = if starts_like(bytes, WANDB_HEADER.as_bytes()) {
+            (DamageKind::TornTail, "the file ends inside its header")
+        } else {
+            (DamageKind::BadHeader, "the Weights & Biases header is damaged")
+        };
+        (!is_zero(bytes)).then(|| Flaw::new(kind, 0..self.position, reason))
+    }
+}
+
+/// The meaning of an intact fragment that is no part of a record.
+#[cold]
+fn note(fragment: Fragment<'_>) -> Result<Entry<'_>, Flaw> {
+    let (fragment_type, data) = (fragment.header().fragment_type, fragment.data());
+    let entry = match fragment_type {
+        COMPRESSION => U32::ref_from_bytes(data).ok().map(|it| Entry::Compression(it.get())),
+        TIMESTAMP_SIZES | RECYCLABLE_TIMESTAMP_SIZES => {
+            <[TimestampSize]>::ref_from_bytes(data).ok().map(Entry::TimestampSizes)
+        }
+        PREDECESSOR | RECYCLABLE_PREDECESSOR => {
+            Predecessor::ref_from_prefix(data).ok().map(|(it, _)| Entry::Predecessor(it))
+        }
+        _ => None,
+    };
+    let ignorable = (fragment_type & IGNORABLE != 0).then_some(Entry::Ignorable(fragment));
+    entry.or(ignorable).ok_or_else(|| {
+        let reason = format!("skipped a fragment of unknown type {fragment_type}");
+        Flaw::new(DamageKind::UnknownType, fragment.start()..fragment.end(), reason)
+    })
+}
+
+impl<'a> Iterator for Reader<'a> {
+    type Item = Result<Entry<'a>, Flaw>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        while self.position < self.blocks.bytes.len() {
+            let flaw = if self.position < self.blocks.dialect.first_fragment() {
+                self.skip_file_header()
+            } else {
+                match self.blocks.chain_at(self.position) {
+                    Ok(chain) => {
+                        self.position = chain.next;
+                        return Some(match chain.first.role() {
+                            Some(_) => Ok(Entry::Record(Record::new(
+                                self.blocks,
+                                chain.first,
+                                chain.length,
+                            ))),
+                            None => note(chain.first),
+                        });
+                    }
+                    Err(broken) => {
+                        let (resume, flaw) = recover(self.blocks, self.position, broken);
+                        self.position = resume;
+                        flaw
+                    }
+                }
+            };
+            if let Some(flaw) = flaw {
+                return Some(Err(flaw));
+            }
+        }
+        None
+    }
+}
+
+impl Walk for Reader<'_> {
+    fn position(&self) -> usize {
+        self.position
+    }
+
+    #[inline]
+    fn step(&mut self) -> Option<Result<Step, Flaw>> {
+        Some(self.next()?.map(|entry| match entry {
+            Entry::Record(record) => Step::record(record.frame()),
+            _ => Step::Nothing,
+        }))
+    }
+
+    fn adopt(&mut self, frames: &mut [Frame], end: usize) -> Adopted {
+        self.position = end;
+        Adopted::records(frames.len())
+    }
+}
+
+impl fmt::Debug for Reader<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Reader")
+            .field("dialect", &self.blocks.dialect)
+            .field("position", &self.position)
+            .finish_non_exhaustive()
+    }
+}

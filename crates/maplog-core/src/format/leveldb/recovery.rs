@@ -1,0 +1,135 @@
+//! Where to go on after a broken record, and whether anything was lost.
+
+use memchr::memmem;
+
+use super::HeaderKind;
+use super::blocks::{Blocks, Break, Cause, Defect, closed_log_number};
+use super::fragment::interpret;
+use super::layout::{Header, RECYCLABLE_TIMESTAMP_SIZES, TIMESTAMP_SIZES};
+use crate::bytes::{head, is_zero, overlay, tail};
+use crate::{DamageKind, Flaw};
+
+/// How many look-alikes of the current log's headers are checksummed in a stale tail.
+const MAX_LOOK_ALIKES: usize = 256;
+
+/// Deals with the record at `start`, which broke. Returns where reading goes on, and the loss.
+#[cold]
+pub(super) fn recover(blocks: Blocks<'_>, start: usize, broken: Break) -> (usize, Option<Flaw>) {
+    let flaw = |end: usize, (kind, reason)| Some(Flaw::new(kind, start..end, reason));
+    let file_end = blocks.bytes.len();
+    if broken.cause == Cause::NoEnd
+        && broken.at == blocks.after(start + blocks.dialect.header.size())
+    {
+        // Early writers left an empty FIRST at the end of a block, and began again in the next.
+        if blocks.unchecked_at(start).is_some_and(|first| first.data().is_empty()) {
+            return (broken.at, None);
+        }
+    }
+    if broken.at == start && is_long_padding(blocks, start) {
+        return (blocks.block_end(start), None);
+    }
+
+    let mut orphans_end = None;
+    for fragment in blocks.intact_from(broken.at) {
+        if !fragment.continues_record() {
+            return (fragment.start(), flaw(fragment.start(), describe(broken.cause)));
+        }
+        orphans_end = Some(fragment.end());
+    }
+
+    let torn = (DamageKind::TornTail, "the log ends inside a record");
+    let recycled = blocks.dialect.header != HeaderKind::Plain;
+    let loss = match (orphans_end, broken.cause) {
+        (Some(end), cause) => flaw(if recycled { end } else { file_end }, describe(cause)),
+        (None, _) if broken.at == start && ends_cleanly(blocks, start) => None,
+        (None, cause) if recycled && holds_current_fragment(blocks, broken.at + 1) => {
+            flaw(file_end, describe(cause))
+        }
+        (None, cause) if recycled => match claimed_end(blocks, broken.at) {
+            Some(end) if end == file_end => flaw(end, describe(cause)),
+            Some(end) => flaw(end.min(file_end), torn),
+            None if broken.at > start => flaw(broken.at.min(file_end), torn),
+            None if tail(blocks.bytes, start).len() < blocks.dialect.header.size() => {
+                flaw(file_end, torn)
+            }
+            None => None,
+        },
+        (None, cause) if is_torn(blocks, broken.at, cause) => flaw(file_end, torn),
+        (None, cause) => flaw(file_end, describe(cause)),
+    };
+    (file_end, loss)
+}
+
+fn describe(cause: Cause) -> (DamageKind, &'static str) {
+    match cause {
+        Cause::NoStart => (DamageKind::Incomplete, "the start of this record is missing"),
+        Cause::NoEnd => (DamageKind::Incomplete, "the end of this record is missing"),
+        Cause::Fragment(Defect::Checksum) => {
+            (DamageKind::BadChecksum, "a fragment fails its checksum")
+        }
+        Cause::Fragment(Defect::Overlong | Defect::Cut) => {
+            (DamageKind::BadLength, "a fragment's length passes the end of its block")
+        }
+        Cause::Fragment(Defect::Zeros) => (DamageKind::Zeroed, "zeros stand in place of fragments"),
+        Cause::Fragment(Defect::Stale) => (DamageKind::Garbage, "these bytes are not of this log"),
+    }
+}
+
+/// RocksDB fills the rest of a block with zeros when a timestamp-size fragment does not fit.
+fn is_long_padding(blocks: Blocks<'_>, position: usize) -> bool {
+    let edge = blocks.block_end(position);
+    is_zero(tail(head(blocks.bytes, edge), position))
+        && blocks.fragment_at(edge).is_ok_and(|next| {
+            matches!(next.header().fragment_type, TIMESTAMP_SIZES | RECYCLABLE_TIMESTAMP_SIZES)
+                && next.role().is_none()
+                && edge - position < next.end() - edge
+        })
+}
+
+fn ends_cleanly(blocks: Blocks<'_>, position: usize) -> bool {
+    is_zero(tail(blocks.bytes, position))
+        || closed_log_number(blocks.bytes, position)
+            .is_some_and(|number| blocks.dialect.log_number == Some(number))
+}
+
+/// Whether the last fragment stops at the end of the file, or runs into zeros that last until then.
+fn is_torn(blocks: Blocks<'_>, position: usize, cause: Cause) -> bool {
+    let claimed_end = blocks.unchecked_at(position).map_or(position + 1, |it| it.end());
+    match cause {
+        Cause::Fragment(Defect::Cut) => true,
+        Cause::Fragment(Defect::Zeros) => is_zero(tail(blocks.bytes, position)),
+        _ => claimed_end < blocks.bytes.len() && is_zero(tail(blocks.bytes, claimed_end - 1)),
+    }
+}
+
+/// The end of the bad fragment at `position`, if its header survives with the current number.
+fn claimed_end(blocks: Blocks<'_>, position: usize) -> Option<usize> {
+    let (header, rest) = overlay::<Header>(blocks.bytes, position)?;
+    let end = position + blocks.dialect.header.size() + usize::from(header.length.get());
+    let (kind, _) = interpret(header.fragment_type, blocks.dialect.header);
+    // Either a known type or a fitting length will do, as the other may be what was damaged.
+    let credible = kind != HeaderKind::Plain || end == blocks.bytes.len();
+    let number = blocks.dialect.log_number?.to_le_bytes();
+    let is_current = rest.starts_with(&number) || passes_with_number(blocks, position, number);
+    (credible && is_current).then_some(end)
+}
+
+/// Whether the fragment at `position` is of the current log, and just its number was damaged.
+fn passes_with_number(blocks: Blocks<'_>, position: usize, number: [u8; 4]) -> bool {
+    blocks.unchecked_at(position).is_some_and(|fragment| {
+        let rest = tail(fragment.checked_bytes(), 1 + number.len());
+        let mended = [&[fragment.header().fragment_type][..], &number, rest].concat();
+        blocks.dialect.checksum.of(&mended) == fragment.header().checksum.get()
+    })
+}
+
+/// Whether the log goes on somewhere after `from`, even where it cannot safely be read. Then the
+/// bad bytes before are damage and not the start of a stale tail.
+fn holds_current_fragment(blocks: Blocks<'_>, from: usize) -> bool {
+    let Some(number) = blocks.dialect.log_number.map(u32::to_le_bytes) else { return false };
+    memmem::find_iter(tail(blocks.bytes, from + size_of::<Header>()), &number)
+        .filter_map(|offset| blocks.unchecked_at(from + offset))
+        .filter(|fragment| fragment.header_kind() != HeaderKind::Plain)
+        .take(MAX_LOOK_ALIKES)
+        .any(|fragment| blocks.fragment_at(fragment.start()).is_ok())
+}

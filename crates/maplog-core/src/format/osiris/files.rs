@@ -1,0 +1,73 @@
+//! Recognising segments, and ordering those of a stream.
+
+use zerocopy::IntoBytes;
+
+use super::layout::{FileHeader, SEGMENT_HEADER, SPEC_CHUNK_MAGIC};
+use super::{Reader, SegmentFraming};
+use crate::bytes::starts_like;
+use crate::format::{AnyFraming, Candidate, Field, FileContext, Opening, Rules};
+use crate::source::names::{NaturalKey, is_digits};
+
+pub(crate) struct Files;
+
+impl Rules for Files {
+    fn name(&self) -> &'static str {
+        "osiris"
+    }
+
+    fn has(&self, _: Field) -> bool {
+        true
+    }
+
+    fn opening(&self, bytes: &[u8]) -> Opening {
+        bytes.starts_with(SEGMENT_HEADER.as_bytes()).into()
+    }
+
+    fn intact_bytes(&self, bytes: &[u8]) -> usize {
+        Reader::new(bytes).flatten().map(|chunk| chunk.end() - chunk.start()).sum()
+    }
+
+    fn suggested_by(&self, name: &str) -> bool {
+        first_offset(name).is_some()
+    }
+
+    fn could_start(&self, bytes: &[u8]) -> bool {
+        starts_like(bytes, &SEGMENT_HEADER.magic)
+    }
+
+    fn is_neighbour(&self, name: &str) -> bool {
+        name.strip_suffix(".index").is_some_and(is_digits)
+    }
+
+    fn arrange<'c>(&self, candidates: &'c [Candidate]) -> Vec<&'c Candidate> {
+        let mut files: Vec<_> =
+            candidates.iter().filter(|it| self.suggested_by(&it.name)).collect();
+        if files.is_empty() {
+            files.extend(candidates.iter().filter(|file| file.recognised));
+        }
+        files.sort_by_key(|file| NaturalKey(&file.name));
+        files
+    }
+
+    fn has_stream_folders(&self) -> bool {
+        true
+    }
+
+    fn sidecar(&self, name: &str) -> Option<String> {
+        Some(format!("{}.index", name.strip_suffix(".segment")?))
+    }
+
+    fn framing(&self, file: FileContext<'_>) -> AnyFraming {
+        AnyFraming::Osiris(SegmentFraming {
+            index: file.sidecar,
+            first_offset: first_offset(file.name),
+            successor: file.set.successor.as_deref().and_then(first_offset),
+            follows_spec: file.bytes.get(size_of::<FileHeader>()) == Some(&SPEC_CHUNK_MAGIC),
+        })
+    }
+}
+
+/// The number in `00000000000000000146.segment`.
+fn first_offset(name: &str) -> Option<u64> {
+    name.strip_suffix(".segment").filter(|it| is_digits(it) && it.len() == 20)?.parse().ok()
+}

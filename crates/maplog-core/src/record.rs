@@ -1,0 +1,249 @@
+//! The record that all formats share.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use crate::payload::Stored;
+use crate::{Damage, Flaw, Locator, LogFile, Native, PayloadBuffer, Pieces};
+
+/// One record of a log: a small `Copy` view that borrows from the mapped file.
+///
+/// | To get the payload | Copies | Fails |
+/// |---|---|---|
+/// | [`as_slice`](Self::as_slice) | never | if it is fragmented or compressed |
+/// | [`pieces`](Self::pieces) | never | if it is compressed |
+/// | [`payload_in`](Self::payload_in) | into your buffer, if it must | if it will not inflate |
+/// | [`payload`](Self::payload) | into a new `Vec`, if it must | if it will not inflate |
+#[derive(Clone, Copy)]
+pub struct Record<'a> {
+    file: &'a LogFile,
+    index: u64,
+    /// The payload if it lies in one plain piece. With it here, the usual accessors are small enough
+    /// for callers' closures to be inlined.
+    whole: Option<&'a [u8]>,
+    /// Enough to find any other payload again, without passing the whole record on.
+    position: usize,
+    slot: Option<u16>,
+    native: Native<'a>,
+}
+
+impl<'a> Record<'a> {
+    #[inline(always)]
+    pub(crate) fn new(file: &'a LogFile, index: u64, native: Native<'a>) -> Self {
+        let whole = if let Stored::Whole(bytes) = native.stored() { Some(bytes) } else { None };
+        let Locator { position, slot, .. } = native.locator();
+        Self { file, index, whole, position, slot, native }
+    }
+
+    /// The record's number, counted from 0 in log order across all files of the log.
+    #[inline]
+    pub fn index(&self) -> u64 {
+        self.index
+    }
+
+    /// The file that holds the record.
+    #[inline]
+    pub fn file(&self) -> &'a LogFile {
+        self.file
+    }
+
+    /// Where the record's header starts in its file. The records of a compressed sub-batch share
+    /// one position.
+    #[inline(always)]
+    pub fn position(&self) -> u64 {
+        self.position as u64
+    }
+
+    /// The LCM channel, the pocolog stream, or the stream's folder when a whole broker was opened.
+    /// No writer promises UTF-8.
+    #[inline(always)]
+    pub fn stream(&self) -> Option<&'a [u8]> {
+        self.native.stream().or_else(|| self.file.stream())
+    }
+
+    /// [`stream`](Self::stream) as text, with U+FFFD for bytes that are not UTF-8.
+    pub fn stream_lossy(&self) -> Option<Cow<'a, str>> {
+        self.stream().map(String::from_utf8_lossy)
+    }
+
+    /// The osiris offset, or the LCM event number, which may repeat.
+    #[inline(always)]
+    pub fn sequence(&self) -> Option<i64> {
+        self.native.sequence()
+    }
+
+    /// Nanoseconds since 1970 UTC; in pocolog, the logical time. `None` if the format has no
+    /// times, or this one does not fit.
+    #[inline(always)]
+    pub fn time_ns(&self) -> Option<i64> {
+        self.native.time_ns()
+    }
+
+    /// The type of the payload, where the log says: a Typelib name, or `WriteBatch` and the like.
+    pub fn type_name(&self) -> Option<&'a [u8]> {
+        let whole_file = || self.file.framing().as_dyn().payload_type().map(str::as_bytes);
+        self.native.type_name().or_else(whole_file)
+    }
+
+    /// The bloom filter that covers the record, where the format has them.
+    #[doc(hidden)]
+    #[inline]
+    pub fn bloom_filter(&self) -> Option<&'a [u8]> {
+        self.native.bloom_filter()
+    }
+
+    /// Where the record ends in its file.
+    #[doc(hidden)]
+    pub fn end(&self) -> usize {
+        self.native.end()
+    }
+
+    /// The same record under another number.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn renumbered(self, index: u64) -> Self {
+        Self { index, ..self }
+    }
+
+    /// The stream that the record itself names, which then lies in its file's bytes.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn own_stream(&self) -> Option<&'a [u8]> {
+        self.native.stream()
+    }
+
+    /// How to find the record again.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn locator(&self) -> Locator {
+        self.native.locator()
+    }
+
+    /// The record in its own format's terms, with every field.
+    #[inline]
+    pub fn native(&self) -> Native<'a> {
+        self.native
+    }
+
+    /// The payload, if the file holds it in one uncompressed piece.
+    #[inline(always)]
+    pub fn as_slice(&self) -> Option<&'a [u8]> {
+        self.whole
+    }
+
+    /// The payload's pieces, unless it is compressed.
+    #[inline]
+    pub fn pieces(&self) -> Option<Pieces<'a>> {
+        match self.native.stored() {
+            Stored::Whole(bytes) => Some(Pieces::one(bytes)),
+            Stored::Split { pieces, .. } => Some(pieces),
+            Stored::Compressed { .. } | Stored::Packed { .. } => None,
+        }
+    }
+
+    /// The whole payload: borrowed where it can be, else joined and inflated into a new `Vec`.
+    ///
+    /// # Errors
+    ///
+    /// If the payload will not inflate.
+    #[inline]
+    pub fn payload(&self) -> Result<Cow<'a, [u8]>, Damage> {
+        match self.as_slice() {
+            Some(bytes) => Ok(Cow::Borrowed(bytes)),
+            None => PayloadBuffer::with_shared(|buffer| Ok(self.assemble(buffer)?.to_vec().into())),
+        }
+    }
+
+    /// The whole payload: borrowed where it can be, else joined and inflated in `buffer`.
+    ///
+    /// # Errors
+    ///
+    /// If the payload will not inflate.
+    #[inline]
+    pub fn payload_in<'b>(&self, buffer: &'b mut PayloadBuffer) -> Result<&'b [u8], Damage>
+    where
+        'a: 'b,
+    {
+        self.as_slice().map_or_else(|| self.assemble(buffer), Ok)
+    }
+
+    /// The length of the whole payload. A compressed one is inflated to find it; nothing else
+    /// is read.
+    ///
+    /// # Errors
+    ///
+    /// If the payload will not inflate.
+    #[inline(always)]
+    pub fn try_len(&self) -> Result<usize, Damage> {
+        match self.whole {
+            Some(bytes) => Ok(bytes.len()),
+            None => Self::assembled_len(self.file, self.position, self.slot),
+        }
+    }
+
+    /// As [`try_len`](Self::try_len), but 0 for a payload that will not inflate.
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        match self.whole {
+            Some(bytes) => bytes.len(),
+            None => Self::assembled_len_or_0(self.file, self.position, self.slot),
+        }
+    }
+
+    /// Whether [`len`](Self::len) is 0.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    #[cold]
+    fn assembled_len(
+        file: &'a LogFile,
+        position: usize,
+        slot: Option<u16>,
+    ) -> Result<usize, Damage> {
+        let record = file.record_at(0, Locator { position, slot, ..Locator::default() });
+        let record = record.ok_or_else(|| file.changed_at(position))?;
+        match record.native.stored() {
+            Stored::Split { length, .. } if length as u64 <= file.limits().joined_bytes => {
+                Ok(length)
+            }
+            _ => PayloadBuffer::with_shared(|buffer| Ok(record.assemble(buffer)?.len())),
+        }
+    }
+
+    #[cold]
+    fn assembled_len_or_0(file: &'a LogFile, position: usize, slot: Option<u16>) -> usize {
+        Self::assembled_len(file, position, slot).unwrap_or(0)
+    }
+
+    fn assemble<'b>(self, buffer: &'b mut PayloadBuffer) -> Result<&'b [u8], Damage>
+    where
+        'a: 'b,
+    {
+        let start = self.position;
+
+        buffer.assemble(self.native.stored(), (self.file.id(), start), self.file.limits()).map_err(
+            |error| {
+                self.file.damage(Flaw::new(
+                    error.kind(),
+                    start..self.native.end(),
+                    error.to_string(),
+                ))
+            },
+        )
+    }
+}
+
+impl fmt::Debug for Record<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Record")
+            .field("index", &self.index)
+            .field("file", &self.file.path())
+            .field("position", &self.position())
+            .field("stream", &self.stream_lossy())
+            .field("sequence", &self.sequence())
+            .field("time_ns", &self.time_ns())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,30 @@
+//! The steps of a scan, free of threads.
+//!
+//! A [`Piece`] is a range of bytes in one file. Reading it takes three steps:
+//!
+//! 1. [`Batch::guess`] checks whatever looks like flawless records in it. This needs nothing from
+//!    earlier pieces, so it can run anywhere, and it does nearly all the work.
+//! 2. [`Walker::confirm`] runs the format's sequential reader through it, piece after piece. Where
+//!    that reader arrives exactly at a guessed record, it takes the run of them without reading.
+//! 3. [`Batch::records`] hands out what was confirmed.
+//!
+//! Only the sequential reader decides what is a record and what is damage. A guess can save it
+//! time but never change its mind, which is why every split gives the same answer.
+
+mod batch;
+mod catalog;
+mod findings;
+mod piece;
+mod records;
+mod stretch;
+mod walker;
+
+pub use batch::{Batch, BatchRecords};
+pub use catalog::Catalog;
+pub(crate) use findings::{Adopted, Findings, Frame, Guess, Step, Walk};
+pub(crate) use piece::Allowance;
+pub use piece::{Piece, Splitter};
+pub use records::Records;
+pub(crate) use stretch::Window;
+pub use stretch::{Stretch, Wanted};
+pub use walker::Walker;

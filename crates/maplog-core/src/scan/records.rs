@@ -1,0 +1,87 @@
+use std::iter::FusedIterator;
+
+use super::batch::Cursor;
+use super::{Batch, Splitter, Stretch, Walker};
+use crate::{Damage, Record};
+
+/// Small enough to stay in the processor's cache between checking and handing out.
+const PIECE_SIZE: usize = 256 * 1024;
+
+/// The records and damage of a log, in order, on the calling thread.
+#[derive(Debug)]
+pub struct Records<'a> {
+    pieces: Splitter<'a>,
+    walker: Walker<'a>,
+    current: Option<(Batch<'a>, Cursor<'a>)>,
+    /// Whether `context` and `declared` are gathered.
+    gathers: bool,
+    context: Vec<usize>,
+    declared: Vec<&'a [u8]>,
+}
+
+impl<'a> Records<'a> {
+    /// Reads `stretches`. If `strict`, the first damage is the last item.
+    #[doc(hidden)]
+    pub fn new(stretches: Vec<Stretch<'a>>, strict: bool) -> Self {
+        Self {
+            pieces: Splitter::new(stretches, PIECE_SIZE),
+            walker: Walker::new(strict),
+            current: None,
+            gathers: false,
+            context: Vec::new(),
+            declared: Vec::new(),
+        }
+    }
+
+    /// As [`new`](Self::new), but also keeps what the two `take` methods give.
+    #[doc(hidden)]
+    pub fn gathering(stretches: Vec<Stretch<'a>>) -> Self {
+        Self { gathers: true, ..Self::new(stretches, false) }
+    }
+
+    /// Takes the [`context`](Batch::context) of the pieces read since the last call.
+    #[doc(hidden)]
+    pub fn take_context(&mut self) -> Vec<usize> {
+        std::mem::take(&mut self.context)
+    }
+
+    /// Takes the [streams declared](Batch::declared_streams) in those pieces.
+    #[doc(hidden)]
+    pub fn take_declared(&mut self) -> Vec<&'a [u8]> {
+        std::mem::take(&mut self.declared)
+    }
+
+    fn read_next_piece(&mut self) -> Option<()> {
+        let spent = self.current.take().map(|(batch, _)| batch).inspect(Batch::release);
+        if self.walker.has_stopped() {
+            return None;
+        }
+        let mut batch = Batch::new(self.pieces.next()?, spent);
+        self.walker.confirm(&mut batch);
+        if self.gathers {
+            self.context.extend(batch.context());
+            self.declared.extend(batch.declared_streams());
+        }
+        let cursor = Cursor::new(&batch);
+        self.current = Some((batch, cursor));
+        Some(())
+    }
+}
+
+impl<'a> Iterator for Records<'a> {
+    type Item = Result<Record<'a>, Damage>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        loop {
+            if let Some((batch, cursor)) = &mut self.current
+                && let Some(item) = cursor.next(batch)
+            {
+                return Some(item);
+            }
+            self.read_next_piece()?;
+        }
+    }
+}
+
+impl FusedIterator for Records<'_> {}

@@ -1,0 +1,67 @@
+use std::fmt;
+
+use super::findings::Span;
+use super::{Batch, Walk};
+use crate::{DamageKind, Flaw};
+
+/// The sequential part of a scan: it confirms batches, in log order, and numbers their records.
+pub struct Walker<'a> {
+    reader: Option<Box<dyn Walk + Send + 'a>>,
+    next_index: u64,
+    strict: bool,
+    stopped: bool,
+}
+
+impl<'a> Walker<'a> {
+    /// A walker at the start of a log. A `strict` one ends the log with its first damage, and
+    /// inflates every compressed payload to be sure of finding it.
+    pub fn new(strict: bool) -> Self {
+        Self { reader: None, next_index: 0, strict, stopped: false }
+    }
+
+    /// Settles what `batch` holds. Every piece of the log must come through here, in order.
+    pub fn confirm(&mut self, batch: &mut Batch<'a>) {
+        self.next_index += batch.piece.opens().map_or(0, |stretch| stretch.skipped_records);
+        batch.first_index = self.next_index;
+        if self.stopped {
+            return;
+        }
+        let (piece, file) = (&batch.piece, batch.piece.file);
+        if let Some(stretch) = piece.opens() {
+            self.reader = Some(file.framing().as_dyn().walker(stretch));
+        }
+        let Some(reader) = &mut self.reader else { return };
+        if !file.has_faulted() {
+            reader.walk(
+                if piece.ends_file() { usize::MAX } else { piece.range.end },
+                &mut batch.found,
+            );
+        }
+        if file.has_faulted() {
+            // What was found may rest on the guard's zeros, and the rest of the file is gone.
+            let lost = piece.range.start..file.bytes().len();
+            batch.found.clear();
+            batch.found.spans.push(Span::Flaw(Flaw::new(
+                DamageKind::Changed,
+                lost,
+                "the file was cut short while it was being read",
+            )));
+            self.reader = None;
+        } else if piece.ends_file() {
+            batch.found.spans.extend(file.spool_flaw().cloned().map(Span::Flaw));
+        }
+        self.next_index += batch.found.records;
+        self.stopped = self.strict && batch.end_at_first_damage();
+    }
+
+    /// Whether a strict walk has met damage, so that all later batches are empty.
+    pub fn has_stopped(&self) -> bool {
+        self.stopped
+    }
+}
+
+impl fmt::Debug for Walker<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Walker").field("next_index", &self.next_index).finish_non_exhaustive()
+    }
+}

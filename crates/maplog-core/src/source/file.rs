@@ -1,0 +1,223 @@
+use std::fmt;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use super::load::Contents;
+use super::names::plain_name;
+use super::witness::Witness;
+use super::{Access, Bytes, Member, SourceOptions, Stamp};
+use crate::format::{AnyFraming, FileContext};
+use crate::{
+    Codec, Damage, DamageKind, Error, ErrorKind, Flaw, Format, Limits, Locator, NativeReader,
+    Record, detect,
+};
+
+/// One mapped file of a log.
+pub struct LogFile {
+    id: u64,
+    path: Arc<Path>,
+    bytes: Bytes,
+    format: Option<Format>,
+    framing: AnyFraming,
+    stream: Option<Box<[u8]>>,
+    wrapping: Option<Codec>,
+    spool_flaw: Option<Flaw>,
+    limits: Limits,
+    stamp: Option<Stamp>,
+    witness: Option<Witness>,
+}
+
+impl LogFile {
+    pub(super) fn new(
+        member: &Member,
+        contents: Contents,
+        options: &SourceOptions,
+    ) -> Result<Self, Error> {
+        static NEXT_ID: AtomicU64 = AtomicU64::new(0);
+        let Contents { bytes, wrapping, flaw, sidecar, stamp, witness } = contents;
+        let name = plain_name(&member.path);
+        let format = match member.format {
+            Some(format) => Some(format),
+            None => detect::format_of(&bytes, &name).map_err(|it| Error::new(&member.path, it))?,
+        };
+        // Only an empty file has no format, and any reader finds nothing in that.
+        let rules = format.unwrap_or(Format::Lcm).rules();
+        let context = FileContext { bytes: &bytes, name: &name, sidecar, set: &member.set };
+        let framing = rules.framing(context);
+        bytes.expect(Access::Sequential);
+        Ok(Self {
+            id: NEXT_ID.fetch_add(1, Ordering::Relaxed),
+            path: member.path.as_path().into(),
+            framing,
+            bytes,
+            format,
+            stream: member.set.stream.clone(),
+            wrapping,
+            spool_flaw: flaw,
+            limits: options.limits,
+            stamp,
+            witness,
+        })
+    }
+
+    /// The path that the file was opened by.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The format. `None` for an empty file whose name gives no hint.
+    pub fn format(&self) -> Option<Format> {
+        self.format
+    }
+
+    /// The flavour of the format, for people, such as `write-ahead log, recyclable, zstd`.
+    pub fn variant(&self) -> String {
+        if self.bytes.is_empty() {
+            "empty file".to_owned()
+        } else {
+            self.framing.as_dyn().variant()
+        }
+    }
+
+    /// How the file as a whole was compressed, if it was.
+    pub fn compression(&self) -> Option<Codec> {
+        self.wrapping
+    }
+
+    /// The map that records borrow from, and that positions count in.
+    #[inline]
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    /// The format's own reader, told all that the file's name and neighbours say about it.
+    pub fn reader(&self) -> NativeReader<'_> {
+        self.framing.as_dyn().reader(&self.bytes)
+    }
+
+    /// Checks that what has been read from the file so far was really in it. Call it after using
+    /// records and before trusting the result.
+    ///
+    /// # Errors
+    ///
+    /// If the file was cut short or written over. Appending, renaming and deleting do no harm.
+    pub fn check_unchanged(&self) -> Result<(), Error> {
+        let filled_in_place = self.framing.as_dyn().is_filled_in_place(&self.bytes);
+        let change = self
+            .witness
+            .as_ref()
+            .and_then(|it| it.change(&self.path, &self.bytes, filled_in_place));
+        change.map_or(Ok(()), |what| Err(Error::new(&self.path, ErrorKind::Changed(what))))
+    }
+
+    pub(crate) fn has_faulted(&self) -> bool {
+        self.bytes.has_faulted()
+    }
+
+    /// Tells this file from every other that the process has opened.
+    pub(crate) fn id(&self) -> u64 {
+        self.id
+    }
+
+    #[inline]
+    pub(crate) fn framing(&self) -> &AnyFraming {
+        &self.framing
+    }
+
+    pub(super) fn expect(&self, access: Access) {
+        self.bytes.expect(access);
+    }
+
+    pub(crate) fn limits(&self) -> &Limits {
+        &self.limits
+    }
+
+    pub(crate) fn spool_flaw(&self) -> Option<&Flaw> {
+        self.spool_flaw.as_ref()
+    }
+}
+
+/// For maplog's other crates.
+#[doc(hidden)]
+impl LogFile {
+    /// The stream that all the file's records belong to.
+    #[inline]
+    pub fn stream(&self) -> Option<&[u8]> {
+        self.stream.as_deref()
+    }
+
+    /// The file's path, and that of the sidecar that goes with it.
+    pub fn paths(&self) -> impl Iterator<Item = PathBuf> {
+        let sidecar =
+            self.format.and_then(|format| format.rules().sidecar(&plain_name(&self.path)));
+        [self.path.to_path_buf()]
+            .into_iter()
+            .chain(sidecar.map(|name| self.path.with_file_name(name)))
+    }
+
+    pub fn stamp(&self) -> Option<Stamp> {
+        self.stamp
+    }
+
+    /// All that decides how the file is read, apart from its bytes and its witnesses.
+    pub fn dialect_key(&self) -> Vec<u8> {
+        let format = self.format.map_or("", Format::name);
+        [format.as_bytes(), &self.framing.as_dyn().dialect_key()].concat()
+    }
+
+    /// What other files say about this one. It matters only at damage, and at the end.
+    pub fn witness_key(&self) -> Vec<u8> {
+        let mut key = self.framing.as_dyn().witness_key();
+        key.extend(self.spool_flaw.iter().flat_map(|flaw| flaw.kind().name().bytes()));
+        key
+    }
+
+    /// Views a record that an earlier scan located, without checking it again.
+    #[inline(always)]
+    pub fn record_at(&self, index: u64, locator: Locator) -> Option<Record<'_>> {
+        Some(Record::new(self, index, self.framing.record_at(&self.bytes, locator)?))
+    }
+
+    /// Whether the frame that an earlier scan confirmed at `start` still passes its checksums.
+    pub fn is_intact(&self, start: usize) -> bool {
+        self.framing.as_dyn().is_intact(&self.bytes, start)
+    }
+
+    /// Whether more bytes could change how the frame or the damage at `start` is read.
+    pub fn is_unfinished(&self, start: usize) -> bool {
+        self.framing.as_dyn().is_unfinished(&self.bytes, start)
+    }
+
+    pub fn damage(&self, flaw: Flaw) -> Damage {
+        Damage::new(Arc::clone(&self.path), flaw)
+    }
+
+    /// The damage to report for a frame that was confirmed, but no longer reads the same.
+    #[cold]
+    pub fn changed_at(&self, position: usize) -> Damage {
+        let reason = "these bytes were cut off or written over while the log was open, or since it was indexed";
+        self.damage(Flaw::new(DamageKind::Changed, position..position, reason))
+    }
+
+    /// Starts reading `range` from the disk in one go.
+    pub fn will_need(&self, range: Range<usize>) {
+        self.bytes.will_need(range);
+    }
+
+    /// Lets the system drop the pages of `range` from this process. Records stay valid.
+    pub fn release(&self, range: Range<usize>) {
+        self.bytes.release(range);
+    }
+}
+
+impl fmt::Debug for LogFile {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("LogFile")
+            .field("path", &self.path)
+            .field("format", &self.format)
+            .field("size", &self.bytes.len())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,209 @@
+//! Getting the bytes of a log's files, whatever they come as and however many there are.
+
+use std::fs::{self, File};
+use std::io::{self, IsTerminal, Read};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use super::map::spare_maps;
+use super::names::plain_name;
+use super::spool::{Spool, wrapping};
+use super::witness::{CUT, Witness};
+use super::{Access, Bytes, Member, SourceOptions, Stamp};
+use crate::{Codec, Error, ErrorKind, Flaw, detect};
+
+/// The path that stands for standard input.
+pub(super) const STDIN: &str = "-";
+
+/// How many of a log's files are kept open.
+const KEPT_OPEN: usize = 64;
+/// Enough of a file to tell a log from compressed data.
+const START_LEN: u64 = 32 * 1024;
+
+/// A file's bytes, inflated if the whole file was compressed.
+pub(super) struct Contents {
+    pub(super) bytes: Bytes,
+    pub(super) wrapping: Option<Codec>,
+    /// What went wrong in inflating it.
+    pub(super) flaw: Option<Flaw>,
+    pub(super) sidecar: Option<Bytes>,
+    /// Taken before the file was mapped. A pipe has none.
+    pub(super) stamp: Option<Stamp>,
+    /// Only a file that is mapped as it is can change under its reader.
+    pub(super) witness: Option<Witness>,
+}
+
+/// Bytes that may be waiting for the spool to be mapped.
+enum Place {
+    Ready(Bytes),
+    Spooled(Range<usize>),
+}
+
+struct Staged {
+    place: Place,
+    wrapping: Option<Codec>,
+    flaw: Option<Flaw>,
+    stamp: Option<Stamp>,
+    witness: Option<Witness>,
+}
+
+pub(super) fn load(members: &[Member], options: &SourceOptions) -> Result<Vec<Contents>, Error> {
+    let sidecars: Vec<Option<PathBuf>> = members.iter().map(sidecar_path).collect();
+    let paths = members.iter().map(|member| &member.path).chain(sidecars.iter().flatten());
+    let mut loader = Loader { spool: Spool::new(options), options, copy_up_to: copy_up_to(paths) };
+    let mut staged = Vec::with_capacity(members.len());
+    for (files_left, (member, sidecar)) in
+        (0..members.len()).rev().zip(members.iter().zip(&sidecars))
+    {
+        // A live writer adds to a sidecar last, so reading it first keeps it from running ahead.
+        // It is only a hint, and one that cannot be read is done without.
+        let sidecar = sidecar.as_deref().and_then(|path| loader.stage_path(path, false).ok());
+        let file = loader
+            .stage_path(&member.path, files_left < KEPT_OPEN)
+            .map_err(|kind| Error::new(&member.path, kind))?;
+        staged.push((file, sidecar));
+    }
+    let Some(last) = members.last() else { return Ok(Vec::new()) };
+    let spooled = loader.spool.finish().map_err(|kind| Error::new(&last.path, kind))?;
+    Ok(staged.into_iter().map(|(file, sidecar)| file.settle(sidecar, &spooled)).collect())
+}
+
+/// As [`load`], for bytes in memory.
+pub(super) fn adopt(name: &Path, bytes: Bytes, options: &SourceOptions) -> Result<Contents, Error> {
+    let mut loader = Loader { spool: Spool::new(options), options, copy_up_to: 0 };
+    let staged = loader.stage(bytes).map_err(|kind| Error::new(name, kind))?;
+    let spooled = loader.spool.finish().map_err(|kind| Error::new(name, kind))?;
+    Ok(staged.settle(None, &spooled))
+}
+
+fn sidecar_path(member: &Member) -> Option<PathBuf> {
+    let name = plain_name(&member.path);
+    let format = member.format.or_else(|| detect::by_name(&name))?;
+    Some(member.path.with_file_name(format.rules().sidecar(&name)?)).filter(|path| path.is_file())
+}
+
+/// With more files than the process may map, the smallest are copied to the spool: this is the
+/// size of the largest of those.
+fn copy_up_to<'p>(paths: impl Iterator<Item = &'p PathBuf> + Clone) -> usize {
+    let Some(excess) = paths.clone().count().checked_sub(spare_maps()) else { return 0 };
+    let mut sizes: Vec<u64> =
+        paths.map(|path| fs::metadata(path).map_or(0, |it| it.len())).collect();
+    sizes.sort_unstable();
+    sizes[..excess].last().map_or(0, |&size| usize::try_from(size).unwrap_or(usize::MAX))
+}
+
+struct Loader<'a> {
+    spool: Spool<'a>,
+    options: &'a SourceOptions,
+    copy_up_to: usize,
+}
+
+impl Loader<'_> {
+    fn stage_path(&mut self, path: &Path, keep_open: bool) -> Result<Staged, ErrorKind> {
+        let bytes = if path == Path::new(STDIN) {
+            if io::stdin().is_terminal() {
+                return Err(ErrorKind::NotALog("a terminal, with nothing piped to it".to_owned()));
+            }
+            self.read_pipe(io::stdin().lock())?
+        } else {
+            let file = File::open(path).map_err(ErrorKind::Io)?;
+            let about = file.metadata().map_err(ErrorKind::Io)?;
+            if about.is_file() {
+                let stamp = Stamp::of(&about);
+                let staged = if self.options.copy {
+                    self.copy(&file, stamp)
+                } else {
+                    self.map(file, stamp, keep_open)
+                };
+                return Ok(Staged { stamp: Some(stamp), ..staged? });
+            } else if is_pipe(about.file_type()) {
+                self.read_pipe(file)?
+            } else {
+                return Err(ErrorKind::NotALog("a device".to_owned()));
+            }
+        };
+        self.stage(bytes)
+    }
+
+    fn map(&mut self, file: File, stamp: Stamp, keep_open: bool) -> Result<Staged, ErrorKind> {
+        let bytes = Bytes::map(&file).map_err(ErrorKind::Io)?;
+        let staged = self.stage(bytes.clone())?;
+        if bytes.has_faulted() {
+            return Err(ErrorKind::Changed(CUT));
+        }
+        let is_in_place = matches!(staged.place, Place::Ready(_));
+        Ok(Staged {
+            witness: is_in_place.then(|| Witness::new(keep_open.then_some(file), stamp, &bytes)),
+            ..staged
+        })
+    }
+
+    /// Reads `file` up to the size in its stamp.
+    fn copy(&mut self, file: &File, stamp: Stamp) -> Result<Staged, ErrorKind> {
+        let [size, ..] = stamp.version;
+        let (mut contents, mut start) = (file.take(size), Vec::new());
+        contents.by_ref().take(START_LEN).read_to_end(&mut start).map_err(ErrorKind::Io)?;
+        let all = start.as_slice().chain(&mut contents);
+        let staged = if wrapping(&start).is_some() {
+            let compressed = self.read_pipe(all)?;
+            self.stage(compressed)?
+        } else {
+            let place = Place::Spooled(self.spool.drain(all)?);
+            Staged { place, wrapping: None, flaw: None, stamp: None, witness: None }
+        };
+        let now = file.metadata().map_err(ErrorKind::Io)?;
+        if contents.limit() > 0 || now.len() < size {
+            Err(ErrorKind::Changed(CUT))
+        } else {
+            Ok(staged)
+        }
+    }
+
+    fn read_pipe(&self, pipe: impl Read) -> Result<Bytes, ErrorKind> {
+        let mut spool = Spool::new(self.options);
+        spool.drain(pipe)?;
+        spool.finish()
+    }
+
+    fn stage(&mut self, bytes: Bytes) -> Result<Staged, ErrorKind> {
+        // Opening reads only the first page or so, unless the file is compressed or damaged there.
+        bytes.expect(Access::Random);
+        let wrapping = wrapping(&bytes);
+        if wrapping.is_some() || detect::by_opening(&bytes).is_none() {
+            bytes.expect(Access::Sequential);
+        }
+        let (place, flaw) = match wrapping {
+            Some(codec) => {
+                let (range, flaw) = self.spool.inflate(codec, &bytes)?;
+                (Place::Spooled(range), flaw)
+            }
+            None if (1..=self.copy_up_to).contains(&bytes.len()) => {
+                (Place::Spooled(self.spool.write(&bytes)?), None)
+            }
+            None => (Place::Ready(bytes), None),
+        };
+        Ok(Staged { place, wrapping, flaw, stamp: None, witness: None })
+    }
+}
+
+impl Staged {
+    fn settle(self, sidecar: Option<Self>, spooled: &Bytes) -> Contents {
+        let bytes_of = |place| match place {
+            Place::Ready(bytes) => bytes,
+            Place::Spooled(range) => spooled.slice(range),
+        };
+        let sidecar = sidecar.map(|sidecar| bytes_of(sidecar.place));
+        let Self { place, wrapping, flaw, stamp, witness } = self;
+        Contents { bytes: bytes_of(place), wrapping, flaw, sidecar, stamp, witness }
+    }
+}
+
+#[cfg(unix)]
+fn is_pipe(kind: fs::FileType) -> bool {
+    std::os::unix::fs::FileTypeExt::is_fifo(&kind)
+}
+
+#[cfg(not(unix))]
+fn is_pipe(_: fs::FileType) -> bool {
+    true
+}

@@ -1,0 +1,34 @@
+use std::fs::Metadata;
+use std::time::{SystemTime, UNIX_EPOCH};
+
+/// What the file system says of a file: enough to tell, without reading it, that it is unchanged.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Stamp {
+    /// Which file it is, whatever its name: inode and birth time.
+    pub identity: [u64; 2],
+    /// Its size, and when its contents and its metadata last changed. No program can set the last.
+    pub version: [u64; 3],
+}
+
+impl Stamp {
+    /// The stamp in `about`. Fields that a system lacks are 0.
+    pub fn of(about: &Metadata) -> Self {
+        let nanos = |time: std::io::Result<SystemTime>| {
+            let since = time.ok().and_then(|time| time.duration_since(UNIX_EPOCH).ok());
+            since.map_or(0, |since| since.as_nanos() as u64)
+        };
+        #[cfg(unix)]
+        let (inode, changed) = {
+            use std::os::unix::fs::MetadataExt;
+            let changed =
+                about.ctime().wrapping_mul(1_000_000_000).wrapping_add(about.ctime_nsec());
+            (about.ino(), changed.cast_unsigned())
+        };
+        #[cfg(not(unix))]
+        let (inode, changed) = (0, 0);
+        Self {
+            identity: [inode, nanos(about.created())],
+            version: [about.len(), nanos(about.modified()), changed],
+        }
+    }
+}

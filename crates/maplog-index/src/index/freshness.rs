@@ -1,0 +1,98 @@
+//! Telling whether a file is still the one that was indexed.
+
+use maplog_core::LogFile;
+use maplog_core::names::plain_name;
+
+use super::layout::FileEntry;
+
+/// A fingerprint reads this many evenly spread samples, the first and last bytes among them.
+const SAMPLES: usize = 64;
+const SAMPLE_LEN: usize = 4096;
+/// Up to this size it reads everything instead.
+const FULLY_READ: usize = 4 << 20;
+
+/// How a file compares with its entry in an index.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Freshness {
+    Current,
+    /// What was indexed is still there, but bytes were added or its witnesses changed.
+    Continued,
+    /// Nothing in the index holds for it. The text says why.
+    Stale(&'static str),
+}
+
+pub(super) fn name_key(file: &LogFile) -> u32 {
+    crc32c::crc32c(
+        &[plain_name(file.path()).as_bytes(), b"/", file.stream().unwrap_or_default()].concat(),
+    )
+}
+
+fn fingerprint(bytes: &[u8]) -> u32 {
+    if bytes.len() <= FULLY_READ {
+        return crc32c::crc32c(bytes);
+    }
+    let last = (bytes.len() - SAMPLE_LEN) as u64;
+    let starts = (0..SAMPLES as u64).map(|sample| (last * sample / (SAMPLES as u64 - 1)) as usize);
+    starts.fold(0, |crc, start| crc32c::crc32c_append(crc, &bytes[start..start + SAMPLE_LEN]))
+}
+
+impl FileEntry {
+    pub(super) fn of(file: &LogFile) -> Self {
+        let fingerprint = fingerprint(file.bytes()).into();
+        file.release(0..file.bytes().len());
+        Self { fingerprint, ..Self::unread(file) }
+    }
+
+    /// All but the fingerprint.
+    fn unread(file: &LogFile) -> Self {
+        let (identity, version) =
+            file.stamp().map(|it| (it.identity, it.version)).unwrap_or_default();
+        Self {
+            size: (file.bytes().len() as u64).into(),
+            identity: identity.map(Into::into),
+            version: version.map(Into::into),
+            name: name_key(file).into(),
+            dialect: crc32c::crc32c(&file.dialect_key()).into(),
+            witnesses: crc32c::crc32c(&file.witness_key()).into(),
+            fingerprint: 0.into(),
+        }
+    }
+
+    /// Whether the file system shows `file` untouched since this entry was made.
+    pub(super) fn is_untouched(&self, file: &LogFile) -> bool {
+        let now = Self::unread(file);
+        file.stamp().is_some()
+            && (now.identity, now.version, now.size) == (self.identity, self.version, self.size)
+    }
+
+    pub(super) fn compare(&self, file: &LogFile) -> Freshness {
+        let now = Self::unread(file);
+        let Some(indexed) =
+            usize::try_from(self.size.get()).ok().and_then(|size| file.bytes().get(..size))
+        else {
+            return Freshness::Stale("is shorter than it was");
+        };
+        if indexed.is_empty() && now.size > 0 {
+            return Freshness::Continued;
+        }
+        if now.dialect != self.dialect {
+            return Freshness::Stale("was replaced or recycled");
+        }
+        if !self.is_untouched(file) {
+            if fingerprint(indexed) != self.fingerprint.get() {
+                return Freshness::Stale("was replaced or written over");
+            }
+            // Samples prove little, so they are believed only of a file that was appended to.
+            let appended =
+                file.stamp().is_some() && now.identity == self.identity && now.size > self.size;
+            if indexed.len() > FULLY_READ && !appended {
+                return Freshness::Stale("was changed, moved or copied");
+            }
+        }
+        if (now.size, now.witnesses) == (self.size, self.witnesses) {
+            Freshness::Current
+        } else {
+            Freshness::Continued
+        }
+    }
+}

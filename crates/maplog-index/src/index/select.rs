@@ -1,0 +1,133 @@
+//! Finding the records that a filter wants, without touching the others.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::encode::MAX_NAME_LEN;
+use super::layout::{ZONE_RECORDS, Zone};
+use super::shard::Shard;
+use super::{Index, IndexOrigin};
+use crate::query::Filter;
+use crate::{Item, Items};
+
+/// Wanted records that lie closer than this are fetched from the disk together.
+const WORTH_READING_THROUGH: usize = 64 * 1024;
+
+fn may_match(filter: &Filter, zone: &Zone) -> bool {
+    filter.wanted.overlaps(zone.times(), zone.sequences())
+}
+
+/// The records of a shard that its zones and streams do not rule out.
+fn candidates(shard: Shard<'_>, records: usize, filter: &Filter) -> Vec<u16> {
+    let details = shard.details().unwrap_or_default();
+    let wanted_streams: Vec<bool> = (shard.streams.iter().map(|stream| details.name(stream)))
+        // A name that was cut short is left for the record itself to settle.
+        .map(|name| name.is_some_and(|it| it.len() == MAX_NAME_LEN) || filter.wants_stream(name))
+        .collect();
+    let (some, all) = (wanted_streams.contains(&true), !wanted_streams.contains(&false));
+    (details.zones.iter().enumerate())
+        .filter(|(_, zone)| some && may_match(filter, zone))
+        .flat_map(|(zone, _)| zone * ZONE_RECORDS..records.min((zone + 1) * ZONE_RECORDS))
+        .filter(|&within| {
+            all || shard.stream_of(within).and_then(|it| wanted_streams.get(it)) != Some(&false)
+        })
+        .map(|within| within as u16)
+        .collect()
+}
+
+impl<'a> Index<'a> {
+    /// The shards that can hold a wanted record, or that hold damage.
+    pub(crate) fn shards_for<'f>(
+        &self,
+        filter: &'f Filter,
+    ) -> impl DoubleEndedIterator<Item = usize> + use<'a, 'f> {
+        let relevant = self.root.shards.iter().enumerate().filter(|(_, entry)| {
+            entry.losses > 0
+                || entry.end_record() > filter.first_record && may_match(filter, &entry.zone)
+        });
+        relevant.map(|(number, _)| number)
+    }
+
+    /// The wanted records of a shard, with all its damage, in log order.
+    pub(crate) fn select(&self, shard: usize, filter: &Arc<Filter>) -> Items<'a, 'a> {
+        let (entry, mut records) = (&self.root.shards[shard], self.select_records(shard, filter));
+        if entry.losses == 0 {
+            return Box::new(records.map(|(_, item)| item));
+        }
+        let details = self.shard(shard, entry).and_then(|view| view.details()).unwrap_or_default();
+        let (file, mut losses, mut waiting) =
+            (self.file_of(entry), details.losses().peekable(), None);
+        Box::new(std::iter::from_fn(move || {
+            waiting = waiting.take().or_else(|| records.next());
+            match losses
+                .next_if(|(after, _)| waiting.as_ref().is_none_or(|(within, _)| after <= within))
+            {
+                Some((_, flaw)) => Some(Err(file.damage(flaw))),
+                None => waiting.take().map(|(_, item)| item),
+            }
+        }))
+    }
+
+    /// The wanted records of a shard, each with its number in there.
+    pub(crate) fn select_records(
+        &self,
+        shard: usize,
+        filter: &Arc<Filter>,
+    ) -> impl Iterator<Item = (usize, Item<'a>)> + Send + use<'a> {
+        let entry = &self.root.shards[shard];
+        let (index, view, file) = (*self, self.shard(shard, entry), self.file_of(entry));
+        let (mut wanted, mut check) = (Arc::clone(filter).matcher(), self.checker());
+        let candidates = view.map(|view| candidates(view, entry.records.get() as usize, filter));
+        let candidates = candidates.unwrap_or_default();
+        let position = |within: Option<&u16>| Some(view?.locator(usize::from(*within?))?.position);
+        if let Some((first, last)) = position(candidates.first()).zip(position(candidates.last()))
+            && last.saturating_sub(first) / candidates.len() < WORTH_READING_THROUGH
+        {
+            file.will_need(first..last);
+        }
+        candidates.into_iter().filter_map(move |within| {
+            let (within, number) =
+                (usize::from(within), entry.first_record.get() + u64::from(within));
+            let record = view?.locator(within).and_then(|locator| file.record_at(number, locator));
+            let item = record.map_or_else(|| index.item(number), Ok);
+            if wanted(&item) { Some((within, check(item)?)) } else { None }
+        })
+    }
+
+    /// Checks the checksums of records whose index is older than this process's view of the log.
+    /// Of a frame that fails, it gives one loss and then nothing.
+    fn checker(&self) -> impl FnMut(Item<'a>) -> Option<Item<'a>> + use<'a> {
+        let (is_new, mut last) = (self.origin() == IndexOrigin::Built, None);
+        move |item| {
+            let Some(record) = item.as_ref().ok().filter(|_| !is_new) else { return Some(item) };
+            let frame = record.locator().frame;
+            match last {
+                Some((checked, intact)) if checked == frame => Some(item).filter(|_| intact),
+                _ => {
+                    let intact = record.file().is_intact(frame);
+                    last = Some((frame, intact));
+                    if intact { Some(item) } else { Some(Err(record.file().changed_at(frame))) }
+                }
+            }
+        }
+    }
+
+    /// The earliest and latest time in a shard; the wrong way round if it has no times.
+    pub(crate) fn times(&self, shard: usize) -> [i64; 2] {
+        self.root.shards[shard].zone.time_ns.map(i64::from)
+    }
+
+    pub(crate) fn has_timeless_records(&self, shard: usize) -> bool {
+        self.root.shards[shard].has_timeless != 0
+    }
+
+    /// The bytes of its file that a shard was made from.
+    pub(crate) fn span(&self, shard: usize) -> Range<usize> {
+        let [start, end] = self.root.shards[shard].piece.map(|edge| edge.get() as usize);
+        start..end
+    }
+
+    pub(crate) fn release(&self, shard: usize) {
+        self.file_of(&self.root.shards[shard]).release(self.span(shard));
+    }
+}

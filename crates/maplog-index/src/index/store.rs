@@ -1,0 +1,110 @@
+//! Writing an index to its file.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use etcetera::BaseStrategy;
+use maplog_core::{Bytes, Error, ErrorKind};
+use zerocopy::IntoBytes;
+
+use super::build::build;
+use super::layout::{FileEntry, Header, MAGIC, ShardEntry, VERSION};
+use super::table::Root;
+use super::{Index, IndexOrigin};
+
+/// Where the index of the log at `paths` belongs in the user's cache folder.
+pub(crate) fn cache_path(paths: &[PathBuf]) -> Option<PathBuf> {
+    let real =
+        paths.iter().map(|path| (path != Path::new("-")).then(|| fs::canonicalize(path).ok())?);
+    let real: Vec<PathBuf> = real.collect::<Option<_>>()?;
+    let readable: String = (real.first()?.file_name()?.to_string_lossy().chars().take(60))
+        .map(|c| if c.is_ascii_alphanumeric() { c } else { '_' })
+        .collect();
+    // Two logs that share a name by chance only make each other's index stale.
+    let key = real
+        .iter()
+        .fold(0, |crc, path| crc32c::crc32c_append(crc, path.as_os_str().as_encoded_bytes()));
+    let cache = etcetera::choose_base_strategy().ok()?.cache_dir();
+    Some(cache.join("maplog").join(format!("{readable}-{key:08x}.mlix")))
+}
+
+impl Index<'_> {
+    /// Writes the index where the log's options say, by default in the user's cache folder, and
+    /// returns the file's path. Later opens of the log find it there.
+    ///
+    /// The file appears whole or not at all. It is left alone if it is already up to date.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be written, or is there and is plainly something other than an index.
+    pub fn store(&self) -> Result<PathBuf, Error> {
+        let path = self.log.index_path()?;
+        let shards = self.root.shards.iter().enumerate();
+        let Some(bodies) = shards
+            .map(|(number, it)| self.table.shard_bytes(number, it))
+            .collect::<Option<Vec<_>>>()
+        else {
+            self.log.notify(&path, "not using this index: it is corrupt");
+            return Index::new(self.log, &build(self.log)).store();
+        };
+        let files = self.log.source.files().iter().zip(self.root.files);
+        if self.origin() == IndexOrigin::Loaded
+            && files.clone().all(|(file, entry)| entry.is_untouched(file))
+        {
+            return Ok(path);
+        }
+        self.log.check_unchanged()?;
+        self.check_replaceable(&path)?;
+        let restamp = |(file, entry): (_, &FileEntry)| {
+            if entry.is_untouched(file) { *entry } else { FileEntry::of(file) }
+        };
+        write(&path, &files.map(restamp).collect::<Vec<_>>(), self.root.shards, &bodies)
+            .map_err(|cause| Error::new(&path, ErrorKind::Write(cause)))?;
+        Ok(path)
+    }
+
+    fn check_replaceable(&self, path: &Path) -> Result<(), Error> {
+        let refuse = |what: String| Err(Error::new(path, ErrorKind::WouldReplace(what)));
+        let Ok(real) = fs::canonicalize(path) else { return Ok(()) };
+        let mut inputs = self.log.source.files().iter().flat_map(maplog_core::LogFile::paths);
+        if inputs.any(|input| fs::canonicalize(input).is_ok_and(|it| it == real)) {
+            return refuse("a file of the log".to_owned());
+        }
+        if !real.is_file() {
+            return refuse("something that is not a file".to_owned());
+        }
+        let bytes = File::open(path).and_then(|file| Bytes::map(&file)).map_err(Error::io(path))?;
+        if bytes.starts_with(&MAGIC) || bytes.ends_with(&MAGIC) || MAGIC.starts_with(&bytes) {
+            return Ok(());
+        }
+        maplog_core::describe(&bytes)
+            .map_or(Ok(()), |kind| refuse(format!("a file that seems to be {kind}")))
+    }
+}
+
+fn write(
+    path: &Path,
+    files: &[FileEntry],
+    shards: &[ShardEntry],
+    bodies: &[&[u8]],
+) -> io::Result<()> {
+    let folder = path.parent().filter(|it| !it.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    fs::create_dir_all(folder)?;
+    let temporary = tempfile::Builder::new()
+        .prefix(".maplog")
+        .make_in(folder, |path| File::create_new(path))?;
+    let mut output = BufWriter::with_capacity(256 * 1024, temporary.as_file());
+    output.write_all(Header { magic: MAGIC, version: VERSION.into() }.as_bytes())?;
+    let (mut shards, mut offset) = (shards.to_vec(), size_of::<Header>() as u64);
+    for (shard, body) in shards.iter_mut().zip(bodies) {
+        output.write_all(body)?;
+        shard.offset = offset.into();
+        offset += body.len() as u64;
+    }
+    output.write_all(&Root::encode(files, &mut shards))?;
+    output.flush()?;
+    drop(output);
+    // It is not synced: whatever a power cut leaves fails its checksums, and is built again.
+    temporary.persist(path).map(drop).map_err(|failure| failure.error)
+}

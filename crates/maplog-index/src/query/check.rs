@@ -1,0 +1,120 @@
+//! Telling a query that cannot match from one that happens not to.
+
+use std::collections::BTreeSet;
+use std::sync::atomic::Ordering;
+
+use maplog_core::{Field, Format, LogFile};
+
+use super::{Order, Query};
+
+/// How many names are suggested in place of one that matches nothing.
+const SUGGESTIONS: usize = 8;
+
+/// Why a query makes no sense for its log.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum QueryError {
+    /// The query selects or orders by something that the format does not have.
+    #[error("{format} records have no {}", plural(*field))]
+    NoSuchField {
+        /// The format.
+        format: Format,
+        /// What it lacks.
+        field: Field,
+    },
+    /// A stream's name or pattern matches nothing.
+    #[error("no stream matches \"{pattern}\"; {}", suggest(nearest))]
+    NoSuchStream {
+        /// The name or pattern.
+        pattern: String,
+        /// The log's most similar names, nearest first.
+        nearest: Vec<String>,
+    },
+}
+
+fn plural(field: Field) -> &'static str {
+    match field {
+        Field::Time => "times",
+        Field::Sequence => "sequence numbers",
+        _ => "filter values",
+    }
+}
+
+fn suggest(nearest: &[String]) -> String {
+    if nearest.is_empty() {
+        "the log has no named streams".to_owned()
+    } else {
+        format!("the nearest are {}", nearest.join(", "))
+    }
+}
+
+impl Query<'_> {
+    /// Checks that every file's format has what the query selects and orders by. It reads nothing.
+    ///
+    /// # Errors
+    ///
+    /// If one does not. The query itself would leave that file's records out, or put them last.
+    pub fn check_fields(&self) -> Result<(), QueryError> {
+        let needs = [
+            (Field::Time, self.filter.wanted.time_ns.is_some() || self.order == Order::Time),
+            (Field::Sequence, self.filter.wanted.sequence.is_some()),
+            (Field::FilterValue, self.filter.values.is_some()),
+        ];
+        for format in self.log.source.files().iter().filter_map(LogFile::format) {
+            if let Some(&(field, _)) =
+                needs.iter().find(|&&(field, needed)| needed && !format.has(field))
+            {
+                return Err(QueryError::NoSuchField { format, field });
+            }
+        }
+        Ok(())
+    }
+
+    /// Checks that each stream name or pattern matches some stream of the log.
+    ///
+    /// It is free after the query has been run and has met them all. Otherwise it needs the list of
+    /// streams, and so the index or a scan.
+    ///
+    /// # Errors
+    ///
+    /// If one matches nothing.
+    pub fn check_streams(&self) -> Result<(), QueryError> {
+        let mut unmet =
+            self.filter.streams.iter().filter(|(_, met)| !met.load(Ordering::Relaxed)).peekable();
+        if unmet.peek().is_none() {
+            return Ok(());
+        }
+        let index = self.log.index();
+        let Some((pattern, _)) =
+            unmet.find(|(pattern, _)| !index.stream_names().any(|name| pattern.matches(name)))
+        else {
+            return Ok(());
+        };
+        let (pattern, mut names) = (pattern.to_string(), BTreeSet::new());
+        for name in index.stream_names() {
+            if names.len() < self.log.options.source.limits.streams {
+                names.insert(name);
+            }
+        }
+        Err(QueryError::NoSuchStream { nearest: nearest(&pattern, &names), pattern })
+    }
+}
+
+fn nearest(pattern: &str, names: &BTreeSet<&[u8]>) -> Vec<String> {
+    // Comparing is quadratic in the length, and the start of a name is enough to go by.
+    let simplified = |text: &str| text.to_lowercase().chars().take(100).collect::<String>();
+    let wanted = simplified(pattern.trim_matches('*'));
+    let mut scored: Vec<(f64, String)> = (names
+        .iter()
+        .map(|name| String::from_utf8_lossy(name).into_owned()))
+    .map(|name| {
+        let simple = simplified(&name);
+        (
+            strsim::jaro_winkler(&wanted, &simple) + f64::from(u8::from(simple.contains(&wanted))),
+            name,
+        )
+    })
+    .collect();
+    scored.sort_by(|(one, _), (other, _)| other.total_cmp(one));
+    scored.into_iter().take(SUGGESTIONS).map(|(_, name)| name).collect()
+}

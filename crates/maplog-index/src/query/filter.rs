@@ -1,0 +1,81 @@
+//! The test that each record is put to.
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use foldhash::HashMap;
+use maplog_core::format::osiris::bloom::FilterQuery;
+use maplog_core::scan::Wanted;
+
+use super::StreamPattern;
+use crate::Item;
+
+/// How many stream names a matcher remembers its verdict on.
+const REMEMBERED_NAMES: usize = 4096;
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Filter {
+    /// Each pattern, and whether any name has matched it yet.
+    pub(super) streams: Vec<(StreamPattern, Arc<AtomicBool>)>,
+    pub(crate) wanted: Wanted,
+    pub(super) values: Option<FilterQuery>,
+    /// Records numbered below this are not wanted.
+    pub(crate) first_record: u64,
+}
+
+impl Filter {
+    pub(crate) fn wants_all(&self) -> bool {
+        self.streams.is_empty()
+            && self.wanted == Wanted::default()
+            && self.values.is_none()
+            && self.first_record == 0
+    }
+
+    pub(crate) fn wants_stream(&self, name: Option<&[u8]>) -> bool {
+        let matching =
+            self.streams.iter().filter(|(pattern, _)| name.is_some_and(|it| pattern.matches(it)));
+        matching.map(|(_, matched)| matched.store(true, Ordering::Relaxed)).count() > 0
+            || self.streams.is_empty()
+    }
+
+    /// A test that passes wanted records and all damage.
+    pub(crate) fn matcher<'a>(self: Arc<Self>) -> impl FnMut(&Item<'a>) -> bool + Send + use<'a> {
+        let mut verdicts: HashMap<Option<&'a [u8]>, bool> = HashMap::default();
+        #[inline(always)]
+        move |item| {
+            let Ok(record) = item else { return true };
+            let is_within = |range: &RangeInclusive<i64>, value: Option<i64>| {
+                value.is_some_and(|it| range.contains(&it))
+            };
+            record.index() >= self.first_record
+                && self
+                    .wanted
+                    .time_ns
+                    .as_ref()
+                    .is_none_or(|range| is_within(range, record.time_ns()))
+                && self
+                    .wanted
+                    .sequence
+                    .as_ref()
+                    .is_none_or(|range| is_within(range, record.sequence()))
+                && self
+                    .values
+                    .as_ref()
+                    .is_none_or(|values| record.bloom_filter().is_some_and(|it| values.matches(it)))
+                && (self.streams.is_empty()
+                    || self.remembered_verdict(&mut verdicts, record.stream()))
+        }
+    }
+
+    fn remembered_verdict<'a>(
+        &self,
+        verdicts: &mut HashMap<Option<&'a [u8]>, bool>,
+        name: Option<&'a [u8]>,
+    ) -> bool {
+        if verdicts.len() >= REMEMBERED_NAMES {
+            verdicts.clear();
+        }
+        *verdicts.entry(name).or_insert_with(|| self.wants_stream(name))
+    }
+}

@@ -1,0 +1,86 @@
+//! Merging an index's shards by time.
+//!
+//! A shard is sorted only when the merge reaches its earliest time, and is dropped once it is used
+//! up. So memory holds the times of the shards that overlap, and never a payload.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::collections::binary_heap::PeekMut;
+use std::sync::Arc;
+
+use maplog_core::Damage;
+
+use super::Filter;
+use crate::{Index, Item};
+
+/// A time and a record's number. For a backward merge both are inverted.
+type Key = (i64, u64);
+
+pub(super) struct TimeOrder<'a> {
+    index: Index<'a>,
+    filter: Arc<Filter>,
+    backward: bool,
+    /// The shards not yet opened, and the first time in each: the next is last.
+    waiting: Vec<(i64, usize)>,
+    /// The first key of each open shard, and its other keys: the next is last.
+    open: BinaryHeap<(Reverse<Key>, Vec<Key>)>,
+    /// Losses that the index does not know of, because the log changed after it was made.
+    surprises: Vec<Damage>,
+}
+
+impl<'a> TimeOrder<'a> {
+    /// The wanted records, without the index's own damage.
+    pub(super) fn new(index: Index<'a>, filter: Arc<Filter>, backward: bool) -> Self {
+        let first_time = |shard| match (index.times(shard), backward) {
+            ([earliest, _], false) => earliest,
+            // Records without a time come first then, and any shard may hold some.
+            (_, true) if filter.wanted.time_ns.is_none() && index.has_timeless_records(shard) => {
+                i64::MIN
+            }
+            ([_, latest], true) => !latest,
+        };
+        let mut waiting: Vec<_> =
+            index.shards_for(&filter).map(|shard| (first_time(shard), shard)).collect();
+        waiting.sort_unstable_by_key(|&entry| Reverse(entry));
+        Self { index, filter, backward, waiting, open: BinaryHeap::new(), surprises: Vec::new() }
+    }
+
+    fn open_shard(&mut self, shard: usize) {
+        let mut keys = Vec::new();
+        for item in self.index.select_records(shard, &self.filter) {
+            match item {
+                (_, Ok(record)) => {
+                    let (time, number) = (record.time_ns().unwrap_or(i64::MAX), record.index());
+                    keys.push(if self.backward { (!time, !number) } else { (time, number) });
+                }
+                (_, Err(loss)) => self.surprises.push(loss),
+            }
+        }
+        self.index.release(shard);
+        keys.sort_unstable_by_key(|&key| Reverse(key));
+        if let Some(first) = keys.pop() {
+            self.open.push((Reverse(first), keys));
+        }
+    }
+}
+
+impl<'a> Iterator for TimeOrder<'a> {
+    type Item = Item<'a>;
+
+    fn next(&mut self) -> Option<Item<'a>> {
+        while let Some((_, shard)) = self.waiting.pop_if(|(first, _)| {
+            self.open.peek().is_none_or(|(Reverse((time, _)), _)| *first <= *time)
+        }) {
+            self.open_shard(shard);
+        }
+        if let Some(loss) = self.surprises.pop() {
+            return Some(Err(loss));
+        }
+        let mut top = self.open.peek_mut()?;
+        let Reverse((_, number)) = match top.1.pop() {
+            Some(next) => std::mem::replace(&mut top.0, Reverse(next)),
+            None => PeekMut::pop(top).0,
+        };
+        Some(self.index.item(if self.backward { !number } else { number }))
+    }
+}

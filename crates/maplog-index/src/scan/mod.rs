@@ -1,0 +1,13 @@
+//! Handing records to many threads.
+
+mod batch;
+mod feed;
+mod in_order;
+mod par_records;
+mod pipeline;
+
+pub use batch::Batch;
+pub(crate) use feed::Feed;
+pub(crate) use in_order::lock;
+pub use par_records::ParRecords;
+pub(crate) use pipeline::Scan;

@@ -1,0 +1,185 @@
+use std::path::Path;
+
+use maplog_index::OpenLog;
+
+use crate::{
+    Damage, Error, Format, Index, LogFile, Notice, OpenOptions, ParRecords, Query, Record, Records,
+    Report, Summary,
+};
+
+/// An open log: one or more mapped files, whose records are numbered from 0 in log order.
+///
+/// Parallel methods run on the current rayon pool. To limit their threads, call them inside
+/// [`ThreadPool::install`](rayon::ThreadPool::install).
+#[derive(Debug)]
+pub struct Log(pub(crate) OpenLog);
+
+impl Log {
+    /// Opens a file, or the log in a folder, and detects its format by content.
+    ///
+    /// Opening reads only the start of each file. The exceptions are a whole-file `.gz` or `.zst`,
+    /// a pipe, and `-` for standard input, which are first written to an unnamed temporary file.
+    ///
+    /// While the log is open its files may be appended to, renamed or deleted; it goes on showing
+    /// them as they were. They must not be cut short or written over: where that can happen, use
+    /// [`OpenOptions::guard`] with [`check_unchanged`](Self::check_unchanged), or
+    /// [`OpenOptions::mmap`].
+    ///
+    /// # Errors
+    ///
+    /// If the path cannot be read, or is no log.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::options().open(path)
+    }
+
+    /// Other ways to open a log.
+    pub fn options() -> OpenOptions {
+        OpenOptions::default()
+    }
+
+    /// The format of the log's files. `None` if they differ, or if all are empty and unnamed.
+    pub fn format(&self) -> Option<Format> {
+        let mut formats = self.files().iter().filter_map(LogFile::format);
+        formats.next().filter(|&first| formats.all(|format| format == first))
+    }
+
+    /// The files, in log order.
+    pub fn files(&self) -> &[LogFile] {
+        self.0.source().files()
+    }
+
+    /// The bytes in all files, after any `.gz` or `.zst` is inflated.
+    pub fn size(&self) -> u64 {
+        self.0.source().size()
+    }
+
+    /// The earliest time among the files' first records, in nanoseconds since 1970 UTC. It reads only
+    /// those; [`Index::span_ns`] has the extremes of all records.
+    pub fn start_ns(&self) -> Option<i64> {
+        self.0.start_ns()
+    }
+
+    /// What is worth telling the user but is not damage, such as a file of a folder left out, or a
+    /// stale index. Using the log can add to them.
+    pub fn notices(&self) -> Vec<Notice> {
+        self.0.notices()
+    }
+
+    /// The records and the damage in log order, read on this thread.
+    ///
+    /// Every checksum is checked. Nothing is copied or inflated until a payload is asked for.
+    pub fn records(&self) -> Records<'_> {
+        self.0.records()
+    }
+
+    /// The same items as [`records`](Self::records), as a rayon parallel iterator.
+    pub fn par_records(&self) -> ParRecords<'_> {
+        self.query().par_records()
+    }
+
+    /// A query for all records, to be narrowed. It uses the stored index if there is a usable one.
+    ///
+    /// ```
+    /// # let log = maplog::Log::open(concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples/data/drive.lcmlog"))?;
+    /// use std::io::Write;
+    ///
+    /// // Formats in parallel, and writes in order.
+    /// let mut output = Vec::new();
+    /// log.query().stream("POSE").for_each_batch(
+    ///     |batch| batch.records().flatten().map(|it| format!("{}\n", it.index())).collect(),
+    ///     |lines: String, _| output.write_all(lines.as_bytes()),
+    /// )?;
+    /// assert!(output.starts_with(b"1\n2\n"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn query(&self) -> Query<'_> {
+        self.0.query()
+    }
+
+    /// The index: the stored one if it is usable, or else one built in memory, in parallel. Later
+    /// calls are free. Nothing is written until [`Index::store`] is called.
+    ///
+    /// # Errors
+    ///
+    /// If a file was cut short or written over meanwhile.
+    pub fn index(&self) -> Result<Index<'_>, Error> {
+        let index = self.0.index();
+        self.check_unchanged().map(|()| index)
+    }
+
+    /// The stored index, with anything new in the log added in memory. `None` if there is none, or
+    /// it is stale or corrupt, which leaves a [notice](Self::notices).
+    pub fn stored_index(&self) -> Option<Index<'_>> {
+        self.0.stored_index()
+    }
+
+    /// Checks every checksum and inflates everything, in parallel.
+    pub fn verify(&self) -> Report {
+        self.query().verify()
+    }
+
+    /// Does all that [`verify`](Self::verify) does, and sums up each stream.
+    ///
+    /// # Errors
+    ///
+    /// If there are more streams than the [`Limits`](crate::Limits) allow.
+    pub fn summary(&self) -> Result<Summary<'_>, Error> {
+        self.query().summary()
+    }
+
+    /// Checks that all that has been read so far was really in the log. Call it after using records
+    /// and before trusting the result.
+    ///
+    /// # Errors
+    ///
+    /// If a file was cut short or written over. Appending, renaming and deleting do no harm.
+    pub fn check_unchanged(&self) -> Result<(), Error> {
+        self.0.check_unchanged()
+    }
+
+    /// Writes the records of `query`, which must be on this log, as a new and clean log of the same
+    /// format and variant. Each loss goes to `on_damage`.
+    ///
+    /// One file gives a file, and a folder or several files a folder. In another order than the
+    /// log's, LCM or pocolog records are merged into one file. The output appears whole or not at all.
+    ///
+    /// # Errors
+    ///
+    /// If the output cannot be written, would replace what it must not, or the log changes meanwhile.
+    #[cfg(feature = "write")]
+    pub fn write<'a>(
+        &'a self,
+        query: &Query<'a>,
+        output: &crate::write::Output,
+        on_damage: impl FnMut(Damage),
+    ) -> Result<crate::write::Written, Error> {
+        let input = maplog_write::Input {
+            files: self.files(),
+            paths: self.0.paths(),
+            in_log_order: query.is_in_log_order(),
+        };
+        let (mut done, mut reported) = (0, 0);
+        let items = query.records().inspect(|item| {
+            done += item.as_ref().map_or(0, |record| record.end() as u64 - record.position());
+            if done - reported >= 1 << 20 {
+                reported = done;
+                self.0.report_progress(done.min(self.size()));
+            }
+        });
+        maplog_write::rewrite(&input, items, output, on_damage)
+    }
+}
+
+const _: () = {
+    const fn crosses_threads<T: Send + Sync>() {}
+    const fn moves_between_threads<T: Send>() {}
+    crosses_threads::<Log>();
+    crosses_threads::<Record<'_>>();
+    crosses_threads::<Damage>();
+    crosses_threads::<Index<'_>>();
+    crosses_threads::<Query<'_>>();
+    moves_between_threads::<crate::Follower>();
+    crosses_threads::<Error>();
+    moves_between_threads::<Records<'_>>();
+    moves_between_threads::<crate::PayloadBuffer>();
+};

@@ -1,0 +1,125 @@
+use std::path::{Path, PathBuf};
+
+use maplog_core::{ProgressHook, Source};
+use maplog_index::{OpenLog, ReadOptions};
+
+use crate::{Error, Format, IndexFile, Limits, Log, Progress};
+
+/// How to open and read a [`Log`].
+///
+/// ```
+/// use maplog::{Format, Log};
+///
+/// let bytes = b"\xdd\x5f\xb3\x7a\x03\x00\x01foo";
+/// let log = Log::options().format(Format::LevelDb).strict(true).open_bytes("example", bytes)?;
+/// assert_eq!(log.records().next().unwrap()?.as_slice(), Some(&b"foo"[..]));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug, Clone, Default)]
+#[must_use]
+pub struct OpenOptions(ReadOptions);
+
+impl OpenOptions {
+    /// Reads files as `format` instead of detecting it. In a folder, picks that format's files.
+    pub fn format(mut self, format: Format) -> Self {
+        self.0.source.format = Some(format);
+        self
+    }
+
+    /// Makes the first damage the last item of every scan.
+    ///
+    /// To be sure of finding it, a strict scan inflates each compressed payload before it hands the
+    /// record out, on one thread.
+    pub fn strict(mut self, strict: bool) -> Self {
+        self.0.strict = strict;
+        self
+    }
+
+    /// Sets the bytes in a worker's piece, which are rounded up as the format needs. It changes the
+    /// speed of a scan and never its result.
+    pub fn split_size(mut self, bytes: usize) -> Self {
+        self.0.split_size = bytes;
+        self
+    }
+
+    /// Sets where the index is looked for and stored.
+    pub fn index_file(mut self, index_file: IndexFile) -> Self {
+        self.0.index_file = index_file;
+        self
+    }
+
+    /// Whether a query by time or sequence, with no index of ours, may skip 16 MiB or more of an
+    /// osiris stream on the word of its `.index` files. By default it may, and leaves a
+    /// [notice](Log::notices): damage in what it skips goes unseen, and record numbers assume that
+    /// there is none.
+    pub fn seek(mut self, seek: bool) -> Self {
+        self.0.seek = seek;
+        self
+    }
+
+    /// Installs a SIGBUS handler for the process, so that a file which is cut while it is mapped no
+    /// longer kills it. The lost part then reads as zeros, scans end that file with damage of the
+    /// kind [`Changed`](crate::DamageKind::Changed), and [`Log::check_unchanged`] fails.
+    ///
+    /// Faults outside maplog's maps go to the handler that was there before.
+    pub fn guard(mut self, guard: bool) -> Self {
+        self.0.source.guard = guard;
+        self
+    }
+
+    /// With `false`, the log's files are never mapped. Opening reads them, in bounded memory, into
+    /// one unnamed temporary file, and records borrow from that. It suits network file systems, and
+    /// nothing that happens to the log afterwards has any effect.
+    pub fn mmap(mut self, mmap: bool) -> Self {
+        self.0.source.copy = !mmap;
+        self
+    }
+
+    /// Sets the caps on what a file can make maplog allocate.
+    pub fn limits(mut self, limits: Limits) -> Self {
+        self.0.source.limits = limits;
+
+        self
+    }
+
+    /// Calls `listener` as spooling and parallel scans go on: often, and from any thread.
+    pub fn on_progress(mut self, listener: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        self.0.source.progress = ProgressHook::new(listener);
+
+        self
+    }
+
+    /// Opens a file or a folder, as [`Log::open`] does.
+    ///
+    /// # Errors
+    ///
+    /// If the path cannot be read, or is no log.
+    pub fn open(&self, path: impl AsRef<Path>) -> Result<Log, Error> {
+        self.open_all([path])
+    }
+
+    /// Opens files and folders as one log, in the order given. Their formats may differ.
+    ///
+    /// # Errors
+    ///
+    /// If any path cannot be read, or is no log.
+    pub fn open_all(&self, paths: impl IntoIterator<Item: AsRef<Path>>) -> Result<Log, Error> {
+        let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().to_owned()).collect();
+        Ok(Log(OpenLog::new(Source::open(&paths, &self.0.source)?, paths, self.0.clone())))
+    }
+
+    /// Opens bytes in memory. `name` stands in for the file's: it appears in damage, and some
+    /// formats take a number from it.
+    ///
+    /// # Errors
+    ///
+    /// If the bytes are no log.
+    pub fn open_bytes(
+        &self,
+        name: impl AsRef<Path>,
+        bytes: impl AsRef<[u8]> + Send + Sync + 'static,
+    ) -> Result<Log, Error> {
+        let source = Source::from_bytes(name.as_ref(), bytes, &self.0.source)?;
+        Ok(Log(OpenLog::new(source, Vec::new(), self.0.clone())))
+    }
+}

@@ -1,0 +1,19 @@
+//! Tests of the public library, in one binary so that they link once.
+
+mod changes;
+mod detection;
+mod folders;
+mod follow;
+mod fuzzed;
+mod index_file;
+mod lcm;
+mod leveldb;
+mod osiris;
+mod parallel;
+mod pocolog;
+mod properties;
+mod queries;
+mod real_logs;
+mod rewrite;
+mod support;
+mod wrapped;

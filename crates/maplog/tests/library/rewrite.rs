@@ -1,0 +1,192 @@
+//! Recovering and filtering.
+
+use std::fs;
+use std::path::Path;
+
+use maplog::format::osiris::{Reader, SegmentIndex};
+use maplog::write::{Output, Written};
+use maplog::{DamageKind, ErrorKind, Format, Log, Order, Query};
+use maplog_testkit::{Payloads, Specimen, contents, damage};
+
+use crate::properties::for_each_format;
+use crate::support::{Case, kinds, lcm_log};
+
+fn write<'a>(log: &'a Log, query: &Query<'a>, path: &Path) -> (Written, Log) {
+    let written = log.write(query, &Output::new(path), drop).unwrap();
+    (
+        written,
+        log.format()
+            .into_iter()
+            .fold(Log::options(), maplog::OpenOptions::format)
+            .open(path)
+            .unwrap(),
+    )
+}
+
+#[test]
+fn a_recovered_log_is_clean_and_has_every_recoverable_record() {
+    for_each_format(150, |format, dice| {
+        let mut specimen = Specimen::generate(format, Payloads::Deceptive, dice);
+        specimen.harm(5, dice);
+        let folder = tempfile::tempdir().unwrap();
+        let log =
+            Log::options().format(format).open(specimen.save(&folder.path().join("in"))).unwrap();
+        let (path, mut losses) =
+            (folder.path().join(dice.pick(&["000099.log", "out.segment"])), Vec::new());
+        let written =
+            log.write(&log.query(), &Output::new(&path), |loss| losses.push(loss)).unwrap();
+        assert_eq!(losses, damage(&log));
+        let recovered = Log::options().format(format).open(path).unwrap();
+        assert_eq!(
+            (contents(&recovered), kinds(&recovered)),
+            (contents(&log), vec![] as Vec<DamageKind>)
+        );
+        assert_eq!(written.records, recovered.verify().records);
+    });
+}
+
+#[test]
+fn real_logs_keep_their_variant_streams_and_tracking() {
+    for case in Case::all() {
+        let (log, folder) = (case.open(), tempfile::tempdir().unwrap());
+        let name = case.about["open"].as_str().unwrap();
+        let (_, recovered) = write(&log, &log.query(), &folder.path().join(name));
+        let (before, after) = (log.summary().unwrap(), recovered.summary().unwrap());
+        assert_eq!(
+            (after.streams, after.report.damage),
+            (before.streams, vec![]),
+            "{:?}",
+            case.folder
+        );
+        assert_eq!(folder.path().join(name).is_dir(), case.path().is_dir());
+        for (old, new) in
+            log.files().iter().zip(recovered.files()).filter(|(_, new)| !new.bytes().is_empty())
+        {
+            assert_eq!(new.variant(), old.variant());
+            // Only zero padding may go from a clean log, unless its writer has a choice of layout.
+            if before.report.is_clean() && old.format() != Some(Format::LevelDb) {
+                let (same, padding) = old.bytes().split_at(new.bytes().len());
+                assert!(
+                    same == new.bytes() && padding.iter().all(|&byte| byte == 0),
+                    "{:?}",
+                    case.folder
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_filtered_stream_keeps_whole_chunks_offsets_and_tracking() {
+    let (log, folder) =
+        (Case::named("osiris/filters_sizes_tracking").open(), tempfile::tempdir().unwrap());
+    let (written, filtered) =
+        write(&log, &log.query().sequence(100..200), &folder.path().join("out"));
+    let kept = contents(&filtered);
+    let wanted = kept.iter().filter(|it| (100..200).contains(&it.sequence.unwrap())).count() as u64;
+    assert_eq!(
+        (wanted, written.records),
+        (log.query().sequence(100..200).verify().records, wanted + written.unchosen)
+    );
+    assert!(
+        written.unchosen > 0
+            && written.skipped_offsets > 0
+            && contents(&log).windows(kept.len()).any(|it| it == kept)
+    );
+    let summary = filtered.summary().unwrap();
+    assert!(summary.report.is_clean());
+    assert!(
+        summary.streams[0]
+            .tracking
+            .entries()
+            .eq(log.summary().unwrap().streams[0].tracking.entries())
+    );
+    for file in filtered.files() {
+        let index = fs::read(file.path().with_extension("index")).unwrap();
+        let positions =
+            SegmentIndex::new(&index).records().iter().map(|it| u64::from(it.position.get()));
+        assert!(positions.eq(Reader::new(file.bytes()).map(|chunk| chunk.unwrap().position())));
+    }
+}
+
+#[test]
+fn a_damaged_gap_marker_loses_no_message() {
+    let (log, folder) = (
+        Case::named("osiris/garbage_header_embedded_segment").open(),
+        tempfile::tempdir().unwrap(),
+    );
+    let (_, recovered) = write(&log, &log.query(), &folder.path().join("out"));
+    let mut bytes = recovered.files()[0].bytes().to_vec();
+    let marker = Reader::new(&bytes)
+        .flatten()
+        .find(maplog::format::osiris::Chunk::marks_gap)
+        .unwrap()
+        .position();
+    bytes[marker as usize + 5] ^= 0x40;
+    assert!(contents(&crate::support::open("segment", bytes)) == contents(&log));
+}
+
+#[test]
+fn time_order_merges_files_into_one() {
+    for case in
+        ["pocolog/logger-split-files", "pocolog/logger-odd-times", "lcm/damaged-torn-then-appended"]
+            .map(Case::named)
+    {
+        let (log, folder) = (
+            Log::options().open_all([case.path(), case.path()]).unwrap(),
+            tempfile::tempdir().unwrap(),
+        );
+        let (_, merged) = write(&log, &log.query().order(Order::Time), &folder.path().join("out"));
+        let mut expected = contents(&log);
+        expected.sort_by_key(|content| content.time_ns);
+        assert!(
+            merged.files().len() == 1
+                && contents(&merged) == expected
+                && merged.verify().is_clean()
+        );
+    }
+}
+
+#[test]
+fn an_output_replaces_nothing_that_it_must_not() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str| folder.path().join(name);
+    for name in ["set/run.00", "set/run.01", "other/notes.txt", "taken"] {
+        fs::create_dir_all(path(name).parent().unwrap()).unwrap();
+        fs::write(path(name), lcm_log(&[(1, name.as_bytes())])).unwrap();
+    }
+    let attempt = |input: &str, output: &str, replace| {
+        let (log, mut output) = (Log::open(path(input)).unwrap(), Output::new(path(output)));
+        output.replace = replace;
+        log.write(&log.query(), &output, drop)
+    };
+    assert!(matches!(attempt("set/run.00", "taken", false).unwrap_err().kind(), ErrorKind::Exists));
+    let refused = [
+        ("taken", "taken"),
+        ("set", "set"),
+        ("set", "set/new"),
+        ("set", "."),
+        ("set", "other"),
+        ("set", "taken"),
+        ("taken", "other"),
+    ];
+    for (input, output) in refused {
+        assert!(
+            matches!(attempt(input, output, true).unwrap_err().kind(), ErrorKind::WouldReplace(_)),
+            "{output}"
+        );
+    }
+    assert!(matches!(
+        attempt("taken", "no/such/folder", false).unwrap_err().kind(),
+        ErrorKind::Write(_)
+    ));
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 3);
+
+    for (input, output) in [("set/run.00", "taken"), ("set", "copy"), ("set", "copy")] {
+        attempt(input, output, true).unwrap();
+    }
+    assert_eq!(
+        [fs::read(path("taken")).unwrap(), fs::read(path("copy/run.00")).unwrap()],
+        [(); 2].map(|()| fs::read(path("set/run.00")).unwrap())
+    );
+}

@@ -1,0 +1,38 @@
+//! The project's own commands. `cargo xtask` lists them.
+
+mod bench;
+mod fuzz;
+mod interop;
+mod lint;
+mod python;
+mod shell;
+mod test;
+
+use std::process::ExitCode;
+
+const USAGE: &str = "\
+cargo xtask test            run all tests and the examples
+cargo xtask lint            run the formatters' checks, the linters and rustdoc
+cargo xtask interop         have the formats' own readers read what maplog writes
+cargo xtask bench [ARGS]    build for release and run the benchmarks; --help lists ARGS
+cargo xtask fuzz [SECONDS [TARGET...]]
+                            run each fuzz target, by default for five minutes";
+
+fn main() -> ExitCode {
+    let args: Vec<String> = std::env::args().skip(1).collect();
+    let outcome = match args.split_first().map(|(task, rest)| (task.as_str(), rest)) {
+        Some(("test", [])) => test::run(),
+        Some(("lint", [])) => lint::run(),
+        Some(("interop", [])) => interop::run(),
+        Some(("fuzz", rest)) => fuzz::run(rest),
+        Some(("bench", rest)) => bench::run(rest),
+        _ => Err(format!("usage:\n{USAGE}").into()),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("{error}");
+            ExitCode::FAILURE
+        }
+    }
+}
