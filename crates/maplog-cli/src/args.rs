@@ -2,7 +2,7 @@
 
 use clap::{Parser, Subcommand};
 
-use crate::commands::{cat, completions, get, index, info, rewrite, verify};
+use crate::commands::{cat, completions, export, get, index, info, rewrite, verify};
 use crate::input::InputArgs;
 
 const AFTER_HELP: &str = "\
@@ -10,6 +10,7 @@ Examples:
   maplog info drive.lcmlog                     what a log holds
   maplog verify /var/lib/db                    check a database's write-ahead logs
   maplog cat run/ --output jsonl | jq .stream  records as JSON Lines
+  maplog export run/ --decode -o run.parquet   a table of values for each stream
 
 Exit status:
   0  done, nothing lost
@@ -39,6 +40,8 @@ pub(crate) enum Command {
     Get(get::Args),
     /// Build or extend the stored index, for instant lookups and queries
     Index(index::Args),
+    /// Write records, or their decoded values, as Parquet, Arrow IPC or CSV
+    Export(export::Args),
     /// Write the selected records as a new log of the same format
     Filter(rewrite::FilterArgs),
     /// Write all that can be recovered as a new, clean log of the same format

@@ -104,7 +104,9 @@ impl Console {
             DamageKind::OverLimit if damage.reason().contains("joined") => {
                 "; raise it with --max-joined"
             }
-            DamageKind::OverLimit => "; raise it with --max-inflated",
+            DamageKind::OverLimit if damage.reason().contains("inflate") => {
+                "; raise it with --max-inflated"
+            }
             _ => "",
         };
         self.say(style::DAMAGE, "damage", format_args!("{damage}{remedy}"));

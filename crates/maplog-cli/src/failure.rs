@@ -2,6 +2,8 @@
 
 use std::{fmt, io};
 
+use maplog::arrow::LayoutError;
+use maplog::decode::TypeFileError;
 use maplog::{ErrorKind, QueryError};
 
 /// A command did its work.
@@ -81,6 +83,21 @@ impl From<maplog::Error> for Failure {
 impl From<QueryError> for Failure {
     fn from(error: QueryError) -> Self {
         Self::Query(error)
+    }
+}
+
+impl From<LayoutError> for Failure {
+    fn from(error: LayoutError) -> Self {
+        match error {
+            LayoutError::Log(error) => Self::Log(error),
+            other => Self::Other(other.to_string()),
+        }
+    }
+}
+
+impl From<TypeFileError> for Failure {
+    fn from(error: TypeFileError) -> Self {
+        Self::Other(error.to_string())
     }
 }
 

@@ -43,7 +43,7 @@ pub(crate) struct InputArgs {
     /// The most that one fragmented record may hold [default: 1G]
     #[arg(long, global = true, value_name = "BYTES", value_parser = parse_size)]
     max_joined: Option<u64>,
-    /// The most streams that info tells apart [default: 100000]
+    /// The most streams that info and export tell apart [default: 100000]
     #[arg(long, global = true, value_name = "N")]
     max_streams: Option<usize>,
     /// The most temporary space for a pipe, .gz, .zst or --no-mmap [default: 1T]
@@ -52,6 +52,15 @@ pub(crate) struct InputArgs {
     /// The most losses to list; the rest are counted [default: 100000]
     #[arg(long, global = true, value_name = "N")]
     max_damage: Option<usize>,
+    /// The deepest that a decoded value may nest [default: 100]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=500))]
+    max_value_depth: Option<u16>,
+    /// The most values in one decoded payload [default: 10000000]
+    #[arg(long, global = true, value_name = "N")]
+    max_values: Option<usize>,
+    /// The most values of no size in one decoded payload [default: 10000]
+    #[arg(long, global = true, value_name = "N")]
+    max_empty_values: Option<usize>,
 }
 
 impl InputArgs {
@@ -116,6 +125,9 @@ impl InputArgs {
         limits.streams = self.max_streams.unwrap_or(limits.streams);
         limits.spooled_bytes = self.max_spooled.unwrap_or(limits.spooled_bytes);
         limits.damage_entries = self.max_damage.unwrap_or(limits.damage_entries);
+        limits.value_depth = self.max_value_depth.map_or(limits.value_depth, usize::from);
+        limits.values = self.max_values.unwrap_or(limits.values);
+        limits.empty_values = self.max_empty_values.unwrap_or(limits.empty_values);
         limits
     }
 }

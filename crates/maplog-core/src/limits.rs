@@ -17,6 +17,15 @@ pub struct Limits {
     pub streams: usize,
     /// The most damage entries that a report keeps; the rest are counted. The default is 100,000.
     pub damage_entries: usize,
+    /// The deepest that a decoded value may nest. The default is 100, and above 500 it counts as
+    /// 500, which any thread's stack can hold.
+    pub value_depth: usize,
+    /// The most values in one decoded payload, where an array of numbers counts as one. The default
+    /// is 10,000,000.
+    pub values: usize,
+    /// The most values of no size in one decoded payload, such as empty structs, beyond one for each
+    /// of its bytes. The default is 10,000.
+    pub empty_values: usize,
 }
 
 impl Default for Limits {
@@ -27,6 +36,9 @@ impl Default for Limits {
             spooled_bytes: 1 << 40,
             streams: 100_000,
             damage_entries: 100_000,
+            value_depth: 100,
+            values: 10_000_000,
+            empty_values: 10_000,
         }
     }
 }

@@ -13,10 +13,10 @@ mod stats;
 mod stream_table;
 
 pub use follow::Follower;
-pub use index::{Index, IndexOrigin, LookupError, Range, StreamIndex};
+pub use index::{Index, IndexOrigin, IndexRecords, LookupError, Split, StreamIndex};
 pub use open_log::{IndexFile, OpenLog, ReadOptions};
 pub use query::{Order, PatternError, Query, QueryError, QueryRecords, StreamPattern};
-pub use scan::{Batch, ParRecords};
+pub use scan::{Batch, Filled, Page, ParRecords, fill_pages};
 pub use stats::{Activity, Report, StreamSummary, Summary};
 
 /// A record, or a loss.

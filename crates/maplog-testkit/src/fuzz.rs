@@ -8,14 +8,18 @@ use maplog::{Format, IndexFile, Limits, Log, OpenOptions};
 use crate::check::assert_same;
 use crate::{
     Dice, Harm, Payloads, Specimen, check_lookups, check_order, check_parallel, check_query,
-    check_recovery, contents,
+    check_recovery, contents, fuzz_decoders,
 };
 
 /// A fuzz target's body.
 pub type Target = fn(&[u8]);
 
-/// Each target, by name.
-pub const TARGETS: [(&str, Target); 8] = [
+/// Each target by name, those of the decoders too.
+pub fn targets() -> impl Iterator<Item = (&'static str, Target)> {
+    TARGETS.into_iter().chain(fuzz_decoders::TARGETS)
+}
+
+const TARGETS: [(&str, Target); 8] = [
     ("leveldb", |input| any_bytes(Format::LevelDb, input)),
     ("osiris", |input| any_bytes(Format::Osiris, input)),
     ("lcm", |input| any_bytes(Format::Lcm, input)),
@@ -217,6 +221,9 @@ pub fn structured(input: &[u8]) {
 
 /// Starting inputs for the target called `name`, made by our own writers. `scratch` is a folder.
 pub fn starting_inputs(name: &str, scratch: &Path) -> Vec<Vec<u8>> {
+    if fuzz_decoders::TARGETS.iter().any(|(decoder, _)| *decoder == name) {
+        return fuzz_decoders::starting_inputs(name);
+    }
     let input = |choice: u8| match name {
         "structured" => Dice::seeded(choice.into()).noise(200),
         "osiris_index" => {

@@ -2,20 +2,25 @@
 
 mod check;
 mod check_index;
+mod check_tables;
 mod dice;
 pub mod fuzz;
+pub mod fuzz_decoders;
 mod generate;
 mod harm;
 mod hostile;
 mod seen;
+mod wrap;
 
 pub use check::{check_order, check_parallel, check_recovery};
 pub use check_index::{check_lookups, check_query};
+pub use check_tables::{batches, check_decoded_table, check_raw_table};
 pub use dice::Dice;
 pub use generate::{Payloads, Specimen, Written};
 pub use harm::Harm;
 pub use hostile::{HOSTILE, Hostile};
 pub use seen::{Content, Seen, contents, damage, seen};
+pub use wrap::{block_log_of, lcm_log_of, pocolog_of, segment_of};
 
 /// Runs `test` once for each of `cases` seeds, and names the seed that fails.
 ///

@@ -22,4 +22,4 @@ mod output;
 pub mod pocolog;
 mod rewrite;
 
-pub use rewrite::{Input, Output, Written, rewrite};
+pub use rewrite::{Destination, Input, Output, Written, rewrite};

@@ -1,12 +1,13 @@
 use std::io::{self, IsTerminal};
 use std::time::Duration;
 
-use maplog::Query;
+use maplog::Follower;
+use maplog::internal::survey;
 
 use crate::console::Console;
 use crate::failure::{Failure, Outcome};
 use crate::input::{InputArgs, Paths};
-use crate::output::printer::{Formatter, Printer};
+use crate::output::printer::Printer;
 use crate::output::record::RecordFormat;
 use crate::selection::Selection;
 
@@ -15,7 +16,8 @@ Examples:
   maplog cat drive.lcmlog --stream POSE --start +30s --end +31s
   maplog cat stream/ --sequence 1000..2000 --output jsonl --payload text
   maplog cat drive.lcmlog run/ --order time --output csv --payload none
-  maplog cat stream/ --tail 10 --follow
+  maplog cat drive.lcmlog --types lcmtypes/ --stream POSE --fields position --output csv
+  maplog cat stream/ --tail 10 --follow --decode
   ssh robot cat drive.0.log | maplog cat -";
 
 #[derive(Debug, clap::Args)]
@@ -33,46 +35,46 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<Outcome, Failure> {
-    args.format.check()?;
+    let refuse = |reason: &str| Err(Failure::Usage(reason.to_owned()));
     if args.follow && args.selection.is_in_time_order() {
-        return Err(Failure::Usage(
-            "--follow cannot sort by time what has yet to be written".to_owned(),
-        ));
+        return refuse("--follow cannot sort by time what has yet to be written");
     }
+    if args.follow && args.format.needs_survey() {
+        return refuse(
+            "--follow cannot know the columns of values yet to be written; use --output jsonl",
+        );
+    }
+    let decoding = args.format.prepare()?;
     if args.follow || io::stdout().is_terminal() {
         console.forbid_progress();
     }
-    let formatter = Formatter::new(&args.format);
-    let start = || Printer::start(&formatter, console, input.limits().damage_entries);
     input.with_log(&args.log.paths, console, |log| {
+        let query = args.selection.query(log)?;
+        let formatter = args.format.formatter(decoding.as_ref(), |it| {
+            Ok(survey(&query, &it.decoder, &it.fields, false)?.pop().unwrap_or_default())
+        })?;
         if args.follow {
-            let query = args.selection.query(log)?;
             console.notices(log);
-            return follow(&query, start, console);
+            let follower = query.follow()?;
+            return follow(follower, Printer::start(&formatter, console, input)?, console);
         }
-        let print = |query: &Query<'_>| {
-            let mut printer = start()?;
-            query.for_each_batch(
-                |batch| formatter.fill(batch.records()),
-                |page, batch| printer.print_batch(page, batch),
-            )?;
-            Ok(printer)
-        };
-        Ok(args.selection.run(log, print, Printer::records)?.finish())
+        let mut printer = Printer::start(&formatter, console, input)?;
+        printer.print_query(&query)?;
+        args.selection.check_streams(&query, printer.records())?;
+        printer.finish()
     })
 }
 
-fn follow<'p>(
-    query: &Query<'_>,
-    start: impl FnOnce() -> Result<Printer<'p>, Failure>,
+fn follow(
+    mut follower: Follower,
+    mut printer: Printer<'_>,
     console: &Console,
 ) -> Result<Outcome, Failure> {
-    let (mut follower, mut printer) = (query.follow()?, start()?);
     loop {
         printer.print_all(follower.poll()?)?;
         follower.take_notices().iter().for_each(|notice| console.note(notice));
         if follower.is_finished() {
-            return Ok(printer.finish());
+            return printer.finish();
         }
         follower.wait(Duration::from_secs(1));
     }

@@ -2,12 +2,13 @@ use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
+use maplog::internal::StreamShape;
 use maplog::{Damage, Index, Log, LookupError, Record};
 
 use crate::console::Console;
 use crate::failure::{Failure, Outcome};
 use crate::input::InputArgs;
-use crate::output::printer::{Formatter, Printer};
+use crate::output::printer::Printer;
 use crate::output::record::RecordFormat;
 
 const EXAMPLES: &str = "\
@@ -33,7 +34,7 @@ pub(crate) struct Args {
 type Found<'a> = (Vec<Damage>, BTreeMap<u64, Result<Record<'a>, Damage>>);
 
 pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<Outcome, Failure> {
-    args.format.check()?;
+    let decoding = args.format.prepare()?;
     input.with_log(std::slice::from_ref(&args.path), console, |log| {
         let highest = args.numbers.iter().copied().max().unwrap_or(0);
         let found = match log.stored_index() {
@@ -45,11 +46,13 @@ pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<O
             Failure::Other(format!("{}: {error}", args.path.display()))
         })?;
         console.forbid_progress();
-        let formatter = Formatter::new(&args.format);
-        let mut printer = Printer::start(&formatter, console, input.limits().damage_entries)?;
         let records = args.numbers.iter().filter_map(|number| records.get(number).cloned());
+        let formatter = args.format.formatter(decoding.as_ref(), |it| {
+            StreamShape::of(records.clone().flatten(), &it.decoder, &it.fields)
+        })?;
+        let mut printer = Printer::start(&formatter, console, input)?;
         printer.print_all(damage.into_iter().map(Err).chain(records))?;
-        Ok(printer.finish())
+        printer.finish()
     })
 }
 

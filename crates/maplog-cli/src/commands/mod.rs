@@ -2,6 +2,7 @@
 
 pub(crate) mod cat;
 pub(crate) mod completions;
+pub(crate) mod export;
 pub(crate) mod get;
 pub(crate) mod index;
 pub(crate) mod info;

@@ -10,6 +10,7 @@ use crate::console::Console;
 use crate::failure::{Failure, Outcome};
 use crate::input::{InputArgs, Paths};
 use crate::output::escape::Escaped;
+use crate::output::losses::Losses;
 use crate::output::units::count_of;
 use crate::selection::Selection;
 
@@ -83,15 +84,10 @@ fn write<'a>(
 ) -> Result<Outcome, Failure> {
     let mut output = Output::new(&target.output);
     output.replace = target.force;
-    let (mut losses, listed) = (0, input.limits().damage_entries as u64);
-    let Written { records, unchosen, skipped_offsets, .. } = log.write(query, &output, |loss| {
-        losses += 1;
-        if losses <= listed {
-            console.damage(&loss);
-        }
-    })?;
-    console.clear_progress();
-    console.unlisted_damage(losses.saturating_sub(listed));
+    let mut losses = Losses::new(console, input);
+    let Written { records, unchosen, skipped_offsets, .. } =
+        log.write(query, &output, |loss| losses.report(&loss))?;
+    let outcome = losses.finish();
     if skipped_offsets > 0 {
         let offsets = count_of(skipped_offsets, "offset", "offsets");
         console.note(format_args!("messages keep their offsets, so chunks that were lost or left out leave gaps: {offsets} in all"));
@@ -104,5 +100,5 @@ fn write<'a>(
     }
     let path = Escaped(target.output.as_os_str().as_encoded_bytes());
     writeln!(io::stdout(), "wrote {} to {path}", count_of(records, "record", "records"))?;
-    Ok(Outcome::of(losses))
+    Ok(outcome)
 }

@@ -28,8 +28,9 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<Outcome, Failure> {
     input.with_log(&args.log.paths, console, |log| {
-        let report =
-            args.selection.run(log, |query| Ok(query.verify()), |report| report.records)?;
+        let query = args.selection.query(log)?;
+        let report = query.verify();
+        args.selection.check_streams(&query, report.records)?;
         show(log, &report, args, console)
     })
 }

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::io::Write;
 
+use maplog::decode::Value;
+
 /// Whether a terminal would act on `c`, or reorder or break the line around it.
 fn is_active(c: char) -> bool {
     c.is_control()
@@ -64,6 +66,11 @@ pub(crate) fn push_csv_text(output: &mut Vec<u8>, bytes: &[u8]) {
         output.push(b'\'');
     }
     push_text(output, bytes);
+    quote_csv_field(output, start);
+}
+
+/// Quotes the field that starts at `start` and ends `output`, if it needs that.
+pub(crate) fn quote_csv_field(output: &mut Vec<u8>, start: usize) {
     // Some spreadsheets split at semicolons.
     if output[start..].iter().any(|byte| matches!(byte, b',' | b';' | b'"')) {
         let field = output.split_off(start);
@@ -83,6 +90,16 @@ pub(crate) fn push_json_text(output: &mut Vec<u8>, bytes: &[u8]) {
         output.push(b'"');
     } else {
         push_json(output, &serde_json::Value::from(String::from_utf8_lossy(bytes)).to_string());
+    }
+}
+
+/// Appends a value as [`push_json`] would.
+pub(crate) fn push_json_value(output: &mut Vec<u8>, value: &Value<'_>) {
+    let start = output.len();
+    value.write_json(output);
+    if output[start..].iter().fold(false, |any, &byte| any | (byte > b'~')) {
+        let json = output.split_off(start);
+        push_json(output, &String::from_utf8_lossy(&json));
     }
 }
 

@@ -1,7 +1,12 @@
 //! Turning what the library found into bytes for standard output.
 
+pub(crate) mod csv;
+pub(crate) mod encoding;
 pub(crate) mod escape;
 pub(crate) mod json;
+pub(crate) mod line;
+pub(crate) mod losses;
+pub(crate) mod page;
 pub(crate) mod printer;
 pub(crate) mod record;
 pub(crate) mod style;

@@ -15,7 +15,7 @@ const FORMS: &str = "write a time such as 2024-06-10T06:13:20Z, '2024-06-10 08:1
 
 /// A point in time, which may depend on the log. Numbers are nanoseconds.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(super) enum Instant {
+pub(crate) enum Instant {
     Absolute(i128),
     AfterStart(i128),
     BeforeEnd(i128),
@@ -25,7 +25,7 @@ pub(super) enum Instant {
 
 impl Instant {
     /// Nanoseconds since 1970 UTC; the nearest that fits.
-    pub(super) fn resolve(&self, log: &Log) -> Result<i64, Failure> {
+    pub(crate) fn resolve(&self, log: &Log) -> Result<i64, Failure> {
         let start = || i128::from(log.start_ns().unwrap_or(0));
         let nanos = match self {
             Self::Absolute(nanos) => *nanos,

@@ -8,7 +8,7 @@ use std::ops::Bound;
 use clap::ValueEnum;
 use maplog::{Log, Order, Query, StreamPattern};
 
-use self::instant::Instant;
+pub(crate) use self::instant::Instant;
 use crate::failure::Failure;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -60,20 +60,10 @@ impl Selection {
         self.order == OrderName::Time
     }
 
-    /// Makes the query, runs `work` on it, and then makes sure that no stream's name was mistyped.
-    pub(crate) fn run<'a, T>(
-        &self,
-        log: &'a Log,
-        work: impl FnOnce(&Query<'a>) -> Result<T, Failure>,
-        records_in: impl FnOnce(&T) -> u64,
-    ) -> Result<T, Failure> {
-        let query = self.query(log)?;
-        let result = work(&query)?;
+    /// Makes sure that no stream's name was mistyped, once `query` has given `records`.
+    pub(crate) fn check_streams(&self, query: &Query<'_>, records: u64) -> Result<(), Failure> {
         // Checking could mean reading on, which a head that was filled promises not to do.
-        if self.head != Some(records_in(&result)) {
-            query.check_streams()?;
-        }
-        Ok(result)
+        if self.head == Some(records) { Ok(()) } else { Ok(query.check_streams()?) }
     }
 
     pub(crate) fn query<'a>(&self, log: &'a Log) -> Result<Query<'a>, Failure> {

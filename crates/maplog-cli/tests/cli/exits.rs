@@ -89,3 +89,39 @@ fn colour_is_off_for_pipes_and_under_no_color() {
     assert!(coloured(&[("CLICOLOR_FORCE", "1")]));
     assert!(!coloured(&[]) && !coloured(&[("CLICOLOR_FORCE", "1"), ("NO_COLOR", "1")]));
 }
+
+#[cfg(unix)]
+#[test]
+fn an_unreadable_file_is_named_alone_and_in_its_folder() {
+    use std::fs::{self, Permissions};
+    use std::os::unix::fs::{MetadataExt, PermissionsExt};
+    use std::os::unix::process::CommandExt;
+    const NOBODY: u32 = 65_534;
+
+    let folder = tempfile::tempdir().unwrap();
+    let (logs, program) = (folder.path().join("logs"), folder.path().join("maplog"));
+    fs::create_dir(&logs).unwrap();
+    for (name, mode) in [("drive.00", 0o644), ("drive.01", 0)] {
+        fs::write(logs.join(name), lcm_log([("A", 1, &b"one"[..])])).unwrap();
+        fs::set_permissions(logs.join(name), Permissions::from_mode(mode)).unwrap();
+    }
+    // Root may read anything, so it runs a copy that another user can reach. A child makes the copy,
+    // since a file that this process has open for writing cannot be run.
+    let copied =
+        std::process::Command::new("cp").arg(env!("CARGO_BIN_EXE_maplog")).arg(&program).status();
+    assert!(copied.unwrap().success());
+    fs::set_permissions(folder.path(), Permissions::from_mode(0o755)).unwrap();
+    for path in [logs.join("drive.01"), logs.clone()] {
+        let mut command = std::process::Command::new(&program);
+        if fs::metadata(&logs).unwrap().uid() == 0 {
+            command.uid(NOBODY);
+        }
+        let output = command.arg("verify").arg(path).output().unwrap();
+        let said = String::from_utf8(output.stderr).unwrap();
+        assert_eq!(output.status.code(), Some(1), "{said}");
+        assert!(
+            said.contains("drive.01: Permission denied") && said.contains("run as a user"),
+            "{said}"
+        );
+    }
+}

@@ -1,7 +1,9 @@
 //! Tests of the `maplog` binary as a user runs it.
 
 mod cat;
+mod decode;
 mod exits;
+mod export;
 mod hostile;
 mod index;
 mod reports;

@@ -5,6 +5,8 @@ use std::process::{Command, Stdio};
 use serde_json::Value;
 
 pub(crate) const LCM: &str = "examples/data/drive.lcmlog";
+pub(crate) const TYPES: &str = "examples/data/types";
+pub(crate) const ALL_TYPES: &str = "crates/maplog/tests/fixtures/lcm/python-all-types/types.lcmlog";
 pub(crate) const POCOLOG: &str = "examples/data/drive_Logger.0.log";
 pub(crate) const OSIRIS: &str = "examples/data/meters";
 pub(crate) const LEVELDB: &str = "examples/data/000008.log";

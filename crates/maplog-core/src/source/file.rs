@@ -116,11 +116,6 @@ impl LogFile {
         self.bytes.has_faulted()
     }
 
-    /// Tells this file from every other that the process has opened.
-    pub(crate) fn id(&self) -> u64 {
-        self.id
-    }
-
     #[inline]
     pub(crate) fn framing(&self) -> &AnyFraming {
         &self.framing
@@ -128,10 +123,6 @@ impl LogFile {
 
     pub(super) fn expect(&self, access: Access) {
         self.bytes.expect(access);
-    }
-
-    pub(crate) fn limits(&self) -> &Limits {
-        &self.limits
     }
 
     pub(crate) fn spool_flaw(&self) -> Option<&Flaw> {
@@ -155,6 +146,34 @@ impl LogFile {
         [self.path.to_path_buf()]
             .into_iter()
             .chain(sidecar.map(|name| self.path.with_file_name(name)))
+    }
+
+    /// Tells this file from every other that the process has opened.
+    #[inline]
+    pub fn id(&self) -> u64 {
+        self.id
+    }
+
+    #[inline]
+    pub fn limits(&self) -> &Limits {
+        &self.limits
+    }
+
+    /// A part of [`bytes`](Self::bytes) that keeps the map alive by itself.
+    pub fn share(&self, range: Range<usize>) -> Bytes {
+        self.bytes.slice(range)
+    }
+
+    /// Checks that the bytes before `end` have not been cut off. It is cheap enough for each record,
+    /// but needs the guard, and does not see bytes that were written over.
+    #[inline]
+    pub fn check_present(&self, end: usize) -> Result<(), Error> {
+        const LARGEST_PAGE: usize = 64 * 1024;
+        let bytes = self.bytes();
+        // A cut makes each later page fault, so only one within the last page can go unseen.
+        std::hint::black_box(bytes.last().copied());
+        let is_sure = end + LARGEST_PAGE <= bytes.len() && !self.has_faulted();
+        if is_sure { Ok(()) } else { self.check_unchanged() }
     }
 
     pub fn stamp(&self) -> Option<Stamp> {

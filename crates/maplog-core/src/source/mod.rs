@@ -12,6 +12,7 @@ mod witness;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 pub use file::LogFile;
@@ -79,7 +80,7 @@ struct Member {
 /// The files of a log, in log order.
 #[derive(Debug)]
 pub struct Source {
-    files: Vec<LogFile>,
+    files: Arc<[LogFile]>,
     notices: Vec<Notice>,
     expects_random: AtomicBool,
 }
@@ -133,7 +134,7 @@ impl Source {
         let notice =
             |file: &LogFile| Some(Notice::new(file.path(), file.framing().as_dyn().notice()?));
         notices.extend(files.iter().filter_map(notice));
-        Self { files, notices, expects_random: AtomicBool::new(false) }
+        Self { files: files.into(), notices, expects_random: AtomicBool::new(false) }
     }
 
     /// Tells the system how the files will be read from now on.
@@ -147,6 +148,11 @@ impl Source {
     /// The files, in log order.
     pub fn files(&self) -> &[LogFile] {
         &self.files
+    }
+
+    /// The same files, which then stay open for as long as the caller wants.
+    pub fn share_files(&self) -> Arc<[LogFile]> {
+        Arc::clone(&self.files)
     }
 
     /// What opening found worth telling.

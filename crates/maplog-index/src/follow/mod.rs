@@ -61,7 +61,7 @@ impl Follower {
     }
 
     /// The records and damage that are new, without waiting for any. Items that are not taken from
-    /// the iterator come again at the next call.
+    /// the iterator come again at the next call, except those of a tail.
     ///
     /// # Errors
     ///
@@ -100,6 +100,12 @@ impl Follower {
     /// Takes what has become worth telling, such as that a file was replaced.
     pub fn take_notices(&mut self) -> Vec<Notice> {
         std::mem::take(&mut self.cursors.notices)
+    }
+
+    /// The files that the records of the last poll lie in.
+    #[doc(hidden)]
+    pub fn share_files(&self) -> Arc<[LogFile]> {
+        self.source.as_ref().map(Source::share_files).unwrap_or_default()
     }
 
     /// Maps the log anew if it has changed.

@@ -99,8 +99,8 @@ impl<'a> Index<'a> {
     }
 
     /// The records with these numbers, forward or backward. The range is cut to what there is.
-    pub fn range(&self, numbers: impl RangeBounds<u64>) -> Range<'a> {
-        Range { index: *self, numbers: self.prepare(numbers) }
+    pub fn range(&self, numbers: impl RangeBounds<u64>) -> IndexRecords<'a> {
+        IndexRecords { index: *self, numbers: self.prepare(numbers) }
     }
 
     /// The same as an indexed parallel iterator.
@@ -241,12 +241,12 @@ impl fmt::Debug for Index<'_> {
 
 /// Records by number, from [`Index::range`]. An item is an error only if the log was written over.
 #[derive(Debug, Clone)]
-pub struct Range<'a> {
+pub struct IndexRecords<'a> {
     index: Index<'a>,
     numbers: ops::Range<u64>,
 }
 
-impl<'a> Iterator for Range<'a> {
+impl<'a> Iterator for IndexRecords<'a> {
     type Item = Result<Record<'a>, Damage>;
 
     #[inline]
@@ -264,7 +264,7 @@ impl<'a> Iterator for Range<'a> {
     }
 }
 
-impl DoubleEndedIterator for Range<'_> {
+impl DoubleEndedIterator for IndexRecords<'_> {
     #[inline]
     fn next_back(&mut self) -> Option<Self::Item> {
         self.nth_back(0)
@@ -276,4 +276,4 @@ impl DoubleEndedIterator for Range<'_> {
     }
 }
 
-impl FusedIterator for Range<'_> {}
+impl FusedIterator for IndexRecords<'_> {}

@@ -10,12 +10,14 @@ mod layout;
 mod lookup;
 mod select;
 mod shard;
+mod split;
 mod store;
 mod streams;
 mod table;
 
 pub(crate) use build::{build, load};
-pub use lookup::{Index, IndexOrigin, LookupError, Range};
+pub use lookup::{Index, IndexOrigin, IndexRecords, LookupError};
+pub use split::Split;
 pub(crate) use store::cache_path;
 pub use streams::StreamIndex;
 pub(crate) use table::Table;

@@ -48,6 +48,15 @@ impl<'a> Index<'a> {
         relevant.map(|(number, _)| number)
     }
 
+    /// Whether a shard holds damage, or a record that the index alone cannot rule out.
+    pub(super) fn has_any_for(&self, shard: usize, filter: &Filter) -> bool {
+        let entry = &self.root.shards[shard];
+        let records = entry.records.get() as usize;
+        entry.losses > 0
+            || filter.wants_all()
+            || self.shard(shard, entry).is_none_or(|it| !candidates(it, records, filter).is_empty())
+    }
+
     /// The wanted records of a shard, with all its damage, in log order.
     pub(crate) fn select(&self, shard: usize, filter: &Arc<Filter>) -> Items<'a, 'a> {
         let (entry, mut records) = (&self.root.shards[shard], self.select_records(shard, filter));

@@ -10,6 +10,7 @@ use std::fmt;
 use std::ops::{Bound, RangeBounds, RangeInclusive};
 
 use maplog_core::format::osiris::bloom::FilterQuery;
+use maplog_core::scan::Stretch;
 use maplog_core::{Damage, Error, Record};
 
 pub use check::QueryError;
@@ -17,7 +18,7 @@ pub(crate) use filter::Filter;
 pub use pattern::{PatternError, StreamPattern};
 pub(crate) use plan::head;
 
-use crate::{Batch, Follower, Index, Items, OpenLog, ParRecords, Report, Summary};
+use crate::{Batch, Follower, Index, Items, OpenLog, ParRecords, Report, Split, Summary};
 
 /// The order of a query's records.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -52,6 +53,8 @@ pub struct Query<'a> {
     pub(crate) limit: Option<Limit>,
     order: Order,
     reverse: bool,
+    /// The only part of the log to read.
+    part: Option<Stretch<'a>>,
 }
 
 impl<'a> Query<'a> {
@@ -63,6 +66,7 @@ impl<'a> Query<'a> {
             limit: None,
             order: Order::Log,
             reverse: false,
+            part: None,
         }
     }
 
@@ -158,6 +162,26 @@ impl<'a> Query<'a> {
     /// If there are more streams than the log's limits allow.
     pub fn summary(&self) -> Result<Summary<'a>, Error> {
         self.scan().summary(self.log.name())
+    }
+
+    /// Cuts what the query may match into splits of about `size` bytes. `None` if it has a head, a
+    /// tail or another order, which no split could apply alone.
+    #[doc(hidden)]
+    pub fn splits(&self, size: usize) -> Option<Vec<Split>> {
+        let is_plain = self.limit.is_none() && self.is_in_log_order();
+        is_plain.then(|| self.log.index().splits(&self.filter, size))
+    }
+
+    /// Reads only `split`. It must not be given a tail or another order.
+    #[doc(hidden)]
+    pub fn within(self, split: &Split) -> Result<Self, Error> {
+        Ok(Self { part: Some(split.stretch(self.log)?), ..self })
+    }
+
+    /// What to call the log in a message, and its limits.
+    #[doc(hidden)]
+    pub fn log_name_and_limits(&self) -> (&'a std::path::Path, &'a maplog_core::Limits) {
+        (self.log.name(), &self.log.options.source.limits)
     }
 
     /// Whether the records come as they lie in the files.

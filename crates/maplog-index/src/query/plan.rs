@@ -43,7 +43,7 @@ impl<'a> Query<'a> {
     }
 
     fn index_at_hand(&self) -> Option<Index<'a>> {
-        self.index.or_else(|| self.log.index_at_hand())
+        if self.part.is_some() { None } else { self.index.or_else(|| self.log.index_at_hand()) }
     }
 
     fn unlimited(&self, filter: Filter, reverse: bool) -> Items<'a, 'a> {
@@ -88,6 +88,9 @@ impl<'a> Query<'a> {
 
     /// What a scan without an index has to read.
     fn stretches(&self) -> Vec<Stretch<'a>> {
+        if let Some(part) = &self.part {
+            return vec![part.clone()];
+        }
         let (source, options) = (&self.log.source, &self.log.options);
         if options.seek && !options.strict && self.filter.wanted != Wanted::default() {
             let stretches = Stretch::seek(source, &self.filter.wanted);

@@ -10,7 +10,9 @@ use tempfile::TempDir;
 use super::{Input, Output, folder_of};
 
 /// Files are written in a hidden folder beside the output, and then moved into place.
-pub(super) struct Destination {
+#[doc(hidden)]
+#[derive(Debug)]
+pub struct Destination {
     staging: TempDir,
     output: Output,
     is_folder: bool,
@@ -18,12 +20,19 @@ pub(super) struct Destination {
     files: Vec<PathBuf>,
     /// The real paths of the log's files and folders.
     inputs: Vec<PathBuf>,
+    /// The extensions of files that an earlier output of this kind may have left in its folder.
+    extensions: &'static [&'static str],
 }
 
 const NEW: &str = "new";
 
 impl Destination {
-    pub(super) fn new(input: &Input<'_>, output: &Output, is_folder: bool) -> Result<Self, Error> {
+    pub fn new(
+        input: &Input<'_>,
+        output: &Output,
+        is_folder: bool,
+        extensions: &'static [&'static str],
+    ) -> Result<Self, Error> {
         let failed = |cause| Error::new(&output.path, ErrorKind::Write(cause));
         let paths = input.files.iter().flat_map(LogFile::paths).chain(input.paths.iter().cloned());
         let inputs = paths.filter_map(|path| fs::canonicalize(path).ok()).collect::<Vec<_>>();
@@ -33,7 +42,14 @@ impl Destination {
             .tempdir_in(folder_of(&output.path))
             .map_err(failed)?;
         fs::create_dir(staging.path().join(NEW)).map_err(failed)?;
-        Ok(Self { staging, output: output.clone(), is_folder, files: Vec::new(), inputs })
+        Ok(Self {
+            staging,
+            output: output.clone(),
+            is_folder,
+            files: Vec::new(),
+            inputs,
+            extensions,
+        })
     }
 
     pub(super) fn is_folder(&self) -> bool {
@@ -41,7 +57,7 @@ impl Destination {
     }
 
     /// The name of the output's file that takes the place of one called `name`.
-    pub(super) fn name_for(&self, name: &str) -> PathBuf {
+    pub fn name_for(&self, name: &str) -> PathBuf {
         if self.is_folder {
             name.into()
         } else {
@@ -51,9 +67,14 @@ impl Destination {
 
     /// Starts the file at `relative`, a path within the output folder or beside the output file.
     pub(super) fn create(&mut self, relative: PathBuf) -> io::Result<BufWriter<File>> {
+        Ok(BufWriter::with_capacity(1 << 20, self.reserve(relative)?.0))
+    }
+
+    /// The same, with the path at which the file can be opened again until it is committed.
+    pub fn reserve(&mut self, relative: PathBuf) -> io::Result<(File, PathBuf)> {
         let path = self.staging.path().join(NEW).join(&relative);
         fs::create_dir_all(folder_of(&path))?;
-        let file = File::create_new(path).map_err(|cause| match cause.kind() {
+        let file = File::create_new(&path).map_err(|cause| match cause.kind() {
             io::ErrorKind::AlreadyExists => io::Error::new(
                 cause.kind(),
                 format!("two of its files would be {}", relative.display()),
@@ -61,11 +82,11 @@ impl Destination {
             _ => cause,
         })?;
         self.files.push(relative);
-        Ok(BufWriter::with_capacity(1 << 20, file))
+        Ok((file, path))
     }
 
     /// Moves the output into place.
-    pub(super) fn commit(self) -> Result<(), Error> {
+    pub fn commit(self) -> Result<(), Error> {
         let new = self.staging.path().join(NEW);
         let moves: Vec<(PathBuf, PathBuf)> = if self.is_folder {
             vec![(new, self.output.path.clone())]
@@ -82,7 +103,7 @@ impl Destination {
         }
         let old = self.staging.path().join("old");
         if self.is_folder && self.output.path.exists() {
-            if !holds_only_logs(&self.output.path, Path::new(""), &self.files)
+            if !holds_only_ours(&self.output.path, Path::new(""), &self.files, self.extensions)
                 .map_err(Error::io(&self.output.path))?
             {
                 let what = "a folder that holds other files".to_owned();
@@ -128,19 +149,24 @@ fn check(path: &Path, replace: bool, is_folder: bool, inputs: &[PathBuf]) -> Res
     }
 }
 
-/// Whether each file under `folder` is about to be written again, or is part of an osiris stream,
-/// whose files are named by their contents.
-fn holds_only_logs(folder: &Path, relative: &Path, written: &[PathBuf]) -> io::Result<bool> {
+/// Whether each file under `folder` is about to be written again, or has one of `extensions`, as
+/// files do that are named by their contents.
+fn holds_only_ours(
+    folder: &Path,
+    relative: &Path,
+    written: &[PathBuf],
+    extensions: &[&str],
+) -> io::Result<bool> {
     let written_here: std::collections::HashSet<&Path> =
         written.iter().map(PathBuf::as_path).collect();
     for entry in fs::read_dir(folder.join(relative))? {
         let entry = entry?;
         let path = relative.join(entry.file_name());
         let is_ours = if entry.file_type()?.is_dir() {
-            relative.as_os_str().is_empty() && holds_only_logs(folder, &path, written)?
+            relative.as_os_str().is_empty() && holds_only_ours(folder, &path, written, extensions)?
         } else {
             written_here.contains(path.as_path())
-                || path.extension().is_some_and(|it| it == "segment" || it == "index")
+                || path.extension().is_some_and(|it| extensions.iter().any(|ours| it == *ours))
         };
         if !is_ours {
             return Ok(false);

@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 
 use maplog_core::{Damage, Error, ErrorKind, Format, LogFile, Record};
 
-use self::destination::Destination;
+pub use self::destination::Destination;
 use self::segments::Segments;
 
 /// Where a new log goes, and how.
@@ -73,7 +73,8 @@ pub fn rewrite<'a>(
         item.and_then(|record| record.try_len().map(|_| record)).map_err(&mut report).ok()
     });
     let is_one_file = input.files.len() == 1 && !input.paths.iter().any(|path| path.is_dir());
-    let mut destination = Destination::new(input, output, input.in_log_order && !is_one_file)?;
+    let is_folder = input.in_log_order && !is_one_file;
+    let mut destination = Destination::new(input, output, is_folder, &["segment", "index"])?;
     let written = if input.in_log_order {
         in_log_order(input.files, &mut Chosen(readable.peekable()), &mut destination)
     } else {

@@ -3,11 +3,11 @@
 use std::fs;
 use std::path::Path;
 
-use maplog_testkit::fuzz::{TARGETS, starting_inputs};
+use maplog_testkit::fuzz::{starting_inputs, targets};
 
 #[test]
 fn starting_inputs_and_findings_pass() {
-    for (name, target) in TARGETS {
+    for (name, target) in targets() {
         starting_inputs(name, tempfile::tempdir().unwrap().path())
             .iter()
             .for_each(|input| target(input));

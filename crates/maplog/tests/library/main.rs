@@ -1,12 +1,15 @@
 //! Tests of the public library, in one binary so that they link once.
 
 mod changes;
+mod decode_corpus;
+mod decode_edges;
 mod detection;
 mod folders;
 mod follow;
 mod fuzzed;
 mod index_file;
 mod lcm;
+mod lcm_types;
 mod leveldb;
 mod osiris;
 mod parallel;
@@ -15,5 +18,7 @@ mod properties;
 mod queries;
 mod real_logs;
 mod rewrite;
+mod splits;
 mod support;
+mod tables;
 mod wrapped;

@@ -2,6 +2,7 @@ use std::fs;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use maplog::decode::{Decoder, LcmTypes};
 use maplog::{DamageKind, Log};
 use maplog_testkit::{contents, damage};
 use serde_json::Value;
@@ -52,6 +53,11 @@ impl Case {
 
     pub(crate) fn path(&self) -> PathBuf {
         self.folder.join(self.about["open"].as_str().unwrap())
+    }
+
+    pub(crate) fn decoder(&self) -> Decoder {
+        let types = Some(self.folder.join("types")).filter(|it| it.is_dir());
+        Decoder::with_types(LcmTypes::load(types).unwrap())
     }
 
     pub(crate) fn open(&self) -> Log {

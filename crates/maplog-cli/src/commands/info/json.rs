@@ -2,9 +2,10 @@ use maplog::format::osiris::{Tracked, TrackingEntry};
 use maplog::{Activity, Format, Log, LogFile, StreamSummary, Summary};
 use serde_json::{Value, json};
 
+use super::fingerprints::{Carried, Channels};
 use crate::output::json::report;
 
-pub(super) fn describe(log: &Log, summary: &Summary<'_>) -> Value {
+pub(super) fn describe(log: &Log, summary: &Summary<'_>, channels: &Channels<'_>) -> Value {
     let span = summary.span_ns();
     let named = summary.streams.iter().filter(|stream| stream.name.is_some());
     let tracking = summary
@@ -15,15 +16,15 @@ pub(super) fn describe(log: &Log, summary: &Summary<'_>) -> Value {
     value["variant"] = super::variant(log).into();
     value["start_ns"] = span.as_ref().map(|span| *span.start()).into();
     value["end_ns"] = span.as_ref().map(|span| *span.end()).into();
-    value["streams"] = named.map(stream).collect();
+    value["streams"] = named.map(|it| stream(it, channels.get(&it.name))).collect();
     value["tracking"] = tracking.collect();
     value["files"] = log.files().iter().map(file).collect();
     value
 }
 
-fn stream(stream: &StreamSummary<'_>) -> Value {
+fn stream(stream: &StreamSummary<'_>, carried: Option<&Carried<'_>>) -> Value {
     let span = stream.activity.as_ref().map(Activity::span_ns);
-    json!({
+    let mut value = json!({
         "name": stream.name.map(String::from_utf8_lossy),
         "type": stream.type_name.map(String::from_utf8_lossy),
         "records": stream.records,
@@ -31,7 +32,12 @@ fn stream(stream: &StreamSummary<'_>) -> Value {
         "start_ns": span.as_ref().map(std::ops::RangeInclusive::start),
         "end_ns": span.as_ref().map(std::ops::RangeInclusive::end),
         "rate_hz": stream.rate(),
-    })
+    });
+    if let Some(carried) = carried {
+        value["type"] = carried.names().into();
+        value["unknown_fingerprints"] = carried.unknown().collect();
+    }
+    value
 }
 
 fn tracked(stream: &StreamSummary<'_>, entry: TrackingEntry<'_>) -> Value {

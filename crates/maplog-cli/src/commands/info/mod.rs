@@ -1,11 +1,15 @@
+mod fingerprints;
 mod json;
 mod sparkline;
 mod text;
 
 use std::io::Write;
+use std::path::PathBuf;
 
+use maplog::decode::LcmTypes;
 use maplog::{Log, Summary};
 
+use self::fingerprints::Channels;
 use crate::console::Console;
 use crate::failure::{Failure, Outcome};
 use crate::input::{InputArgs, Paths};
@@ -13,7 +17,7 @@ use crate::selection::Selection;
 
 const EXAMPLES: &str = "\
 Examples:
-  maplog info drive.lcmlog
+  maplog info drive.lcmlog --types lcmtypes/
   maplog info run/ --json | jq '.streams[].name'";
 
 /// How many losses `info` lists; `verify` lists them all.
@@ -27,30 +31,41 @@ pub(crate) struct Args {
     /// Print JSON
     #[arg(long)]
     json: bool,
+    /// An .lcm type file, or a folder of them, to name each LCM channel's type by; repeatable
+    #[arg(long, value_name = "PATH")]
+    types: Vec<PathBuf>,
     #[command(flatten)]
     selection: Selection,
 }
 
 pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<Outcome, Failure> {
+    let types = LcmTypes::load(&args.types)?;
     input.with_log(&args.log.paths, console, |log| {
-        let summary =
-            args.selection.run(log, |query| Ok(query.summary()?), |it| it.report.records)?;
-        show(log, &summary, args, console)
+        let query = args.selection.query(log)?;
+        let summary = query.summary()?;
+        args.selection.check_streams(&query, summary.report.records)?;
+        let channels = if args.types.is_empty() {
+            Channels::default()
+        } else {
+            fingerprints::find(&query, &types)
+        };
+        show(log, &summary, &channels, args, console)
     })
 }
 
 fn show(
     log: &Log,
     summary: &Summary<'_>,
+    channels: &Channels<'_>,
     args: &Args,
     console: &Console,
 ) -> Result<Outcome, Failure> {
     console.clear_progress();
     let mut page = Vec::new();
     if args.json {
-        page = crate::output::json::render(&json::describe(log, summary));
+        page = crate::output::json::render(&json::describe(log, summary, channels));
     } else {
-        text::write(&mut page, &args.log.paths, log, summary)?;
+        text::write(&mut page, &args.log.paths, log, summary, channels)?;
     }
     // Names were read from the map up to here.
     log.check_unchanged()?;

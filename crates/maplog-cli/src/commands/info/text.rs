@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use maplog::format::osiris::Tracked;
 use maplog::{Format, Log, LogFile, Report, StreamSummary, Summary};
 
+use super::fingerprints::{Carried, Channels};
 use super::sparkline;
 use crate::output::escape::Escaped;
 use crate::output::style;
@@ -18,11 +19,12 @@ pub(super) fn write(
     paths: &[PathBuf],
     log: &Log,
     summary: &Summary<'_>,
+    channels: &Channels<'_>,
 ) -> io::Result<()> {
     for (label, value) in facts(paths, log, summary) {
         writeln!(output, "{0}{label:<8}{0:#} {value}", style::HEADING)?;
     }
-    table::write(output, streams(summary))?;
+    table::write(output, streams(summary, channels))?;
     table::write(output, tracking(summary))
 }
 
@@ -102,7 +104,10 @@ fn text(bytes: Option<&[u8]>) -> String {
     bytes.map(|bytes| Escaped(bytes).to_string()).unwrap_or_default()
 }
 
-fn streams(summary: &Summary<'_>) -> Vec<Column> {
+fn streams(summary: &Summary<'_>, channels: &Channels<'_>) -> Vec<Column> {
+    let type_of = |stream: &StreamSummary<'_>| {
+        channels.get(&stream.name).map_or_else(|| text(stream.type_name), Carried::describe)
+    };
     let streams = || summary.streams.iter();
     let span = summary.span_ns().filter(|span| span.start() < span.end());
     let activity = |stream: &StreamSummary<'_>| {
@@ -118,7 +123,7 @@ fn streams(summary: &Summary<'_>) -> Vec<Column> {
         ),
         Column::text("ACTIVITY", streams().map(|stream| activity(stream).unwrap_or_default()))
             .styled(style::ACTIVITY),
-        Column::text("TYPE", streams().map(|stream| text(stream.type_name))),
+        Column::text("TYPE", streams().map(type_of)),
     ]
 }
 

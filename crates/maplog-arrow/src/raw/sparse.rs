@@ -1,0 +1,56 @@
+//! Columns in which a null costs nothing until a value follows it.
+
+use std::ops::Range;
+
+use arrow_buffer::{BooleanBufferBuilder, NullBuffer, ScalarBuffer};
+
+/// The rows that have no value, in order.
+#[derive(Default)]
+pub(crate) struct Gaps(Vec<Range<usize>>);
+
+impl Gaps {
+    /// Notes a gap, and adds a `filler` to `values` for each of its rows.
+    #[cold]
+    pub(crate) fn fill<T: Clone>(&mut self, gap: Range<usize>, values: &mut Vec<T>, filler: T) {
+        values.resize(values.len() + gap.len(), filler);
+        self.0.extend((!gap.is_empty()).then_some(gap));
+    }
+
+    pub(crate) fn finish(self, rows: usize) -> Option<NullBuffer> {
+        self.0.first()?;
+        let mut valid = BooleanBufferBuilder::new(rows);
+        for gap in self.0 {
+            valid.append_n(gap.start - valid.len(), true);
+            valid.append_n(gap.len(), false);
+        }
+        valid.append_n(rows - valid.len(), true);
+        Some(valid.finish().into())
+    }
+}
+
+pub(super) struct Integers {
+    values: Vec<i64>,
+    gaps: Gaps,
+}
+
+impl Integers {
+    pub(super) fn new(room: Vec<i64>) -> Self {
+        Self { values: room, gaps: Gaps::default() }
+    }
+
+    /// Rows must come in order.
+    #[inline(always)]
+    pub(super) fn set(&mut self, row: usize, value: Option<i64>) {
+        if let Some(value) = value {
+            if self.values.len() != row {
+                self.gaps.fill(self.values.len()..row, &mut self.values, 0);
+            }
+            self.values.push(value);
+        }
+    }
+
+    pub(super) fn finish(mut self, rows: usize) -> (ScalarBuffer<i64>, Option<NullBuffer>) {
+        self.gaps.fill(self.values.len()..rows, &mut self.values, 0);
+        (self.values.into(), self.gaps.finish(rows))
+    }
+}

@@ -1,0 +1,41 @@
+//! Building a query's batches in parallel.
+
+use std::io;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use maplog_core::{Error, ErrorKind};
+use maplog_index::{Filled, Query};
+
+use crate::{Builder, Layout, Rows};
+
+impl Layout {
+    /// Builds the batches of `query` in parallel, and hands them to `deliver` in order. Only a few
+    /// for each thread are under way, so memory stays bounded.
+    ///
+    /// A batch owns what it points to: it stays valid after its log is dropped.
+    ///
+    /// # Errors
+    ///
+    /// The first error of `deliver`, or that the log was cut or written over meanwhile.
+    pub fn for_each<E: From<Error> + Send>(
+        &self,
+        query: &Query<'_>,
+        mut deliver: impl FnMut(Rows) -> Result<(), E> + Send,
+    ) -> Result<(), E> {
+        // Batches are much alike, so the last one says how much room to make.
+        let room = AtomicUsize::new(0);
+        query.for_each_page(
+            || Builder::new(self, room.load(Ordering::Relaxed)),
+            |Filled { contents, damage, .. }| {
+                let rows = contents.map_err(|cause| {
+                    Error::new(
+                        query.log_name_and_limits().0,
+                        ErrorKind::Io(io::Error::other(cause)),
+                    )
+                })?;
+                room.store(rows.batch.num_rows() * 33 / 32, Ordering::Relaxed);
+                deliver(Rows { damage: damage.into_iter().map(|(_, loss)| loss).collect(), ..rows })
+            },
+        )
+    }
+}

@@ -1,0 +1,53 @@
+//! A page that shares its records out among the pages of several tables.
+
+use foldhash::HashMap;
+use maplog::internal::Page;
+use maplog::{Damage, Record};
+
+/// What a page costs before it has any record.
+const PAGE_OVERHEAD: usize = 4096;
+
+/// The number of each stream's table.
+pub(super) type Routes<'r> = HashMap<Option<&'r [u8]>, usize>;
+
+pub(super) struct Router<'r, P, F> {
+    routes: &'r Routes<'r>,
+    new_page: F,
+    pages: HashMap<usize, P>,
+    size: usize,
+}
+
+impl<'r, P, F> Router<'r, P, F> {
+    pub(super) fn new(routes: &'r Routes<'r>, new_page: F) -> Self {
+        Self { routes, new_page, pages: HashMap::default(), size: 0 }
+    }
+}
+
+impl<'a, P: Page<'a>, F: Fn(usize) -> P> Page<'a> for Router<'_, P, F> {
+    /// Each table that got a record, by number.
+    type Contents = Vec<(usize, P::Contents)>;
+
+    #[inline(never)]
+    fn push(&mut self, record: &Record<'a>) -> Result<(), Damage> {
+        // One table takes everything. Otherwise a stream lacks a route only if the log has changed.
+        let table =
+            if self.routes.len() == 1 { Some(&0) } else { self.routes.get(&record.stream()) };
+        let &table = table.ok_or_else(|| record.file().changed_at(record.position() as usize))?;
+        let page = self.pages.entry(table).or_insert_with(|| {
+            self.size += PAGE_OVERHEAD;
+            (self.new_page)(table)
+        });
+        let before = page.size();
+        page.push(record)?;
+        self.size += page.size().saturating_sub(before);
+        Ok(())
+    }
+
+    fn size(&self) -> usize {
+        self.size
+    }
+
+    fn finish(self) -> Self::Contents {
+        self.pages.into_iter().map(|(table, page)| (table, page.finish())).collect()
+    }
+}

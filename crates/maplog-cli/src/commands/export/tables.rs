@@ -1,0 +1,165 @@
+//! Filling any number of files in one scan.
+
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use maplog::Query;
+use maplog::arrow::{Column, FileFormat, FileWriter, Layout};
+use maplog::internal::{Builder, Filled, Page, StreamShape};
+
+use super::Kind;
+use super::router::{Router, Routes};
+use crate::decoding::{Decoding, Undecoded};
+use crate::failure::Failure;
+use crate::output::csv::Table;
+use crate::output::encoding::Encoding;
+use crate::output::losses::Losses;
+use crate::output::page::{Formatter, Shape};
+
+/// The most memory that the unfinished row groups of all files may take together.
+const MOST_HELD: usize = 128 << 20;
+
+/// One file to write.
+pub(super) struct Job<'j> {
+    pub(super) path: PathBuf,
+    pub(super) shape: &'j StreamShape,
+    pub(super) columns: Vec<Column>,
+}
+
+#[derive(Default)]
+pub(super) struct Totals {
+    pub(super) records: u64,
+    pub(super) rows: u64,
+    pub(super) undecoded: Undecoded,
+}
+
+/// A file that is open only while it is written to, as there may be more than a process can open.
+struct Appender<'p>(&'p Path);
+
+impl Appender<'_> {
+    fn open(&self) -> io::Result<File> {
+        File::options().append(true).open(self.0)
+    }
+}
+
+impl Write for Appender<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.open()?.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+struct Scan<'s, 'a, 'c> {
+    query: &'s Query<'a>,
+    jobs: &'s [Job<'s>],
+    losses: &'s mut Losses<'c>,
+    failed: &'s (dyn Fn(io::Error) -> Failure + Sync),
+}
+
+pub(super) fn write(
+    query: &Query<'_>,
+    jobs: &[Job<'_>],
+    (kind, encoding): (Kind, Option<Encoding>),
+    decoding: Option<&Decoding>,
+    losses: &mut Losses<'_>,
+    failed: &(dyn Fn(io::Error) -> Failure + Sync),
+) -> Result<Totals, Failure> {
+    let scan = Scan { query, jobs, losses, failed };
+    let totals = match kind {
+        Kind::Parquet => scan.write_batches(FileFormat::Parquet, decoding),
+        Kind::Arrow => scan.write_batches(FileFormat::Ipc, decoding),
+        Kind::Csv => scan.write_csv(encoding, decoding),
+    }?;
+    jobs.iter().try_for_each(|job| Appender(&job.path).open()?.sync_all()).map_err(failed)?;
+    Ok(totals)
+}
+
+impl<'a> Scan<'_, 'a, '_> {
+    fn write_csv(
+        self,
+        encoding: Option<Encoding>,
+        decoding: Option<&Decoding>,
+    ) -> Result<Totals, Failure> {
+        let (jobs, failed) = (self.jobs, self.failed);
+        let formatter = |job: &Job<'_>| {
+            let table =
+                Table::new(job.columns.clone(), encoding, decoding.map(|_| &job.shape.row_type));
+            let formatter = Formatter::new(Shape::Csv(table), decoding);
+            Appender(&job.path).write_all(&formatter.header()).map(|()| formatter).map_err(failed)
+        };
+        let formatters = jobs.iter().map(formatter).collect::<Result<Vec<_>, _>>()?;
+        self.run(
+            |table| formatters[table].page(),
+            |table, text| {
+                Appender(&jobs[table].path).write_all(&text.bytes)?;
+                Ok((text.rows, text.undecoded))
+            },
+        )
+    }
+
+    fn write_batches(
+        self,
+        format: FileFormat,
+        decoding: Option<&Decoding>,
+    ) -> Result<Totals, Failure> {
+        let (jobs, failed) = (self.jobs, self.failed);
+        let layout = |job: &Job<'_>| match decoding {
+            Some(decoding) => Layout::of_shape(job.shape, Some(&job.columns), &decoding.decoder),
+            None => Layout::of(&job.columns),
+        };
+        let layouts: Vec<_> = jobs.iter().map(|job| layout(job).plain_binary(true)).collect();
+        let writers = jobs.iter().zip(&layouts).map(|(job, layout)| {
+            FileWriter::new(BufWriter::new(Appender(&job.path)), format, layout.schema())
+        });
+        let (mut writers, mut held) = (writers.collect::<io::Result<Vec<_>>>().map_err(failed)?, 0);
+        let totals = self.run(
+            |table| Builder::new(&layouts[table], 0),
+            |table, rows| {
+                let (rows, writer) = (rows.map_err(io::Error::other)?, &mut writers[table]);
+                held -= writer.held_bytes();
+                writer.write(&rows.batch)?;
+                held += writer.held_bytes();
+                if held > MOST_HELD {
+                    writers.iter_mut().try_for_each(FileWriter::flush)?;
+                    held = writers.iter().map(FileWriter::held_bytes).sum();
+                }
+                Ok((
+                    rows.batch.num_rows() as u64,
+                    Undecoded { count: rows.undecoded, first: rows.first_error },
+                ))
+            },
+        )?;
+        writers.into_iter().try_for_each(|writer| writer.finish()?.flush()).map_err(failed)?;
+        Ok(totals)
+    }
+
+    /// `write` takes a table's page, and returns its number of rows and what did not decode.
+    fn run<P: Page<'a>>(
+        self,
+        new_page: impl Fn(usize) -> P + Sync,
+        mut write: impl FnMut(usize, P::Contents) -> io::Result<(u64, Undecoded)> + Send,
+    ) -> Result<Totals, Failure> {
+        let routes: Routes<'_> =
+            self.jobs.iter().map(|job| job.shape.name.as_deref()).zip(0..).collect();
+        let mut totals = Totals::default();
+        self.query.for_each_page(
+            || Router::new(&routes, &new_page),
+            |Filled { mut contents, records, damage }| {
+                damage.iter().for_each(|(_, loss)| self.losses.report(loss));
+                totals.records += records;
+                contents.sort_unstable_by_key(|(table, _)| *table);
+                for (table, page) in contents {
+                    let (rows, undecoded) = write(table, page).map_err(self.failed)?;
+                    totals.rows += rows;
+                    totals.undecoded.merge(undecoded);
+                }
+                Ok::<_, Failure>(())
+            },
+        )?;
+        Ok(totals)
+    }
+}

@@ -1,0 +1,83 @@
+//! The Python tests read the Parquet and Arrow files back with other engines.
+
+use std::fs;
+use std::path::Path;
+
+use crate::support::{LCM, OSIRIS, TYPES, lcm_log, maplog, piped};
+
+fn listing(folder: &Path) -> Vec<String> {
+    let names =
+        fs::read_dir(folder).unwrap().map(|it| it.unwrap().file_name().into_string().unwrap());
+    Vec::from_iter(std::collections::BTreeSet::from_iter(names))
+}
+
+#[test]
+fn a_csv_file_is_what_cat_prints() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("out.CSV");
+    for flags in [
+        &[OSIRIS, "--tail", "50"][..],
+        &[OSIRIS, "--decode"],
+        &[LCM, "--types", TYPES, "--stream", "POSE"],
+    ] {
+        let ran = maplog(
+            &[&["export", "--force", "--split-size", "999", "-o", path.to_str().unwrap()], flags]
+                .concat(),
+        );
+        assert_eq!(ran.code, 0, "{}", ran.stderr);
+        assert!(
+            fs::read(&path).unwrap()
+                == maplog(&[&["cat", "--output", "csv"], flags].concat()).stdout
+        );
+    }
+}
+
+#[test]
+fn several_decoded_streams_give_a_folder_that_no_name_escapes() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("out.arrow");
+    let log = lcm_log(["../up", "/etc/up", "UP", "..", "a\nb"].map(|name| (name, 1, &b"x"[..])));
+    let ran = piped(&["export", "-", "--decode", "-o", path.to_str().unwrap()], &log);
+    assert!(ran.text().starts_with("wrote 5 rows to 5 files in "), "{}", ran.stderr);
+    assert_eq!(listing(folder.path()), ["out.arrow"]);
+    assert_eq!(
+        listing(&path),
+        ["UP~3.arrow", "a_b.arrow", "etc_up.arrow", "stream_.arrow", "up.arrow"]
+    );
+}
+
+#[test]
+fn a_failed_export_leaves_nothing_and_replaces_nothing() {
+    let folder = tempfile::tempdir().unwrap();
+    let (log, new) = (folder.path().join("log.parquet"), folder.path().join("new.parquet"));
+    let (log, new) = (log.to_str().unwrap(), new.to_str().unwrap());
+    let bytes = lcm_log([("A", 1, &b"x"[..])]);
+    fs::write(log, &bytes).unwrap();
+    let failures: [(&[&str], _); 5] = [
+        (&[log, "-o", log, "--force"], 1),
+        (&[LCM, "-o", log], 1),
+        (&[LCM, "-o", new, "--stream", "POSSE"], 1),
+        (&[LCM, "-o", new, "--types", TYPES, "--fields", "nothing"], 1),
+        (&[LCM, "-o", &format!("{new}.xlsx")], 2),
+    ];
+    for (flags, code) in failures {
+        assert_eq!(maplog(&[&["export"], flags].concat()).code, code, "{flags:?}");
+        assert_eq!(
+            (listing(folder.path()), fs::read(log).unwrap()),
+            (vec!["log.parquet".to_owned()], bytes.clone())
+        );
+    }
+}
+
+#[test]
+fn damage_is_reported_and_the_rest_exported() {
+    let folder = tempfile::tempdir().unwrap();
+    let log = lcm_log([("A", 1, &b"one"[..]), ("A", 2, b"two")]);
+    let ran = piped(
+        &["export", "-", "-o", folder.path().join("out.parquet").to_str().unwrap()],
+        &log[..log.len() - 1],
+    );
+    assert!(
+        ran.code == 3 && ran.stderr.contains("torn_tail") && ran.text().starts_with("wrote 1 row ")
+    );
+}

@@ -1,0 +1,107 @@
+//! AMQP 1.0 messages, which is what RabbitMQ's clients put in a stream.
+
+mod decimal;
+mod values;
+
+use self::values::Reader;
+use crate::budget::Budget;
+use crate::{DecodeError, Number, Result, Value};
+
+const HEADER: &[&str] = &["durable", "priority", "ttl", "first_acquirer", "delivery_count"];
+const PROPERTIES: &[&str] = &[
+    "message_id",
+    "user_id",
+    "to",
+    "subject",
+    "reply_to",
+    "correlation_id",
+    "content_type",
+    "content_encoding",
+    "absolute_expiry_time",
+    "creation_time",
+    "group_id",
+    "group_sequence",
+    "reply_to_group_id",
+];
+
+#[derive(Clone, Copy)]
+enum Content {
+    /// A list whose items have these names.
+    Named(&'static [&'static str]),
+    Map,
+    /// Bytes, which may come in several sections.
+    Data,
+    /// A list, of which there may be several.
+    Sequence,
+    Any,
+}
+
+/// The sections by their codes from 0x70 up: the field's name, the symbol, and the content.
+const SECTIONS: [(&str, &str, Content); 9] = [
+    ("header", "amqp:header:list", Content::Named(HEADER)),
+    ("delivery_annotations", "amqp:delivery-annotations:map", Content::Map),
+    ("message_annotations", "amqp:message-annotations:map", Content::Map),
+    ("properties", "amqp:properties:list", Content::Named(PROPERTIES)),
+    ("application_properties", "amqp:application-properties:map", Content::Map),
+    ("body", "amqp:data:binary", Content::Data),
+    ("sequences", "amqp:amqp-sequence:list", Content::Sequence),
+    ("value", "amqp:amqp-value:*", Content::Any),
+    ("footer", "amqp:footer:map", Content::Map),
+];
+
+/// A struct of the sections that are present.
+pub(crate) fn decode<'a>(payload: &'a [u8], budget: Budget<'_>) -> Result<Value<'a>> {
+    let mut reader = Reader::new(payload, budget);
+    let mut found: [Option<Value<'a>>; SECTIONS.len()] = Default::default();
+    loop {
+        let place = section(&mut reader)?;
+        let (name, _, content) = SECTIONS[place];
+        add(&mut found[place], content, reader.value()?).ok_or_else(|| {
+            DecodeError::malformed(format!("its {name} section repeats, or is of the wrong type"))
+        })?;
+        if reader.input.is_empty() {
+            let named =
+                SECTIONS.iter().zip(found).filter_map(|((name, ..), it)| Some((*name, it?)));
+            return Ok(Value::Struct(named.collect()));
+        }
+    }
+}
+
+/// Reads a section's descriptor, and returns its place in [`SECTIONS`].
+fn section(reader: &mut Reader<'_, '_>) -> Result<usize> {
+    let descriptor = if reader.input.0.first() == Some(&0) {
+        reader.input.byte()?;
+        reader.value()?
+    } else {
+        Value::Null
+    };
+    let place = match descriptor {
+        Value::Number(Number::U64(code @ 0x70..=0x78)) => Some(code as usize - 0x70),
+        Value::Text(text) => SECTIONS.iter().position(|(_, symbol, _)| *symbol == text),
+        _ => None,
+    };
+    place.ok_or_else(|| DecodeError::malformed("it is no AMQP 1.0 message: a section was expected"))
+}
+
+fn add<'a>(slot: &mut Option<Value<'a>>, content: Content, value: Value<'a>) -> Option<()> {
+    match (content, &mut *slot, value) {
+        (Content::Named(names), None, Value::List(items)) => {
+            let mut items = items.into_iter();
+            let named = names.iter().copied().zip(items.by_ref());
+            let mut fields: Vec<_> = named.filter(|(_, item)| *item != Value::Null).collect();
+            fields.extend((items.len() > 0).then(|| ("more", Value::List(items.collect()))));
+            *slot = Some(Value::Struct(fields));
+        }
+        (Content::Data, Some(Value::Bytes(body)), Value::Bytes(more)) => {
+            body.to_mut().extend_from_slice(&more);
+        }
+        (Content::Sequence, Some(Value::List(lists)), list @ Value::List(_)) => lists.push(list),
+        (Content::Sequence, None, list @ Value::List(_)) => *slot = Some(Value::List(vec![list])),
+        (Content::Map, None, value @ Value::Map(_))
+        | (Content::Data, None, value @ Value::Bytes(_))
+        | (Content::Any, None, value) => *slot = Some(value),
+        (_, _, Value::Null) => {}
+        _ => return None,
+    }
+    Some(())
+}

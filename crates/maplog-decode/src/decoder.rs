@@ -1,0 +1,144 @@
+//! Choosing the decoder for a record.
+
+use maplog_core::format::leveldb::HeaderKind;
+use maplog_core::{Native, NativeReader, PayloadBuffer, Record};
+
+use crate::budget::Budget;
+use crate::leveldb::{version_edit, write_batch};
+use crate::plan::{Plan, Planned};
+use crate::{
+    DecodeError, DecodeErrorKind, LcmTypes, Result, Type, Value, amqp, lcm, typelib, wandb,
+};
+
+/// Decodes the payloads of any log.
+///
+/// Give each thread its own clone. Clones share the types, so each is compiled only once.
+#[derive(Debug, Default)]
+pub struct Decoder {
+    types: Types,
+    buffer: PayloadBuffer,
+}
+
+#[derive(Debug, Clone, Default)]
+struct Types {
+    lcm: LcmTypes,
+    typelib: typelib::Cache,
+}
+
+/// A payload, read as far as it takes to know what it is.
+enum Decoded<'a> {
+    Planned(Planned<'a>),
+    Operations(Vec<Value<'a>>),
+    Run(Value<'a>),
+    Other(Value<'a>),
+}
+
+/// A payload as rows of a table.
+#[derive(Debug)]
+pub enum Rows<'a> {
+    /// One row, still to be read.
+    Planned(Planned<'a>),
+    /// A row for each operation of a batch, one for a step of a run's history and none for the run's
+    /// other records, and otherwise one.
+    Listed(Vec<Value<'a>>),
+}
+
+impl<'a> Rows<'a> {
+    /// The rows as values.
+    pub fn values(self) -> Result<Vec<Value<'a>>> {
+        match self {
+            Self::Planned(planned) => Ok(vec![planned.row()?]),
+            Self::Listed(rows) => Ok(rows),
+        }
+    }
+}
+
+impl Clone for Decoder {
+    fn clone(&self) -> Self {
+        Self { types: self.types.clone(), buffer: PayloadBuffer::new() }
+    }
+}
+
+impl Decoder {
+    /// A decoder for the formats that describe their own payloads: all but LCM.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// A decoder that also knows these LCM types.
+    pub fn with_types(types: LcmTypes) -> Self {
+        Self { types: Types { lcm: types, ..Types::default() }, ..Self::default() }
+    }
+
+    /// The value of `record`'s payload.
+    ///
+    /// # Errors
+    ///
+    /// If its type is unknown, it does not fit its type, or it passes its log's limits.
+    pub fn decode<'a>(&'a mut self, record: &Record<'a>) -> Result<Value<'a>> {
+        match self.start(record)? {
+            Decoded::Planned(planned) => planned.value(),
+            Decoded::Operations(operations) => Ok(Value::List(operations)),
+            Decoded::Run(value) | Decoded::Other(value) => Ok(value),
+        }
+    }
+
+    /// The type of `record`'s value, if its format has types and this one is known.
+    pub fn value_type(&mut self, record: &Record<'_>) -> Option<&Type> {
+        self.plan(record).map(Plan::value_type)
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    pub fn rows<'a>(&'a mut self, record: &Record<'a>) -> Result<Rows<'a>> {
+        Ok(match self.start(record)? {
+            Decoded::Planned(planned) => Rows::Planned(planned),
+            Decoded::Operations(operations) => Rows::Listed(operations),
+            Decoded::Run(record) => Rows::Listed(Vec::from_iter(wandb::metrics(&record))),
+            Decoded::Other(value) => Rows::Listed(vec![value]),
+        })
+    }
+
+    /// Finds the plan without reading, or inflating, any more than that takes.
+    #[inline]
+    pub(crate) fn plan(&mut self, record: &Record<'_>) -> Option<&Plan> {
+        match record.native() {
+            Native::Lcm(_) => Some(self.types.lcm.plan(record.as_slice()?)?.0),
+            Native::Pocolog(sample) => self.types.typelib.plan(record, &sample).ok(),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    fn start<'a>(&'a mut self, record: &Record<'a>) -> Result<Decoded<'a>> {
+        let (payload, limits) = (record.payload_in(&mut self.buffer)?, record.file().limits());
+        let (plan, bytes) = match record.native() {
+            Native::Lcm(_) => self.types.lcm.plan(payload).ok_or_else(|| lcm::unknown(payload))?,
+            Native::Pocolog(sample) => (self.types.typelib.plan(record, &sample)?, payload),
+            Native::Osiris(_) => {
+                return amqp::decode(payload, Budget::new(limits, payload)).map(Decoded::Other);
+            }
+            _ => return block_log(record, payload),
+        };
+        Ok(Decoded::Planned(Planned { plan, bytes, limits }))
+    }
+}
+
+fn block_log<'a>(record: &Record<'_>, payload: &'a [u8]) -> Result<Decoded<'a>> {
+    let budget = || Budget::new(record.file().limits(), payload);
+    let is_pebble = || matches!(record.file().reader(), NativeReader::LevelDb(it) if it.dialect().header == HeaderKind::Synced);
+    let batch = || write_batch::decode(payload, budget(), is_pebble).map(Decoded::Operations);
+    let edit = || version_edit::decode(payload, budget()).map(Decoded::Other);
+    match record.type_name() {
+        Some(b"WriteBatch") => batch(),
+        Some(b"VersionEdit") => edit(),
+        Some(b"wandb_internal.Record") => wandb::decode(payload, &mut budget()).map(Decoded::Run),
+        // The file's name does not say. A batch goes first, as its count is the stronger check.
+        _ => batch().or_else(|_| edit()).map_err(|_| {
+            DecodeError::new(
+                DecodeErrorKind::UnknownType,
+                "it is neither a WriteBatch nor a VersionEdit",
+            )
+        }),
+    }
+}

@@ -1,0 +1,101 @@
+//! Values as JSON.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use crate::{Number, Value};
+
+impl Value<'_> {
+    /// Appends the value as JSON on one line.
+    ///
+    /// Floats are widened to double, and those that JSON lacks are `"NaN"`, `"Infinity"` and
+    /// `"-Infinity"`. Bytes are a string if they are UTF-8, and else `{"hex": "..."}`. A map with a
+    /// key that is not text is a list of pairs.
+    pub fn write_json(&self, output: &mut Vec<u8>) {
+        match self {
+            Self::Null => output.extend_from_slice(b"null"),
+            Self::Bool(true) => output.extend_from_slice(b"true"),
+            Self::Bool(false) => output.extend_from_slice(b"false"),
+            Self::Number(number) => write_number(output, *number),
+            Self::Timestamp(ms) => write_number(output, Number::I64(*ms)),
+            Self::Text(text) => write_string(output, text),
+            Self::Uuid(_) => write_string(output, &self.to_text()),
+            Self::Bytes(bytes) => match str::from_utf8(bytes) {
+                Ok(text) => write_string(output, text),
+                Err(_) => {
+                    let hex = Value::Text(const_hex::encode(bytes).into());
+                    Value::Struct(vec![("hex", hex)]).write_json(output);
+                }
+            },
+            Self::Numbers(numbers) => write_each(output, b"[]", numbers.iter(), write_number),
+            Self::List(items) => {
+                write_each(output, b"[]", items, |output, it| it.write_json(output));
+            }
+            Self::Map(entries) if !self.has_only_fields() => {
+                write_each(output, b"[]", entries, |output, (key, value)| {
+                    write_each(output, b"[]", [key, value], |output, it| it.write_json(output));
+                });
+            }
+            Self::Struct(_) | Self::Map(_) => {
+                write_each(output, b"{}", self.fields(), |output, (name, value)| {
+                    write_string(output, name);
+                    output.push(b':');
+                    value.write_json(output);
+                });
+            }
+        }
+    }
+
+    /// Text as it is, a UUID in its usual form, and anything else as JSON.
+    pub fn to_text(&self) -> Cow<'_, str> {
+        match self {
+            Self::Text(text) => Cow::Borrowed(text),
+            Self::Uuid(bytes) => [0..4, 4..6, 6..8, 8..10, 10..16]
+                .map(|it| const_hex::encode(&bytes[it]))
+                .join("-")
+                .into(),
+            other => other.to_string().into(),
+        }
+    }
+}
+
+impl fmt::Display for Value<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut json = Vec::new();
+        self.write_json(&mut json);
+        f.write_str(&String::from_utf8_lossy(&json))
+    }
+}
+
+fn write_each<T>(
+    output: &mut Vec<u8>,
+    &[open, close]: &[u8; 2],
+    items: impl IntoIterator<Item = T>,
+    mut write: impl FnMut(&mut Vec<u8>, T),
+) {
+    output.push(open);
+    for (place, item) in items.into_iter().enumerate() {
+        output.extend((place > 0).then_some(b','));
+        write(output, item);
+    }
+    output.push(close);
+}
+
+fn write_string(output: &mut Vec<u8>, text: &str) {
+    // Writing a string to a `Vec` cannot fail.
+    _ = serde_json::to_writer(output, text);
+}
+
+fn write_number(output: &mut Vec<u8>, number: Number) {
+    let mut push = |text: &str| output.extend_from_slice(text.as_bytes());
+    match (number.as_i128(), number.as_f64()) {
+        (Some(whole), _) => match i64::try_from(whole) {
+            Ok(narrow) => push(itoa::Buffer::new().format(narrow)),
+            Err(_) => push(itoa::Buffer::new().format(whole)),
+        },
+        (_, float) if float.is_finite() => push(zmij::Buffer::new().format_finite(float)),
+        (_, f64::INFINITY) => push("\"Infinity\""),
+        (_, f64::NEG_INFINITY) => push("\"-Infinity\""),
+        _ => push("\"NaN\""),
+    }
+}

@@ -1,0 +1,36 @@
+//! Payloads as values: LCM messages, Typelib samples, AMQP 1.0 messages, WriteBatch and VersionEdit
+//! records, and Weights & Biases runs.
+//!
+//! Programs should depend on the `maplog` crate with its `decode` feature, which re-exports what
+//! they need from here.
+
+#![warn(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
+
+mod amqp;
+mod budget;
+mod decoder;
+mod error;
+mod input;
+mod json;
+mod lcm;
+mod leveldb;
+mod number;
+mod plan;
+mod projection;
+mod schema;
+mod survey;
+mod typelib;
+mod value;
+mod wandb;
+
+pub use decoder::{Decoder, Rows};
+pub use error::{DecodeError, DecodeErrorKind};
+pub use lcm::{LcmTypes, TypeFileError};
+pub use number::{Number, NumberType, Numbers};
+pub use plan::{Names, Planned, Sink};
+pub use projection::Projection;
+pub use schema::{Fields, Type};
+pub use survey::Survey;
+pub use value::Value;
+
+type Result<T, E = DecodeError> = std::result::Result<T, E>;

@@ -1,0 +1,151 @@
+//! A type, compiled once into the steps that read it. LCM and Typelib types both come to this.
+
+mod read;
+mod sink;
+
+use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock};
+
+pub use read::Planned;
+pub use sink::Sink;
+
+use crate::{NumberType, Type};
+
+/// A type with more parts than this, when spelled out, has [`Type::Any`] for the rest.
+const MOST_PARTS: usize = 5000;
+/// The same for its depth, which Arrow's readers limit to 64.
+const MOST_LEVELS: usize = 24;
+
+/// A place in a plan's list of nodes.
+pub(crate) type NodeId = usize;
+
+#[derive(Debug)]
+pub(crate) enum Node {
+    Number(NumberType),
+    Bool,
+    /// An `i32`, and the names of its values.
+    Enum(BTreeMap<i32, String>),
+    /// An `i32` that counts the bytes and their final NUL.
+    TerminatedText,
+    /// A `u64` that counts the bytes.
+    CountedText,
+    List(NodeId, Length),
+    Struct(Struct),
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Length {
+    Fixed(u64),
+    /// A `u64` before the elements.
+    Counted,
+    /// The value of a member of the enclosing struct: its place among those that are sizes.
+    Member(usize),
+}
+
+#[derive(Debug)]
+pub(crate) struct Struct {
+    pub(crate) names: Names,
+    pub(crate) members: Vec<Member>,
+    /// The padding after the last member. It is left out at the very end of a payload.
+    pub(crate) padding: u64,
+}
+
+#[derive(Debug)]
+pub(crate) struct Member {
+    pub(crate) padding_before: u64,
+    pub(crate) node: NodeId,
+    pub(crate) is_size: bool,
+}
+
+/// The names of one compiled struct's fields. No name comes twice.
+#[derive(Debug)]
+pub struct Names {
+    id: u64,
+    names: Vec<String>,
+}
+
+impl Names {
+    pub(crate) fn new(names: Vec<String>) -> Self {
+        static NEXT_ID: AtomicU64 = AtomicU64::new(0);
+        Self { id: NEXT_ID.fetch_add(1, Ordering::Relaxed), names }
+    }
+
+    /// Tells this struct from every other that the process has compiled.
+    #[inline]
+    pub fn id(&self) -> u64 {
+        self.id
+    }
+
+    /// The names in order.
+    pub fn iter(&self) -> impl Iterator<Item = &str> {
+        self.names.iter().map(String::as_str)
+    }
+}
+
+/// What may follow a value in its payload.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Trailer {
+    Anything,
+    /// Nothing, or the outermost struct's padding.
+    OwnPadding,
+}
+
+#[derive(Debug)]
+pub(crate) struct Plan {
+    nodes: Arc<[Node]>,
+    root: NodeId,
+    big_endian: bool,
+    trailer: Trailer,
+    /// The one field of a row, where the value is no struct.
+    wrapper: Names,
+    value_type: OnceLock<Type>,
+}
+
+impl Plan {
+    pub(crate) fn new(
+        nodes: Arc<[Node]>,
+        root: NodeId,
+        big_endian: bool,
+        trailer: Trailer,
+    ) -> Self {
+        let wrapper = Names::new(vec!["value".to_owned()]);
+        Self { nodes, root, big_endian, trailer, wrapper, value_type: OnceLock::new() }
+    }
+
+    pub(crate) fn id(&self) -> u64 {
+        self.wrapper.id
+    }
+
+    pub(crate) fn value_type(&self) -> &Type {
+        self.value_type.get_or_init(|| self.spell(self.root, &mut Vec::new(), &mut 0))
+    }
+
+    pub(crate) fn row_type(&self) -> Type {
+        match self.value_type() {
+            whole @ Type::Struct(_) => whole.clone(),
+            other => Type::structure(self.wrapper.iter().zip([other.clone()])),
+        }
+    }
+
+    fn spell(&self, id: NodeId, path: &mut Vec<NodeId>, parts: &mut usize) -> Type {
+        *parts += 1;
+        let is_beyond = path.contains(&id) || path.len() >= MOST_LEVELS || *parts > MOST_PARTS;
+        path.push(id);
+        let spelled = match &self.nodes[id] {
+            Node::Number(number_type) => Type::Number(*number_type),
+            Node::Bool => Type::Bool,
+            Node::Enum(_) | Node::TerminatedText | Node::CountedText => Type::Text,
+            _ if is_beyond => Type::Any,
+            Node::List(element, length) => {
+                let fixed = if let Length::Fixed(length) = length { Some(*length) } else { None };
+                Type::List(Box::new(self.spell(*element, path, parts)), fixed)
+            }
+            Node::Struct(Struct { names, members, .. }) => Type::structure(
+                names.iter().zip(members.iter().map(|it| self.spell(it.node, path, parts))),
+            ),
+        };
+        path.pop();
+        spelled
+    }
+}

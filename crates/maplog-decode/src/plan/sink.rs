@@ -1,0 +1,68 @@
+use super::Names;
+use crate::{Numbers, Result, Value};
+
+/// Where one value goes as it is read, so that columns can be filled without building a [`Value`].
+pub trait Sink<'a> {
+    /// Takes a whole value.
+    fn put(&mut self, value: Value<'a>) -> Result<()>;
+
+    /// Takes one number, which is all that `one` holds.
+    fn put_number(&mut self, one: Numbers<'a>) -> Result<()>;
+
+    /// Takes an array of numbers.
+    fn put_numbers(&mut self, numbers: Numbers<'a>) -> Result<()>;
+
+    /// Whether it takes a list or a struct part by part. If not, it gets the whole value.
+    fn takes_parts(&self) -> bool;
+
+    /// Takes a list, by having `fill` read each element into a sink.
+    fn list(&mut self, length: u64, fill: impl FnMut(&mut Self) -> Result<()>) -> Result<()>;
+
+    /// Takes a struct, by having `fill` read each field in order into a sink.
+    fn structure(
+        &mut self,
+        names: &'a Names,
+        fill: impl FnMut(usize, &mut Self) -> Result<()>,
+    ) -> Result<()>;
+}
+
+impl<'a> Sink<'a> for Value<'a> {
+    #[inline]
+    fn put(&mut self, value: Self) -> Result<()> {
+        *self = value;
+        Ok(())
+    }
+
+    #[inline]
+    fn put_number(&mut self, one: Numbers<'a>) -> Result<()> {
+        self.put(one.get(0).map_or(Self::Null, Self::Number))
+    }
+
+    #[inline]
+    fn put_numbers(&mut self, numbers: Numbers<'a>) -> Result<()> {
+        self.put(Self::Numbers(numbers))
+    }
+
+    fn takes_parts(&self) -> bool {
+        true
+    }
+
+    fn list(&mut self, length: u64, mut fill: impl FnMut(&mut Self) -> Result<()>) -> Result<()> {
+        // The length is the payload's word, so room is made only for what is really read.
+        let mut items = Vec::new();
+        for _ in 0..length {
+            fill(items.push_mut(Self::Null))?;
+        }
+        self.put(Self::List(items))
+    }
+
+    fn structure(
+        &mut self,
+        names: &'a Names,
+        mut fill: impl FnMut(usize, &mut Self) -> Result<()>,
+    ) -> Result<()> {
+        let mut fields: Vec<_> = names.iter().map(|name| (name, Self::Null)).collect();
+        fields.iter_mut().enumerate().try_for_each(|(place, (_, value))| fill(place, value))?;
+        self.put(Self::Struct(fields))
+    }
+}

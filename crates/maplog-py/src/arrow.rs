@@ -1,0 +1,216 @@
+//! Arrow's C stream interface.
+
+use std::sync::Arc;
+use std::thread::{self, ThreadId};
+
+use arrow_array::ffi_stream::FFI_ArrowArrayStream;
+use arrow_array::{RecordBatch, RecordBatchIterator, RecordBatchReader};
+use maplog::Log;
+use maplog::arrow::arrow_schema::{ArrowError, SchemaRef};
+use maplog::arrow::{Layout, Rows};
+use maplog::decode::Projection;
+use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError};
+use pyo3::prelude::*;
+use pyo3::types::PyCapsule;
+
+use crate::errors::{Failure, Outcome, Reporter};
+use crate::iterator::Found;
+use crate::job::Job;
+use crate::selection::Selection;
+use crate::source::Source;
+
+/// The columns of a table.
+#[pyclass(frozen, module = "maplog._maplog")]
+pub(crate) struct Table(Layout);
+
+#[pymethods]
+impl Table {
+    /// The payloads are decoded unless `fields` is `None`.
+    #[new]
+    fn new(
+        py: Python<'_>,
+        source: &Source,
+        selection: Selection,
+        fields: Option<Vec<String>>,
+        plain_binary: bool,
+    ) -> PyResult<Self> {
+        let layout = fields.map(|fields| {
+            let decoder = source.files.get().decoder.clone();
+            source.run(py, move |log| {
+                Ok(Layout::decoded(&selection.query(log)?, &decoder, &Projection::new(fields))?)
+            })
+        });
+        Ok(Self(layout.transpose()?.unwrap_or_else(Layout::raw).plain_binary(plain_binary)))
+    }
+
+    #[getter]
+    fn names(&self) -> Vec<String> {
+        self.0.schema().fields().iter().map(|field| field.name().clone()).collect()
+    }
+
+    /// The names of the columns that are the records' own, and no payload's fields.
+    #[getter]
+    fn record_columns(&self) -> std::collections::HashSet<&'static str> {
+        self.0.record_columns().map(maplog::arrow::Column::name).collect()
+    }
+
+    fn select(&self, names: Vec<String>) -> Outcome<Self> {
+        Ok(Self(self.0.select(names)?))
+    }
+
+    /// A capsule with a new stream. Nothing is read until its first batch is asked for.
+    fn stream<'py>(
+        &self,
+        py: Python<'py>,
+        source: &Source,
+        selection: Selection,
+    ) -> PyResult<Bound<'py, PyCapsule>> {
+        capsule(py, self.batches(source, selection))
+    }
+
+    /// The same stream as an iterator, which lets errors through as they are.
+    fn batches(&self, source: &Source, selection: Selection) -> Reader {
+        Reader {
+            layout: self.0.clone(),
+            log: Arc::clone(&source.log),
+            threads: source.threads,
+            selection,
+            job: None,
+            reporter: source.files.get().reporter.clone(),
+            caller: thread::current().id(),
+        }
+    }
+}
+
+fn capsule(
+    py: Python<'_>,
+    reader: impl RecordBatchReader + Send + 'static,
+) -> PyResult<Bound<'_, PyCapsule>> {
+    PyCapsule::new_with_value(
+        py,
+        FFI_ArrowArrayStream::new(Box::new(reader)),
+        c"arrow_array_stream",
+    )
+}
+
+#[pyclass(frozen, module = "maplog._maplog")]
+struct Batch(RecordBatch);
+
+#[pymethods]
+impl Batch {
+    #[pyo3(signature = (requested_schema = None))]
+    fn __arrow_c_stream__<'py>(
+        &self,
+        py: Python<'py>,
+        requested_schema: Option<Py<PyAny>>,
+    ) -> PyResult<Bound<'py, PyCapsule>> {
+        drop(requested_schema);
+        capsule(py, RecordBatchIterator::new([Ok(self.0.clone())], self.0.schema()))
+    }
+}
+
+#[pyclass(module = "maplog._maplog")]
+struct Reader {
+    layout: Layout,
+    log: Arc<Log>,
+    threads: usize,
+    selection: Selection,
+    job: Option<Job<Found<Rows>>>,
+    reporter: Reporter,
+    /// The thread that asked for the stream. Any other is taken for an engine's own, without the GIL.
+    caller: ThreadId,
+}
+
+fn with_python<T>(work: impl FnOnce(Python<'_>) -> PyResult<T>) -> PyResult<T> {
+    Python::try_attach(work)
+        .unwrap_or_else(|| Err(PyRuntimeError::new_err("Python is shutting down")))
+}
+
+impl Reader {
+    fn start(&self) -> PyResult<Job<Found<Rows>>> {
+        let (layout, log, selection) =
+            (self.layout.clone(), Arc::clone(&self.log), self.selection.clone());
+        Job::start(self.threads, move |outbox| {
+            let (query, mut count) = (selection.query(&log)?, 0);
+            layout.for_each(&query, |rows| {
+                count += rows.batch.num_rows() as u64;
+                outbox.send(Found::Some(rows));
+                Ok::<_, Failure>(())
+            })?;
+            outbox.send(Found::Notices(log.notices()));
+            selection.check_streams(&query, count)
+        })
+    }
+
+    fn next_batch(&mut self) -> PyResult<Option<RecordBatch>> {
+        if self.job.is_none() {
+            self.job = Some(self.start()?);
+        }
+        while let Some(job) = &mut self.job {
+            let found = if thread::current().id() == self.caller {
+                with_python(|py| job.next(py))?
+            } else if let Some(message) = job.wait() {
+                message?
+            } else {
+                continue;
+            };
+            match found {
+                Some(Found::Some(Rows { batch, damage, .. })) => {
+                    damage
+                        .first()
+                        .map(|loss| with_python(|py| self.reporter.damage(py, loss)))
+                        .transpose()?;
+                    if batch.num_rows() > 0 {
+                        return Ok(Some(batch));
+                    }
+                }
+                Some(Found::Notices(notices)) if notices.is_empty() => {}
+                Some(Found::Notices(notices)) => {
+                    with_python(|py| self.reporter.notices(py, &notices))?;
+                }
+                None => break,
+            }
+        }
+        Ok(None)
+    }
+}
+
+#[pymethods]
+impl Reader {
+    fn __iter__(this: Py<Self>) -> Py<Self> {
+        this
+    }
+
+    fn __next__(&mut self) -> PyResult<Option<Batch>> {
+        self.caller = thread::current().id();
+        Ok(self.next_batch()?.map(Batch))
+    }
+}
+
+impl Iterator for Reader {
+    type Item = Result<RecordBatch, ArrowError>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.next_batch()
+            .map_err(|error| ArrowError::ExternalError(describe(&error).into()))
+            .transpose()
+    }
+}
+
+impl RecordBatchReader for Reader {
+    fn schema(&self) -> SchemaRef {
+        self.layout.schema()
+    }
+}
+
+/// The interface carries only a C string, so an interrupt is raised again for the caller to meet.
+fn describe(error: &PyErr) -> String {
+    let described = with_python(|py| {
+        let text = error.to_string().replace('\0', "\\0");
+        if error.is_instance_of::<PyKeyboardInterrupt>(py) {
+            py.import("_thread")?.call_method0("interrupt_main")?;
+        }
+        Ok(text)
+    });
+    described.unwrap_or_else(|_| "interrupted".to_owned())
+}

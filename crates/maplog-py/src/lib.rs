@@ -1,0 +1,37 @@
+//! The native half of the Python package. The interface that users see is in `python/maplog`.
+
+#![warn(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
+
+mod arrow;
+mod buffer;
+mod chunk;
+mod errors;
+mod files;
+mod follow;
+mod iterator;
+mod job;
+mod record;
+mod selection;
+mod source;
+mod value;
+
+#[pyo3::pymodule]
+mod _maplog {
+    use std::ffi::OsString;
+
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::{
+        arrow::Table, follow::Follower, iterator::Records, record::Record, source::Source,
+    };
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    /// Runs the `maplog` command, and returns its exit status.
+    #[pyfunction]
+    fn main(py: Python<'_>, args: Vec<OsString>) -> u8 {
+        py.detach(|| maplog_cli::main(args))
+    }
+}

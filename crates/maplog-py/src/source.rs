@@ -1,0 +1,241 @@
+//! An open log.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use maplog::decode::{Decoder, LcmTypes};
+use maplog::internal::open_log;
+use maplog::{Format, Index, IndexFile, Limits, Log, LookupError, OpenOptions, StreamSummary};
+use pyo3::exceptions::PyIndexError;
+use pyo3::prelude::*;
+use pyo3::types::PyString;
+
+use crate::chunk::{ChunkBuilder, Fields};
+use crate::errors::{Failure, Loss, Outcome, Reporter, invalid, loss};
+use crate::files::Files;
+use crate::iterator::{Found, Records};
+use crate::job::{self, Job};
+use crate::record::Record;
+use crate::selection::{Selection, SplitFields, split_fields};
+
+/// Python's `Options`.
+#[derive(FromPyObject)]
+struct Options {
+    paths: Vec<PathBuf>,
+    format: Option<String>,
+    types: Vec<PathBuf>,
+    index_file: Option<PathBuf>,
+    uses_index_file: bool,
+    mmap: bool,
+    seek: bool,
+    threads: Option<usize>,
+    split_size: Option<usize>,
+    limits: HashMap<String, u64>,
+}
+
+impl Options {
+    fn for_opening(&self) -> Outcome<OpenOptions> {
+        let index_file = match &self.index_file {
+            _ if !self.uses_index_file => IndexFile::None,
+            Some(path) => IndexFile::At(path.clone()),
+            None => IndexFile::Cache,
+        };
+        let mut options = Log::options().guard(true).mmap(self.mmap).seek(self.seek);
+        options = options
+            .index_file(index_file)
+            .limits(self.limits()?)
+            .on_progress(|_| job::stop_if_abandoned());
+        if let Some(name) = &self.format {
+            options = options.format(name.parse().map_err(invalid)?);
+        }
+        Ok(self.split_size.into_iter().fold(options, OpenOptions::split_size))
+    }
+
+    fn limits(&self) -> Outcome<Limits> {
+        let mut limits = Limits::default();
+        for (name, &limit) in &self.limits {
+            let count = usize::try_from(limit).unwrap_or(usize::MAX);
+            match name.as_str() {
+                "inflated_bytes" => limits.inflated_bytes = limit,
+                "joined_bytes" => limits.joined_bytes = limit,
+                "spooled_bytes" => limits.spooled_bytes = limit,
+                "streams" => limits.streams = count,
+                "damage_entries" => limits.damage_entries = count,
+                "value_depth" => limits.value_depth = count,
+                "values" => limits.values = count,
+                "empty_values" => limits.empty_values = count,
+                _ => return Err(invalid(format_args!("there is no limit called {name:?}"))),
+            }
+        }
+        Ok(limits)
+    }
+}
+
+/// A stream's name, type, records, bytes, and first and last time.
+type StreamFields = (String, Option<String>, u64, u64, Option<i64>, Option<i64>);
+
+fn stream_fields(stream: &StreamSummary<'_>) -> Option<StreamFields> {
+    let text = |bytes: Option<&[u8]>| bytes.map(String::from_utf8_lossy).map(Cow::into_owned);
+    let (start, end) = stream.activity.as_ref().map(|it| it.span_ns().into_inner()).unzip();
+    Some((text(stream.name)?, text(stream.type_name), stream.records, stream.bytes, start, end))
+}
+
+#[pyclass(frozen, module = "maplog._maplog")]
+pub(crate) struct Source {
+    pub(crate) log: Arc<Log>,
+    pub(crate) files: Py<Files>,
+    pub(crate) threads: usize,
+    is_indexed: AtomicBool,
+}
+
+impl Source {
+    /// Runs `work` on the log as a job, and fails if the log has changed meanwhile.
+    pub(crate) fn run<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce(&Log) -> Outcome<T> + Send + 'static,
+    ) -> PyResult<T> {
+        let log = Arc::clone(&self.log);
+        let result = job::run(py, self.threads, move || {
+            let result = work(&log);
+            log.check_unchanged()?;
+            result
+        });
+        self.files.get().reporter.notices(py, &self.log.notices())?;
+        result
+    }
+
+    fn index(&self, py: Python<'_>) -> PyResult<Index<'_>> {
+        if !self.is_indexed.load(Ordering::Relaxed) {
+            if let Some((_, damage)) = self.run(py, |log| Ok(log.index()?.damage().next()))? {
+                self.files.get().reporter.damage(py, &damage)?;
+            }
+            self.is_indexed.store(true, Ordering::Relaxed);
+        }
+        Ok(open_log(&self.log).index())
+    }
+}
+
+#[pymethods]
+impl Source {
+    #[new]
+    fn new(py: Python<'_>, options: Options, reporter: Py<PyAny>) -> PyResult<Self> {
+        let (threads, reporter) = (options.threads.unwrap_or(0), Reporter(Arc::new(reporter)));
+        let (log, types) = job::run(py, 1, move || {
+            Ok((options.for_opening()?.open_all(&options.paths)?, LcmTypes::load(&options.types)?))
+        })?;
+        reporter.notices(py, &log.notices())?;
+        let files = Files::new(
+            py,
+            open_log(&log).source().share_files(),
+            Decoder::with_types(types),
+            reporter,
+        )?;
+        Ok(Self { log: Arc::new(log), files, threads, is_indexed: AtomicBool::new(false) })
+    }
+
+    #[getter]
+    fn format(&self) -> Option<&'static str> {
+        self.log.format().map(Format::name)
+    }
+
+    #[getter]
+    fn size(&self) -> u64 {
+        self.log.size()
+    }
+
+    #[getter]
+    fn files(&self) -> Vec<&std::path::Path> {
+        self.log.files().iter().map(maplog::LogFile::path).collect()
+    }
+
+    fn length(&self, py: Python<'_>) -> PyResult<u64> {
+        Ok(self.index(py)?.len())
+    }
+
+    /// A negative number counts from the end.
+    fn get(&self, py: Python<'_>, number: i64) -> Outcome<Record> {
+        let index = self.index(py)?;
+        let from_the_end = || index.len().wrapping_add_signed(number);
+        let record = match index.get(u64::try_from(number).unwrap_or_else(|_| from_the_end())) {
+            Ok(record) => record,
+            Err(LookupError::Damaged(damage)) => {
+                self.log.check_unchanged()?;
+                return Err(self.files.get().reporter.error(py, &damage).into());
+            }
+            Err(_) => {
+                return Err(PyIndexError::new_err(format!(
+                    "there is no record {number} among {}",
+                    index.len()
+                ))
+                .into());
+            }
+        };
+        let (fields, stream) = (Fields::of(&record), record.stream_lossy());
+        let stream = stream.map(|name| PyString::new(py, &name).unbind());
+        record.file().check_unchanged()?;
+        Ok(Record::new(self.files.clone_ref(py), fields, stream))
+    }
+
+    /// The streams, the damage, and the number of records.
+    fn summary(&self, py: Python<'_>) -> PyResult<(Vec<StreamFields>, Vec<Loss>, u64)> {
+        self.run(py, |log| {
+            let summary = log.summary()?;
+            let streams = summary.streams.iter().filter_map(stream_fields).collect();
+            Ok((streams, summary.report.damage.iter().map(loss).collect(), summary.report.records))
+        })
+    }
+
+    fn store_index(&self, py: Python<'_>) -> PyResult<PathBuf> {
+        self.run(py, |log| Ok(log.index()?.store()?))
+    }
+
+    fn check_unchanged(&self) -> Outcome<()> {
+        Ok(self.log.check_unchanged()?)
+    }
+
+    fn resolve_time(&self, py: Python<'_>, text: String) -> PyResult<i64> {
+        self.run(py, move |log| maplog_cli::resolve_time(&text, log).map_err(invalid))
+    }
+
+    /// Checks that a selection makes sense for the log, without reading it.
+    #[expect(clippy::needless_pass_by_value, reason = "PyO3 extracts it")]
+    fn check(&self, selection: Selection) -> Outcome<()> {
+        Ok(selection.query(&self.log)?.check_fields()?)
+    }
+
+    fn records(&self, py: Python<'_>, selection: Selection) -> PyResult<Records> {
+        let log = Arc::clone(&self.log);
+        let job = Job::start(self.threads, move |outbox| {
+            let (query, mut records) = (selection.query(&log)?, 0);
+            query.for_each_page(ChunkBuilder::default, |chunk| {
+                records += chunk.records;
+                outbox.send(Found::Some(chunk));
+                Ok::<_, Failure>(())
+            })?;
+            outbox.send(Found::Notices(log.notices()));
+            selection.check_streams(&query, records)
+        })?;
+        Ok(Records::new(self.files.clone_ref(py), Some(job)))
+    }
+
+    fn splits(
+        &self,
+        py: Python<'_>,
+        selection: Selection,
+        size: usize,
+    ) -> PyResult<Vec<SplitFields>> {
+        self.index(py)?;
+        self.run(py, move |log| {
+            let query = selection.query(log)?;
+            let unsplittable =
+                || invalid("a query with a head, a tail or another order cannot be split");
+            let splits = query.splits(size).ok_or_else(unsplittable)?;
+            selection.check_streams(&query, 0)?;
+            Ok(splits.into_iter().map(split_fields).collect())
+        })
+    }
+}

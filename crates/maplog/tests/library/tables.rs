@@ -1,0 +1,128 @@
+//! Record batches.
+
+use maplog::arrow::arrow_array::cast::AsArray;
+use maplog::arrow::{Layout, LayoutError};
+use maplog::decode::{Decoder, LcmTypes, Projection};
+use maplog::{Log, Order};
+use maplog_testkit::{batches, check_decoded_table, check_raw_table, lcm_log_of};
+
+use crate::support::{Case, open};
+
+fn columns(layout: &Layout) -> String {
+    let schema = layout.schema();
+    let fields = schema.fields().iter().map(|it| format!("{}: {}", it.name(), it.data_type()));
+    fields.collect::<Vec<_>>().join(", ")
+}
+
+#[test]
+fn tables_hold_the_records_and_values_of_real_logs() {
+    for case in Case::all() {
+        eprintln!("{}", case.folder.display());
+        let log = Log::options().split_size(5000).open(case.path()).unwrap();
+        for query in [log.query(), log.query().order(Order::Time).reverse().head(300)] {
+            check_raw_table(&query);
+            check_decoded_table(&query, &case.decoder());
+        }
+    }
+}
+
+#[test]
+fn payloads_are_views_of_the_map_and_outlive_their_log() {
+    let log = Case::named("lcm/python-all-types").open();
+    let map = log.files()[0].bytes().as_ptr_range();
+    let first = log.records().next().unwrap().unwrap().payload().unwrap().into_owned();
+    let (batches, _) = batches(&Layout::raw(), &log.query());
+    drop(log);
+    let payloads = batches[0]["payload"].as_binary_view();
+    assert!(payloads.data_buffers().iter().all(|window| map.contains(&window.as_ptr())));
+    assert_eq!(payloads.value(0), first);
+}
+
+#[cfg(all(unix, target_pointer_width = "64"))]
+#[test]
+fn windows_stay_under_2_gib_in_a_larger_file() {
+    use std::os::unix::fs::FileExt;
+    const PAYLOAD: u32 = 800 << 20;
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let mut event = lcm_log_of(&[b"head"]);
+    event[24..28].copy_from_slice(&PAYLOAD.to_be_bytes());
+    let step = 29 + u64::from(PAYLOAD);
+    (0..7).for_each(|number| file.as_file().write_all_at(&event, number * step).unwrap());
+    file.as_file().set_len(7 * step).unwrap();
+
+    let log = Log::options().split_size(usize::MAX).open(file.path()).unwrap();
+    let (whole, _) = batches(&Layout::raw(), &log.query());
+
+    let payloads = whole[0]["payload"].as_binary_view();
+    assert_eq!(
+        payloads.data_buffers().iter().map(|it| it.len() >> 20).collect::<Vec<_>>(),
+        [1600, 1600, 1600, 800]
+    );
+    assert!(
+        payloads.iter().flatten().all(|it| it.len() == PAYLOAD as usize && it.starts_with(b"head"))
+    );
+}
+
+#[test]
+fn a_projection_keeps_the_nesting_and_a_typo_is_an_error() {
+    let case = Case::named("lcm/python-all-types");
+    let log = case.open();
+    let layout = |paths: &[&str]| {
+        Layout::decoded(
+            &log.query().stream("PATH"),
+            &case.decoder(),
+            &Projection::new(paths.to_vec()),
+        )
+    };
+    let narrow = layout(&["origin.alt", "waypoints.utime"])
+        .unwrap()
+        .select(["origin", "waypoints", "position"])
+        .unwrap();
+    assert_eq!(
+        columns(&narrow),
+        r#"origin: Struct("alt": Float32), waypoints: List(Struct("utime": Int64)), position: Int64"#
+    );
+    let (batches, _) = batches(&narrow, &log.query().stream("PATH"));
+    assert_eq!(batches[0].num_rows(), 2);
+    assert!(matches!(layout(&["origin.altitude"]), Err(LayoutError::NoSuchField { .. })));
+}
+
+#[test]
+fn types_that_change_give_the_union_of_their_fields() {
+    let text =
+        "struct a { int8_t x; float Time; string z; } struct b { int32_t x; boolean y; byte z; }";
+    let types = LcmTypes::parse("t.lcm", text).unwrap();
+    let message = |name: &str, body: &[u8]| {
+        [&types.fingerprints().find(|&it| types.names(it) == [name]).unwrap().to_be_bytes(), body]
+            .concat()
+    };
+    let (a, b) = (message("a", b"\xff\0\0\0\0\0\0\0\x01\0"), message("b", b"\0\x01\0\0\x01\x07"));
+    let log = open("log", lcm_log_of(&[&a[..], &b[..13], &b, &a]));
+    let decoder = Decoder::with_types(types);
+    let layout = Layout::decoded(&log.query(), &decoder, &Projection::default()).unwrap();
+    assert!(
+        columns(&layout)
+            .ends_with("x: Int32, value_Time: Float32, z: Utf8, y: Boolean, error: Utf8")
+    );
+    check_decoded_table(&log.query(), &decoder);
+}
+
+#[test]
+fn a_runs_table_is_its_metrics_by_step() {
+    let log = Case::named("leveldb/wandb-truncated").open();
+    let layout = Layout::decoded(
+        &log.query(),
+        &Decoder::new(),
+        &Projection::new(["_step", "val/acc", "opt.phase"]),
+    )
+    .unwrap();
+    assert_eq!(
+        columns(&layout),
+        "index: Int64, _step: Int64, val/acc: Float64, opt.phase: Utf8, error: Utf8"
+    );
+    let (batches, _) = batches(&layout, &log.query());
+    assert_eq!(
+        Vec::from_iter(batches[0]["opt.phase"].as_string::<i32>().iter().take(4)),
+        [None, None, None, Some("warm")]
+    );
+}
