@@ -2,6 +2,7 @@
 
 mod data;
 mod measure;
+mod messages;
 mod peers;
 mod suites;
 
@@ -45,6 +46,10 @@ enum Suite {
     Memory,
     /// Files that are built to make recovery slow
     Hostile,
+    /// Arrow batches, and exports
+    Tables,
+    /// The Python package and decoding, beside LCM's own Python
+    Python,
 }
 
 fn main() -> Result {
@@ -56,6 +61,8 @@ fn main() -> Result {
             Suite::Index => suites::index::run(&settings)?,
             Suite::Peers => suites::peers::run(&settings)?,
             Suite::Hostile => suites::hostile::run(&settings)?,
+            Suite::Tables => suites::tables::run(&settings)?,
+            Suite::Python => suites::python::run(&settings)?,
             Suite::Cold => suites::cold::run(&settings)?,
             Suite::Memory => suites::memory::run(&settings)?,
         }

@@ -5,4 +5,6 @@ pub(crate) mod hostile;
 pub(crate) mod index;
 pub(crate) mod memory;
 pub(crate) mod peers;
+pub(crate) mod python;
 pub(crate) mod scan;
+pub(crate) mod tables;

@@ -64,9 +64,9 @@ impl<'l, 'a> Builder<'l, 'a> {
             Box::new(Values {
                 decoder: decoder.clone(),
                 rows: if has(Source::Row) {
-                    ValueColumn::new(&Type::Any)
+                    ValueColumn::new(&Type::Any, rows)
                 } else {
-                    ValueColumn::of_fields(fields)
+                    ValueColumn::of_fields(fields, rows)
                 },
                 errors: Strings::new(0),
                 undecoded: 0,
@@ -104,13 +104,13 @@ impl<'l, 'a> Builder<'l, 'a> {
         Ok(Rows { batch, damage: Vec::new(), undecoded, first_error })
     }
 
-    #[inline(never)]
-    fn push_decoded(&mut self, record: &Record<'a>) -> Result<(), Damage> {
+    #[inline(always)]
+fn push_decoded(&mut self, record: &Record<'a>) -> Result<(), Damage> {
         let Some(values) = &mut self.values else { return Ok(()) };
         let before = self.records.rows;
         let added = match values.read(record) {
             Ok(added) => added,
-            Err(error) => values.fail(before, record, error)?,
+            Err(error) => values.fail(before, &{ *record }, error)?,
         };
         for _ in 0..added {
             self.records.push(record).inspect_err(|_| values.rows.resize(before))?;
@@ -127,8 +127,15 @@ impl<'l, 'a> Builder<'l, 'a> {
 
 impl Values<'_> {
     /// Adds the record's rows, and says how many there are.
-    #[inline]
+    #[inline(always)]
     fn read(&mut self, record: &Record<'_>) -> Result<usize, DecodeError> {
+        match self.decoder.planned(record) {
+            Some(planned) => planned.read_row(&mut self.rows).map(|()| 1),
+            None => self.read_any(&{ *record }),
+        }
+    }
+
+    fn read_any(&mut self, record: &Record<'_>) -> Result<usize, DecodeError> {
         match self.decoder.rows(record)? {
             maplog_decode::Rows::Planned(planned) => planned.read_row(&mut self.rows).map(|()| 1),
             maplog_decode::Rows::Listed(rows) => {
@@ -167,7 +174,7 @@ impl<'a> Page<'a> for Builder<'_, 'a> {
     #[inline(always)]
     fn push(&mut self, record: &Record<'a>) -> Result<(), Damage> {
         if self.values.is_some() {
-            self.push_decoded(&{ *record })
+            self.push_decoded(record)
         } else {
             self.records.push(record)
         }

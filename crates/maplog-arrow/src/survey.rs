@@ -51,8 +51,8 @@ struct Seen {
 }
 
 impl Seen {
-    #[inline]
-    fn add(&mut self, decoder: &mut Decoder, record: &Record<'_>) {
+    #[inline(always)]
+fn add(&mut self, decoder: &mut Decoder, record: &Record<'_>) {
         self.survey.add(decoder, record);
         self.note(
             1,
@@ -60,8 +60,8 @@ impl Seen {
         );
     }
 
-    #[inline]
-    fn note(&mut self, records: u64, has: [bool; 3]) {
+    #[inline(always)]
+fn note(&mut self, records: u64, has: [bool; 3]) {
         self.records += records;
         self.has = std::array::from_fn(|place| self.has[place] | has[place]);
     }

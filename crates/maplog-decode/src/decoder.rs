@@ -89,7 +89,6 @@ impl Decoder {
     }
 
     #[doc(hidden)]
-    #[inline]
     pub fn rows<'a>(&'a mut self, record: &Record<'a>) -> Result<Rows<'a>> {
         Ok(match self.start(record)? {
             Decoded::Planned(planned) => Rows::Planned(planned),
@@ -99,17 +98,28 @@ impl Decoder {
         })
     }
 
+    /// The same more quickly, for a record that has a plan and needs no inflating.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn planned<'a>(&'a mut self, record: &Record<'a>) -> Option<Planned<'a>> {
+        let (payload, limits) = (record.as_slice()?, record.file().limits());
+        let (plan, bytes) = match record.native() {
+            Native::Lcm(_) => self.types.lcm.plan(payload)?,
+            _ => (self.plan(record)?, payload),
+        };
+        Some(Planned { plan, bytes, limits })
+    }
+
     /// Finds the plan without reading, or inflating, any more than that takes.
-    #[inline]
-    pub(crate) fn plan(&mut self, record: &Record<'_>) -> Option<&Plan> {
+    #[inline(always)]
+pub(crate) fn plan(&mut self, record: &Record<'_>) -> Option<&Plan> {
         match record.native() {
             Native::Lcm(_) => Some(self.types.lcm.plan(record.as_slice()?)?.0),
-            Native::Pocolog(sample) => self.types.typelib.plan(record, &sample).ok(),
+            Native::Pocolog(sample) => self.types.typelib.plan(&{ *record }, &sample).ok(),
             _ => None,
         }
     }
 
-    #[inline]
     fn start<'a>(&'a mut self, record: &Record<'a>) -> Result<Decoded<'a>> {
         let (payload, limits) = (record.payload_in(&mut self.buffer)?, record.file().limits());
         let (plan, bytes) = match record.native() {

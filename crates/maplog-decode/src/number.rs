@@ -27,7 +27,7 @@ macro_rules! numbers {
                 }
             }
 
-            #[inline]
+            #[inline(always)]
             fn read(self, bytes: &[u8], big_endian: bool) -> Option<Number> {
                 Some(match self {
                     $(Self::$name if big_endian => <$type>::from_be_bytes(*bytes.first_chunk()?).into(),)*
@@ -141,10 +141,22 @@ impl<'a> Numbers<'a> {
     }
 
     /// The number at `index`.
-    #[inline]
-    pub fn get(&self, index: usize) -> Option<Number> {
+    #[inline(always)]
+ pub fn get(&self, index: usize) -> Option<Number> {
         let start = index.checked_mul(self.number_type.size())?;
         self.number_type.read(self.bytes.get(start..)?, self.big_endian)
+    }
+
+    /// The value of one signed integer.
+    #[inline(always)]
+    pub(crate) fn signed_integer(&self) -> i64 {
+        match self.get(0) {
+            Some(Number::I8(number)) => number.into(),
+            Some(Number::I16(number)) => number.into(),
+            Some(Number::I32(number)) => number.into(),
+            Some(Number::I64(number)) => number,
+            _ => 0,
+        }
     }
 
     /// The numbers in order.

@@ -4,7 +4,7 @@ use foldhash::HashSet;
 use maplog_core::{Native, Record};
 
 use crate::leveldb::write_batch;
-use crate::{Decoder, Rows, Type};
+use crate::{Decoder, LcmTypes, Rows, Type};
 
 /// Stands for WriteBatch among the ids of plans.
 const WRITE_BATCH: u64 = u64::MAX;
@@ -14,12 +14,23 @@ const WRITE_BATCH: u64 = u64::MAX;
 pub struct Survey {
     row_type: Type,
     covered: HashSet<u64>,
+/// The fingerprint of the last record, if that was an LCM message.
+fingerprint: Option<u64>,
 }
 
 impl Survey {
     /// Covers `record`'s rows too. It is decoded only if its format has no types.
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, decoder: &mut Decoder, record: &Record<'_>) {
+        let message = record.as_slice().filter(|_| matches!(record.native(), Native::Lcm(_)));
+        let fingerprint = message.and_then(LcmTypes::fingerprint_of);
+        if fingerprint.is_none() || fingerprint != self.fingerprint {
+            self.fingerprint = fingerprint;
+            self.add_other(decoder, &{ *record });
+        }
+    }
+
+    fn add_other(&mut self, decoder: &mut Decoder, record: &Record<'_>) {
         if matches!(record.native(), Native::Lcm(_) | Native::Pocolog(_)) {
             if let Some(plan) = decoder.plan(record) {
                 self.cover(plan.id(), || plan.row_type());

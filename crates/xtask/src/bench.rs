@@ -1,6 +1,12 @@
+use crate::python::{READERS, install_package, python};
 use crate::shell::{self, Result, cargo};
 
 pub(crate) fn run(args: &[String]) -> Result {
+    let runs_all = args.first().is_none_or(|first| first.starts_with('-') && first != "--help");
+    if runs_all || args.iter().any(|suite| suite == "python") {
+        install_package("release")?;
+        shell::run(&mut python(READERS, "--version")?)?;
+    }
     // The benchmarks run the `maplog` binary that is built beside them.
     shell::run(&mut cargo("build --locked --release -p maplog-cli -p maplog-benches"))?;
     shell::run(cargo("run --quiet --release -p maplog-benches --").args(args))

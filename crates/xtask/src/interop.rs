@@ -1,6 +1,6 @@
 use std::fs;
 
-use crate::python::python;
+use crate::python::{READERS, python};
 use crate::shell::{self, Result, cargo, command, root};
 
 /// Has the formats' own readers read what maplog writes. It needs `ldb`, `escript` and `apt-get`.
@@ -16,7 +16,8 @@ pub(crate) fn run() -> Result {
         .next()
         .ok_or("the broker's package is empty")??;
     shell::run(&mut cargo("build --locked --release"))?;
-    let mut tests = python("-m unittest discover --verbose crates/maplog-cli/tests/interop")?;
+    let mut tests =
+        python(READERS, "-m unittest discover --verbose crates/maplog-cli/tests/interop")?;
     shell::run(
         tests
             .env("MAPLOG", root().join("target/release/maplog"))

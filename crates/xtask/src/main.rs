@@ -2,6 +2,7 @@
 
 mod bench;
 mod fuzz;
+mod install;
 mod interop;
 mod lint;
 mod python;
@@ -11,9 +12,10 @@ mod test;
 use std::process::ExitCode;
 
 const USAGE: &str = "\
-cargo xtask test            run all tests and the examples
+cargo xtask test            run the Rust and Python tests, the examples and the manual's snippets
 cargo xtask lint            run the formatters' checks, the linters and rustdoc
 cargo xtask interop         have the formats' own readers read what maplog writes
+cargo xtask install         install the last commit in every way, and read a sample with each
 cargo xtask bench [ARGS]    build for release and run the benchmarks; --help lists ARGS
 cargo xtask fuzz [SECONDS [TARGET...]]
                             run each fuzz target, by default for five minutes";
@@ -24,6 +26,7 @@ fn main() -> ExitCode {
         Some(("test", [])) => test::run(),
         Some(("lint", [])) => lint::run(),
         Some(("interop", [])) => interop::run(),
+        Some(("install", [])) => install::run(),
         Some(("fuzz", rest)) => fuzz::run(rest),
         Some(("bench", rest)) => bench::run(rest),
         _ => Err(format!("usage:\n{USAGE}").into()),

@@ -2,7 +2,7 @@
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Stdio};
 
 pub(crate) type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 
@@ -26,4 +26,16 @@ pub(crate) fn run(command: &mut Command) -> Result {
     eprintln!("$ {line}");
     let status = command.status().map_err(|error| format!("cannot run {line}: {error}"))?;
     if status.success() { Ok(()) } else { Err(format!("{line}: {status}").into()) }
+}
+
+/// Runs `command`, and fails unless its output contains `wanted`.
+pub(crate) fn expect(command: &mut Command, wanted: &str) -> Result {
+    eprintln!("$ {command:?}");
+    let output = command.stderr(Stdio::inherit()).output()?;
+    let printed = String::from_utf8_lossy(&output.stdout);
+    if output.status.success() && printed.contains(wanted) {
+        Ok(())
+    } else {
+        Err(format!("{}; expected {wanted:?} in {printed:?}", output.status).into())
+    }
 }

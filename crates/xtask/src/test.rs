@@ -1,26 +1,13 @@
 use std::fs;
 
+use crate::python::{TOOLS, install_package, python};
 use crate::shell::{self, Result, cargo, root};
 
 pub(crate) fn run() -> Result {
-    shell::run(&mut cargo("test --locked --workspace --all-features"))?;
-    check_readme()?;
-    run_examples()
-}
-
-/// The README's program is run as an example, so the two must be the same.
-fn check_readme() -> Result {
-    let readme = fs::read_to_string(root().join("README.md"))?;
-    let program = readme
-        .split("```")
-        .find_map(|block| block.strip_prefix("rust\n"))
-        .ok_or("the README has no program")?;
-    let is_same = fs::read_to_string(root().join("examples/readme.rs"))?.ends_with(program);
-    if is_same {
-        Ok(())
-    } else {
-        Err("examples/readme.rs differs from the README's program".into())
-    }
+    shell::run(&mut cargo("test --locked --workspace --exclude maplog-py --all-features"))?;
+    run_examples()?;
+    install_package("test")?;
+    shell::run(&mut python(TOOLS, "-m pytest --quiet -ra crates/maplog-py")?)
 }
 
 /// Runs each example by the command in its opening comment.

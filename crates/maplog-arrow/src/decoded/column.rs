@@ -23,6 +23,7 @@ pub(crate) struct ValueColumn<'t> {
     data: Data<'t>,
 }
 
+#[repr(u8)] // A plain tag is quicker to test than one packed into a field.
 enum Data<'t> {
     /// For a field that is not wanted. It keeps nothing.
     Unwanted,
@@ -52,25 +53,27 @@ struct Children<'t> {
 }
 
 impl<'t> ValueColumn<'t> {
-    pub(crate) fn new(of: &'t Type) -> Self {
-        let strings = |encoding| Data::Strings(encoding, vec![0], Vec::new());
+    /// With room for `rows`, or for lists, that many elements too.
+pub(crate) fn new(of: &'t Type, rows: usize) -> Self {
+let offsets = || { let mut offsets = Vec::with_capacity(rows + 1); offsets.push(0); offsets };
+        let strings = |encoding| Data::Strings(encoding, offsets(), Vec::new());
         Self::holding(match of {
             Type::Bool => Data::Bool(Vec::new()),
-            Type::Number(number) => Data::Number(NumberBuffer::new(*number)),
-            Type::Timestamp => Data::Number(NumberBuffer::new(NumberType::I64)),
+            Type::Number(number) => Data::Number(NumberBuffer::new(*number, rows)),
+            Type::Timestamp => Data::Number(NumberBuffer::new(NumberType::I64, rows)),
             Type::Text => strings(Encoding::Text),
             Type::Bytes => strings(Encoding::Bytes),
-            Type::List(element, _) => Data::List(vec![0], Box::new(Self::new(element))),
+            Type::List(element, _) => Data::List(offsets(), Box::new(Self::new(element, rows))),
             Type::Struct(fields) if fields.iter().len() > 0 => {
-                return Self::of_fields(fields.iter());
+                return Self::of_fields(fields.iter(), rows);
             }
             _ => strings(Encoding::Json),
         })
     }
 
-    pub(crate) fn of_fields(fields: impl Iterator<Item = (&'t str, &'t Type)>) -> Self {
+    pub(crate) fn of_fields(fields: impl Iterator<Item = (&'t str, &'t Type)>, rows: usize) -> Self {
         let (places, mut columns): (_, Vec<_>) =
-            fields.enumerate().map(|(place, (name, of))| ((name, place), Self::new(of))).unzip();
+            fields.enumerate().map(|(place, (name, of))| ((name, place), Self::new(of, rows))).unzip();
         columns.push(Self::holding(Data::Unwanted));
         Self::holding(Data::Struct(Children {
             places,
@@ -166,6 +169,11 @@ impl<'t> ValueColumn<'t> {
         })
     }
 
+    #[cold]
+    fn put_each(&mut self, numbers: Numbers<'_>) -> Result {
+        numbers.iter().try_for_each(|number| self.put(Value::Number(number)))
+    }
+
     #[inline(always)]
     fn count_row(&mut self) -> Result {
         self.len += 1;
@@ -217,15 +225,15 @@ impl<'a> Sink<'a> for ValueColumn<'_> {
     #[inline(always)]
     fn put_number(&mut self, one: Numbers<'a>) -> Result {
         match &mut self.data {
-            Data::Number(numbers) => numbers.extend(one),
+            Data::Number(numbers) => numbers.push_stored(one),
             Data::Unwanted => {}
-            _ => return self.put(one.get(0).map_or(Value::Null, Value::Number)),
+            _ => return self.put_each(one),
         }
         self.count_row()
     }
 
-    #[inline]
-    fn put_numbers(&mut self, numbers: Numbers<'a>) -> Result {
+    #[inline(always)]
+fn put_numbers(&mut self, numbers: Numbers<'a>) -> Result {
         let Data::List(offsets, element) = &mut self.data else {
             return self.put(Value::Numbers(numbers));
         };
@@ -233,7 +241,7 @@ impl<'a> Sink<'a> for ValueColumn<'_> {
             buffer.extend(numbers);
             element.len += numbers.len();
         } else {
-            numbers.iter().try_for_each(|number| element.put(Value::Number(number)))?;
+            element.put_each(numbers)?;
         }
         offsets.push(offset(element.len)?);
         self.count_row()
@@ -258,8 +266,8 @@ impl<'a> Sink<'a> for ValueColumn<'_> {
         self.count_row()
     }
 
-    #[inline]
-    fn structure(
+    #[inline(always)]
+fn structure(
         &mut self,
         names: &'a Names,
         mut fill: impl FnMut(usize, &mut Self) -> Result,

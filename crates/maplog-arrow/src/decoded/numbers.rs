@@ -1,43 +1,70 @@
 //! Numbers of one type, in this machine's byte order.
 
-use arrow_buffer::{Buffer, MutableBuffer};
+use arrow_buffer::Buffer;
 use maplog_decode::{Number, NumberType, Numbers};
 
 pub(super) struct NumberBuffer {
     of: NumberType,
-    bytes: MutableBuffer,
+    bits: Bits,
+}
+
+/// Only the width matters for storing numbers.
+enum Bits {
+    One(Vec<u8>),
+    Two(Vec<u16>),
+    Four(Vec<u32>),
+    Eight(Vec<u64>),
+}
+
+/// Runs `$body` on the `Vec` of whichever width, whose elements have the type `$word`.
+macro_rules! each_width {
+    ($bits:expr, $words:ident: $word:ident => $body:expr) => {
+        match $bits {
+            Bits::One($words) => each_width!(@as u8, $word, $body),
+            Bits::Two($words) => each_width!(@as u16, $word, $body),
+            Bits::Four($words) => each_width!(@as u32, $word, $body),
+            Bits::Eight($words) => each_width!(@as u64, $word, $body),
+        }
+    };
+    (@as $type:ty, $word:ident, $body:expr) => {{
+        type $word = $type;
+        $body
+    }};
 }
 
 impl NumberBuffer {
-    pub(super) fn new(of: NumberType) -> Self {
-        // As a `Vec` it is aligned for any number, and grows in place, which wider alignment prevents.
-        Self { of, bytes: Vec::<u64>::with_capacity(1).into() }
+    pub(super) fn new(of: NumberType, room: usize) -> Self {
+        let bits = match of.size() {
+            1 => Bits::One(Vec::with_capacity(room)),
+            2 => Bits::Two(Vec::with_capacity(room)),
+            4 => Bits::Four(Vec::with_capacity(room)),
+            _ => Bits::Eight(Vec::with_capacity(room)),
+        };
+        Self { of, bits }
+    }
+
+    /// Adds the one number of `one`.
+    #[inline(always)]
+    pub(super) fn push_stored(&mut self, one: Numbers<'_>) {
+        if one.number_type() != self.of {
+            return self.extend_widened(one);
+        }
+        each_width!(&mut self.bits, words: Word => if let Some(&bytes) = one.as_bytes().first_chunk() {
+            words.push(if one.is_big_endian() { Word::from_be_bytes(bytes) } else { Word::from_le_bytes(bytes) });
+        });
     }
 
     #[inline(always)]
     pub(super) fn extend(&mut self, numbers: Numbers<'_>) {
         let bytes = numbers.as_bytes();
-        if numbers.number_type() != self.of {
-            return self.extend_widened(numbers);
-        }
-        let swaps = numbers.is_big_endian() != cfg!(target_endian = "big");
-        macro_rules! copy {
-            ($unsigned:ty) => {{
-                let read = |it: &[u8; _]| {
-                    let number = <$unsigned>::from_ne_bytes(*it);
-                    if swaps { number.swap_bytes() } else { number }
-                };
-                match bytes.as_chunks().0 {
-                    [one] => self.bytes.push(read(one)),
-                    many => self.bytes.extend(many.iter().map(read)),
-                }
-            }};
-        }
-        match self.of.size() {
-            8 => copy!(u64),
-            4 => copy!(u32),
-            2 => copy!(u16),
-            _ => self.bytes.extend_from_slice(bytes),
+        match &mut self.bits {
+            _ if numbers.number_type() != self.of => self.extend_widened(numbers),
+            Bits::One(words) => words.extend_from_slice(bytes),
+            bits => each_width!(bits, words: Word => if numbers.is_big_endian() {
+                words.extend(bytes.as_chunks().0.iter().map(|it| Word::from_be_bytes(*it)));
+            } else {
+                words.extend(bytes.as_chunks().0.iter().map(|it| Word::from_le_bytes(*it)));
+            }),
         }
     }
 
@@ -48,23 +75,20 @@ impl NumberBuffer {
 
     /// `number` must be of a type that this one covers.
     pub(super) fn push(&mut self, number: Number) {
-        let whole = number.as_i128().unwrap_or(0);
-        match (self.of, self.of.size()) {
-            (NumberType::F32, _) => self.bytes.push(number.as_f64() as f32),
-            (NumberType::F64, _) => self.bytes.push(number.as_f64()),
-            (_, 1) => self.bytes.push(whole as i8),
-            (_, 2) => self.bytes.push(whole as i16),
-            (_, 4) => self.bytes.push(whole as i32),
-            _ => self.bytes.push(whole as i64),
-        }
+        let bits = match self.of {
+            NumberType::F32 => (number.as_f64() as f32).to_bits().into(),
+            NumberType::F64 => number.as_f64().to_bits().into(),
+            _ => number.as_i128().unwrap_or(0).cast_unsigned(),
+        };
+        each_width!(&mut self.bits, words: Word => words.push(bits as Word));
     }
 
     /// Cuts it to `count` numbers, or fills it with zeros.
     pub(super) fn resize(&mut self, count: usize) {
-        self.bytes.resize(count * self.of.size(), 0);
+        each_width!(&mut self.bits, words: Word => words.resize(count, Word::MIN));
     }
 
     pub(super) fn finish(self) -> Buffer {
-        self.bytes.into()
+        each_width!(self.bits, words: Word => Buffer::from_vec::<Word>(words))
     }
 }

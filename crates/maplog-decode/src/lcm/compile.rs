@@ -18,8 +18,9 @@ pub(super) fn compile(files: &[TypeFile]) -> Result<LcmTypes, TypeFileError> {
         definitions.extend(parser::parse(file)?);
     }
     let uses = resolve(&definitions)?;
-    // Each definition's node has its number. An enum is read as its `i32`.
-    let mut nodes: Vec<_> = definitions.iter().map(|_| Node::Number(NumberType::I32)).collect();
+    // Each definition's node has its number. An enum is read as its `i32`; a struct's is filled in below.
+    let start = |it: &Definition<'_>| if it.members.is_some() { Node::Bool } else { Node::Number(NumberType::I32) };
+    let mut nodes: Vec<_> = definitions.iter().map(start).collect();
     for (number, definition) in definitions.iter().enumerate() {
         if let Some(members) = &definition.members {
             nodes[number] = structure(members, &uses[number], &mut nodes);
@@ -80,22 +81,26 @@ fn structure(members: &[syntax::Member<'_>], uses: &[NodeId], nodes: &mut Vec<No
     let sizes =
         dimensions.filter_map(|it| if let Size::Member(at) = it.size { Some(at) } else { None });
     let sizes = Vec::from_iter(BTreeSet::from_iter(sizes));
-    let mut add = |node| {
+    let add = |nodes: &mut Vec<Node>, node| {
         nodes.push(node);
         nodes.len() - 1
     };
     let mut uses = uses.iter().copied();
     let compiled = members.iter().enumerate().map(|(place, member)| {
-        let element = primitive(member.type_name.text).map(&mut add).or_else(|| uses.next());
-        let node =
-            member.dimensions.iter().rev().fold(element.unwrap_or_default(), |element, it| {
-                let length = match it.size {
-                    Size::Fixed(length) => Length::Fixed(length),
-                    Size::Member(at) => Length::Member(sizes.partition_point(|&size| size < at)),
-                };
-                add(Node::List(element, length))
-            });
-        Member { padding_before: 0, node, is_size: sizes.binary_search(&place).is_ok() }
+        let element = match primitive(member.type_name.text) {
+            Some(Node::Number(of)) if sizes.binary_search(&place).is_ok() => add(nodes, Node::Size(of)),
+            Some(node) => add(nodes, node),
+            None => uses.next().unwrap_or_default(),
+        };
+        let node = member.dimensions.iter().rev().fold(element, |element, dimension| {
+            let length = match dimension.size {
+                Size::Fixed(length) => Length::Fixed(length),
+                Size::Member(at) => Length::Member(sizes.partition_point(|&size| size < at)),
+            };
+            let list = Node::list(nodes, element, length);
+            add(nodes, list)
+        });
+        Member { padding_before: 0, node }
     });
     let names = Names::new(members.iter().map(|member| member.name.to_owned()).collect());
     Node::Struct(Struct { names, members: compiled.collect(), padding: 0 })

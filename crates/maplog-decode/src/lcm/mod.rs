@@ -56,7 +56,8 @@ impl LcmTypes {
     }
 
     /// The fingerprint that `payload` starts with, if it is long enough to have one.
-    pub fn fingerprint_of(payload: &[u8]) -> Option<u64> {
+    #[inline]
+pub fn fingerprint_of(payload: &[u8]) -> Option<u64> {
         payload.first_chunk().copied().map(u64::from_be_bytes)
     }
 
@@ -71,8 +72,8 @@ impl LcmTypes {
     }
 
     /// The plan for `payload`, and the bytes after its fingerprint.
-    #[inline]
-    pub(crate) fn plan<'p>(&self, payload: &'p [u8]) -> Option<(&Plan, &'p [u8])> {
+    #[inline(always)]
+pub(crate) fn plan<'p>(&self, payload: &'p [u8]) -> Option<(&Plan, &'p [u8])> {
         let (fingerprint, rest) = payload.split_first_chunk()?;
         Some((&self.0.get(&u64::from_be_bytes(*fingerprint))?.plan, rest))
     }

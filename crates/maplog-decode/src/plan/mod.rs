@@ -23,6 +23,9 @@ pub(crate) type NodeId = usize;
 #[derive(Debug)]
 pub(crate) enum Node {
     Number(NumberType),
+    /// A signed integer that is also the length of a later member.
+    Size(NumberType),
+    Numbers(NumberType, Length),
     Bool,
     /// An `i32`, and the names of its values.
     Enum(BTreeMap<i32, String>),
@@ -34,6 +37,13 @@ pub(crate) enum Node {
     Struct(Struct),
 }
 
+impl Node {
+    /// A list of the node at `element` among `nodes`.
+    pub(crate) fn list(nodes: &[Self], element: NodeId, length: Length) -> Self {
+        if let Self::Number(of) = nodes[element] { Self::Numbers(of, length) } else { Self::List(element, length) }
+    }
+}
+
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Length {
     Fixed(u64),
@@ -41,6 +51,12 @@ pub(crate) enum Length {
     Counted,
     /// The value of a member of the enclosing struct: its place among those that are sizes.
     Member(usize),
+}
+
+impl Length {
+    fn fixed(self) -> Option<u64> {
+        if let Self::Fixed(length) = self { Some(length) } else { None }
+    }
 }
 
 #[derive(Debug)]
@@ -55,7 +71,7 @@ pub(crate) struct Struct {
 pub(crate) struct Member {
     pub(crate) padding_before: u64,
     pub(crate) node: NodeId,
-    pub(crate) is_size: bool,
+    
 }
 
 /// The names of one compiled struct's fields. No name comes twice.
@@ -113,7 +129,8 @@ impl Plan {
         Self { nodes, root, big_endian, trailer, wrapper, value_type: OnceLock::new() }
     }
 
-    pub(crate) fn id(&self) -> u64 {
+    #[inline]
+pub(crate) fn id(&self) -> u64 {
         self.wrapper.id
     }
 
@@ -133,13 +150,13 @@ impl Plan {
         let is_beyond = path.contains(&id) || path.len() >= MOST_LEVELS || *parts > MOST_PARTS;
         path.push(id);
         let spelled = match &self.nodes[id] {
-            Node::Number(number_type) => Type::Number(*number_type),
+            Node::Number(of) | Node::Size(of) => Type::Number(*of),
+Node::Numbers(of, length) => Type::List(Box::new(Type::Number(*of)), length.fixed()),
             Node::Bool => Type::Bool,
             Node::Enum(_) | Node::TerminatedText | Node::CountedText => Type::Text,
             _ if is_beyond => Type::Any,
             Node::List(element, length) => {
-                let fixed = if let Length::Fixed(length) = length { Some(*length) } else { None };
-                Type::List(Box::new(self.spell(*element, path, parts)), fixed)
+                Type::List(Box::new(self.spell(*element, path, parts)), length.fixed())
             }
             Node::Struct(Struct { names, members, .. }) => Type::structure(
                 names.iter().zip(members.iter().map(|it| self.spell(it.node, path, parts))),

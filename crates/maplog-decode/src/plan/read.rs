@@ -1,6 +1,7 @@
 //! Running a plan over a payload.
 
 use maplog_core::Limits;
+use smallvec::SmallVec;
 
 use super::{Length, Node, NodeId, Plan, Sink, Struct, Trailer};
 use crate::budget::Budget;
@@ -39,11 +40,12 @@ impl<'a> Planned<'a> {
         self.read_row(&mut row).map(|()| row)
     }
 
-    fn read(&self, sink: &mut impl Sink<'a>) -> Result<()> {
+    #[inline]
+fn read(&self, sink: &mut impl Sink<'a>) -> Result<()> {
         let Plan { nodes, root, big_endian, trailer, .. } = self.plan;
         let (input, budget) = (Input(self.bytes), Budget::new(self.limits, self.bytes));
         let mut reader =
-            Reader { nodes, big_endian: *big_endian, input, budget, sizes: Vec::new() };
+            Reader { nodes, big_endian: *big_endian, input, budget, sizes: SmallVec::new() };
         reader.read(*root, Place { is_last: true, first_size: 0 }, sink)?;
         match (trailer, &nodes[*root], reader.input.0.len() as u64) {
             (Trailer::Anything, ..) | (.., 0) => Ok(()),
@@ -67,37 +69,48 @@ struct Reader<'a> {
     input: Input<'a>,
     budget: Budget<'a>,
     /// The values of the members that are sizes, for each struct that is being read.
-    sizes: Vec<i128>,
+    sizes: SmallVec<[i64; 8]>,
 }
 
 impl<'a> Reader<'a> {
+    /// Numbers and arrays of them are most of any payload, and are read without a call.
     #[inline(always)]
     fn read<S: Sink<'a>>(&mut self, id: NodeId, place: Place, sink: &mut S) -> Result<()> {
         self.budget.spend(1)?;
-        match &self.nodes[id] {
-            Node::Number(number_type) => sink.put_number(self.numbers(*number_type, 1)?),
-            node => self.read_other(node, place, sink),
+        match self.nodes[id] {
+            Node::Number(of) => sink.put_number(self.numbers(of, 1)?),
+            Node::Size(of) => {
+                let size = self.numbers(of, 1)?;
+                self.sizes.push(size.signed_integer());
+                sink.put_number(size)
+            }
+            Node::Numbers(of, length) => {
+                let count = self.length(length, place)?;
+                if count == 0 {
+                    self.budget.spend_empty()?;
+                }
+                sink.put_numbers(self.numbers(of, count)?)
+            }
+            ref node => self.read_other(node, place, sink),
         }
     }
 
-    fn read_other<S: Sink<'a>>(
-        &mut self,
-        node: &'a Node,
-        place: Place,
-        sink: &mut S,
-    ) -> Result<()> {
+    fn read_other<S: Sink<'a>>(&mut self, node: &'a Node, place: Place, sink: &mut S) -> Result<()> {
         let before = self.input.0.len();
         match node {
-            Node::List(..) | Node::Struct(_) if !sink.takes_parts() => {
-                let mut whole = Value::Null;
-                self.read_other(node, place, &mut whole)?;
-                return sink.put(whole);
-            }
+            Node::List(..) | Node::Struct(_) if !sink.takes_parts() => return self.read_whole(node, place, sink),
             Node::List(element, length) => self.list(*element, *length, place, sink)?,
             Node::Struct(layout) => self.structure(layout, place, sink)?,
             scalar => return sink.put(self.scalar(scalar)?),
         }
         if self.input.0.len() == before { self.budget.spend_empty() } else { Ok(()) }
+    }
+
+    #[cold]
+    fn read_whole(&mut self, node: &'a Node, place: Place, sink: &mut impl Sink<'a>) -> Result<()> {
+        let mut whole = Value::Null;
+        self.read_other(node, place, &mut whole)?;
+        sink.put(whole)
     }
 
     fn scalar(&mut self, node: &'a Node) -> Result<Value<'a>> {
@@ -114,8 +127,8 @@ impl<'a> Reader<'a> {
                 Value::text(text)
             }
             Node::CountedText => {
-                let length = self.integer(NumberType::U64)?;
-                Value::text(self.input.take(count(length)?)?)
+                let length = self.integer(NumberType::I64)?;
+Value::text(self.input.take(length.cast_unsigned())?)
             }
             _ => Value::Bool(self.input.byte()? != 0),
         })
@@ -129,14 +142,7 @@ impl<'a> Reader<'a> {
         place: Place,
         sink: &mut S,
     ) -> Result<()> {
-        let length = match length {
-            Length::Fixed(length) => length,
-            Length::Counted => count(self.integer(NumberType::U64)?)?,
-            Length::Member(size) => count(self.sizes[place.first_size + size])?,
-        };
-        if let Node::Number(number_type) = self.nodes[element] {
-            return sink.put_numbers(self.numbers(number_type, length)?);
-        }
+        let length = self.length(length, place)?;
         self.budget.descend()?;
         sink.list(length, |sink| self.read(element, Place { is_last: false, ..place }, sink))?;
         self.budget.ascend();
@@ -152,12 +158,9 @@ impl<'a> Reader<'a> {
     ) -> Result<()> {
         let first_size = self.sizes.len();
         self.budget.descend()?;
-        sink.structure(&layout.names, |number, sink| {
+        sink.structure(&layout.names, #[inline(always)] |number, sink| {
             let member = &layout.members[number];
             self.input.take(member.padding_before)?;
-            if member.is_size {
-                self.note_size(member.node)?;
-            }
             let is_last = place.is_last && number + 1 == layout.members.len();
             self.read(member.node, Place { is_last, first_size }, sink)
         })?;
@@ -166,12 +169,13 @@ impl<'a> Reader<'a> {
         self.input.take(if place.is_last { 0 } else { layout.padding }).map(drop)
     }
 
-    fn note_size(&mut self, id: NodeId) -> Result<()> {
-        let start = self.input;
-        let size = if let Node::Number(of) = self.nodes[id] { self.integer(of)? } else { 0 };
-        self.input = start;
-        self.sizes.push(size);
-        Ok(())
+    #[inline(always)]
+    fn length(&mut self, length: Length, place: Place) -> Result<u64> {
+        match length {
+            Length::Fixed(length) => Ok(length),
+            Length::Counted => Ok(self.integer(NumberType::I64)?.cast_unsigned()),
+            Length::Member(size) => count(self.sizes[place.first_size + size]),
+        }
     }
 
     #[inline(always)]
@@ -181,12 +185,12 @@ impl<'a> Reader<'a> {
     }
 
     #[inline]
-    fn integer(&mut self, number_type: NumberType) -> Result<i128> {
-        Ok(self.numbers(number_type, 1)?.get(0).and_then(crate::Number::as_i128).unwrap_or(0))
+    fn integer(&mut self, signed: NumberType) -> Result<i64> {
+        Ok(self.numbers(signed, 1)?.signed_integer())
     }
 }
 
 #[inline]
-fn count(number: i128) -> Result<u64> {
+fn count(number: i64) -> Result<u64> {
     number.try_into().map_err(|_| DecodeError::malformed(format!("a length is {number}")))
 }

@@ -54,7 +54,7 @@ impl<'r> Compiler<'r> {
                 let (element, length) =
                     split_array(name).ok_or_else(|| fail("is not in its registry"))?;
                 let (element, size) = self.compile(element, depth + 1)?;
-                self.add(Node::List(element, Length::Fixed(length)), size.saturating_mul(length))
+                self.add(Node::list(&self.nodes, element, Length::Fixed(length)), size.saturating_mul(length))
             }
             Some(Definition::Numeric { size: 1, .. }) if name == "/bool" => self.add(Node::Bool, 1),
             Some(Definition::Numeric { category, size }) => {
@@ -69,7 +69,8 @@ impl<'r> Compiler<'r> {
                 match kind.as_str() {
                     "/std/string" => self.add(Node::CountedText, size_or(32)),
                     "/std/vector" => self.add_recursive(name, size_or(24), |compiler| {
-                        Ok(Node::List(compiler.compile(of, depth + 1)?.0, Length::Counted))
+                        let (element, _) = compiler.compile(of, depth + 1)?;
+Ok(Node::list(&compiler.nodes, element, Length::Counted))
                     })?,
                     _ => return Err(fail("is an unknown kind of container")),
                 }
@@ -117,7 +118,7 @@ impl<'r> Compiler<'r> {
         for field in &fields {
             let (node, its_size) = self.compile(&field.type_name, depth)?;
             let Some(padding_before) = field.offset.checked_sub(end) else { return Ok(None) };
-            members.push(Member { padding_before, node, is_size: false });
+            members.push(Member { padding_before, node });
             end = field.offset.saturating_add(its_size);
         }
         let names = || fields.iter().map(|field| &field.name);

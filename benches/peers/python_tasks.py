@@ -1,0 +1,69 @@
+"""`python_tasks.py TASK[:ARGUMENT] LOG` prints the records that the task saw, and its seconds."""
+
+import sys
+import time
+from collections import Counter
+from collections.abc import Callable
+
+import demo
+import duckdb
+import lcm
+import pyarrow as pa
+import pyarrow.dataset  # noqa: F401 - DuckDB would import it while it is timed
+
+import maplog
+
+
+def lcm_loop(path: str) -> int:
+    size = 0
+    for event in lcm.EventLog(path):
+        if event.channel and event.timestamp:
+            size += len(event.data)
+    return size // 100
+
+
+def loop(path: str) -> int:
+    size = 0
+    for record in maplog.open(path):
+        if record.stream and record.time_ns:
+            size += len(record.payload)
+    return size // 100
+
+
+def lcm_count(path: str) -> int:
+    return Counter(event.channel for event in lcm.EventLog(path)).total()
+
+
+def pyarrow_count(path: str) -> int:
+    streams = pa.table(maplog.open(path).arrow(columns="stream"))["stream"]
+    return sum(streams.value_counts().field("counts").to_pylist())
+
+
+def polars_count(path: str) -> int:
+    return int(maplog.scan_polars(path).group_by("stream").len().collect()["len"].sum())
+
+
+def duckdb_count(path: str) -> int:
+    log = duckdb.from_arrow(maplog.open(path).arrow(columns="stream"))
+    return sum(count for (count,) in log.aggregate("count(*)", "stream").fetchall())
+
+
+def lcm_decode(path: str, name: str) -> int:
+    """It only decodes. Collecting the fields into columns would take longer still."""
+    decode, count = getattr(demo, name).decode, 0
+    for event in lcm.EventLog(path):
+        decode(event.data)
+        count += 1
+    return count
+
+
+def main() -> None:
+    name, *arguments = sys.argv[1].split(":")
+    task: Callable[..., int] = globals()[name]
+    start = time.perf_counter()
+    count = task(sys.argv[2], *arguments)
+    print(count, time.perf_counter() - start)
+
+
+if __name__ == "__main__":
+    main()

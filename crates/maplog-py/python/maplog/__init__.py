@@ -1,0 +1,28 @@
+"""Read huge LevelDB, RabbitMQ stream, LCM and pocolog logs with zero copies, in parallel.
+
+Start with `maplog.open`. Logs and queries can be handed to pyarrow, Polars and DuckDB as they are;
+`scan_polars` is a lazy frame, and `maplog.spark` is a Spark data source.
+"""
+
+from maplog._errors import Damage, DamageError, DamageWarning, DecodeError
+from maplog._log import Log, Stream, open
+from maplog._maplog import VERSION as _VERSION
+from maplog._maplog import Record
+from maplog._polars import scan_polars
+from maplog._query import ArrowStream, Query, Split
+
+__version__ = _VERSION
+__all__ = [
+    "ArrowStream",
+    "Damage",
+    "DamageError",
+    "DamageWarning",
+    "DecodeError",
+    "Log",
+    "Query",
+    "Record",
+    "Split",
+    "Stream",
+    "open",
+    "scan_polars",
+]

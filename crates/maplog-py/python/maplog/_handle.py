@@ -1,0 +1,30 @@
+"""The native log behind a `Log` and its queries."""
+
+from maplog._errors import Reporter
+from maplog._maplog import Source
+from maplog._spec import Options
+
+
+class Handle:
+    """Opens its log at first use, so that unpickling touches no file."""
+
+    def __init__(self, options: Options) -> None:
+        self.options = options
+        self.is_closed = False
+        self._source: Source | None = None
+
+    def source(self) -> Source:
+        source = self._source
+        if source is None:
+            if self.is_closed:
+                raise ValueError("the log is closed")
+            source = self._source = Source(self.options, Reporter(self.options.strict))
+        return source
+
+    def close(self) -> None:
+        self.is_closed, self._source = True, None
+
+    def __reduce__(self) -> tuple[type["Handle"], tuple[Options]]:
+        if not all(path.is_absolute() for path in self.options.paths):
+            raise TypeError("a log from standard input cannot be pickled")
+        return Handle, (self.options,)

@@ -1,0 +1,167 @@
+"""A PySpark data source, for logs on a file system that the driver and all executors share.
+
+    maplog.spark.register(spark)
+    spark.read.format("maplog").load(path)
+
+The options are `table`, `columns`, `stream`, `start`, `end`, `partition_size`, `format`, `index`,
+`strict`, `mmap` and `threads`. `docs/python.md` describes them.
+"""
+
+import json
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from datetime import UTC, datetime
+from typing import Any
+
+import pyarrow as pa
+from pyspark.sql import SparkSession
+from pyspark.sql import datasource as api
+from pyspark.sql.types import StructType
+
+import maplog
+from maplog._handle import Handle
+from maplog._hints import Hint
+from maplog._time import EPOCH, MICROSECOND
+
+__all__ = ["DataSource", "register"]
+
+TYPES = {
+    "index": "long",
+    "stream": "string",
+    "sequence": "long",
+    "time": "timestamp",
+    "length": "long",
+    "payload": "binary",
+    "file": "string",
+    "position": "long",
+}
+DEFAULT_COLUMNS = "index,stream,sequence,time,length,payload"
+DAMAGE_SCHEMA = "kind string, file string, start long, end long, reason string"
+
+
+def register(spark: SparkSession) -> None:
+    """Make `format("maplog")` push filters on streams and times down to the log."""
+    spark.conf.set("spark.sql.python.filterPushdown.enabled", "true")
+    spark.dataSource.register(_PushingDataSource)
+
+
+class DataSource(api.DataSource):
+    """The source without pushdown, which Spark refuses unless a setting allows it."""
+
+    @classmethod
+    def name(cls) -> str:
+        return "maplog"
+
+    def schema(self) -> str:
+        if self._wants_damage():
+            return DAMAGE_SCHEMA
+        names = [it.strip() for it in self.options.get("columns", DEFAULT_COLUMNS).split(",")]
+        if unknown := [name for name in names if name not in TYPES]:
+            raise ValueError(f"there is no column {unknown[0]!r}; there are {', '.join(TYPES)}")
+        return ", ".join(f"`{name}` {TYPES[name]}" for name in names)
+
+    def reader(self, schema: StructType) -> api.DataSourceReader:
+        return (
+            _DamageReader(self.options) if self._wants_damage() else _Reader(self.options, schema)
+        )
+
+    def _wants_damage(self) -> bool:
+        table = self.options.get("table", "records")
+        if table not in ("records", "damage"):
+            raise ValueError(f'table must be "records" or "damage", not {table!r}')
+        return table == "damage"
+
+
+class _PushingDataSource(DataSource):
+    def reader(self, schema: StructType) -> api.DataSourceReader:
+        return (
+            super().reader(schema) if self._wants_damage() else _PushingReader(self.options, schema)
+        )
+
+
+def _flag(options: Mapping[str, str], name: str, default: bool) -> bool:
+    text = options.get(name, str(default)).lower()
+    if text not in ("true", "false"):
+        raise ValueError(f"{name} must be true or false, not {text!r}")
+    return text == "true"
+
+
+def _open(options: Mapping[str, str]) -> maplog.Log:
+    paths = json.loads(options.get("paths", "[]")) + (
+        [options["path"]] if "path" in options else []
+    )
+    format_name: Any = options.get("format")
+    return maplog.open(
+        [path.removeprefix("file://") for path in paths],
+        format=format_name,
+        index=options.get("index", True),
+        strict=_flag(options, "strict", False),
+        mmap=_flag(options, "mmap", True),
+    )
+
+
+class _Reader(api.DataSourceReader):
+    def __init__(self, options: Mapping[str, str], schema: StructType) -> None:
+        self.options = dict(options)
+        self.columns = schema.names
+        self.hint = Hint()
+
+    def partitions(self) -> Sequence[api.InputPartition]:
+        get = self.options.get
+        query = _open(self.options).query(get("stream"), start=get("start"), end=get("end"))
+        query = maplog.Query(query._handle, self.hint.narrow(query._selection))
+        splits = query.splits(int(get("partition_size", 128 << 20)))
+        # Spark already runs a task on each core.
+        handle = Handle(replace(query._handle.options, threads=int(get("threads", 1))))
+        return [api.InputPartition(maplog.Split(handle, it._selection, it._place)) for it in splits]
+
+    def read(self, partition: api.InputPartition | None) -> Iterator[pa.RecordBatch]:
+        # Spark makes one partition of nothing where there is none.
+        if partition is None or partition.value is None:
+            return
+        split = partition.value
+        table = split.arrow(columns=self.columns, plain_binary=True)._table
+        for batches in table.batches(split._handle.source(), split._selection):
+            yield from map(_in_microseconds, pa.RecordBatchReader.from_stream(batches))
+
+
+def _in_microseconds(batch: pa.RecordBatch) -> pa.RecordBatch:
+    """Spark has no finer times, and neither has any format."""
+    fields = [
+        it.with_type(pa.timestamp("us", "UTC")) if it.name == "time" else it for it in batch.schema
+    ]
+    return batch.cast(pa.schema(fields))
+
+
+class _PushingReader(_Reader):
+    def pushFilters(self, filters: list[api.Filter]) -> Iterable[api.Filter]:
+        for each in filters:
+            self.hint &= _hint(each)
+        return filters
+
+
+def _hint(test: api.Filter) -> Hint:
+    column, value = getattr(test, "attribute", None), getattr(test, "value", None)
+    if column == ("stream",) and isinstance(test, api.EqualTo | api.In):
+        return Hint.of_streams(test.value if isinstance(test, api.In) else [value])
+    if column != ("time",) or not isinstance(value, datetime):
+        return Hint()
+    time_ns = (value.astimezone(UTC) - EPOCH) // MICROSECOND * 1000
+    hint = Hint()
+    if isinstance(test, api.EqualTo | api.GreaterThan | api.GreaterThanOrEqual):
+        hint &= Hint(first_ns=time_ns)
+    if isinstance(test, api.EqualTo | api.LessThan | api.LessThanOrEqual):
+        hint &= Hint(last_ns=time_ns)
+    return hint
+
+
+class _DamageReader(api.DataSourceReader):
+    def __init__(self, options: Mapping[str, str]) -> None:
+        self.options = dict(options)
+
+    def partitions(self) -> Sequence[api.InputPartition]:
+        return [api.InputPartition(_open(self.options))]
+
+    def read(self, partition: api.InputPartition) -> Iterator[tuple[str, str, int, int, str]]:
+        for it in partition.value.damage:
+            yield it.kind, str(it.file), it.start, it.end, it.reason

@@ -1,0 +1,119 @@
+"""The Spark source, on a cluster of two executor processes on 127.0.0.1."""
+
+import os
+import shutil
+import sys
+from datetime import UTC, timedelta
+from pathlib import Path
+
+import pyspark
+import pytest
+import support
+from pyspark.sql import SparkSession, functions
+from support import LCM, POCOLOG, SAMPLES
+
+import maplog
+import maplog.spark
+
+has_java = shutil.which("java") or "JAVA_HOME" in os.environ
+pytestmark = pytest.mark.skipif(
+    not has_java and not os.environ.get("CI"), reason="Spark needs Java, which is missing"
+)
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    scratch = tmp_path_factory.mktemp("spark")
+    with pytest.MonkeyPatch.context() as patch:
+        (scratch / "examples").symlink_to(support.ROOT / "examples")
+        patch.chdir(scratch)
+        for name, value in {
+            "SPARK_HOME": str(Path(pyspark.__file__).parent),
+            "SPARK_SCALA_VERSION": "2.13",
+            "SPARK_LOCAL_IP": "127.0.0.1",
+            "SPARK_LOCAL_HOSTNAME": "127.0.0.1",
+            "PYSPARK_PYTHON": sys.executable,
+        }.items():
+            patch.setenv(name, value)
+        builder = SparkSession.builder.master("local-cluster[2,1,1024]").config(
+            map={
+                "spark.driver.host": "127.0.0.1",
+                "spark.driver.bindAddress": "127.0.0.1",
+                "spark.ui.enabled": "false",
+                "spark.local.dir": str(scratch),
+            }
+        )
+        with builder.getOrCreate() as session:
+            yield session
+
+
+@pytest.fixture(scope="module")
+def spark(cluster):
+    maplog.spark.register(cluster)
+    return cluster
+
+
+def load(spark, path, **options):
+    return (
+        spark.read.format("maplog")
+        .options(**options)
+        .load(path if isinstance(path, list) else str(path))
+    )
+
+
+def rows_of(frame):
+    return [(*row[:3], row.time and row.time.astimezone(UTC), *row[4:]) for row in frame.collect()]
+
+
+def rows_in(records):
+    return [(it.index, it.stream, it.sequence, it.time, it.length, it.payload) for it in records]
+
+
+def test_the_source_is_found_without_registering(cluster):
+    cluster = cluster.newSession()
+    assert load(cluster, [str(LCM), str(POCOLOG)], stream="POSE").where("length > 0").count() == 882
+
+
+@pytest.mark.parametrize("path", SAMPLES, ids=support.name_of)
+def test_rows_equal_a_local_scan_when_a_file_is_cut_into_many_splits(spark, tmp_path, path):
+    if path == support.LEVELDB:
+        # A LevelDB log is cut only between its blocks, and this one has several.
+        path = Path(
+            shutil.copy(
+                support.FIXTURES / "leveldb/wandb-python-boundaries/run-sample03.wandb", tmp_path
+            )
+        )
+    log = maplog.open(path)
+    frame = load(spark, path, partition_size=log.size // 16)
+    assert frame.rdd.getNumPartitions() > len(log.files)
+    assert rows_of(frame) == rows_in(log)
+
+
+def test_filters_on_streams_and_times_are_pushed_down(spark):
+    log, time = maplog.open(LCM), functions.col("time")
+    start, end = log[700].time, log[700].time + timedelta(seconds=0.3)
+
+    def filtered(test):
+        return load(spark, LCM, partition_size=10_000).where(test)
+
+    window = filtered((time >= start) & (time < end) & functions.col("stream").isin("POSE", "NONE"))
+    assert rows_of(window) == rows_in(log.query("POSE", start=start, end=end))
+    assert window.rdd.getNumPartitions() < 5
+    nothing = filtered("stream = 'NONE'")
+    assert nothing.count() == 0 and nothing.rdd.getNumPartitions() <= 1
+
+
+def test_damage_is_a_table_of_its_own_or_in_strict_mode_an_error(spark, damaged):
+    assert load(spark, damaged).count() == 4
+    assert [(it.kind, it.start) for it in load(spark, damaged, table="damage").collect()] == [
+        ("garbage", 72),
+        ("torn_tail", 151),
+    ]
+    with pytest.raises(Exception, match="garbage at bytes 72"):
+        load(spark, damaged, strict=True).count()
+
+
+def test_the_manuals_snippet_runs(cluster, capsys):
+    (script,) = [it for it in support.snippets("python\n") if "spark" in it]
+    exec(script, {})
+    assert "|    72|" in capsys.readouterr().out
