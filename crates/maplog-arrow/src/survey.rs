@@ -52,7 +52,7 @@ struct Seen {
 
 impl Seen {
     #[inline(always)]
-fn add(&mut self, decoder: &mut Decoder, record: &Record<'_>) {
+    fn add(&mut self, decoder: &mut Decoder, record: &Record<'_>) {
         self.survey.add(decoder, record);
         self.note(
             1,
@@ -61,7 +61,7 @@ fn add(&mut self, decoder: &mut Decoder, record: &Record<'_>) {
     }
 
     #[inline(always)]
-fn note(&mut self, records: u64, has: [bool; 3]) {
+    fn note(&mut self, records: u64, has: [bool; 3]) {
         self.records += records;
         self.has = std::array::from_fn(|place| self.has[place] | has[place]);
     }

@@ -8,7 +8,7 @@ use crate::{DecodeError, DecodeErrorKind, Result};
 const DEEPEST: usize = 500;
 
 /// What is left of the limits while a payload is read.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Budget<'l> {
     limits: &'l Limits,
     depth: usize,
@@ -25,6 +25,11 @@ impl<'l> Budget<'l> {
             values: limits.values,
             empty_values: limits.empty_values.saturating_add(payload.len()),
         }
+    }
+
+    /// Fails as [`spend`](Self::spend) would, so that no room is made for too many.
+    pub(crate) fn check(&self, values: usize) -> Result<()> {
+        self.clone().spend(values)
     }
 
     #[inline]

@@ -1,11 +1,14 @@
 //! Choosing the decoder for a record.
 
+use std::sync::Arc;
+
 use maplog_core::format::leveldb::HeaderKind;
 use maplog_core::{Native, NativeReader, PayloadBuffer, Record};
 
 use crate::budget::Budget;
+use crate::input::Input;
 use crate::leveldb::{version_edit, write_batch};
-use crate::plan::{Plan, Planned};
+use crate::plan::{Group, Plan, Planned};
 use crate::{
     DecodeError, DecodeErrorKind, LcmTypes, Result, Type, Value, amqp, lcm, typelib, wandb,
 };
@@ -85,7 +88,7 @@ impl Decoder {
 
     /// The type of `record`'s value, if its format has types and this one is known.
     pub fn value_type(&mut self, record: &Record<'_>) -> Option<&Type> {
-        self.plan(record).map(Plan::value_type)
+        Some(self.plan(record)?.value_type())
     }
 
     #[doc(hidden)]
@@ -98,24 +101,18 @@ impl Decoder {
         })
     }
 
-    /// The same more quickly, for a record that has a plan and needs no inflating.
+    /// A group of just `record`, if it has a plan and needs no inflating.
     #[doc(hidden)]
-    #[inline(always)]
-    pub fn planned<'a>(&'a mut self, record: &Record<'a>) -> Option<Planned<'a>> {
-        let (payload, limits) = (record.as_slice()?, record.file().limits());
-        let (plan, bytes) = match record.native() {
-            Native::Lcm(_) => self.types.lcm.plan(payload)?,
-            _ => (self.plan(record)?, payload),
-        };
-        Some(Planned { plan, bytes, limits })
+    pub fn group<'a>(&mut self, record: &Record<'a>) -> Option<Group<'a>> {
+        let ((key, payload), plan) = (member(record)?, Arc::clone(self.plan(record)?));
+        Some(Group { plan, limits: record.file().limits(), key, payloads: vec![payload] })
     }
 
     /// Finds the plan without reading, or inflating, any more than that takes.
-    #[inline(always)]
-pub(crate) fn plan(&mut self, record: &Record<'_>) -> Option<&Plan> {
+    pub(crate) fn plan(&mut self, record: &Record<'_>) -> Option<&Arc<Plan>> {
         match record.native() {
             Native::Lcm(_) => Some(self.types.lcm.plan(record.as_slice()?)?.0),
-            Native::Pocolog(sample) => self.types.typelib.plan(&{ *record }, &sample).ok(),
+            Native::Pocolog(sample) => self.types.typelib.plan(record, &sample).ok(),
             _ => None,
         }
     }
@@ -131,6 +128,28 @@ pub(crate) fn plan(&mut self, record: &Record<'_>) -> Option<&Plan> {
             _ => return block_log(record, payload),
         };
         Ok(Decoded::Planned(Planned { plan, bytes, limits }))
+    }
+}
+
+/// What tells a record's plan without looking it up, and the bytes that the plan reads.
+#[inline(always)]
+fn member<'a>(record: &Record<'a>) -> Option<((u64, u64), Input<'a>)> {
+    let (file, payload) = (record.file().id(), record.as_slice()?);
+    match record.native() {
+        Native::Lcm(_) => {
+            let (fingerprint, rest) = payload.split_first_chunk()?;
+            Some(((file, u64::from_ne_bytes(*fingerprint)), Input(rest)))
+        }
+        _ => Some(((file, record.locator().context as u64), Input(payload))),
+    }
+}
+
+impl<'a> Group<'a> {
+    /// Adds `record` if it has the group's plan and needs no inflating.
+    #[inline(always)]
+    pub fn add(&mut self, record: &Record<'a>) -> bool {
+        let payload = member(record).filter(|(key, _)| *key == self.key);
+        payload.map(|(_, payload)| self.payloads.push(payload)).is_some()
     }
 }
 

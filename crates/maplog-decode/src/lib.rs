@@ -27,7 +27,7 @@ pub use decoder::{Decoder, Rows};
 pub use error::{DecodeError, DecodeErrorKind};
 pub use lcm::{LcmTypes, TypeFileError};
 pub use number::{Number, NumberType, Numbers};
-pub use plan::{Names, Planned, Sink};
+pub use plan::{ColumnSink, Group, Names, Planned, Sink};
 pub use projection::Projection;
 pub use schema::{Fields, Type};
 pub use survey::Survey;

@@ -106,8 +106,9 @@ pub struct Numbers<'a> {
 }
 
 impl<'a> Numbers<'a> {
+    #[doc(hidden)]
     #[inline]
-    pub(crate) fn new(number_type: NumberType, big_endian: bool, bytes: &'a [u8]) -> Self {
+    pub fn new(number_type: NumberType, big_endian: bool, bytes: &'a [u8]) -> Self {
         Self { number_type, big_endian, bytes }
     }
 
@@ -142,7 +143,7 @@ impl<'a> Numbers<'a> {
 
     /// The number at `index`.
     #[inline(always)]
- pub fn get(&self, index: usize) -> Option<Number> {
+    pub fn get(&self, index: usize) -> Option<Number> {
         let start = index.checked_mul(self.number_type.size())?;
         self.number_type.read(self.bytes.get(start..)?, self.big_endian)
     }

@@ -14,8 +14,8 @@ const WRITE_BATCH: u64 = u64::MAX;
 pub struct Survey {
     row_type: Type,
     covered: HashSet<u64>,
-/// The fingerprint of the last record, if that was an LCM message.
-fingerprint: Option<u64>,
+    /// The fingerprint of the last record, if that was an LCM message.
+    fingerprint: Option<u64>,
 }
 
 impl Survey {

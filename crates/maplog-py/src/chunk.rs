@@ -55,6 +55,12 @@ pub(crate) struct ChunkBuilder<'a> {
 /// What [`Page::size`] grows by with each record.
 pub(crate) const RECORD_SIZE: usize = size_of::<(Fields, usize)>();
 
+impl ChunkBuilder<'_> {
+    pub(crate) fn new(room: usize) -> Self {
+        Self { records: Vec::with_capacity(room), ..Self::default() }
+    }
+}
+
 impl<'a> Page<'a> for ChunkBuilder<'a> {
     type Contents = Chunk;
 

@@ -1,23 +1,18 @@
 //! What records keep alive, also after their log is closed.
 
-use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use maplog::LogFile;
 use maplog::decode::Decoder;
 use pyo3::prelude::*;
-use pyo3::sync::PyOnceLock;
-use pyo3::types::{PyMemoryView, PySlice};
 
-use crate::buffer::Map;
 use crate::errors::Reporter;
 
 #[pyclass(frozen, module = "maplog._maplog")]
 pub(crate) struct Files {
     pub(crate) list: Arc<[LogFile]>,
     pub(crate) reporter: Reporter,
-    /// A view of each whole file, of which payloads are slices.
-    views: Box<[PyOnceLock<Py<PyMemoryView>>]>,
+
     pub(crate) decoder: Decoder,
     /// Clones of `decoder` that are not in use. No lock is held while Python objects are made.
     idle: Mutex<Vec<Decoder>>,
@@ -30,31 +25,13 @@ impl Files {
         decoder: Decoder,
         reporter: Reporter,
     ) -> PyResult<Py<Self>> {
-        let views = list.iter().map(|_| PyOnceLock::new()).collect();
-        Py::new(py, Self { list, reporter, views, decoder, idle: Mutex::default() })
+        Py::new(py, Self { list, reporter, decoder, idle: Mutex::default() })
     }
 
-    /// The place in the list of the file at `address`.
-    pub(crate) fn place(&self, address: usize) -> usize {
-        (address - self.list.as_ptr().addr()) / size_of::<LogFile>()
-    }
-
-    pub(crate) fn view<'py>(
-        &self,
-        py: Python<'py>,
-        file: usize,
-        range: &Range<usize>,
-    ) -> PyResult<Bound<'py, PyAny>> {
-        let whole = self.views[file].get_or_try_init(py, || {
-            let map = Bound::new(py, Map(self.list[file].share(0..usize::MAX)))?;
-            PyMemoryView::from(map.as_any()).map(Bound::unbind)
-        })?;
-        whole.bind(py).get_item(PySlice::new(
-            py,
-            range.start.cast_signed(),
-            range.end.cast_signed(),
-            1,
-        ))
+    /// The one of the files that lies at `address`.
+    #[inline]
+    pub(crate) fn at(&self, address: usize) -> &LogFile {
+        &self.list[(address - self.list.as_ptr().addr()) / size_of::<LogFile>()]
     }
 
     pub(crate) fn with_decoder<T>(&self, work: impl FnOnce(&mut Decoder) -> T) -> T {

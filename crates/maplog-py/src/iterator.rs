@@ -25,7 +25,7 @@ pub(crate) struct Records {
     files: Py<Files>,
     job: Option<Job<Found<Filled<Chunk>>>>,
     records: vec::IntoIter<(Fields, usize)>,
-    streams: Vec<Option<Py<PyString>>>,
+    streams: Vec<Py<PyAny>>,
     /// Each loss, with the number of the chunk's records after it.
     damage: Peekable<vec::IntoIter<(usize, Damage)>>,
 }
@@ -40,7 +40,9 @@ impl Records {
         let count = contents.records.len();
         let placed = damage.into_iter().map(|(size, loss)| (count - size / RECORD_SIZE, loss));
         self.damage = Vec::from_iter(placed).into_iter().peekable();
-        let text = |name: &Option<String>| name.as_ref().map(|it| PyString::new(py, it).unbind());
+        let text = |name: &Option<String>| {
+            name.as_ref().map_or_else(|| py.None(), |it| PyString::new(py, it).into())
+        };
         self.streams = contents.streams.iter().map(text).collect();
         self.records = contents.records.into_iter();
     }
@@ -74,8 +76,8 @@ impl Records {
                 }
             }
             if let Some((fields, stream)) = self.records.next() {
-                let stream = self.streams[stream].as_ref().map(|name| name.clone_ref(py));
-                return Ok(Some(Record::new(self.files.clone_ref(py), fields, stream)));
+                return Record::new(py, &self.files, fields, self.streams[stream].clone_ref(py))
+                    .map(Some);
             }
             if !self.refill(py)? {
                 return Ok(None);

@@ -3,7 +3,6 @@
 #![warn(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
 mod arrow;
-mod buffer;
 mod chunk;
 mod errors;
 mod files;

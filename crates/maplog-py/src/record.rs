@@ -1,11 +1,14 @@
 use std::borrow::Cow;
+use std::ffi::c_int;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
+use std::sync::OnceLock;
 
 use maplog::LogFile;
 use maplog::decode::DecodeErrorKind;
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyMemoryView, PyString};
+use pyo3::types::PyMemoryView;
+use pyo3::{IntoPyObjectExt, ffi};
 
 use crate::chunk::Fields;
 use crate::errors::{DecodeError, Outcome};
@@ -13,23 +16,53 @@ use crate::files::Files;
 use crate::value;
 
 /// One record of a log. It stays usable after the log is closed.
-#[pyclass(frozen, module = "maplog", freelist = 16)]
+#[pyclass(frozen, module = "maplog")]
 pub(crate) struct Record {
     files: Py<Files>,
     fields: Fields,
     /// The LCM channel, the pocolog stream, or the stream's folder when a whole broker was opened.
     #[pyo3(get)]
-    stream: Option<Py<PyString>>,
+    stream: Py<PyAny>,
+    /// Nanoseconds since 1970 UTC.
+    #[pyo3(get)]
+    time_ns: Py<PyAny>,
+    /// A payload that had to be joined or inflated, once it has been asked for.
+    assembled: OnceLock<Box<[u8]>>,
 }
 
 impl Record {
-    pub(crate) fn new(files: Py<Files>, fields: Fields, stream: Option<Py<PyString>>) -> Self {
-        Self { files, fields, stream }
+    /// `stream` and `time_ns` are made at once, as Python reads such fields without a call.
+    #[inline]
+    pub(crate) fn new(
+        py: Python<'_>,
+        files: &Py<Files>,
+        fields: Fields,
+        stream: Py<PyAny>,
+    ) -> PyResult<Self> {
+        let time_ns = fields.time_ns.into_py_any(py)?;
+        Ok(Self { files: files.clone_ref(py), fields, stream, time_ns, assembled: OnceLock::new() })
     }
 
+    #[inline]
     fn log_file(&self) -> &LogFile {
-        let files = self.files.get();
-        &files.list[files.place(self.fields.file)]
+        self.files.get().at(self.fields.file)
+    }
+
+    /// The payload, which stays where it is for as long as the record lives.
+    #[inline]
+    fn bytes(&self, py: Python<'_>) -> Outcome<&[u8]> {
+        if let Some(range) = &self.fields.payload {
+            self.log_file().check_present(range.end)?;
+            return Ok(&self.log_file().bytes()[range.clone()]);
+        }
+        if let Some(bytes) = self.assembled.get() {
+            return Ok(bytes);
+        }
+        let assemble = |record: &maplog::Record<'_>| {
+            record.payload().map(Box::from).map_err(|it| self.lost(py, &it))
+        };
+        let bytes = self.read(py, assemble)?;
+        Ok(self.assembled.get_or_init(|| bytes))
     }
 
     /// Runs `work` on the record in the map, and then makes sure that it was still there.
@@ -71,12 +104,6 @@ impl Record {
         self.fields.sequence
     }
 
-    /// Nanoseconds since 1970 UTC.
-    #[getter]
-    fn time_ns(&self) -> Option<i64> {
-        self.fields.time_ns
-    }
-
     /// The time in UTC, to the microsecond.
     #[getter]
     fn time<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyAny>>> {
@@ -85,16 +112,24 @@ impl Record {
 
     /// The payload, read-only. It is a view of the map unless it had to be joined or inflated.
     #[getter]
-    fn payload<'py>(&self, py: Python<'py>) -> Outcome<Bound<'py, PyAny>> {
-        let files = self.files.get();
-        let Some(range) = &self.fields.payload else {
-            return self.read(py, |record| {
-                let payload = record.payload().map_err(|damage| self.lost(py, &damage))?;
-                Ok(PyMemoryView::from(PyBytes::new(py, &payload).as_any())?.into_any())
-            });
-        };
-        self.log_file().check_present(range.end)?;
-        Ok(files.view(py, files.place(self.fields.file), range)?)
+    fn payload<'py>(this: &Bound<'py, Self>) -> PyResult<Bound<'py, PyMemoryView>> {
+        PyMemoryView::from(this.as_any())
+    }
+
+    #[allow(unsafe_code)]
+    unsafe fn __getbuffer__(
+        this: &Bound<'_, Self>,
+        view: *mut ffi::Py_buffer,
+        flags: c_int,
+    ) -> PyResult<()> {
+        const READ_ONLY: c_int = 1;
+        let bytes = this.get().bytes(this.py())?;
+        let (start, length) = (bytes.as_ptr().cast_mut().cast(), bytes.len().cast_signed());
+        // SAFETY: Python passes a view to be filled. The call refuses a request for writing, and gives
+        // the view a reference to `this`, which is frozen and keeps the bytes alive and in place.
+        let status =
+            unsafe { ffi::PyBuffer_FillInfo(view, this.as_ptr(), start, length, READ_ONLY, flags) };
+        if status == 0 { Ok(()) } else { Err(PyErr::fetch(this.py())) }
     }
 
     /// The payload's length.
@@ -155,8 +190,8 @@ impl Record {
 
     fn __repr__(&self, py: Python<'_>) -> PyResult<String> {
         let mut text = format!("<maplog.Record {}", self.fields.index);
-        if let Some(stream) = &self.stream {
-            text += &format!(" stream={}", stream.bind(py).repr()?);
+        if !self.stream.is_none(py) {
+            text += &format!(" stream={}", self.stream.bind(py).repr()?);
         }
         if let Some(sequence) = self.fields.sequence {
             text += &format!(" sequence={sequence}");

@@ -4,14 +4,14 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use maplog::decode::{Decoder, LcmTypes};
 use maplog::internal::open_log;
 use maplog::{Format, Index, IndexFile, Limits, Log, LookupError, OpenOptions, StreamSummary};
+use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
-use pyo3::types::PyString;
 
 use crate::chunk::{ChunkBuilder, Fields};
 use crate::errors::{Failure, Loss, Outcome, Reporter, invalid, loss};
@@ -175,9 +175,9 @@ impl Source {
             }
         };
         let (fields, stream) = (Fields::of(&record), record.stream_lossy());
-        let stream = stream.map(|name| PyString::new(py, &name).unbind());
+        let stream = stream.into_py_any(py)?;
         record.file().check_unchanged()?;
-        Ok(Record::new(self.files.clone_ref(py), fields, stream))
+        Ok(Record::new(py, &self.files, fields, stream)?)
     }
 
     /// The streams, the damage, and the number of records.
@@ -211,11 +211,17 @@ impl Source {
         let log = Arc::clone(&self.log);
         let job = Job::start(self.threads, move |outbox| {
             let (query, mut records) = (selection.query(&log)?, 0);
-            query.for_each_page(ChunkBuilder::default, |chunk| {
-                records += chunk.records;
-                outbox.send(Found::Some(chunk));
-                Ok::<_, Failure>(())
-            })?;
+            // Chunks are much alike, so the last one says how much room to make.
+            let room = AtomicUsize::new(0);
+            query.for_each_page(
+                || ChunkBuilder::new(room.load(Ordering::Relaxed)),
+                |chunk| {
+                    room.store(chunk.contents.records.len() * 33 / 32, Ordering::Relaxed);
+                    records += chunk.records;
+                    outbox.send(Found::Some(chunk));
+                    Ok::<_, Failure>(())
+                },
+            )?;
             outbox.send(Found::Notices(log.notices()));
             selection.check_streams(&query, records)
         })?;

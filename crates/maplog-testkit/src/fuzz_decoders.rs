@@ -21,10 +21,15 @@ pub const TARGETS: [(&str, Target); 6] = [
 /// Ends a type's text in an input, where its payload follows.
 const SEPARATOR: u8 = 1;
 
-/// A payload between others, so that a row which fails halfway has neighbours to spoil.
-fn variations(payload: &[u8]) -> [&[u8]; 4] {
+/// A payload between others, so that a row which fails halfway has neighbours to spoil; or so many
+/// alike that they are read together.
+fn variations(payload: &[u8]) -> Vec<&[u8]> {
     let (start, end) = payload.split_at(payload.len() / 2);
-    [payload, start, end, payload]
+    match payload.last().map_or(0, |byte| byte % 3) {
+        0 => vec![payload, start, end, payload],
+        1 => vec![payload; 8],
+        _ => [&[payload; 7][..], &[start, payload]].concat(),
+    }
 }
 
 fn split(input: &[u8]) -> (&[u8], &[u8]) {
@@ -56,7 +61,7 @@ pub fn lcm_message(input: &[u8]) {
     let mut fingerprints = Vec::from_iter(types.fingerprints());
     fingerprints.sort_unstable();
     let messages = fingerprints.iter().take(16).flat_map(|fingerprint| {
-        variations(body).map(|body| [&fingerprint.to_be_bytes(), body].concat())
+        variations(body).into_iter().map(|body| [&fingerprint.to_be_bytes(), body].concat())
     });
     check("fuzz.lcmlog", lcm_log_of(&Vec::from_iter(messages)), Decoder::with_types(types));
 }

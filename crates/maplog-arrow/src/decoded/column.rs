@@ -8,23 +8,19 @@ use arrow_array::{
 use arrow_buffer::{NullBuffer, OffsetBuffer};
 use arrow_data::ArrayData;
 use arrow_schema::{ArrowError, DataType};
-use maplog_decode::{
-    DecodeError, DecodeErrorKind, Names, Number, NumberType, Numbers, Sink, Type, Value,
-};
+use maplog_decode::{NumberType, Type};
 
 use super::numbers::NumberBuffer;
 
-type Result<T = ()> = std::result::Result<T, DecodeError>;
-
 pub(crate) struct ValueColumn<'t> {
-    len: usize,
+    pub(super) len: usize,
     /// Whether each row has a value, up to the last that has none.
     valid: Vec<bool>,
-    data: Data<'t>,
+    pub(super) data: Data<'t>,
 }
 
 #[repr(u8)] // A plain tag is quicker to test than one packed into a field.
-enum Data<'t> {
+pub(super) enum Data<'t> {
     /// For a field that is not wanted. It keeps nothing.
     Unwanted,
     Bool(Vec<bool>),
@@ -35,27 +31,31 @@ enum Data<'t> {
 }
 
 #[derive(Clone, Copy)]
-enum Encoding {
+pub(super) enum Encoding {
     Text,
     Bytes,
     Json,
 }
 
-struct Children<'t> {
-    places: foldhash::HashMap<&'t str, usize>,
+pub(super) struct Children<'t> {
+    pub(super) places: foldhash::HashMap<&'t str, usize>,
     /// One for each field, and then one for all that are not wanted.
-    columns: Vec<ValueColumn<'t>>,
+    pub(super) columns: Vec<ValueColumn<'t>>,
     /// The last struct that was read into them, and the column for each of its fields.
-    source: Option<u64>,
-    route: Vec<usize>,
+    pub(super) source: Option<u64>,
+    pub(super) route: Vec<usize>,
     /// Whether that struct leaves some column without a value.
-    has_holes: bool,
+    pub(super) has_holes: bool,
 }
 
 impl<'t> ValueColumn<'t> {
     /// With room for `rows`, or for lists, that many elements too.
-pub(crate) fn new(of: &'t Type, rows: usize) -> Self {
-let offsets = || { let mut offsets = Vec::with_capacity(rows + 1); offsets.push(0); offsets };
+    pub(crate) fn new(of: &'t Type, rows: usize) -> Self {
+        let offsets = || {
+            let mut offsets = Vec::with_capacity(rows + 1);
+            offsets.push(0);
+            offsets
+        };
         let strings = |encoding| Data::Strings(encoding, offsets(), Vec::new());
         Self::holding(match of {
             Type::Bool => Data::Bool(Vec::new()),
@@ -71,9 +71,14 @@ let offsets = || { let mut offsets = Vec::with_capacity(rows + 1); offsets.push(
         })
     }
 
-    pub(crate) fn of_fields(fields: impl Iterator<Item = (&'t str, &'t Type)>, rows: usize) -> Self {
-        let (places, mut columns): (_, Vec<_>) =
-            fields.enumerate().map(|(place, (name, of))| ((name, place), Self::new(of, rows))).unzip();
+    pub(crate) fn of_fields(
+        fields: impl Iterator<Item = (&'t str, &'t Type)>,
+        rows: usize,
+    ) -> Self {
+        let (places, mut columns): (_, Vec<_>) = fields
+            .enumerate()
+            .map(|(place, (name, of))| ((name, place), Self::new(of, rows)))
+            .unzip();
         columns.push(Self::holding(Data::Unwanted));
         Self::holding(Data::Struct(Children {
             places,
@@ -128,10 +133,7 @@ let offsets = || { let mut offsets = Vec::with_capacity(rows + 1); offsets.push(
         if let Data::Struct(children) = self.data { children.columns } else { vec![self] }
     }
 
-    pub(crate) fn finish(
-        mut self,
-        data_type: &DataType,
-    ) -> std::result::Result<ArrayRef, ArrowError> {
+    pub(crate) fn finish(mut self, data_type: &DataType) -> Result<ArrayRef, ArrowError> {
         let nulls = self.valid.contains(&false).then(|| {
             self.valid.resize(self.len, true);
             NullBuffer::from(self.valid)
@@ -161,184 +163,11 @@ let offsets = || { let mut offsets = Vec::with_capacity(rows + 1); offsets.push(
                     .map(|(it, field)| it.finish(field.data_type()));
                 Arc::new(StructArray::try_new(
                     fields.clone(),
-                    arrays.collect::<std::result::Result<_, _>>()?,
+                    arrays.collect::<Result<_, _>>()?,
                     nulls,
                 )?)
             }
             _ => return Err(ArrowError::SchemaError(format!("a column is no {data_type}"))),
         })
     }
-
-    #[cold]
-    fn put_each(&mut self, numbers: Numbers<'_>) -> Result {
-        numbers.iter().try_for_each(|number| self.put(Value::Number(number)))
-    }
-
-    #[inline(always)]
-    fn count_row(&mut self) -> Result {
-        self.len += 1;
-        Ok(())
-    }
-}
-
-impl<'a> Sink<'a> for ValueColumn<'_> {
-    fn put(&mut self, value: Value<'a>) -> Result {
-        match (&mut self.data, value) {
-            (Data::Unwanted, _) => {}
-            (_, Value::Null) => {
-                self.resize(self.len + 1);
-                return Ok(());
-            }
-            (Data::Bool(flags), Value::Bool(flag)) => flags.push(flag),
-            (Data::Number(numbers), Value::Number(number)) => numbers.push(number),
-            (Data::Number(numbers), Value::Timestamp(ms)) => numbers.push(Number::I64(ms)),
-            (Data::Strings(encoding, offsets, bytes), value) => {
-                match (encoding, &value) {
-                    (Encoding::Json, _) => value.write_json(bytes),
-                    (_, Value::Bytes(raw)) => bytes.extend_from_slice(raw),
-                    _ => bytes.extend_from_slice(value.to_text().as_bytes()),
-                }
-                offsets.push(offset(bytes.len())?);
-            }
-            (Data::List(..), Value::Numbers(numbers)) => return self.put_numbers(numbers),
-            (Data::List(offsets, element), Value::List(items)) => {
-                items.into_iter().try_for_each(|item| element.put(item))?;
-                offsets.push(offset(element.len)?);
-            }
-            (Data::Struct(children), Value::Struct(fields)) => {
-                fields
-                    .into_iter()
-                    .try_for_each(|(name, value)| children.put(self.len, name, value))?;
-                children.fill_holes(self.len + 1);
-            }
-            (Data::Struct(children), Value::Map(entries)) => {
-                entries
-                    .into_iter()
-                    .try_for_each(|(key, it)| children.put(self.len, &key.to_text(), it))?;
-                children.fill_holes(self.len + 1);
-            }
-            _ => return Err(mismatch()),
-        }
-        self.count_row()
-    }
-
-    #[inline(always)]
-    fn put_number(&mut self, one: Numbers<'a>) -> Result {
-        match &mut self.data {
-            Data::Number(numbers) => numbers.push_stored(one),
-            Data::Unwanted => {}
-            _ => return self.put_each(one),
-        }
-        self.count_row()
-    }
-
-    #[inline(always)]
-fn put_numbers(&mut self, numbers: Numbers<'a>) -> Result {
-        let Data::List(offsets, element) = &mut self.data else {
-            return self.put(Value::Numbers(numbers));
-        };
-        if let Data::Number(buffer) = &mut element.data {
-            buffer.extend(numbers);
-            element.len += numbers.len();
-        } else {
-            element.put_each(numbers)?;
-        }
-        offsets.push(offset(element.len)?);
-        self.count_row()
-    }
-
-    #[inline]
-    fn takes_parts(&self) -> bool {
-        !matches!(self.data, Data::Strings(..))
-    }
-
-    #[inline]
-    fn list(&mut self, length: u64, mut fill: impl FnMut(&mut Self) -> Result) -> Result {
-        let element = match &mut self.data {
-            Data::List(_, element) => element,
-            Data::Unwanted => &mut *self,
-            _ => return Err(mismatch()),
-        };
-        (0..length).try_for_each(|_| fill(element))?;
-        if let Data::List(offsets, element) = &mut self.data {
-            offsets.push(offset(element.len)?);
-        }
-        self.count_row()
-    }
-
-    #[inline(always)]
-fn structure(
-        &mut self,
-        names: &'a Names,
-        mut fill: impl FnMut(usize, &mut Self) -> Result,
-    ) -> Result {
-        let children = match &mut self.data {
-            Data::Struct(children) => children,
-            Data::Unwanted => return read_past(names, self, &mut fill),
-            _ => return Err(mismatch()),
-        };
-        if children.source != Some(names.id()) {
-            children.reroute(names);
-        }
-        for (field, &column) in children.route.iter().enumerate() {
-            fill(field, &mut children.columns[column])?;
-        }
-        if children.has_holes {
-            children.fill_holes(self.len + 1);
-        }
-        self.count_row()
-    }
-}
-
-#[inline(never)]
-fn read_past<'t>(
-    names: &Names,
-    unwanted: &mut ValueColumn<'t>,
-    fill: &mut dyn FnMut(usize, &mut ValueColumn<'t>) -> Result,
-) -> Result {
-    names.iter().enumerate().try_for_each(|(field, _)| fill(field, unwanted))
-}
-
-impl Children<'_> {
-    fn place(&self, name: &str) -> usize {
-        self.places.get(name).copied().unwrap_or(self.places.len())
-    }
-
-    /// Of two entries with one key, the later counts.
-    fn put(&mut self, row: usize, name: &str, value: Value<'_>) -> Result {
-        let place = self.place(name);
-        let column = &mut self.columns[place];
-        if column.len > row {
-            column.resize(row);
-        }
-        column.put(value)
-    }
-
-    fn fill_holes(&mut self, len: usize) {
-        self.columns
-            .iter_mut()
-            .filter(|column| column.len < len)
-            .for_each(|column| column.resize(len));
-    }
-
-    #[cold]
-    fn reroute(&mut self, names: &Names) {
-        self.route = names.iter().map(|name| self.place(name)).collect();
-        self.has_holes =
-            self.route.iter().filter(|&&it| it < self.places.len()).count() < self.places.len();
-        self.source = Some(names.id());
-    }
-}
-
-#[inline]
-fn offset(end: usize) -> Result<i32> {
-    end.try_into()
-        .map_err(|_| DecodeError::new(DecodeErrorKind::OverLimit, "it is too large for Arrow"))
-}
-
-fn mismatch() -> DecodeError {
-    DecodeError::new(
-        DecodeErrorKind::BadType,
-        "its type is not among those that the table was made for",
-    )
 }

@@ -2,8 +2,11 @@
 
 mod column;
 mod numbers;
+mod rows;
+mod sink;
 mod types;
 
 pub(crate) use column::ValueColumn;
+pub(crate) use rows::DecodedRows;
 pub use types::Namer;
 pub(crate) use types::data_type;

@@ -2,6 +2,7 @@
 
 use arrow_buffer::Buffer;
 use maplog_decode::{Number, NumberType, Numbers};
+use zerocopy::IntoBytes;
 
 pub(super) struct NumberBuffer {
     of: NumberType,
@@ -64,6 +65,42 @@ impl NumberBuffer {
                 words.extend(bytes.as_chunks().0.iter().map(|it| Word::from_be_bytes(*it)));
             } else {
                 words.extend(bytes.as_chunks().0.iter().map(|it| Word::from_le_bytes(*it)));
+            }),
+        }
+    }
+
+    /// Adds the one number in each of `parts`.
+    pub(super) fn push_each(&mut self, of: NumberType, big_endian: bool, parts: &[&[u8]]) {
+        let whole = parts.iter().copied();
+        match &mut self.bits {
+            _ if of != self.of => {
+                whole.for_each(|it| self.extend_widened(Numbers::new(of, big_endian, it)));
+            }
+            bits => each_width!(bits, words: Word => {
+                let stored = whole.map(|part| part.first_chunk().copied().unwrap_or_default());
+                if big_endian { words.extend(stored.map(Word::from_be_bytes)) } else { words.extend(stored.map(Word::from_le_bytes)) }
+            }),
+        }
+    }
+
+    /// Adds all the numbers in each of `parts`.
+    pub(super) fn extend_each(&mut self, of: NumberType, big_endian: bool, parts: &[&[u8]]) {
+        let count = parts.iter().map(|part| part.len()).sum::<usize>() / of.size();
+        match &mut self.bits {
+            _ if of != self.of => {
+                parts.iter().for_each(|it| self.extend_widened(Numbers::new(of, big_endian, it)));
+            }
+            // Copying first and swapping all at once spares each short array a loop of its own.
+            bits => each_width!(bits, words: Word => {
+                let start = words.len();
+                words.resize(start + count, 0);
+                let mut room = words[start..].as_mut_bytes();
+                for part in parts {
+                    room.split_off_mut(..part.len()).into_iter().for_each(|it| it.copy_from_slice(part));
+                }
+                if big_endian != cfg!(target_endian = "big") {
+                    words[start..].iter_mut().for_each(|word| *word = Word::swap_bytes(*word));
+                }
             }),
         }
     }

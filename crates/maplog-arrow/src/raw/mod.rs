@@ -107,18 +107,23 @@ impl<'a> RecordColumns<'a> {
     }
 
     #[inline(never)]
+    pub(crate) fn push_many(&mut self, record: Record<'a>, rows: usize) -> Result<(), Damage> {
+        (0..rows).try_for_each(|_| self.push(&record))
+    }
+
+    /// Fails if [`push`](Self::push) would for any reason but a payload that will not inflate.
+    #[inline(always)]
+    pub(crate) fn check(&self, record: &Record<'a>) -> Result<(), Damage> {
+        let is_too_long =
+            !matches!(self.payload, Payloads::Unwanted) && record.len() > LONGEST_PAYLOAD;
+        if is_too_long { Err(too_long(&{ *record })) } else { Ok(()) }
+    }
+
+    #[inline(never)]
     fn copy_payload(&mut self, record: Record<'a>) -> Result<usize, Damage> {
         let payload = record.payload_in(&mut self.buffer)?;
         match &mut self.payload {
-            _ if payload.len() > LONGEST_PAYLOAD => {
-                let range = record.position() as usize..record.end();
-                let flaw = Flaw::new(
-                    DamageKind::OverLimit,
-                    range,
-                    "Arrow cannot hold a payload this long",
-                );
-                return Err(record.file().damage(flaw));
-            }
+            _ if payload.len() > LONGEST_PAYLOAD => return Err(too_long(&record)),
             Payloads::Views(views) => views.push_copy(payload),
             Payloads::Plain(strings) => strings.set(self.rows, payload),
             Payloads::Unwanted => {}
@@ -151,4 +156,14 @@ impl<'a> RecordColumns<'a> {
             },
         })
     }
+}
+
+#[cold]
+fn too_long(record: &Record<'_>) -> Damage {
+    let range = record.position() as usize..record.end();
+    record.file().damage(Flaw::new(
+        DamageKind::OverLimit,
+        range,
+        "Arrow cannot hold a payload this long",
+    ))
 }

@@ -19,7 +19,9 @@ pub(super) fn compile(files: &[TypeFile]) -> Result<LcmTypes, TypeFileError> {
     }
     let uses = resolve(&definitions)?;
     // Each definition's node has its number. An enum is read as its `i32`; a struct's is filled in below.
-    let start = |it: &Definition<'_>| if it.members.is_some() { Node::Bool } else { Node::Number(NumberType::I32) };
+    let start = |it: &Definition<'_>| {
+        if it.members.is_some() { Node::Bool } else { Node::Number(NumberType::I32) }
+    };
     let mut nodes: Vec<_> = definitions.iter().map(start).collect();
     for (number, definition) in definitions.iter().enumerate() {
         if let Some(members) = &definition.members {
@@ -32,7 +34,7 @@ pub(super) fn compile(files: &[TypeFile]) -> Result<LcmTypes, TypeFileError> {
         let tangled = || file.error(name.offset, "this type's members nest too deeply to hash");
         let known =
             types.entry(fingerprints.of(number).ok_or_else(tangled)?).or_insert_with(|| {
-                let plan = Plan::new(Arc::clone(&nodes), number, true, Trailer::Anything);
+                let plan = Arc::new(Plan::new(Arc::clone(&nodes), number, true, Trailer::Anything));
                 Known { names: Vec::new(), plan }
             });
         known.names.push(full_name.clone());
@@ -88,7 +90,9 @@ fn structure(members: &[syntax::Member<'_>], uses: &[NodeId], nodes: &mut Vec<No
     let mut uses = uses.iter().copied();
     let compiled = members.iter().enumerate().map(|(place, member)| {
         let element = match primitive(member.type_name.text) {
-            Some(Node::Number(of)) if sizes.binary_search(&place).is_ok() => add(nodes, Node::Size(of)),
+            Some(Node::Number(of)) if sizes.binary_search(&place).is_ok() => {
+                add(nodes, Node::Size(of))
+            }
             Some(node) => add(nodes, node),
             None => uses.next().unwrap_or_default(),
         };

@@ -26,7 +26,7 @@ pub struct LcmTypes(Arc<HashMap<u64, Known>>);
 #[derive(Debug)]
 struct Known {
     names: Vec<String>,
-    plan: Plan,
+    plan: Arc<Plan>,
 }
 
 impl LcmTypes {
@@ -57,7 +57,7 @@ impl LcmTypes {
 
     /// The fingerprint that `payload` starts with, if it is long enough to have one.
     #[inline]
-pub fn fingerprint_of(payload: &[u8]) -> Option<u64> {
+    pub fn fingerprint_of(payload: &[u8]) -> Option<u64> {
         payload.first_chunk().copied().map(u64::from_be_bytes)
     }
 
@@ -73,7 +73,7 @@ pub fn fingerprint_of(payload: &[u8]) -> Option<u64> {
 
     /// The plan for `payload`, and the bytes after its fingerprint.
     #[inline(always)]
-pub(crate) fn plan<'p>(&self, payload: &'p [u8]) -> Option<(&Plan, &'p [u8])> {
+    pub(crate) fn plan<'p>(&self, payload: &'p [u8]) -> Option<(&Arc<Plan>, &'p [u8])> {
         let (fingerprint, rest) = payload.split_first_chunk()?;
         Some((&self.0.get(&u64::from_be_bytes(*fingerprint))?.plan, rest))
     }

@@ -1,5 +1,6 @@
 //! A type, compiled once into the steps that read it. LCM and Typelib types both come to this.
 
+mod group;
 mod read;
 mod sink;
 
@@ -7,10 +8,11 @@ use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
+pub use group::Group;
 pub use read::Planned;
-pub use sink::Sink;
+pub use sink::{ColumnSink, Sink};
 
-use crate::{NumberType, Type};
+use crate::{DecodeError, NumberType, Result, Type};
 
 /// A type with more parts than this, when spelled out, has [`Type::Any`] for the rest.
 const MOST_PARTS: usize = 5000;
@@ -40,7 +42,11 @@ pub(crate) enum Node {
 impl Node {
     /// A list of the node at `element` among `nodes`.
     pub(crate) fn list(nodes: &[Self], element: NodeId, length: Length) -> Self {
-        if let Self::Number(of) = nodes[element] { Self::Numbers(of, length) } else { Self::List(element, length) }
+        if let Self::Number(of) = nodes[element] {
+            Self::Numbers(of, length)
+        } else {
+            Self::List(element, length)
+        }
     }
 }
 
@@ -71,7 +77,6 @@ pub(crate) struct Struct {
 pub(crate) struct Member {
     pub(crate) padding_before: u64,
     pub(crate) node: NodeId,
-    
 }
 
 /// The names of one compiled struct's fields. No name comes twice.
@@ -116,6 +121,7 @@ pub(crate) struct Plan {
     /// The one field of a row, where the value is no struct.
     wrapper: Names,
     value_type: OnceLock<Type>,
+    fixed_sizes: OnceLock<Vec<Option<Option<u64>>>>,
 }
 
 impl Plan {
@@ -126,11 +132,19 @@ impl Plan {
         trailer: Trailer,
     ) -> Self {
         let wrapper = Names::new(vec!["value".to_owned()]);
-        Self { nodes, root, big_endian, trailer, wrapper, value_type: OnceLock::new() }
+        Self {
+            nodes,
+            root,
+            big_endian,
+            trailer,
+            wrapper,
+            value_type: OnceLock::new(),
+            fixed_sizes: OnceLock::new(),
+        }
     }
 
     #[inline]
-pub(crate) fn id(&self) -> u64 {
+    pub(crate) fn id(&self) -> u64 {
         self.wrapper.id
     }
 
@@ -145,13 +159,57 @@ pub(crate) fn id(&self) -> u64 {
         }
     }
 
+    #[inline]
+    fn check_trailer(&self, rest: &[u8]) -> Result<()> {
+        match (self.trailer, &self.nodes[self.root], rest.len() as u64) {
+            (Trailer::Anything, ..) | (.., 0) => Ok(()),
+            (_, Node::Struct(outermost), left) if left == outermost.padding => Ok(()),
+            (.., left) => Err(DecodeError::malformed(format!("{left} bytes follow the value"))),
+        }
+    }
+
+    /// The bytes that a node takes as an element of a list, if they are known to be always the same.
+    fn fixed_size(&self, id: NodeId) -> Option<u64> {
+        let measure_all = || {
+            let mut known = vec![None; self.nodes.len()];
+            self.measure(self.root, 0, &mut known);
+            known
+        };
+        self.fixed_sizes.get_or_init(measure_all)[id].flatten()
+    }
+
+    fn measure(&self, id: NodeId, level: usize, known: &mut [Option<Option<u64>>]) -> Option<u64> {
+        if known[id].is_some() || level > MOST_LEVELS {
+            return known[id].flatten();
+        }
+        known[id] = Some(None);
+        let times = |size: Option<u64>, length: &Length| size?.checked_mul(length.fixed()?);
+        let size = match &self.nodes[id] {
+            Node::Number(of) | Node::Size(of) => Some(of.size() as u64),
+            Node::Numbers(of, length) => times(Some(of.size() as u64), length),
+            Node::Bool => Some(1),
+            Node::Enum(_) => Some(4),
+            Node::TerminatedText | Node::CountedText => None,
+            Node::List(element, length) => times(self.measure(*element, level + 1, known), length),
+            Node::Struct(Struct { members, padding, .. }) => {
+                let size = |it: &Member| {
+                    self.measure(it.node, level + 1, known)?.checked_add(it.padding_before)
+                };
+                // Every member is measured, also after one that varies.
+                let sizes: Vec<_> = members.iter().map(size).collect();
+                sizes.into_iter().try_fold(*padding, |sum, size| sum.checked_add(size?))
+            }
+        };
+        *known[id].insert(size)
+    }
+
     fn spell(&self, id: NodeId, path: &mut Vec<NodeId>, parts: &mut usize) -> Type {
         *parts += 1;
         let is_beyond = path.contains(&id) || path.len() >= MOST_LEVELS || *parts > MOST_PARTS;
         path.push(id);
         let spelled = match &self.nodes[id] {
             Node::Number(of) | Node::Size(of) => Type::Number(*of),
-Node::Numbers(of, length) => Type::List(Box::new(Type::Number(*of)), length.fixed()),
+            Node::Numbers(of, length) => Type::List(Box::new(Type::Number(*of)), length.fixed()),
             Node::Bool => Type::Bool,
             Node::Enum(_) | Node::TerminatedText | Node::CountedText => Type::Text,
             _ if is_beyond => Type::Any,

@@ -3,7 +3,7 @@
 use maplog_core::Limits;
 use smallvec::SmallVec;
 
-use super::{Length, Node, NodeId, Plan, Sink, Struct, Trailer};
+use super::{Length, Node, NodeId, Plan, Sink, Struct};
 use crate::budget::Budget;
 use crate::input::Input;
 use crate::{DecodeError, NumberType, Numbers, Result, Value};
@@ -41,41 +41,51 @@ impl<'a> Planned<'a> {
     }
 
     #[inline]
-fn read(&self, sink: &mut impl Sink<'a>) -> Result<()> {
-        let Plan { nodes, root, big_endian, trailer, .. } = self.plan;
-        let (input, budget) = (Input(self.bytes), Budget::new(self.limits, self.bytes));
+    fn read(&self, sink: &mut impl Sink<'a>) -> Result<()> {
         let mut reader =
-            Reader { nodes, big_endian: *big_endian, input, budget, sizes: SmallVec::new() };
-        reader.read(*root, Place { is_last: true, first_size: 0 }, sink)?;
-        match (trailer, &nodes[*root], reader.input.0.len() as u64) {
-            (Trailer::Anything, ..) | (.., 0) => Ok(()),
-            (_, Node::Struct(outermost), left) if left == outermost.padding => Ok(()),
-            (.., left) => Err(DecodeError::malformed(format!("{left} bytes follow the value"))),
-        }
+            Reader::new(self.plan, Input(self.bytes), Budget::new(self.limits, self.bytes));
+        reader.read(self.plan.root, Place { is_last: true, first_size: 0 }, sink)?;
+        self.plan.check_trailer(reader.input.0)
     }
 }
 
 #[derive(Clone, Copy)]
-struct Place {
+pub(super) struct Place {
     /// Whether the value ends the payload, through nothing but last fields.
-    is_last: bool,
+    pub(super) is_last: bool,
     /// Where the enclosing struct's sizes start.
-    first_size: usize,
+    pub(super) first_size: usize,
 }
 
-struct Reader<'a> {
+pub(super) struct Reader<'a> {
     nodes: &'a [Node],
     big_endian: bool,
-    input: Input<'a>,
-    budget: Budget<'a>,
+    pub(super) input: Input<'a>,
+    pub(super) budget: Budget<'a>,
     /// The values of the members that are sizes, for each struct that is being read.
-    sizes: SmallVec<[i64; 8]>,
+    pub(super) sizes: SmallVec<[i64; 8]>,
 }
 
 impl<'a> Reader<'a> {
+    #[inline]
+    pub(super) fn new(plan: &'a Plan, input: Input<'a>, budget: Budget<'a>) -> Self {
+        Self {
+            nodes: &plan.nodes,
+            big_endian: plan.big_endian,
+            input,
+            budget,
+            sizes: SmallVec::new(),
+        }
+    }
+
     /// Numbers and arrays of them are most of any payload, and are read without a call.
     #[inline(always)]
-    fn read<S: Sink<'a>>(&mut self, id: NodeId, place: Place, sink: &mut S) -> Result<()> {
+    pub(super) fn read<S: Sink<'a>>(
+        &mut self,
+        id: NodeId,
+        place: Place,
+        sink: &mut S,
+    ) -> Result<()> {
         self.budget.spend(1)?;
         match self.nodes[id] {
             Node::Number(of) => sink.put_number(self.numbers(of, 1)?),
@@ -95,10 +105,17 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn read_other<S: Sink<'a>>(&mut self, node: &'a Node, place: Place, sink: &mut S) -> Result<()> {
+    fn read_other<S: Sink<'a>>(
+        &mut self,
+        node: &'a Node,
+        place: Place,
+        sink: &mut S,
+    ) -> Result<()> {
         let before = self.input.0.len();
         match node {
-            Node::List(..) | Node::Struct(_) if !sink.takes_parts() => return self.read_whole(node, place, sink),
+            Node::List(..) | Node::Struct(_) if !sink.takes_parts() => {
+                return self.read_whole(node, place, sink);
+            }
             Node::List(element, length) => self.list(*element, *length, place, sink)?,
             Node::Struct(layout) => self.structure(layout, place, sink)?,
             scalar => return sink.put(self.scalar(scalar)?),
@@ -128,7 +145,7 @@ impl<'a> Reader<'a> {
             }
             Node::CountedText => {
                 let length = self.integer(NumberType::I64)?;
-Value::text(self.input.take(length.cast_unsigned())?)
+                Value::text(self.input.take(length.cast_unsigned())?)
             }
             _ => Value::Bool(self.input.byte()? != 0),
         })
@@ -158,12 +175,16 @@ Value::text(self.input.take(length.cast_unsigned())?)
     ) -> Result<()> {
         let first_size = self.sizes.len();
         self.budget.descend()?;
-        sink.structure(&layout.names, #[inline(always)] |number, sink| {
-            let member = &layout.members[number];
-            self.input.take(member.padding_before)?;
-            let is_last = place.is_last && number + 1 == layout.members.len();
-            self.read(member.node, Place { is_last, first_size }, sink)
-        })?;
+        sink.structure(
+            &layout.names,
+            #[inline(always)]
+            |number, sink| {
+                let member = &layout.members[number];
+                self.input.take(member.padding_before)?;
+                let is_last = place.is_last && number + 1 == layout.members.len();
+                self.read(member.node, Place { is_last, first_size }, sink)
+            },
+        )?;
         self.budget.ascend();
         self.sizes.truncate(first_size);
         self.input.take(if place.is_last { 0 } else { layout.padding }).map(drop)

@@ -1,5 +1,5 @@
 use super::Names;
-use crate::{Numbers, Result, Value};
+use crate::{NumberType, Numbers, Result, Value};
 
 /// Where one value goes as it is read, so that columns can be filled without building a [`Value`].
 pub trait Sink<'a> {
@@ -22,6 +22,40 @@ pub trait Sink<'a> {
     fn structure(
         &mut self,
         names: &'a Names,
+        fill: impl FnMut(usize, &mut Self) -> Result<()>,
+    ) -> Result<()>;
+}
+
+/// A sink that also takes the same field of many rows at once.
+pub trait ColumnSink<'a>: Sink<'a> {
+    /// Takes one number from each of `parts`.
+    fn put_number_each(
+        &mut self,
+        of: NumberType,
+        big_endian: bool,
+        parts: &[&'a [u8]],
+    ) -> Result<()>;
+
+    /// Takes an array of numbers from each of `parts`.
+    fn put_numbers_each(
+        &mut self,
+        of: NumberType,
+        big_endian: bool,
+        parts: &[&'a [u8]],
+    ) -> Result<()>;
+
+    /// Takes lists of these lengths, by having `fill` read all their elements into a sink.
+    fn lists(
+        &mut self,
+        lengths: &[usize],
+        fill: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<()>;
+
+    /// Takes `count` structs, by having `fill` read each field of them all into a sink.
+    fn structures(
+        &mut self,
+        names: &'a Names,
+        count: usize,
         fill: impl FnMut(usize, &mut Self) -> Result<()>,
     ) -> Result<()>;
 }

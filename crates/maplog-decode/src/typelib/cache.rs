@@ -34,7 +34,7 @@ impl Clone for Cache {
 }
 
 impl Cache {
-    pub(crate) fn plan(&mut self, record: &Record<'_>, sample: &Sample<'_>) -> Result<&Plan> {
+    pub(crate) fn plan(&mut self, record: &Record<'_>, sample: &Sample<'_>) -> Result<&Arc<Plan>> {
         if self.by_place.len() >= MOST_PLACES {
             self.by_place.clear();
         }
@@ -48,7 +48,7 @@ impl Cache {
                 shared.entry(declared).or_insert_with_key(compile).clone()
             })),
         };
-        compiled.as_deref().map_err(DecodeError::clone)
+        compiled.as_ref().map_err(DecodeError::clone)
     }
 }
 

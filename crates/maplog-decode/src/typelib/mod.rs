@@ -54,7 +54,10 @@ impl<'r> Compiler<'r> {
                 let (element, length) =
                     split_array(name).ok_or_else(|| fail("is not in its registry"))?;
                 let (element, size) = self.compile(element, depth + 1)?;
-                self.add(Node::list(&self.nodes, element, Length::Fixed(length)), size.saturating_mul(length))
+                self.add(
+                    Node::list(&self.nodes, element, Length::Fixed(length)),
+                    size.saturating_mul(length),
+                )
             }
             Some(Definition::Numeric { size: 1, .. }) if name == "/bool" => self.add(Node::Bool, 1),
             Some(Definition::Numeric { category, size }) => {
@@ -70,7 +73,7 @@ impl<'r> Compiler<'r> {
                     "/std/string" => self.add(Node::CountedText, size_or(32)),
                     "/std/vector" => self.add_recursive(name, size_or(24), |compiler| {
                         let (element, _) = compiler.compile(of, depth + 1)?;
-Ok(Node::list(&compiler.nodes, element, Length::Counted))
+                        Ok(Node::list(&compiler.nodes, element, Length::Counted))
                     })?,
                     _ => return Err(fail("is an unknown kind of container")),
                 }

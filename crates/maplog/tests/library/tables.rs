@@ -3,8 +3,8 @@
 use maplog::arrow::arrow_array::cast::AsArray;
 use maplog::arrow::{Layout, LayoutError};
 use maplog::decode::{Decoder, LcmTypes, Projection};
-use maplog::{Log, Order};
-use maplog_testkit::{batches, check_decoded_table, check_raw_table, lcm_log_of};
+use maplog::{Log, Native, Order};
+use maplog_testkit::{batches, check_decoded_table, check_raw_table, lcm_log_of, pocolog_of};
 
 use crate::support::{Case, open};
 
@@ -125,4 +125,30 @@ fn a_runs_table_is_its_metrics_by_step() {
         Vec::from_iter(batches[0]["opt.phase"].as_string::<i32>().iter().take(4)),
         [None, None, None, Some("warm")]
     );
+}
+
+#[test]
+fn payloads_that_are_read_together_give_the_same_and_still_fail_alone() {
+    let case = Case::named("lcm/python-all-types");
+    for record in case.open().records().flatten() {
+        let payload = record.as_slice().unwrap();
+        let mut payloads = vec![payload; 600];
+        payloads[400] = &payload[..payload.len() - 1];
+        check_decoded_table(&open("log", lcm_log_of(&payloads)).query(), &case.decoder());
+    }
+    for name in ["pocolog/logger-all-types", "pocolog/ruby-big-endian"] {
+        let log = Case::named(name).open();
+        for stream in log.index().unwrap().streams() {
+            let Native::Pocolog(first) = stream.get(0).unwrap().native() else { unreachable!() };
+            let (declared, samples) = (first.declaration().unwrap(), stream.range(..).flatten());
+            let samples = Vec::from_iter(samples.map(|it| it.as_slice().unwrap())).repeat(20);
+            let log = pocolog_of(
+                declared.type_name(),
+                declared.registry().unwrap(),
+                name.ends_with("big-endian"),
+                &samples,
+            );
+            check_decoded_table(&open("a.0.log", log).query(), &Decoder::new());
+        }
+    }
 }
