@@ -229,6 +229,9 @@ class Log(Query):
     def __exit__(self, *exception: object) -> None:
         self.close()
 
+    def __reduce__(self) -> tuple[type["Log"], tuple[Handle]]:
+        return Log, (self._handle,)
+
     def __repr__(self) -> str:
         return _display.text(self)
 
