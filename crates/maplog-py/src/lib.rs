@@ -9,6 +9,7 @@ mod files;
 mod follow;
 mod iterator;
 mod job;
+mod options;
 mod record;
 mod selection;
 mod source;

@@ -1,14 +1,13 @@
 //! An open log.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use maplog::decode::{Decoder, LcmTypes};
 use maplog::internal::open_log;
-use maplog::{Format, Index, IndexFile, Limits, Log, LookupError, OpenOptions, StreamSummary};
+use maplog::{Format, Index, Log, LookupError, StreamSummary};
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
@@ -18,61 +17,9 @@ use crate::errors::{Failure, Loss, Outcome, Reporter, invalid, loss};
 use crate::files::Files;
 use crate::iterator::{Found, Records};
 use crate::job::{self, Job};
+use crate::options::Options;
 use crate::record::Record;
 use crate::selection::{Selection, SplitFields, split_fields};
-
-/// Python's `Options`.
-#[derive(FromPyObject)]
-struct Options {
-    paths: Vec<PathBuf>,
-    format: Option<String>,
-    types: Vec<PathBuf>,
-    index_file: Option<PathBuf>,
-    uses_index_file: bool,
-    mmap: bool,
-    seek: bool,
-    threads: Option<usize>,
-    split_size: Option<usize>,
-    limits: HashMap<String, u64>,
-}
-
-impl Options {
-    fn for_opening(&self) -> Outcome<OpenOptions> {
-        let index_file = match &self.index_file {
-            _ if !self.uses_index_file => IndexFile::None,
-            Some(path) => IndexFile::At(path.clone()),
-            None => IndexFile::Cache,
-        };
-        let mut options = Log::options().guard(true).mmap(self.mmap).seek(self.seek);
-        options = options
-            .index_file(index_file)
-            .limits(self.limits()?)
-            .on_progress(|_| job::stop_if_abandoned());
-        if let Some(name) = &self.format {
-            options = options.format(name.parse().map_err(invalid)?);
-        }
-        Ok(self.split_size.into_iter().fold(options, OpenOptions::split_size))
-    }
-
-    fn limits(&self) -> Outcome<Limits> {
-        let mut limits = Limits::default();
-        for (name, &limit) in &self.limits {
-            let count = usize::try_from(limit).unwrap_or(usize::MAX);
-            match name.as_str() {
-                "inflated_bytes" => limits.inflated_bytes = limit,
-                "joined_bytes" => limits.joined_bytes = limit,
-                "spooled_bytes" => limits.spooled_bytes = limit,
-                "streams" => limits.streams = count,
-                "damage_entries" => limits.damage_entries = count,
-                "value_depth" => limits.value_depth = count,
-                "values" => limits.values = count,
-                "empty_values" => limits.empty_values = count,
-                _ => return Err(invalid(format_args!("there is no limit called {name:?}"))),
-            }
-        }
-        Ok(limits)
-    }
-}
 
 /// A stream's name, type, records, bytes, and first and last time.
 type StreamFields = (String, Option<String>, u64, u64, Option<i64>, Option<i64>);

@@ -1,0 +1,63 @@
+//! How a log is opened.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+
+use maplog::{IndexFile, Limits, Log, OpenOptions};
+use pyo3::prelude::*;
+
+use crate::errors::{Outcome, invalid};
+use crate::job;
+
+/// Python's `Options`.
+#[derive(FromPyObject)]
+pub(crate) struct Options {
+    pub(crate) paths: Vec<PathBuf>,
+    format: Option<String>,
+    pub(crate) types: Vec<PathBuf>,
+    index_file: Option<PathBuf>,
+    uses_index_file: bool,
+    mmap: bool,
+    seek: bool,
+    pub(crate) threads: Option<usize>,
+    split_size: Option<usize>,
+    limits: HashMap<String, u64>,
+}
+
+impl Options {
+    pub(crate) fn for_opening(&self) -> Outcome<OpenOptions> {
+        let index_file = match &self.index_file {
+            _ if !self.uses_index_file => IndexFile::None,
+            Some(path) => IndexFile::At(path.clone()),
+            None => IndexFile::Cache,
+        };
+        let mut options = Log::options().guard(true).mmap(self.mmap).seek(self.seek);
+        options = options
+            .index_file(index_file)
+            .limits(self.limits()?)
+            .on_progress(|_| job::stop_if_abandoned());
+        if let Some(name) = &self.format {
+            options = options.format(name.parse().map_err(invalid)?);
+        }
+        Ok(self.split_size.into_iter().fold(options, OpenOptions::split_size))
+    }
+
+    fn limits(&self) -> Outcome<Limits> {
+        let mut limits = Limits::default();
+        for (name, &limit) in &self.limits {
+            let count = usize::try_from(limit).unwrap_or(usize::MAX);
+            match name.as_str() {
+                "inflated_bytes" => limits.inflated_bytes = limit,
+                "joined_bytes" => limits.joined_bytes = limit,
+                "spooled_bytes" => limits.spooled_bytes = limit,
+                "streams" => limits.streams = count,
+                "damage_entries" => limits.damage_entries = count,
+                "value_depth" => limits.value_depth = count,
+                "values" => limits.values = count,
+                "empty_values" => limits.empty_values = count,
+                _ => return Err(invalid(format_args!("there is no limit called {name:?}"))),
+            }
+        }
+        Ok(limits)
+    }
+}
