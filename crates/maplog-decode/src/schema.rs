@@ -44,9 +44,9 @@ impl Fields {
         self.0.iter().map(|(name, of)| (name.as_str(), of))
     }
 
-    /// The place among the fields, and the type, of the one called `name`.
-    pub fn get(&self, name: &str) -> Option<(usize, &Type)> {
-        self.0.get_full(name).map(|(place, _, of)| (place, of))
+    /// The type of the field called `name`.
+    pub fn get(&self, name: &str) -> Option<&Type> {
+        self.0.get(name)
     }
 
     fn widen(&mut self, name: &str, widen: impl FnOnce(&mut Type)) {

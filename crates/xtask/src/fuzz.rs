@@ -18,9 +18,7 @@ pub(crate) fn run(args: &[String]) -> Result {
     if !tool.exists() {
         shell::run(&mut cargo(&format!("install --locked --debug cargo-fuzz --root {TOOLS}")))?;
     }
-    shell::run(&mut cargo(
-        "run --quiet --profile test -p maplog-testkit --bin fuzz_inputs -- fuzz/corpus",
-    ))?;
+    shell::run(&mut cargo("run --quiet -p maplog-testkit --bin fuzz_inputs -- fuzz/corpus"))?;
     for target in targets {
         // Safe Rust needs no sanitizer, and without one the targets build on stable and run faster.
         let limits =

@@ -39,7 +39,7 @@ pub(crate) fn run() -> Result {
     outside.cargo_install(&["--git", &outside.url, "--locked", "maplog-cli"])?;
     outside.new_crate("by-git", &format!("maplog = {{ git = {:?} }}", outside.url))?;
     outside.packages()?;
-    let wheel = maturin("build --locked --profile test", &outside.folder.join("wheel"))?;
+    let wheel = maturin("build --locked --profile dev", &outside.folder.join("wheel"))?;
     let sdist = maturin("sdist", &outside.folder.join("sdist"))?;
     let by_git = format!("git+{}#subdirectory=crates/maplog-py", outside.url);
     [wheel.as_path(), &sdist, Path::new(&by_git)]

@@ -1,31 +1,31 @@
 use std::fs;
 
 use crate::python::{TOOLS, install_package, python};
-use crate::shell::{self, Result, cargo, root};
+use crate::shell::{self, Result, cargo, command, root};
 
 pub(crate) fn run() -> Result {
     shell::run(&mut cargo("test --locked --workspace --exclude maplog-py --all-features"))?;
     run_examples()?;
-    install_package("test")?;
+    install_package("dev")?;
     shell::run(&mut python(TOOLS, "-m pytest --quiet -ra crates/maplog-py")?)
 }
 
-/// Runs each example by the command in its opening comment.
+/// Runs each example with the arguments in its opening comment. The tests have just built them, and
+/// `cargo run` would do so again with fewer features.
 fn run_examples() -> Result {
+    let built = std::env::current_exe()?.with_file_name("examples");
     for entry in fs::read_dir(root().join("examples"))? {
         let path = entry?.path();
-        if path.extension().is_some_and(|extension| extension == "rs") {
-            let source = fs::read_to_string(&path)?;
-            let args = source
-                .lines()
-                .find_map(|line| {
-                    line.strip_prefix("//! `cargo run -p maplog-examples ")?.strip_suffix('`')
-                })
-                .ok_or_else(|| format!("{} does not say how to run it", path.display()))?;
-            shell::run(&mut cargo(&format!(
-                "run --quiet --profile test -p maplog-examples {args}"
-            )))?;
-        }
+        let Some(name) = path.file_name().and_then(|it| it.to_str()?.strip_suffix(".rs")) else {
+            continue;
+        };
+        let (source, start) = (
+            fs::read_to_string(&path)?,
+            format!("//! `cargo run -p maplog-examples --example {name}"),
+        );
+        let args = source.lines().find_map(|line| line.strip_prefix(&start)?.strip_suffix('`'));
+        let args = args.ok_or_else(|| format!("{} does not say how to run it", path.display()))?;
+        shell::run(&mut command(built.join(name), args.strip_prefix(" --").unwrap_or(args)))?;
     }
     Ok(())
 }

@@ -92,7 +92,7 @@ def _open(options: Mapping[str, str]) -> maplog.Log:
     )
     format_name: Any = options.get("format")
     return maplog.open(
-        [path.removeprefix("file://") for path in paths],
+        [path.removeprefix("file://").removeprefix("file:") for path in paths],
         format=format_name,
         index=options.get("index", True),
         strict=_flag(options, "strict", False),

@@ -1,6 +1,6 @@
 //! Payloads that no real writer in the fixtures makes: rare forms, mistakes and bombs.
 
-use maplog::decode::{DecodeErrorKind, Decoder, LcmTypes, Projection, Value};
+use maplog::decode::{DecodeErrorKind, Decoder, LcmTypes, NumberType, Projection, Type, Value};
 use maplog::{Limits, Log};
 use maplog_testkit::{block_log_of, lcm_log_of, pocolog_of, segment_of};
 
@@ -180,4 +180,18 @@ fn a_path_goes_through_lists_and_may_hold_a_name_with_a_dot() {
     assert!(Projection::new(["a.y", "b.c"]).cut_value(&mut value));
     assert_eq!(value.to_string(), r#"{"a":[{"y":true}],"b.c":true}"#);
     assert!(!Projection::new(["a.z"]).cut_value(&mut value));
+}
+
+#[test]
+fn a_type_is_spelled_out_until_it_holds_itself() {
+    let types = LcmTypes::parse("t.lcm", "struct t { int8_t n; float v[3]; t next[n]; }").unwrap();
+    let log = open("log", lcm_log_of(&Vec::from_iter(types.fingerprints().map(u64::to_be_bytes))));
+    let (record, mut decoder) =
+        (log.records().next().unwrap().unwrap(), Decoder::with_types(types));
+    let Some(Type::Struct(fields)) = decoder.value_type(&record) else { panic!("no struct") };
+    assert_eq!(
+        fields.get("v"),
+        Some(&Type::List(Box::new(Type::Number(NumberType::F32)), Some(3)))
+    );
+    assert_eq!(fields.get("next"), Some(&Type::List(Box::new(Type::Any), None)));
 }
