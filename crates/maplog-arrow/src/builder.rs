@@ -8,10 +8,10 @@ use maplog_core::{Damage, Record};
 use maplog_decode::{DecodeError, Type};
 use maplog_index::Page;
 
-use crate::Layout;
 use crate::decoded::{DecodedRows, ValueColumn};
 use crate::layout::Source;
 use crate::raw::RecordColumns;
+use crate::{Layout, Room};
 
 /// One batch of a table, and what was met on the way.
 #[derive(Debug, Clone)]
@@ -30,13 +30,14 @@ pub struct Rows {
 /// Adds records to a batch, one at a time.
 pub struct Builder<'l, 'a> {
     layout: &'l Layout,
-    records: RecordColumns<'a>,
+    records: RecordColumns<'l, 'a>,
     decoded: Option<Box<DecodedRows<'l, 'a>>>,
 }
 
 impl<'l, 'a> Builder<'l, 'a> {
-    /// With room for `rows`.
-    pub fn new(layout: &'l Layout, rows: usize) -> Self {
+    /// An empty batch.
+    pub fn new(layout: &'l Layout, room: &'l Room) -> Self {
+        let rows = room.rows();
         let sources = || layout.columns.iter().map(|(_, source)| source);
         let has = |wanted: Source| sources().any(|source| *source == wanted);
         let decoded = layout.decoder.as_ref().map(|decoder| {
@@ -52,12 +53,13 @@ impl<'l, 'a> Builder<'l, 'a> {
             Box::new(DecodedRows::new(decoder.clone(), values))
         });
         let records =
-            RecordColumns::new(|column| has(Source::Record(column)), layout.plain_binary, rows);
+            RecordColumns::new(|column| has(Source::Record(column)), layout.plain_binary, room);
         Self { layout, records, decoded }
     }
 
     fn into_rows(mut self) -> Result<Rows, ArrowError> {
-        let (rows, schema) = (self.records.rows, self.layout.schema());
+        self.records.flush();
+        let (rows, schema, room) = (self.records.rows(), self.layout.schema(), self.records.room);
         let (mut fields, mut errors, undecoded, first_error) = match self
             .decoded
             .map(|it| it.finish())
@@ -74,7 +76,7 @@ impl<'l, 'a> Builder<'l, 'a> {
                     Source::Field(..) | Source::Row => {
                         Some(fields.next()?.finish(field.data_type()))
                     }
-                    Source::Error => Some(errors.take()?.into_text(rows)),
+                    Source::Error => Some(errors.take()?.into_text(rows, room)),
                 }
             });
         let arrays = arrays.collect::<Result<Vec<ArrayRef>, _>>()?;
@@ -99,7 +101,7 @@ impl<'a> Page<'a> for Builder<'_, 'a> {
 
     #[inline(always)]
     fn size(&self) -> usize {
-        self.records.copied + self.decoded.as_ref().map_or(0, |it| it.size) + self.records.rows * 32
+        self.records.size + self.decoded.as_ref().map_or(0, |it| it.size)
     }
 
     fn finish(self) -> Self::Contents {
@@ -109,6 +111,6 @@ impl<'a> Page<'a> for Builder<'_, 'a> {
 
 impl fmt::Debug for Builder<'_, '_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Builder").field("rows", &self.records.rows).finish_non_exhaustive()
+        f.debug_struct("Builder").field("rows", &self.records.rows()).finish_non_exhaustive()
     }
 }

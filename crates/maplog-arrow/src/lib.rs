@@ -11,6 +11,7 @@ mod decoded;
 mod file;
 mod layout;
 mod raw;
+mod room;
 mod stream;
 mod survey;
 
@@ -21,4 +22,5 @@ pub use decoded::Namer;
 #[cfg(feature = "parquet")]
 pub use file::{FileFormat, FileWriter};
 pub use layout::{Column, Layout, LayoutError};
+pub use room::Room;
 pub use survey::{StreamShape, survey};

@@ -1,12 +1,11 @@
 //! Building a query's batches in parallel.
 
 use std::io;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 use maplog_core::{Error, ErrorKind};
 use maplog_index::{Filled, Query};
 
-use crate::{Builder, Layout, Rows};
+use crate::{Builder, Layout, Room, Rows};
 
 impl Layout {
     /// Builds the batches of `query` in parallel, and hands them to `deliver` in order. Only a few
@@ -22,10 +21,9 @@ impl Layout {
         query: &Query<'_>,
         mut deliver: impl FnMut(Rows) -> Result<(), E> + Send,
     ) -> Result<(), E> {
-        // Batches are much alike, so the last one says how much room to make.
-        let room = AtomicUsize::new(0);
+        let room = Room::default();
         query.for_each_page(
-            || Builder::new(self, room.load(Ordering::Relaxed)),
+            || Builder::new(self, &room),
             |Filled { contents, damage, .. }| {
                 let rows = contents.map_err(|cause| {
                     Error::new(
@@ -33,7 +31,7 @@ impl Layout {
                         ErrorKind::Io(io::Error::other(cause)),
                     )
                 })?;
-                room.store(rows.batch.num_rows() * 33 / 32, Ordering::Relaxed);
+                room.expect(rows.batch.num_rows());
                 deliver(Rows { damage: damage.into_iter().map(|(_, loss)| loss).collect(), ..rows })
             },
         )

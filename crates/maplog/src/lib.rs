@@ -129,7 +129,7 @@ pub mod arrow {
 #[doc(hidden)]
 pub mod internal {
     #[cfg(feature = "arrow")]
-    pub use maplog_arrow::{Builder, Namer, StreamShape, survey};
+    pub use maplog_arrow::{Builder, Namer, Room, StreamShape, survey};
     pub use maplog_core::{Bytes, Locator};
     #[cfg(feature = "decode")]
     pub use maplog_decode::Rows;

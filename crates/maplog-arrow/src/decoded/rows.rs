@@ -38,7 +38,7 @@ impl<'t, 'a> DecodedRows<'t, 'a> {
     pub(crate) fn new(decoder: Decoder, values: ValueColumn<'t>) -> Self {
         let done = Done {
             values,
-            errors: Strings::new(0),
+            errors: Strings::default(),
             undecoded: 0,
             first_error: None,
             rows: 0,

@@ -8,12 +8,12 @@ use std::sync::Arc;
 
 use arrow_array::{ArrayRef, Int64Array, TimestampNanosecondArray};
 use arrow_schema::ArrowError;
-use maplog_core::{Damage, DamageKind, Flaw, PayloadBuffer, Record};
+use maplog_core::{Damage, DamageKind, Flaw, LogFile, PayloadBuffer, Record};
 
 use self::sparse::Integers;
 pub(crate) use self::strings::Strings;
 use self::views::Views;
-use crate::Column;
+use crate::{Column, Room};
 
 /// A page ends soon after 8 MiB, so with this its offsets stay within Arrow's 32 bits.
 const LONGEST_PAYLOAD: usize = (2 << 30) - (32 << 20);
@@ -24,11 +24,33 @@ enum Payloads<'a> {
     Plain(Strings),
 }
 
+/// A record's fields, on their way to the columns.
+#[derive(Clone, Copy)]
+struct Row<'a> {
+    file: &'a LogFile,
+    index: u64,
+    position: u64,
+    length: usize,
+    sequence: Option<i64>,
+    time_ns: Option<i64>,
+    stream: Option<&'a [u8]>,
+    /// `None` if it is not to be viewed in the map.
+    payload: Option<&'a [u8]>,
+}
+
+/// Rows wait until there are this many, so that each column is then filled in one tight loop.
+const WAITING_ROWS: usize = 128;
+/// What a row counts as in a page's size.
+const ROW_BYTES: usize = 32;
+
 /// Each column is `None` unless it is wanted.
-pub(crate) struct RecordColumns<'a> {
-    pub(crate) rows: usize,
-    /// The bytes that were copied for payloads and names, where those can add up.
-    pub(crate) copied: usize,
+pub(crate) struct RecordColumns<'r, 'a> {
+    pub(crate) room: &'r Room,
+    /// Roughly the bytes in the columns.
+    pub(crate) size: usize,
+    /// The rows in the columns, and those that come next.
+    flushed: usize,
+    waiting: Vec<Row<'a>>,
     index: Option<Vec<i64>>,
     stream: Option<Strings>,
     sequence: Option<Integers>,
@@ -37,73 +59,100 @@ pub(crate) struct RecordColumns<'a> {
     payload: Payloads<'a>,
     file: Option<Strings>,
     position: Option<Vec<i64>>,
+    /// Payloads in the map that are shorter than this need no work until they are flushed.
+    waits_below: usize,
     buffer: PayloadBuffer,
 }
 
-impl<'a> RecordColumns<'a> {
-    /// With room for `rows`.
-    pub(crate) fn new(wants: impl Fn(Column) -> bool, plain_binary: bool, rows: usize) -> Self {
-        let numbers = |column| wants(column).then(|| Vec::with_capacity(rows));
+impl<'r, 'a> RecordColumns<'r, 'a> {
+    pub(crate) fn new(wants: impl Fn(Column) -> bool, plain_binary: bool, room: &'r Room) -> Self {
+        let numbers = |column| wants(column).then(|| room.take(1));
+        let (payload, waits_below) = match (wants(Column::Payload), plain_binary) {
+            (false, _) => (Payloads::Unwanted, usize::MAX),
+            (true, false) => (Payloads::Views(Views::new(room)), LONGEST_PAYLOAD),
+            (true, true) => (Payloads::Plain(Strings::new(room)), 0),
+        };
         Self {
-            rows: 0,
-            copied: 0,
+            room,
+            size: 0,
+            flushed: 0,
+            waiting: Vec::new(),
             index: numbers(Column::Index),
-            stream: wants(Column::Stream).then(|| Strings::new(rows)),
+            stream: wants(Column::Stream).then(|| Strings::new(room)),
             sequence: numbers(Column::Sequence).map(Integers::new),
             time: numbers(Column::Time).map(Integers::new),
             length: numbers(Column::Length),
-            payload: match (wants(Column::Payload), plain_binary) {
-                (false, _) => Payloads::Unwanted,
-                (true, false) => Payloads::Views(Views::new(rows)),
-                (true, true) => Payloads::Plain(Strings::new(rows)),
-            },
-            file: wants(Column::File).then(|| Strings::new(rows)),
+            payload,
+            file: wants(Column::File).then(|| Strings::new(room)),
             position: numbers(Column::Position),
+            waits_below,
             buffer: PayloadBuffer::new(),
         }
+    }
+
+    pub(crate) fn rows(&self) -> usize {
+        self.flushed + self.waiting.len()
     }
 
     /// Adds a row, or nothing if the payload will not inflate, whether or not that is wanted: the
     /// choice of columns must not change the rows.
     #[inline(always)]
     pub(crate) fn push(&mut self, record: &Record<'a>) -> Result<(), Damage> {
-        let length = match (&mut self.payload, record.as_slice()) {
-            (Payloads::Unwanted, _) => record.try_len()?,
-            (Payloads::Views(views), Some(payload)) if payload.len() <= LONGEST_PAYLOAD => {
-                views.push_mapped(record.file(), payload);
-                payload.len()
-            }
-            _ => self.copy_payload(*record)?,
+        let (payload, length) = match record.as_slice() {
+            Some(payload) if payload.len() < self.waits_below => (Some(payload), payload.len()),
+            _ => (None, self.copy_payload(*record)?),
         };
-        let row = self.rows;
-        self.rows += 1;
-        if let Some(column) = &mut self.index {
-            column.push(record.index().cast_signed());
-        }
-        if let Some(column) = &mut self.stream
-            && let Some(name) = record.stream()
-        {
-            self.copied += name.len();
-            column.set_from(row, name, record.file().bytes());
-        }
-        if let Some(column) = &mut self.sequence {
-            column.set(row, record.sequence());
-        }
-        if let Some(column) = &mut self.time {
-            column.set(row, record.time_ns());
-        }
-        if let Some(column) = &mut self.length {
-            column.push((length as u64).cast_signed());
-        }
-        if let Some(column) = &mut self.file {
-            let path = record.file().path().as_os_str().as_encoded_bytes();
-            self.copied += path.len();
-            column.set(row, path);
-        }
-        if let Some(column) = &mut self.position {
-            column.push(record.position().cast_signed());
+        let (file, index, position) = (record.file(), record.index(), record.position());
+        let (sequence, time_ns, stream) = (record.sequence(), record.time_ns(), record.stream());
+        self.waiting.push(Row {
+            file,
+            index,
+            position,
+            length,
+            sequence,
+            time_ns,
+            stream,
+            payload,
+        });
+        if self.waiting.len() == WAITING_ROWS {
+            self.flush();
         }
         Ok(())
+    }
+
+    #[inline(never)]
+    pub(crate) fn flush(&mut self) {
+        let (first, rows) = (self.flushed, self.waiting.iter());
+        fn extend(column: &mut Option<Vec<i64>>, numbers: impl Iterator<Item = u64>) {
+            column
+                .iter_mut()
+                .zip([numbers])
+                .for_each(|(it, numbers)| it.extend(numbers.map(u64::cast_signed)));
+        }
+        extend(&mut self.index, rows.clone().map(|row| row.index));
+        extend(&mut self.length, rows.clone().map(|row| row.length as u64));
+        extend(&mut self.position, rows.clone().map(|row| row.position));
+        if let Some(column) = &mut self.sequence {
+            column.set_all(first, rows.clone().map(|row| row.sequence));
+        }
+        if let Some(column) = &mut self.time {
+            column.set_all(first, rows.clone().map(|row| row.time_ns));
+        }
+        if let Some(column) = &mut self.stream {
+            let file = self.waiting.first().map_or(&[][..], |row| row.file.bytes());
+            self.size += column.set_names(first, rows.clone().map(|row| row.stream), file);
+        }
+        if let Some(column) = &mut self.file {
+            let paths =
+                rows.clone().map(|row| Some(row.file.path().as_os_str().as_encoded_bytes()));
+            self.size += column.set_names(first, paths, &[]);
+        }
+        if let Payloads::Views(views) = &mut self.payload {
+            views.extend_mapped(&self.waiting);
+        }
+        self.size += self.waiting.len() * ROW_BYTES;
+        self.flushed += self.waiting.len();
+        self.waiting.clear();
     }
 
     #[inline(never)]
@@ -121,37 +170,48 @@ impl<'a> RecordColumns<'a> {
 
     #[inline(never)]
     fn copy_payload(&mut self, record: Record<'a>) -> Result<usize, Damage> {
+        match self.payload {
+            Payloads::Unwanted => return record.try_len(),
+            // The views of earlier rows must come first.
+            Payloads::Views(_) if self.waiting.last().is_some_and(|row| row.payload.is_some()) => {
+                self.flush();
+            }
+            _ => {}
+        }
+        let row = self.rows();
         let payload = record.payload_in(&mut self.buffer)?;
         match &mut self.payload {
             _ if payload.len() > LONGEST_PAYLOAD => return Err(too_long(&record)),
             Payloads::Views(views) => views.push_copy(payload),
-            Payloads::Plain(strings) => strings.set(self.rows, payload),
+            Payloads::Plain(strings) => strings.set(row, payload),
             Payloads::Unwanted => {}
         }
-        self.copied += payload.len();
+        self.size += payload.len();
         Ok(payload.len())
     }
 
-    /// Takes out a column that is wanted.
+    /// Takes out a column that is wanted, after the last flush.
     pub(crate) fn take(&mut self, column: Column) -> Option<Result<ArrayRef, ArrowError>> {
-        let dense = |numbers: Vec<i64>| Ok(Arc::new(Int64Array::from(numbers)) as ArrayRef);
+        let (rows, room) = (self.flushed, self.room);
+        let dense =
+            |numbers: Vec<i64>| Ok(Arc::new(Int64Array::new(room.lend(numbers), None)) as ArrayRef);
         Some(match column {
             Column::Index => dense(self.index.take()?),
             Column::Length => dense(self.length.take()?),
             Column::Position => dense(self.position.take()?),
-            Column::Stream => self.stream.take()?.into_text(self.rows),
-            Column::File => self.file.take()?.into_text(self.rows),
+            Column::Stream => self.stream.take()?.into_text(rows, room),
+            Column::File => self.file.take()?.into_text(rows, room),
             Column::Sequence => {
-                let (values, nulls) = self.sequence.take()?.finish(self.rows);
+                let (values, nulls) = self.sequence.take()?.finish(rows, room);
                 Ok(Arc::new(Int64Array::new(values, nulls)))
             }
             Column::Time => {
-                let (values, nulls) = self.time.take()?.finish(self.rows);
+                let (values, nulls) = self.time.take()?.finish(rows, room);
                 Ok(Arc::new(TimestampNanosecondArray::new(values, nulls).with_timezone("UTC")))
             }
             Column::Payload => match std::mem::replace(&mut self.payload, Payloads::Unwanted) {
-                Payloads::Views(views) => Ok(Arc::new(views.finish())),
-                Payloads::Plain(strings) => strings.into_binary(self.rows),
+                Payloads::Views(views) => Ok(Arc::new(views.finish(room))),
+                Payloads::Plain(strings) => strings.into_binary(rows, room),
                 Payloads::Unwanted => return None,
             },
         })

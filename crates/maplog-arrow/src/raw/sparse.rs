@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use arrow_buffer::{BooleanBufferBuilder, NullBuffer, ScalarBuffer};
 
+use crate::Room;
+
 /// The rows that have no value, in order.
 #[derive(Default)]
 pub(crate) struct Gaps(Vec<Range<usize>>);
@@ -38,9 +40,22 @@ impl Integers {
         Self { values: room, gaps: Gaps::default() }
     }
 
-    /// Rows must come in order.
+    /// Sets the rows from `first` on, which must come after all that are set.
+    #[inline]
+    pub(super) fn set_all(
+        &mut self,
+        first: usize,
+        values: impl Iterator<Item = Option<i64>> + Clone,
+    ) {
+        if self.values.len() == first && values.clone().all(|value| value.is_some()) {
+            self.values.extend(values.map(Option::unwrap_or_default));
+        } else {
+            (first..).zip(values).for_each(|(row, value)| self.set(row, value));
+        }
+    }
+
     #[inline(always)]
-    pub(super) fn set(&mut self, row: usize, value: Option<i64>) {
+    fn set(&mut self, row: usize, value: Option<i64>) {
         if let Some(value) = value {
             if self.values.len() != row {
                 self.gaps.fill(self.values.len()..row, &mut self.values, 0);
@@ -49,8 +64,12 @@ impl Integers {
         }
     }
 
-    pub(super) fn finish(mut self, rows: usize) -> (ScalarBuffer<i64>, Option<NullBuffer>) {
+    pub(super) fn finish(
+        mut self,
+        rows: usize,
+        room: &Room,
+    ) -> (ScalarBuffer<i64>, Option<NullBuffer>) {
         self.gaps.fill(self.values.len()..rows, &mut self.values, 0);
-        (self.values.into(), self.gaps.finish(rows))
+        (room.lend(self.values), self.gaps.finish(rows))
     }
 }

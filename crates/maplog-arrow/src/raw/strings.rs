@@ -6,10 +6,12 @@ use arrow_array::{Array, ArrayRef, BinaryArray, StringArray};
 use arrow_buffer::OffsetBuffer;
 use arrow_schema::ArrowError;
 
+use super::WAITING_ROWS;
 use super::sparse::Gaps;
+use crate::Room;
 
 /// Names up to this long are copied in one move, whatever their length.
-const SHORT: usize = 16;
+const SHORT: usize = 32;
 
 pub(crate) struct Strings {
     offsets: Vec<i32>,
@@ -17,11 +19,17 @@ pub(crate) struct Strings {
     gaps: Gaps,
 }
 
+impl Default for Strings {
+    fn default() -> Self {
+        Self { offsets: vec![0], bytes: Vec::new(), gaps: Gaps::default() }
+    }
+}
+
 impl Strings {
-    pub(crate) fn new(rows: usize) -> Self {
-        let mut offsets = Vec::with_capacity(rows + 1);
+    pub(crate) fn new(room: &Room) -> Self {
+        let mut offsets = room.take(1);
         offsets.push(0);
-        Self { offsets, bytes: Vec::with_capacity(rows * 8), gaps: Gaps::default() }
+        Self { offsets, bytes: room.take(8), gaps: Gaps::default() }
     }
 
     /// Rows must come in order. Those that are passed over are null.
@@ -32,21 +40,44 @@ impl Strings {
         self.offsets.push(self.end());
     }
 
-    /// As [`set`](Self::set), for a name that probably lies in `file`. Streams alternate
-    /// unpredictably, and this spares the branches on the length that a plain copy has.
-    #[inline(always)]
-    pub(crate) fn set_from(&mut self, row: usize, name: &[u8], file: &[u8]) {
-        let start = name.as_ptr().addr().wrapping_sub(file.as_ptr().addr());
-        match file.get(start..).and_then(<[u8]>::first_chunk::<SHORT>) {
-            Some(padded) if name.len() <= SHORT => {
-                self.reach(row);
-                let end = self.bytes.len() + name.len();
-                self.bytes.extend_from_slice(padded);
-                self.bytes.truncate(end);
-                self.offsets.push(self.end());
-            }
-            _ => self.set(row, name),
+    /// Sets the rows from `first` on to names that probably lie in `file`. Returns the bytes added.
+    #[inline]
+    pub(crate) fn set_names<'n>(
+        &mut self,
+        first: usize,
+        names: impl Iterator<Item = Option<&'n [u8]>> + Clone,
+        file: &[u8],
+    ) -> usize {
+        let before = self.bytes.len();
+        if self.offsets.len() != first + 1 || self.copy_short_names(names.clone(), file).is_none() {
+            (first..)
+                .zip(names)
+                .for_each(|(row, name)| name.into_iter().for_each(|it| self.set(row, it)));
         }
+        self.bytes.len() - before
+    }
+
+    /// Streams alternate unpredictably, so this copies past each name's end instead of branching on
+    /// its length. With `None` it has added nothing.
+    #[inline]
+    fn copy_short_names<'n>(
+        &mut self,
+        names: impl Iterator<Item = Option<&'n [u8]>>,
+        file: &[u8],
+    ) -> Option<()> {
+        let (mut packed, mut ends) = ([0; WAITING_ROWS * SHORT], [0; WAITING_ROWS]);
+        let (mut length, mut count) = (0, 0);
+        for (name, end) in names.zip(&mut ends) {
+            let name = name.filter(|name| name.len() <= SHORT)?;
+            let start = name.as_ptr().addr().wrapping_sub(file.as_ptr().addr());
+            *packed.get_mut(length..)?.first_chunk_mut::<SHORT>()? =
+                *file.get(start..)?.first_chunk()?;
+            (length, count) = (length + name.len(), count + 1);
+            *end = ((self.bytes.len() + length) as u32).cast_signed();
+        }
+        self.bytes.extend_from_slice(&packed[..length]);
+        self.offsets.extend_from_slice(&ends[..count]);
+        Some(())
     }
 
     #[inline(always)]
@@ -63,31 +94,31 @@ impl Strings {
         (self.bytes.len() as u32).cast_signed()
     }
 
-    fn finish(mut self, rows: usize) -> Result<BinaryArray, ArrowError> {
+    fn finish(mut self, rows: usize, room: &Room) -> Result<BinaryArray, ArrowError> {
         i32::try_from(self.bytes.len())
             .map_err(|_| ArrowError::OffsetOverflowError(self.bytes.len()))?;
         self.reach(rows);
         BinaryArray::try_new(
-            OffsetBuffer::new(self.offsets.into()),
-            self.bytes.into(),
+            OffsetBuffer::new(room.lend(self.offsets)),
+            room.lend(self.bytes).into_inner(),
             self.gaps.finish(rows),
         )
     }
 
-    pub(crate) fn into_binary(self, rows: usize) -> Result<ArrayRef, ArrowError> {
-        Ok(Arc::new(self.finish(rows)?))
+    pub(crate) fn into_binary(self, rows: usize, room: &Room) -> Result<ArrayRef, ArrowError> {
+        Ok(Arc::new(self.finish(rows, room)?))
     }
 
     /// With U+FFFD for bytes that are not UTF-8.
-    pub(crate) fn into_text(self, rows: usize) -> Result<ArrayRef, ArrowError> {
-        let binary = self.finish(rows)?;
+    pub(crate) fn into_text(self, rows: usize, room: &Room) -> Result<ArrayRef, ArrowError> {
+        let binary = self.finish(rows, room)?;
         if let Ok(text) = StringArray::try_from_binary(binary.clone()) {
             return Ok(Arc::new(text));
         }
-        let mut mended = Self::new(rows);
+        let mut mended = Self::default();
         for row in (0..rows).filter(|&row| binary.is_valid(row)) {
             mended.set(row, String::from_utf8_lossy(binary.value(row)).as_bytes());
         }
-        Ok(Arc::new(StringArray::try_from_binary(mended.finish(rows)?)?))
+        Ok(Arc::new(StringArray::try_from_binary(mended.finish(rows, room)?)?))
     }
 }

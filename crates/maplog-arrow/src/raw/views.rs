@@ -9,6 +9,9 @@ use arrow_buffer::Buffer;
 use foldhash::HashMap;
 use maplog_core::LogFile;
 
+use super::Row;
+use crate::Room;
+
 /// A payload up to this long lies in its view.
 const INLINE: usize = 12;
 /// Offsets are signed and have 32 bits.
@@ -49,25 +52,42 @@ impl Current {
 }
 
 impl<'a> Views<'a> {
-    pub(super) fn new(rows: usize) -> Self {
-        let (views, parked) = (Vec::with_capacity(rows), HashMap::default());
+    pub(super) fn new(room: &Room) -> Self {
+        let (views, parked) = (room.take(1), HashMap::default());
         Self { views, backings: Vec::new(), current: None, parked, copies: None }
     }
 
-    /// Adds a payload that is a slice of `file`, and shorter than 2 GiB.
-    #[inline(always)]
-    pub(super) fn push_mapped(&mut self, file: &'a LogFile, payload: &'a [u8]) {
+    /// Adds the payloads that `rows` have, which are slices of their files and shorter than 2 GiB.
+    pub(super) fn extend_mapped(&mut self, rows: &[Row<'a>]) {
+        let Some((file, span)) = common_span(rows) else {
+            return rows.iter().for_each(|row| {
+                row.payload.into_iter().for_each(|it| self.push_mapped(row.file, it));
+            });
+        };
+        let (number, start) = self.cover(file, span);
+        let payloads = rows.iter().map(|row| row.payload.unwrap_or_default());
+        self.views.extend(payloads.map(|it| view(it, number, it.as_ptr().addr() - start)));
+    }
+
+    #[inline]
+    fn push_mapped(&mut self, file: &'a LogFile, payload: &'a [u8]) {
         if payload.len() <= INLINE {
             return self.push_inline(payload);
         }
-        let (start, end) = (payload.as_ptr().addr(), payload.as_ptr().addr() + payload.len());
+        let address = payload.as_ptr().addr();
+        let (number, start) = self.cover(file, address..address + payload.len());
+        self.views.push(view(payload, number, address - start));
+    }
+
+    /// Makes a window reach over `addresses`, and returns its number and its start.
+    #[inline]
+    fn cover(&mut self, file: &'a LogFile, Range { start, end }: Range<usize>) -> (usize, usize) {
         let window = match &mut self.current {
             Some(window) if window.takes(file, start, end) => window,
             _ => self.change_window(file, start..end),
         };
         window.end = window.end.max(end);
-        let view = view(payload, window.number, start - window.start);
-        self.views.push(view);
+        (window.number, window.start)
     }
 
     /// Adds any payload shorter than 2 GiB.
@@ -120,7 +140,7 @@ impl<'a> Views<'a> {
         }
     }
 
-    pub(super) fn finish(mut self) -> BinaryViewArray {
+    pub(super) fn finish(mut self, room: &Room) -> BinaryViewArray {
         self.park();
         let buffers = self.backings.into_iter().map(|backing| match backing {
             Backing::Copies(copies) => Buffer::from_vec(copies),
@@ -135,8 +155,21 @@ impl<'a> Views<'a> {
         // SAFETY: each view holds its whole payload padded with zeros, or else its first four bytes
         // and its place in a backing that was grown to cover it; the assertion above shows that no
         // window is short. Having Arrow check this again would read every payload's start twice.
-        unsafe { BinaryViewArray::new_unchecked(self.views.into(), buffers.collect(), None) }
+        unsafe { BinaryViewArray::new_unchecked(room.lend(self.views), buffers.collect(), None) }
     }
+}
+
+/// The addresses that hold all the payloads, if these are in order, close together in one file, and
+/// too long to lie in their views.
+#[inline]
+fn common_span<'a>(rows: &[Row<'a>]) -> Option<(&'a LogFile, Range<usize>)> {
+    let (file, start) = (rows.first()?.file, rows.first()?.payload?.as_ptr().addr());
+    let end = rows.iter().try_fold(start, |end, row| {
+        let (payload, gap) = (row.payload?, row.payload?.as_ptr().addr().wrapping_sub(end));
+        let fits = std::ptr::eq(row.file, file) && gap < WIDEST_GAP && payload.len() > INLINE;
+        fits.then(|| payload.as_ptr().addr() + payload.len())
+    })?;
+    (end - start <= LARGEST_WINDOW).then_some((file, start..end))
 }
 
 #[inline(always)]

@@ -38,6 +38,8 @@ const FULL: usize = 8 << 20;
 struct Filling<'a, P> {
     page: P,
     files: Vec<&'a LogFile>,
+    /// The address of the last of those.
+    last_file: usize,
     records: u64,
     bare_losses: usize,
     damage: Vec<(usize, Damage)>,
@@ -48,14 +50,23 @@ type Outcome<T> = Result<(Filled<T>, Option<usize>), Error>;
 
 impl<'a, P: Page<'a>> Filling<'a, P> {
     fn new(page: P) -> Self {
-        Self { page, files: Vec::new(), records: 0, bare_losses: 0, damage: Vec::new() }
+        Self {
+            page,
+            files: Vec::new(),
+            last_file: 0,
+            records: 0,
+            bare_losses: 0,
+            damage: Vec::new(),
+        }
     }
 
     #[inline(always)]
     fn take(&mut self, item: Item<'a>) -> ControlFlow<()> {
         match item {
             Ok(record) => {
-                if self.files.last().is_none_or(|last| !std::ptr::eq(*last, record.file())) {
+                let file = std::ptr::from_ref(record.file()).addr();
+                if file != self.last_file {
+                    self.last_file = file;
                     self.files.push(record.file());
                 }
                 self.records += 1;
@@ -80,7 +91,7 @@ impl<'a, P: Page<'a>> Filling<'a, P> {
     }
 
     fn finish(self, ending: ControlFlow<()>) -> Outcome<P::Contents> {
-        let Self { page, mut files, records, bare_losses, damage } = self;
+        let Self { page, mut files, records, bare_losses, damage, .. } = self;
         let contents = page.finish();
         files.sort_unstable_by_key(|file| file.id());
         files.dedup_by_key(|file| file.id());

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use maplog::Query;
 use maplog::arrow::{Column, FileFormat, FileWriter, Layout};
-use maplog::internal::{Builder, Filled, Page, StreamShape};
+use maplog::internal::{Builder, Filled, Page, Room, StreamShape};
 
 use super::Kind;
 use super::router::{Router, Routes};
@@ -116,8 +116,9 @@ impl<'a> Scan<'_, 'a, '_> {
             FileWriter::new(BufWriter::new(Appender(&job.path)), format, layout.schema())
         });
         let (mut writers, mut held) = (writers.collect::<io::Result<Vec<_>>>().map_err(failed)?, 0);
+        let room = Room::default();
         let totals = self.run(
-            |table| Builder::new(&layouts[table], 0),
+            |table| Builder::new(&layouts[table], &room),
             |table, rows| {
                 let (rows, writer) = (rows.map_err(io::Error::other)?, &mut writers[table]);
                 held -= writer.held_bytes();
