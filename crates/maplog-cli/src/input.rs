@@ -53,7 +53,7 @@ pub(crate) struct InputArgs {
     #[arg(long, global = true, value_name = "N")]
     max_damage: Option<usize>,
     /// The deepest that a decoded value may nest [default: 100]
-    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=500))]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=200))]
     max_value_depth: Option<u16>,
     /// The most values in one decoded payload [default: 10000000]
     #[arg(long, global = true, value_name = "N")]

@@ -17,8 +17,8 @@ pub struct Limits {
     pub streams: usize,
     /// The most damage entries that a report keeps; the rest are counted. The default is 100,000.
     pub damage_entries: usize,
-    /// The deepest that a decoded value may nest. The default is 100, and above 500 it counts as
-    /// 500, which any thread's stack can hold.
+    /// The deepest that a decoded value may nest. The default is 100, and above 200 it counts as
+    /// 200, which any thread's stack can hold.
     pub value_depth: usize,
     /// The most values in one decoded payload, where an array of numbers counts as one. The default
     /// is 10,000,000.

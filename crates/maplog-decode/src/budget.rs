@@ -5,7 +5,7 @@ use maplog_core::Limits;
 use crate::{DecodeError, DecodeErrorKind, Result};
 
 /// Decoders recurse, so no setting may let them pass a thread's stack.
-const DEEPEST: usize = 500;
+const DEEPEST: usize = 200;
 
 /// What is left of the limits while a payload is read.
 #[derive(Debug, Clone)]

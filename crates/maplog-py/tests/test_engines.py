@@ -174,3 +174,11 @@ def test_a_lazy_frame_takes_heads_counts_and_decoded_fields(log):
     assert decoded["position"].to_list() == [
         it.decode()["position"] for it in log.query("POSE", head=5)
     ]
+
+
+@pytest.mark.parametrize("fields", ["name", "children"])
+def test_the_deepest_value_fits_the_stack_of_an_unoptimised_build(tmp_path, fields):
+    tree = bytes.fromhex("639eb5bd60ec1cd0") + b"\0\0\0\1\0\0\0\0\1" * 10_000
+    (tmp_path / "log").write_bytes(support.event(0, payload=tree) * 10)
+    log = maplog.open(tmp_path / "log", types=TYPES, limits={"value_depth": 10**9})
+    assert all("200 levels" in it for it in pa.table(log.arrow(fields=fields))["error"].to_pylist())

@@ -81,3 +81,23 @@ fn damage_is_reported_and_the_rest_exported() {
         ran.code == 3 && ran.stderr.contains("torn_tail") && ran.text().starts_with("wrote 1 row ")
     );
 }
+
+#[test]
+fn more_streams_than_one_scan_fills_get_each_record_and_each_loss_once() {
+    let folder = tempfile::tempdir().unwrap();
+    let names = Vec::from_iter((0..400).map(|number| format!("c{number}")));
+    let log = lcm_log(names.iter().cycle().take(1201).map(|name| (name.as_str(), 1, &b"xy"[..])));
+    let path = format!("{}/", folder.path().display());
+    let ran =
+        piped(&["export", "-", "--decode", "--as", "csv", "-o", &path], &log[..log.len() - 1]);
+    assert!(
+        ran.code == 3 && ran.text().starts_with("wrote 1,200 rows to 400 files"),
+        "{}",
+        ran.text()
+    );
+    assert_eq!(ran.stderr.matches("torn_tail").count(), 1);
+    for name in names {
+        let table = fs::read_to_string(folder.path().join(format!("{name}.csv"))).unwrap();
+        assert_eq!(table.matches(&format!(",{name},")).count(), 3);
+    }
+}

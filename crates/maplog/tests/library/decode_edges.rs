@@ -80,11 +80,11 @@ fn values_of_no_size_are_limited() {
 #[test]
 fn depth_and_counts_are_limited_and_the_limits_can_be_raised() {
     let (chain, mut limits) = ("struct t { int8_t n; t next[n]; }", Limits::default());
-    let body = [vec![1; 200], vec![0]].concat();
+    let body = [vec![1; 90], vec![0]].concat();
     assert_fails(&lcm(chain, &body), "100 levels (--max-value-depth)");
     limits.value_depth = usize::MAX;
     assert!(lcm_with(limits, chain, "t", &body).starts_with(r#"{"n":1,"next":[{"#));
-    assert_fails(&lcm_with(limits, chain, "t", &vec![1; 100_000]), "500 levels");
+    assert_fails(&lcm_with(limits, chain, "t", &vec![1; 100_000]), "200 levels");
     limits.values = 50;
     assert_fails(&lcm_with(limits, chain, "t", &body), "50 values (--max-values)");
     assert_fails(&amqp(&[&b"\0\x53\x77"[..], &[0; 100_000]].concat()), "levels");

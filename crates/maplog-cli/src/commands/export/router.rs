@@ -7,8 +7,13 @@ use maplog::{Damage, Record};
 /// What a page costs before it has any record.
 const PAGE_OVERHEAD: usize = 4096;
 
-/// The number of each stream's table.
-pub(super) type Routes<'r> = HashMap<Option<&'r [u8]>, usize>;
+/// Where records go.
+pub(super) struct Routes<'r> {
+    /// The number of each stream's table. `None` if one table takes everything.
+    pub(super) tables: Option<HashMap<Option<&'r [u8]>, usize>>,
+    /// Whether the records of other streams are still checked for damage.
+    pub(super) checks_others: bool,
+}
 
 pub(super) struct Router<'r, P, F> {
     routes: &'r Routes<'r>,
@@ -29,10 +34,10 @@ impl<'a, P: Page<'a>, F: Fn(usize) -> P> Page<'a> for Router<'_, P, F> {
 
     #[inline(never)]
     fn push(&mut self, record: &Record<'a>) -> Result<(), Damage> {
-        // One table takes everything. Otherwise a stream lacks a route only if the log has changed.
-        let table =
-            if self.routes.len() == 1 { Some(&0) } else { self.routes.get(&record.stream()) };
-        let &table = table.ok_or_else(|| record.file().changed_at(record.position() as usize))?;
+        let table = self.routes.tables.as_ref().map_or(Some(&0), |it| it.get(&record.stream()));
+        let Some(&table) = table else {
+            return if self.routes.checks_others { record.try_len().map(drop) } else { Ok(()) };
+        };
         let page = self.pages.entry(table).or_insert_with(|| {
             self.size += PAGE_OVERHEAD;
             (self.new_page)(table)

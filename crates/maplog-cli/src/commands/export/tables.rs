@@ -1,4 +1,4 @@
-//! Filling any number of files in one scan.
+//! Filling any number of files, in one scan unless they have very many columns.
 
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use maplog::Query;
 use maplog::arrow::{Column, FileFormat, FileWriter, Layout};
+use maplog::decode::Type;
 use maplog::internal::{Builder, Filled, Page, Room, StreamShape};
 
 use super::Kind;
@@ -19,6 +20,10 @@ use crate::output::page::{Formatter, Shape};
 
 /// The most memory that the unfinished row groups of all files may take together.
 const MOST_HELD: usize = 128 << 20;
+
+/// The most columns that one scan fills. Each takes memory even while it is nearly empty, and with more
+/// the row groups would be tiny.
+const MOST_COLUMNS: usize = 1000;
 
 /// One file to write.
 pub(super) struct Job<'j> {
@@ -56,7 +61,9 @@ impl Write for Appender<'_> {
 struct Scan<'s, 'a, 'c> {
     query: &'s Query<'a>,
     jobs: &'s [Job<'s>],
-    losses: &'s mut Losses<'c>,
+    /// Only the first scan has it: the others meet the same damage again.
+    losses: Option<&'s mut Losses<'c>>,
+    is_only_table: bool,
     failed: &'s (dyn Fn(io::Error) -> Failure + Sync),
 }
 
@@ -68,14 +75,40 @@ pub(super) fn write(
     losses: &mut Losses<'_>,
     failed: &(dyn Fn(io::Error) -> Failure + Sync),
 ) -> Result<Totals, Failure> {
-    let scan = Scan { query, jobs, losses, failed };
-    let totals = match kind {
-        Kind::Parquet => scan.write_batches(FileFormat::Parquet, decoding),
-        Kind::Arrow => scan.write_batches(FileFormat::Ipc, decoding),
-        Kind::Csv => scan.write_csv(encoding, decoding),
-    }?;
+    let (mut totals, mut losses, mut rest) = (Totals::default(), Some(losses), jobs);
+    while losses.is_some() || !rest.is_empty() {
+        let mut columns = 0;
+        let fitting = rest.iter().take_while(|job| {
+            columns += job.columns.len() + count_columns(&job.shape.row_type);
+            columns <= MOST_COLUMNS
+        });
+        let (now, later) = rest.split_at(fitting.count().max(1).min(rest.len()));
+        let scan = Scan {
+            query,
+            jobs: now,
+            losses: losses.take(),
+            is_only_table: jobs.len() == 1,
+            failed,
+        };
+        let written = match kind {
+            Kind::Parquet => scan.write_batches(FileFormat::Parquet, decoding),
+            Kind::Arrow => scan.write_batches(FileFormat::Ipc, decoding),
+            Kind::Csv => scan.write_csv(encoding, decoding),
+        }?;
+        (totals.records, rest) = (written.records, later);
+        totals.rows += written.rows;
+        totals.undecoded.merge(written.undecoded);
+    }
     jobs.iter().try_for_each(|job| Appender(&job.path).open()?.sync_all()).map_err(failed)?;
     Ok(totals)
+}
+
+fn count_columns(of: &Type) -> usize {
+    match of {
+        Type::List(element, _) => count_columns(element),
+        Type::Struct(fields) => 1 + fields.iter().map(|(_, of)| count_columns(of)).sum::<usize>(),
+        _ => 1,
+    }
 }
 
 impl<'a> Scan<'_, 'a, '_> {
@@ -140,17 +173,22 @@ impl<'a> Scan<'_, 'a, '_> {
 
     /// `write` takes a table's page, and returns its number of rows and what did not decode.
     fn run<P: Page<'a>>(
-        self,
+        mut self,
         new_page: impl Fn(usize) -> P + Sync,
         mut write: impl FnMut(usize, P::Contents) -> io::Result<(u64, Undecoded)> + Send,
     ) -> Result<Totals, Failure> {
-        let routes: Routes<'_> =
-            self.jobs.iter().map(|job| job.shape.name.as_deref()).zip(0..).collect();
+        let tables = self.jobs.iter().map(|job| job.shape.name.as_deref()).zip(0..);
+        let routes = Routes {
+            tables: (!self.is_only_table).then(|| tables.collect()),
+            checks_others: self.losses.is_some(),
+        };
         let mut totals = Totals::default();
         self.query.for_each_page(
             || Router::new(&routes, &new_page),
             |Filled { mut contents, records, damage }| {
-                damage.iter().for_each(|(_, loss)| self.losses.report(loss));
+                if let Some(losses) = &mut self.losses {
+                    damage.iter().for_each(|(_, loss)| losses.report(loss));
+                }
                 totals.records += records;
                 contents.sort_unstable_by_key(|(table, _)| *table);
                 for (table, page) in contents {
