@@ -34,6 +34,10 @@ def lcm_count(path: str) -> int:
     return Counter(event.channel for event in lcm.EventLog(path)).total()
 
 
+def count(path: str) -> int:
+    return Counter(record.stream for record in maplog.open(path)).total()
+
+
 def pyarrow_count(path: str) -> int:
     streams = pa.table(maplog.open(path).arrow(columns="stream"))["stream"]
     return sum(streams.value_counts().field("counts").to_pylist())
@@ -45,24 +49,26 @@ def polars_count(path: str) -> int:
 
 def duckdb_count(path: str) -> int:
     log = duckdb.from_arrow(maplog.open(path).arrow(columns="stream"))
-    return sum(count for (count,) in log.aggregate("count(*)", "stream").fetchall())
+    return sum(it for (it,) in log.aggregate("count(*)", "stream").fetchall())
 
 
 def lcm_decode(path: str, name: str) -> int:
     """It only decodes. Collecting the fields into columns would take longer still."""
-    decode, count = getattr(demo, name).decode, 0
+    decode, records = getattr(demo, name).decode, 0
     for event in lcm.EventLog(path):
         decode(event.data)
-        count += 1
-    return count
+        records += 1
+    return records
 
 
 def main() -> None:
+    # The engines import more at their first use, which is not timed.
+    pa.table(maplog.open(sys.argv[2]).query(head=1))["stream"].value_counts()
     name, *arguments = sys.argv[1].split(":")
     task: Callable[..., int] = globals()[name]
     start = time.perf_counter()
-    count = task(sys.argv[2], *arguments)
-    print(count, time.perf_counter() - start)
+    records = task(sys.argv[2], *arguments)
+    print(records, time.perf_counter() - start)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 //! maplog's benchmarks. Run them with `cargo xtask bench`.
 
+mod chart;
 mod data;
 mod measure;
 mod messages;
@@ -30,6 +31,9 @@ struct Settings {
     /// Where the generated logs are kept between runs
     #[arg(long, default_value = "target/bench")]
     folder: PathBuf,
+    /// Draw the comparison with the peers to this SVG file
+    #[arg(long)]
+    chart: Option<PathBuf>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]

@@ -1,5 +1,6 @@
 //! maplog beside the upstream readers, on the same files.
 
+use std::fs;
 use std::path::Path;
 use std::process::Command;
 use std::time::Instant;
@@ -11,7 +12,7 @@ use crate::measure::{
     Contender, beside_us, command, heading, maplog, medians, millis, process, ratio, row,
 };
 use crate::peers::Peer;
-use crate::{Result, Settings};
+use crate::{Result, Settings, chart};
 
 /// Records, bytes, and the sum of the payloads' digests if they were read.
 type Counts = Vec<u64>;
@@ -32,6 +33,7 @@ pub(crate) fn run(settings: &Settings) -> Result {
             "`par_records`, of `verify`",
         ],
     );
+    let mut speeds = Vec::new();
     for shape in shapes() {
         let path = shape.file(settings, settings.mib)?;
         let counts = verified(&path)?;
@@ -47,6 +49,11 @@ pub(crate) fn run(settings: &Settings) -> Result {
         )?;
         let against = [ratio(two, cat), ratio(peer, two), ratio(peer, one), ratio(library, two)];
         row(&[[shape.to_string(), millis(two), millis(peer)].as_slice(), &against].concat());
+        let size = fs::metadata(&path)?.len() as f64;
+        speeds.push((shape.to_string(), [size / two, size / peer]));
+    }
+    if let Some(path) = &settings.chart {
+        fs::write(path, chart::draw(&speeds)?)?;
     }
 
     heading("Reading every payload byte", &["Log", "`par_records`", "Peer", "Speed, of the peer"]);

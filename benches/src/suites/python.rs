@@ -54,6 +54,7 @@ pub(crate) fn run(settings: &Settings) -> Result {
     let path = Shape { format: Format::Lcm, record_len: 100, codec: None }.file(settings, mib)?;
     let records = Log::open(&path)?.verify().records;
     let tasks = [
+        ("a loop that counts by channel", "count", "lcm_count"),
         ("a loop that reads channel, time and payload", "loop", "lcm_loop"),
         ("count by channel, pyarrow", "pyarrow_count", "lcm_count"),
         ("count by channel, Polars", "polars_count", "lcm_count"),
