@@ -53,12 +53,24 @@ def duckdb_count(path: str) -> int:
 
 
 def lcm_decode(path: str, name: str) -> int:
-    """It only decodes. Collecting the fields into columns would take longer still."""
     decode, records = getattr(demo, name).decode, 0
     for event in lcm.EventLog(path):
         decode(event.data)
         records += 1
     return records
+
+
+def lcm_columns(path: str, name: str) -> int:
+    """A list for the time and for each outermost field. Nested values stay objects."""
+    message_type, times = getattr(demo, name), []
+    columns: dict[str, list[object]] = {field: [] for field in message_type.__slots__}
+    appends = [(field, column.append) for field, column in columns.items()]
+    for event in lcm.EventLog(path):
+        message = message_type.decode(event.data)
+        times.append(event.timestamp)
+        for field, append in appends:
+            append(getattr(message, field))
+    return len(times)
 
 
 def main() -> None:

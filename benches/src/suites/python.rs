@@ -42,12 +42,25 @@ pub(crate) fn run(settings: &Settings) -> Result {
         return Err("lcm-gen failed".into());
     }
 
-    heading("LCM messages to columns", &["Type", "maplog", "Generated Python", "Speed-up"]);
+    heading(
+        "LCM messages to columns",
+        &["Type", "maplog", "Generated Python", "Speed-up", "If Python only decodes"],
+    );
     for name in NAMES.into_iter().filter(|name| name.contains(&settings.only)) {
         let path = messages::file(settings, name, mib)?;
-        let theirs = task(settings, &format!("lcm_decode:{name}"), &path, messages::decode(&path)?);
-        let [ours, theirs] = medians(runs, [in_process(|| messages::decode(&path)), theirs])?;
-        row(&[name.to_owned(), millis(ours), millis(theirs), ratio(theirs, ours)]);
+        let records = messages::decode(&path)?;
+        let theirs = |kind| task(settings, &format!("lcm_{kind}:{name}"), &path, records);
+        let [ours, columns, decode] = medians(
+            runs,
+            [in_process(|| messages::decode(&path)), theirs("columns"), theirs("decode")],
+        )?;
+        row(&[
+            name.to_owned(),
+            millis(ours),
+            millis(columns),
+            ratio(columns, ours),
+            ratio(decode, ours),
+        ]);
     }
 
     heading("Python, on 100-byte events", &["Task", "maplog", "`lcm.EventLog`", "Speed-up"]);

@@ -37,7 +37,6 @@ pub struct Builder<'l, 'a> {
 impl<'l, 'a> Builder<'l, 'a> {
     /// An empty batch.
     pub fn new(layout: &'l Layout, room: &'l Room) -> Self {
-        let rows = room.rows();
         let sources = || layout.columns.iter().map(|(_, source)| source);
         let has = |wanted: Source| sources().any(|source| *source == wanted);
         let decoded = layout.decoder.as_ref().map(|decoder| {
@@ -46,9 +45,9 @@ impl<'l, 'a> Builder<'l, 'a> {
                 _ => None,
             });
             let values = if has(Source::Row) {
-                ValueColumn::new(&Type::Any, rows)
+                ValueColumn::new(&Type::Any, room)
             } else {
-                ValueColumn::of_fields(fields, rows)
+                ValueColumn::of_fields(fields, room)
             };
             Box::new(DecodedRows::new(decoder.clone(), values))
         });
@@ -74,7 +73,7 @@ impl<'l, 'a> Builder<'l, 'a> {
                 match source {
                     Source::Record(column) => self.records.take(*column),
                     Source::Field(..) | Source::Row => {
-                        Some(fields.next()?.finish(field.data_type()))
+                        Some(fields.next()?.finish(field.data_type(), room))
                     }
                     Source::Error => Some(errors.take()?.into_text(rows, room)),
                 }

@@ -9,11 +9,15 @@ use std::sync::{Arc, Mutex, PoisonError, Weak};
 use arrow_buffer::{ArrowNativeType, Buffer, ScalarBuffer};
 use zerocopy::{Immutable, IntoBytes};
 
-const MOST_SPARE: usize = 128;
+const MOST_SPARE: usize = 256;
 /// A larger buffer held some huge payload, and is not kept.
 const LARGEST_SPARE: usize = 4 << 20;
 
-type Spare = Mutex<Vec<Box<dyn Any + Send>>>;
+/// Each buffer with the key of the column that it was last used for.
+type Spare = Mutex<Vec<(usize, Box<dyn Any + Send>)>>;
+
+/// The key of the records' own columns, which are all about as long.
+const SHARED: usize = 0;
 
 /// What the batches of one scan share.
 #[derive(Debug, Default)]
@@ -24,10 +28,14 @@ pub struct Room {
 }
 
 /// A column's memory while Arrow has it.
-struct Loan<T: Send + 'static>(Vec<T>, Weak<Spare>);
+struct Loan<T: Send + 'static> {
+    values: Vec<T>,
+    key: usize,
+    lender: Weak<Spare>,
+}
 
 impl Room {
-    pub(crate) fn rows(&self) -> usize {
+    fn rows(&self) -> usize {
         self.rows.load(Ordering::Relaxed)
     }
 
@@ -37,8 +45,16 @@ impl Room {
 
     /// An empty `Vec` with room for `each` elements for each expected row.
     pub(crate) fn take<T: 'static>(&self, each: usize) -> Vec<T> {
+        self.take_for(SHARED, each)
+    }
+
+    /// The same for a column whose length only its own earlier buffers can tell.
+    pub(crate) fn take_for<T: 'static>(&self, key: usize, each: usize) -> Vec<T> {
         let mut spare = self.spare.lock().unwrap_or_else(PoisonError::into_inner);
-        let found = spare.iter().rposition(|it| it.is::<Vec<T>>()).map(|place| spare.remove(place));
+        let found = spare
+            .iter()
+            .rposition(|(its_key, it)| *its_key == key && it.is::<Vec<T>>())
+            .map(|place| spare.remove(place).1);
         drop(spare);
         let mut taken: Vec<T> =
             found.and_then(|it| it.downcast().ok()).map_or_else(Vec::new, |it| *it);
@@ -52,27 +68,40 @@ impl Room {
         &self,
         values: Vec<T>,
     ) -> ScalarBuffer<T> {
+        self.lend_for(SHARED, values)
+    }
+
+    pub(crate) fn lend_for<T: ArrowNativeType + IntoBytes + Immutable>(
+        &self,
+        key: usize,
+        values: Vec<T>,
+    ) -> ScalarBuffer<T> {
         if values.is_empty() || values.capacity() * size_of::<T>() > LARGEST_SPARE {
             return values.into();
         }
-        Buffer::from(bytes::Bytes::from_owner(Loan(values, Arc::downgrade(&self.spare)))).into()
+        Buffer::from(bytes::Bytes::from_owner(Loan {
+            values,
+            key,
+            lender: Arc::downgrade(&self.spare),
+        }))
+        .into()
     }
 }
 
 impl<T: Send + IntoBytes + Immutable> AsRef<[u8]> for Loan<T> {
     fn as_ref(&self) -> &[u8] {
-        self.0.as_bytes()
+        self.values.as_bytes()
     }
 }
 
 impl<T: Send> Drop for Loan<T> {
     fn drop(&mut self) {
         // It does not wait, as the lock's holder may be a thread that a fork left behind.
-        if let Some(spare) = self.1.upgrade()
+        if let Some(spare) = self.lender.upgrade()
             && let Ok(mut spare) = spare.try_lock()
             && spare.len() < MOST_SPARE
         {
-            spare.push(Box::new(std::mem::take(&mut self.0)));
+            spare.push((self.key, Box::new(std::mem::take(&mut self.values))));
         }
     }
 }

@@ -11,6 +11,7 @@ use arrow_schema::{ArrowError, DataType};
 use maplog_decode::{NumberType, Type};
 
 use super::numbers::NumberBuffer;
+use crate::Room;
 
 pub(crate) struct ValueColumn<'t> {
     pub(super) len: usize,
@@ -49,23 +50,23 @@ pub(super) struct Children<'t> {
 }
 
 impl<'t> ValueColumn<'t> {
-    /// With room for `rows`, or for lists, that many elements too.
-    pub(crate) fn new(of: &'t Type, rows: usize) -> Self {
+    pub(crate) fn new(of: &'t Type, room: &Room) -> Self {
+        let key = std::ptr::from_ref(of).addr();
         let offsets = || {
-            let mut offsets = Vec::with_capacity(rows + 1);
+            let mut offsets = room.take(1);
             offsets.push(0);
             offsets
         };
         let strings = |encoding| Data::Strings(encoding, offsets(), Vec::new());
         Self::holding(match of {
             Type::Bool => Data::Bool(Vec::new()),
-            Type::Number(number) => Data::Number(NumberBuffer::new(*number, rows)),
-            Type::Timestamp => Data::Number(NumberBuffer::new(NumberType::I64, rows)),
+            Type::Number(number) => Data::Number(NumberBuffer::new(*number, key, room)),
+            Type::Timestamp => Data::Number(NumberBuffer::new(NumberType::I64, key, room)),
             Type::Text => strings(Encoding::Text),
             Type::Bytes => strings(Encoding::Bytes),
-            Type::List(element, _) => Data::List(offsets(), Box::new(Self::new(element, rows))),
+            Type::List(element, _) => Data::List(offsets(), Box::new(Self::new(element, room))),
             Type::Struct(fields) if fields.iter().len() > 0 => {
-                return Self::of_fields(fields.iter(), rows);
+                return Self::of_fields(fields.iter(), room);
             }
             _ => strings(Encoding::Json),
         })
@@ -73,11 +74,11 @@ impl<'t> ValueColumn<'t> {
 
     pub(crate) fn of_fields(
         fields: impl Iterator<Item = (&'t str, &'t Type)>,
-        rows: usize,
+        room: &Room,
     ) -> Self {
         let (places, mut columns): (_, Vec<_>) = fields
             .enumerate()
-            .map(|(place, (name, of))| ((name, place), Self::new(of, rows)))
+            .map(|(place, (name, of))| ((name, place), Self::new(of, room)))
             .unzip();
         columns.push(Self::holding(Data::Unwanted));
         Self::holding(Data::Struct(Children {
@@ -133,17 +134,21 @@ impl<'t> ValueColumn<'t> {
         if let Data::Struct(children) = self.data { children.columns } else { vec![self] }
     }
 
-    pub(crate) fn finish(mut self, data_type: &DataType) -> Result<ArrayRef, ArrowError> {
+    pub(crate) fn finish(
+        mut self,
+        data_type: &DataType,
+        room: &Room,
+    ) -> Result<ArrayRef, ArrowError> {
         let nulls = self.valid.contains(&false).then(|| {
             self.valid.resize(self.len, true);
             NullBuffer::from(self.valid)
         });
-        let offsets = |offsets: Vec<i32>| OffsetBuffer::new(offsets.into());
+        let offsets = |offsets: Vec<i32>| OffsetBuffer::new(room.lend(offsets));
         Ok(match (self.data, data_type) {
             (Data::Bool(flags), _) => Arc::new(BooleanArray::new(flags.into(), nulls)),
             (Data::Number(numbers), _) => {
                 let data = ArrayData::builder(data_type.clone()).len(self.len).nulls(nulls);
-                make_array(data.add_buffer(numbers.finish()).build()?)
+                make_array(data.add_buffer(numbers.finish(room)).build()?)
             }
             (Data::Strings(Encoding::Bytes, ends, bytes), _) => {
                 Arc::new(BinaryArray::try_new(offsets(ends), bytes.into(), nulls)?)
@@ -152,7 +157,7 @@ impl<'t> ValueColumn<'t> {
                 Arc::new(StringArray::try_new(offsets(ends), bytes.into(), nulls)?)
             }
             (Data::List(ends, element), DataType::List(item)) => {
-                let values = element.finish(item.data_type())?;
+                let values = element.finish(item.data_type(), room)?;
                 Arc::new(ListArray::try_new(Arc::clone(item), offsets(ends), values, nulls)?)
             }
             (Data::Struct(children), DataType::Struct(fields)) => {
@@ -160,7 +165,7 @@ impl<'t> ValueColumn<'t> {
                     .columns
                     .into_iter()
                     .zip(fields)
-                    .map(|(it, field)| it.finish(field.data_type()));
+                    .map(|(it, field)| it.finish(field.data_type(), room));
                 Arc::new(StructArray::try_new(
                     fields.clone(),
                     arrays.collect::<Result<_, _>>()?,

@@ -4,9 +4,13 @@ use arrow_buffer::Buffer;
 use maplog_decode::{Number, NumberType, Numbers};
 use zerocopy::IntoBytes;
 
+use crate::Room;
+
 pub(super) struct NumberBuffer {
     of: NumberType,
     bits: Bits,
+    /// What the room knows this column by.
+    key: usize,
 }
 
 /// Only the width matters for storing numbers.
@@ -34,14 +38,14 @@ macro_rules! each_width {
 }
 
 impl NumberBuffer {
-    pub(super) fn new(of: NumberType, room: usize) -> Self {
+    pub(super) fn new(of: NumberType, key: usize, room: &Room) -> Self {
         let bits = match of.size() {
-            1 => Bits::One(Vec::with_capacity(room)),
-            2 => Bits::Two(Vec::with_capacity(room)),
-            4 => Bits::Four(Vec::with_capacity(room)),
-            _ => Bits::Eight(Vec::with_capacity(room)),
+            1 => Bits::One(room.take_for(key, 1)),
+            2 => Bits::Two(room.take_for(key, 1)),
+            4 => Bits::Four(room.take_for(key, 1)),
+            _ => Bits::Eight(room.take_for(key, 1)),
         };
-        Self { of, bits }
+        Self { of, bits, key }
     }
 
     /// Adds the one number of `one`.
@@ -125,7 +129,7 @@ impl NumberBuffer {
         each_width!(&mut self.bits, words: Word => words.resize(count, Word::MIN));
     }
 
-    pub(super) fn finish(self) -> Buffer {
-        each_width!(self.bits, words: Word => Buffer::from_vec::<Word>(words))
+    pub(super) fn finish(self, room: &Room) -> Buffer {
+        each_width!(self.bits, words: Word => room.lend_for::<Word>(self.key, words).into_inner())
     }
 }

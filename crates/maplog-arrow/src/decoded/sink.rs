@@ -169,6 +169,12 @@ impl<'a> ColumnSink<'a> for ValueColumn<'_> {
         let children = match &mut self.data {
             Data::Struct(children) => children,
             Data::Unwanted => return read_past(names, self, &mut fill),
+            Data::Strings(Encoding::Json, offsets, bytes) if names.iter().next().is_none() => {
+                add_lists(offsets, bytes.len(), std::iter::repeat_n(2, count))?;
+                bytes.extend(b"{}".repeat(count));
+                self.len += count;
+                return Ok(());
+            }
             _ => return Err(mismatch()),
         };
         if children.source != Some(names.id()) {

@@ -88,7 +88,7 @@ impl<'a> GroupReader<'a> {
                 self.cut(rows, length, of.size() as u64, sizes)?;
                 sink.put_numbers_each(of, big_endian, &self.parts)
             }
-            Node::Struct(ref layout) if sink.takes_parts() => {
+            Node::Struct(ref layout) if sink.takes_parts() || layout.members.is_empty() => {
                 self.structures(layout, rows, is_last, sink)
             }
             Node::List(element, length)
