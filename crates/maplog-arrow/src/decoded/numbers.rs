@@ -49,7 +49,7 @@ impl NumberBuffer {
     }
 
     /// Adds the one number of `one`.
-    #[inline(always)]
+    #[inline]
     pub(super) fn push_stored(&mut self, one: Numbers<'_>) {
         if one.number_type() != self.of {
             return self.extend_widened(one);
@@ -59,7 +59,7 @@ impl NumberBuffer {
         });
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn extend(&mut self, numbers: Numbers<'_>) {
         let bytes = numbers.as_bytes();
         match &mut self.bits {

@@ -14,7 +14,7 @@ impl ValueColumn<'_> {
         numbers.iter().try_for_each(|number| self.put(Value::Number(number)))
     }
 
-    #[inline(always)]
+    #[inline]
     fn count_row(&mut self) -> Result {
         self.len += 1;
         Ok(())
@@ -62,7 +62,7 @@ impl<'a> Sink<'a> for ValueColumn<'_> {
         self.count_row()
     }
 
-    #[inline(always)]
+    #[inline]
     fn put_number(&mut self, one: Numbers<'a>) -> Result {
         match &mut self.data {
             Data::Number(numbers) => numbers.push_stored(one),
@@ -72,7 +72,7 @@ impl<'a> Sink<'a> for ValueColumn<'_> {
         self.count_row()
     }
 
-    #[inline(always)]
+    #[inline]
     fn put_numbers(&mut self, numbers: Numbers<'a>) -> Result {
         let Data::List(offsets, element) = &mut self.data else {
             return self.put(Value::Numbers(numbers));
@@ -106,7 +106,7 @@ impl<'a> Sink<'a> for ValueColumn<'_> {
         self.count_row()
     }
 
-    #[inline(always)]
+    #[inline]
     fn structure(
         &mut self,
         names: &'a Names,
@@ -159,7 +159,7 @@ impl<'a> ColumnSink<'a> for ValueColumn<'_> {
         Ok(())
     }
 
-    #[inline(always)]
+    #[inline]
     fn structures(
         &mut self,
         names: &'a Names,

@@ -1,4 +1,7 @@
 //! Running a plan over a payload.
+//!
+//! This recurses, so nothing in it or in a sink is forced inline: without optimisation that makes each
+//! level take over 10 KiB of stack.
 
 use maplog_core::Limits;
 use smallvec::SmallVec;
@@ -78,8 +81,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Numbers and arrays of them are most of any payload, and are read without a call.
-    #[inline(always)]
+    #[inline]
     pub(super) fn read<S: Sink<'a>>(
         &mut self,
         id: NodeId,
@@ -151,7 +153,7 @@ impl<'a> Reader<'a> {
         })
     }
 
-    #[inline(always)]
+    #[inline]
     fn list<S: Sink<'a>>(
         &mut self,
         element: NodeId,
@@ -166,7 +168,7 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    #[inline(always)]
+    #[inline]
     fn structure<S: Sink<'a>>(
         &mut self,
         layout: &'a Struct,
@@ -175,22 +177,18 @@ impl<'a> Reader<'a> {
     ) -> Result<()> {
         let first_size = self.sizes.len();
         self.budget.descend()?;
-        sink.structure(
-            &layout.names,
-            #[inline(always)]
-            |number, sink| {
-                let member = &layout.members[number];
-                self.input.take(member.padding_before)?;
-                let is_last = place.is_last && number + 1 == layout.members.len();
-                self.read(member.node, Place { is_last, first_size }, sink)
-            },
-        )?;
+        sink.structure(&layout.names, |number, sink| {
+            let member = &layout.members[number];
+            self.input.take(member.padding_before)?;
+            let is_last = place.is_last && number + 1 == layout.members.len();
+            self.read(member.node, Place { is_last, first_size }, sink)
+        })?;
         self.budget.ascend();
         self.sizes.truncate(first_size);
         self.input.take(if place.is_last { 0 } else { layout.padding }).map(drop)
     }
 
-    #[inline(always)]
+    #[inline]
     fn length(&mut self, length: Length, place: Place) -> Result<u64> {
         match length {
             Length::Fixed(length) => Ok(length),
@@ -199,7 +197,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn numbers(&mut self, number_type: NumberType, count: u64) -> Result<Numbers<'a>> {
         let bytes = self.input.take(count.saturating_mul(number_type.size() as u64))?;
         Ok(Numbers::new(number_type, self.big_endian, bytes))
