@@ -8,7 +8,7 @@ use maplog_decode::{Decoder, Projection, Type};
 use maplog_index::Query;
 
 use crate::decoded::{Namer, data_type};
-use crate::survey::{StreamShape, survey};
+use crate::survey::StreamShape;
 
 /// A column that any log has. Where a format lacks the field, it is null.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -152,7 +152,7 @@ impl Layout {
         decoder: &Decoder,
         fields: &Projection,
     ) -> Result<Self, LayoutError> {
-        let shape = survey(query, decoder, fields, false)?.pop().unwrap_or_default();
+        let shape = StreamShape::of_query(query, decoder, fields)?;
         Ok(Self::of_shape(&shape, None, decoder))
     }
 

@@ -17,13 +17,21 @@ pub struct StreamShape {
     pub name: Option<Vec<u8>>,
     /// The type of its rows, cut to the wanted fields.
     pub row_type: Type,
-    /// How many records it has.
-    pub records: u64,
+
     /// Whether any has a stream, a sequence number and a time.
     has: [bool; 3],
 }
 
 impl StreamShape {
+    /// The shape of all of a query's records together.
+    pub fn of_query(
+        query: &Query<'_>,
+        decoder: &Decoder,
+        fields: &Projection,
+    ) -> Result<Self, LayoutError> {
+        Ok(survey(query, decoder, fields, false)?.pop().unwrap_or_default())
+    }
+
     /// The shape of a few records together.
     pub fn of<'a>(
         records: impl Iterator<Item = Record<'a>>,
@@ -34,6 +42,7 @@ impl StreamShape {
         records.for_each(|record| streams.entry(None).or_default().add(&mut decoder, &record));
         Ok(shapes(streams, fields)?.pop().unwrap_or_default())
     }
+
     /// The columns that go before the decoded ones.
     pub fn columns(&self) -> Vec<Column> {
         let optional = [Column::Stream, Column::Sequence, Column::Time].into_iter().zip(self.has);
@@ -113,10 +122,9 @@ pub fn survey<'a>(
 }
 
 fn shapes(streams: Streams<'_>, fields: &Projection) -> Result<Vec<StreamShape>, LayoutError> {
-    let shape = |(name, Seen { survey, records, has }): (Option<&[u8]>, _)| StreamShape {
+    let shape = |(name, Seen { survey, has, .. }): (Option<&[u8]>, _)| StreamShape {
         name: name.map(<[u8]>::to_vec),
         row_type: survey.into_type(),
-        records,
         has,
     };
     let mut shapes: Vec<_> = streams.into_iter().map(shape).collect();

@@ -70,9 +70,8 @@ impl Selection {
 
     /// Makes sure that no stream's name was mistyped, once `query` has given `records`.
     pub(crate) fn check_streams(&self, query: &Query<'_>, records: u64) -> Outcome<()> {
-        // Checking could mean reading on, which a head that was filled promises not to do.
-        if self.checks_streams && self.head != Some(records) {
-            query.check_streams()?;
+        if self.checks_streams {
+            query.check_streams_after(records)?;
         }
         Ok(())
     }

@@ -67,10 +67,9 @@ pub fn check_raw_table(query: &Query<'_>) {
 /// The decoded table has each record's rows, or else its error.
 pub fn check_decoded_table(query: &Query<'_>, decoder: &Decoder) {
     let layout = Layout::decoded(query, decoder, &Projection::default()).expect("a layout");
-    let shape =
-        maplog::internal::survey(query, decoder, &Projection::default(), false).expect("a survey");
-    let (shape, (batches, _)) =
-        (shape.into_iter().next().unwrap_or_default(), batches(&layout, query));
+    let shape = maplog::internal::StreamShape::of_query(query, decoder, &Projection::default())
+        .expect("a survey");
+    let (batches, _) = batches(&layout, query);
     let (mut rows, mut decoder) = (each_row(&batches), decoder.clone());
     let first_field = shape.columns().len();
     for record in query.records().flatten().filter(|record| record.try_len().is_ok()) {

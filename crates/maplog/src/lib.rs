@@ -130,7 +130,7 @@ pub mod arrow {
 pub mod internal {
     #[cfg(feature = "arrow")]
     pub use maplog_arrow::{Builder, Namer, Room, StreamShape, survey};
-    pub use maplog_core::{Bytes, Locator};
+    pub use maplog_core::Locator;
     #[cfg(feature = "decode")]
     pub use maplog_decode::Rows;
     pub use maplog_index::{Filled, OpenLog, Page, Split, fill_pages};

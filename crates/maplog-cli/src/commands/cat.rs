@@ -2,7 +2,7 @@ use std::io::{self, IsTerminal};
 use std::time::Duration;
 
 use maplog::Follower;
-use maplog::internal::survey;
+use maplog::internal::StreamShape;
 
 use crate::console::Console;
 use crate::failure::{Failure, Outcome};
@@ -51,7 +51,7 @@ pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<O
     input.with_log(&args.log.paths, console, |log| {
         let query = args.selection.query(log)?;
         let formatter = args.format.formatter(decoding.as_ref(), |it| {
-            Ok(survey(&query, &it.decoder, &it.fields, false)?.pop().unwrap_or_default())
+            StreamShape::of_query(&query, &it.decoder, &it.fields)
         })?;
         if args.follow {
             console.notices(log);
@@ -60,7 +60,7 @@ pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<O
         }
         let mut printer = Printer::start(&formatter, console, input)?;
         printer.print_query(&query)?;
-        args.selection.check_streams(&query, printer.records())?;
+        query.check_streams_after(printer.records())?;
         printer.finish()
     })
 }

@@ -30,7 +30,7 @@ pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<O
     input.with_log(&args.log.paths, console, |log| {
         let query = args.selection.query(log)?;
         let report = query.verify();
-        args.selection.check_streams(&query, report.records)?;
+        query.check_streams_after(report.records)?;
         show(log, &report, args, console)
     })
 }

@@ -5,7 +5,7 @@ use maplog::arrow::Column;
 use maplog::decode::{DecodeError, Type, Value};
 use maplog::internal::Namer;
 
-use super::encoding::{Encoding, push_encoded, push_number};
+use super::encoding::{Encoding, push_encoded, push_number, with_payload};
 use super::escape::{push_csv_text, push_json_value, quote_csv_field};
 
 /// An array of fixed length is spread over up to this many columns. Any other is JSON in one.
@@ -27,11 +27,11 @@ enum Cells {
 
 impl Table {
     pub(crate) fn new(
-        mut columns: Vec<Column>,
+        columns: Vec<Column>,
         encoding: Option<Encoding>,
         row_type: Option<&Type>,
     ) -> Self {
-        columns.retain(|&column| column != Column::Payload || encoding != Some(Encoding::None));
+        let columns = with_payload(columns, encoding);
         let cells = row_type.map(|of| match of {
             Type::Null | Type::Struct(_) => Cells::of_fields(of),
             _ => Cells::One,

@@ -2,6 +2,7 @@
 
 use base64::Engine;
 use clap::ValueEnum;
+use maplog::arrow::Column;
 
 use super::escape::push_text;
 
@@ -14,6 +15,16 @@ pub(crate) enum Encoding {
     Hex,
     Base64,
     Text,
+}
+
+/// `columns` with the payload added or left out, if `--payload` was given.
+pub(crate) fn with_payload(mut columns: Vec<Column>, encoding: Option<Encoding>) -> Vec<Column> {
+    match encoding {
+        Some(Encoding::None) => columns.retain(|&column| column != Column::Payload),
+        Some(_) if !columns.contains(&Column::Payload) => columns.push(Column::Payload),
+        _ => {}
+    }
+    columns
 }
 
 /// Appends `payload` in hex if that is asked for, and else in base64.

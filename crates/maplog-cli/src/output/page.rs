@@ -27,6 +27,8 @@ pub(crate) struct Formatter<'d> {
     /// Each wanted field by itself, to see which are ever found.
     paths: Vec<Projection>,
     spare: Mutex<Vec<Vec<u8>>>,
+    /// They keep their decompressors from one page to the next.
+    buffers: Mutex<Vec<PayloadBuffer>>,
 }
 
 /// Formatted records.
@@ -50,7 +52,13 @@ impl<'d> Formatter<'d> {
     pub(crate) fn new(shape: Shape, decoding: Option<&'d Decoding>) -> Self {
         let paths =
             decoding.iter().flat_map(|it| it.fields.paths()).map(|path| Projection::new([path]));
-        Self { shape, decoding, paths: paths.collect(), spare: Mutex::default() }
+        Self {
+            shape,
+            decoding,
+            paths: paths.collect(),
+            spare: Mutex::default(),
+            buffers: Mutex::default(),
+        }
     }
 
     /// What comes before the first record.
@@ -65,7 +73,12 @@ impl<'d> Formatter<'d> {
         Page {
             formatter: self,
             text: Text { bytes, ..Text::default() },
-            buffer: PayloadBuffer::new(),
+            buffer: self
+                .buffers
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+                .pop()
+                .unwrap_or_default(),
             decoder,
         }
     }
@@ -159,6 +172,9 @@ impl<'a> maplog::internal::Page<'a> for Page<'_> {
     }
 
     fn finish(self) -> Text {
+        if self.text.bytes.capacity() <= LARGEST_KEPT {
+            self.formatter.buffers.lock().unwrap_or_else(PoisonError::into_inner).push(self.buffer);
+        }
         self.text
     }
 }

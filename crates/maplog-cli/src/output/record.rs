@@ -70,11 +70,7 @@ impl RecordFormat {
             }
             (Kind::Csv, Some(decoding)) => {
                 let shape = survey(decoding)?;
-                let mut columns = shape.columns();
-                if self.payload.is_some() && !columns.contains(&Column::Payload) {
-                    columns.push(Column::Payload);
-                }
-                Shape::Csv(Table::new(columns, self.payload, Some(&shape.row_type)))
+                Shape::Csv(Table::new(shape.columns(), self.payload, Some(&shape.row_type)))
             }
         };
         Ok(Formatter::new(shape, decoding))

@@ -60,12 +60,6 @@ impl Selection {
         self.order == OrderName::Time
     }
 
-    /// Makes sure that no stream's name was mistyped, once `query` has given `records`.
-    pub(crate) fn check_streams(&self, query: &Query<'_>, records: u64) -> Result<(), Failure> {
-        // Checking could mean reading on, which a head that was filled promises not to do.
-        if self.head == Some(records) { Ok(()) } else { Ok(query.check_streams()?) }
-    }
-
     pub(crate) fn query<'a>(&self, log: &'a Log) -> Result<Query<'a>, Failure> {
         let mut query = log.query();
         for name in &self.stream {

@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering;
 
 use maplog_core::{Field, Format, LogFile};
 
-use super::{Order, Query};
+use super::{Limit, Order, Query};
 
 /// How many names are suggested in place of one that matches nothing.
 const SUGGESTIONS: usize = 8;
@@ -68,6 +68,13 @@ impl Query<'_> {
             }
         }
         Ok(())
+    }
+
+    /// As [`check_streams`](Self::check_streams), once the query has given `records`.
+    #[doc(hidden)]
+    pub fn check_streams_after(&self, records: u64) -> Result<(), QueryError> {
+        // Checking could mean reading on, which a head that was filled promises not to do.
+        if self.limit == Some(Limit::Head(records)) { Ok(()) } else { self.check_streams() }
     }
 
     /// Checks that each stream name or pattern matches some stream of the log.

@@ -168,8 +168,7 @@ impl<'a> Query<'a> {
     /// tail or another order, which no split could apply alone.
     #[doc(hidden)]
     pub fn splits(&self, size: usize) -> Option<Vec<Split>> {
-        let is_plain = self.limit.is_none() && self.is_in_log_order();
-        is_plain.then(|| self.log.index().splits(&self.filter, size))
+        self.is_plain().then(|| self.log.index().splits(&self.filter, size))
     }
 
     /// Reads only `split`. It must not be given a tail or another order.

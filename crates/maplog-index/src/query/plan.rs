@@ -17,7 +17,7 @@ impl<'a> Query<'a> {
     /// The query as batches for many threads.
     pub(crate) fn scan(&self) -> Scan<'a> {
         let options = &self.log.options;
-        let is_plain = self.limit.is_none() && self.is_in_log_order();
+        let is_plain = self.is_plain();
         let filter = (!self.filter.wants_all()).then(|| Arc::new(self.filter.clone()));
         let feed = match filter {
             None if is_plain => Feed::pieces(self.stretches(), options.split_size, None),
@@ -40,6 +40,11 @@ impl<'a> Query<'a> {
             Some(Limit::Tail(count)) => self.last(count),
         };
         if self.log.options.strict { until_damage(items) } else { items }
+    }
+
+    /// Whether each part of the log can be answered by itself.
+    pub(super) fn is_plain(&self) -> bool {
+        self.limit.is_none() && self.is_in_log_order()
     }
 
     fn index_at_hand(&self) -> Option<Index<'a>> {

@@ -20,7 +20,7 @@ use crate::console::Console;
 use crate::decoding::{DecodeArgs, Decoding};
 use crate::failure::{Failure, Outcome};
 use crate::input::{InputArgs, Paths};
-use crate::output::encoding::Encoding;
+use crate::output::encoding::{Encoding, with_payload};
 use crate::output::escape::Escaped;
 use crate::output::losses::Losses;
 use crate::output::units::count_of;
@@ -95,17 +95,12 @@ impl Args {
     }
 
     fn columns(&self, decoded: Option<&StreamShape>) -> Vec<Column> {
-        let mut columns = match decoded {
+        let columns = match decoded {
             _ if !self.columns.is_empty() => self.columns.clone(),
             Some(shape) => shape.columns(),
             None => Column::DEFAULT.to_vec(),
         };
-        match self.payload {
-            Some(Encoding::None) => columns.retain(|&column| column != Column::Payload),
-            Some(_) if !columns.contains(&Column::Payload) => columns.push(Column::Payload),
-            _ => {}
-        }
-        columns
+        with_payload(columns, self.payload)
     }
 }
 
@@ -157,7 +152,7 @@ fn export(
     let jobs = jobs.collect::<Result<Vec<_>, Failure>>()?;
     let totals = tables::write(query, &jobs, (kind, args.payload), decoding, losses, &failed)?;
     // A mistyped name must not leave an empty table behind.
-    args.selection.check_streams(query, totals.records)?;
+    query.check_streams_after(totals.records)?;
     destination.commit()?;
     Ok((is_folder.then_some(jobs.len()), totals))
 }

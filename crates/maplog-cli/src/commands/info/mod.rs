@@ -43,7 +43,7 @@ pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<O
     input.with_log(&args.log.paths, console, |log| {
         let query = args.selection.query(log)?;
         let summary = query.summary()?;
-        args.selection.check_streams(&query, summary.report.records)?;
+        query.check_streams_after(summary.report.records)?;
         let channels = if args.types.is_empty() {
             Channels::default()
         } else {
