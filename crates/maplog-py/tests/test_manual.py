@@ -14,6 +14,7 @@ BUILDS = {
     "cargo xtask test",
     "cargo install --locked --path crates/maplog-cli",
     "pip install ./crates/maplog-py",
+    "pip install './crates/maplog-py[polars]'",
 }
 
 
