@@ -5,9 +5,9 @@ use std::io::{self, Write};
 use maplog_core::Codec;
 use maplog_core::format::leveldb::layout::{
     self, BLOCK_SIZE, CHECKED_FROM, Header, Predecessor, RecyclableHeader, SyncedHeader,
-    TimestampSize, WANDB_HEADER,
+    TimestampSize,
 };
-use maplog_core::format::leveldb::{Checksum, Dialect, HeaderKind};
+use maplog_core::format::leveldb::{Dialect, HeaderKind};
 use zerocopy::IntoBytes;
 
 use crate::compress::compress;
@@ -28,10 +28,10 @@ impl<W: Write> Writer<W> {
     pub fn new(output: W, dialect: Dialect) -> io::Result<Self> {
         let output = Output::new(output);
         let mut writer = Self { output, dialect, room: BLOCK_SIZE, fragment: Vec::new() };
-        if dialect.checksum == Checksum::Crc32 {
-            writer.output.put(&[WANDB_HEADER.as_bytes()])?;
+        if let Some(header) = dialect.file_header() {
+            writer.output.put(&[header.as_bytes()])?;
             if !dialect.shifted_blocks {
-                writer.room -= size_of_val(&WANDB_HEADER);
+                writer.room -= size_of_val(&header);
             }
         }
         match dialect.compression {

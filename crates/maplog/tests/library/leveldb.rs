@@ -4,7 +4,7 @@ use maplog::format::leveldb::{Checksum, Dialect, Entry, HeaderKind, Reader, Role
 use maplog::{Codec, Native};
 use maplog_write::leveldb::Writer;
 
-use crate::support::{Case, kinds, losses, open, payloads};
+use crate::support::{Case, fault, kinds, losses, open, payloads};
 
 fn write(dialect: Dialect, records: &[impl AsRef<[u8]>]) -> Vec<u8> {
     let mut writer = Writer::new(Vec::new(), dialect).unwrap();
@@ -210,4 +210,33 @@ fn rocksdb_notes_are_reachable() {
         Reader::new(&bytes, Dialect::detect(&bytes, Some(12))).map(Result::unwrap).collect();
     assert!(matches!(entries[0], Entry::Predecessor(it) if it.log_number < 12));
     assert!(matches!(entries[31], Entry::TimestampSizes([it, ..]) if it.size == 8));
+}
+
+#[test]
+fn a_swanlab_run_is_healthy_and_keeps_its_header() {
+    let bytes = std::fs::read(fault("leveldb/swanlab/run.swanlab")).unwrap();
+    let log = open("renamed", bytes.clone());
+    assert_eq!((payloads(&log).len(), kinds(&log)), (17, vec![]));
+    assert_eq!(log.files()[0].variant(), "SwanLab run");
+    let records: Vec<_> = log.records().map(|it| it.unwrap().payload().unwrap()).collect();
+    assert_eq!(write(Dialect::detect(&bytes, None), &records), bytes);
+}
+
+#[test]
+fn a_damaged_swanlab_header_is_not_taken_for_another_writers() {
+    for (version, record) in [(1, "{}"), (2, "\x08\x01")] {
+        let mut dialect = Dialect::default();
+        (dialect.checksum, dialect.swanlab_version) = (Checksum::Crc32, Some(version));
+        for (name, harmed) in [("renamed", 0..2), ("renamed", 5..7), ("backup.swanlab", 0..7)] {
+            let mut bytes = write(dialect, &[record]);
+            bytes[harmed].fill(b'?');
+            let log = open(name, bytes);
+            let maplog::NativeReader::LevelDb(reader) = log.files()[0].reader() else { panic!() };
+            assert_eq!(reader.dialect(), dialect);
+            assert_eq!(
+                (payloads(&log).concat(), losses(&log)),
+                (record.into(), vec![(BadHeader, 0..7)])
+            );
+        }
+    }
 }

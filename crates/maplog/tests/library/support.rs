@@ -69,6 +69,11 @@ fn fixtures() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures")
 }
 
+/// A small input from a real writer that was once misread.
+pub(crate) fn fault(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/faults").join(name)
+}
+
 pub(crate) fn open(name: &str, bytes: Vec<u8>) -> Log {
     Log::options().open_bytes(name, bytes).unwrap()
 }

@@ -3,7 +3,10 @@
 use zerocopy::IntoBytes;
 
 use super::blocks::Blocks;
-use super::layout::{BLOCK_SIZE, Header, RecyclableHeader, SyncedHeader, WANDB_HEADER, ZSTD};
+use super::layout::{
+    BLOCK_SIZE, Header, RecyclableHeader, SWANLAB_HEADER, SyncedHeader, WANDB_HEADER, WandbHeader,
+    ZSTD,
+};
 use super::{Checksum, Entry, Fragment, Reader, Role};
 use crate::Codec;
 use crate::bytes::{head, overlay};
@@ -43,7 +46,8 @@ impl HeaderKind {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Dialect {
-    /// How fragments are checksummed. [`Checksum::Crc32`] implies the Weights & Biases header.
+    /// How fragments are checksummed. [`Checksum::Crc32`] implies a file header: that of Weights
+    /// & Biases, or SwanLab's.
     pub checksum: Checksum,
     /// The header of records.
     pub header: HeaderKind,
@@ -54,6 +58,8 @@ pub struct Dialect {
     /// Whether block edges are counted from after the Weights & Biases header, as that project's
     /// early Go writer did.
     pub shifted_blocks: bool,
+    /// The version in the file header, if that is SwanLab's.
+    pub swanlab_version: Option<u8>,
 }
 
 impl Default for Dialect {
@@ -64,6 +70,7 @@ impl Default for Dialect {
             log_number: None,
             compression: None,
             shifted_blocks: false,
+            swanlab_version: None,
         }
     }
 }
@@ -80,6 +87,30 @@ impl Dialect {
         dialect
     }
 
+    /// What a file of this dialect starts with, before its first fragment.
+    #[doc(hidden)]
+    pub fn file_header(&self) -> Option<WandbHeader> {
+        let swanlab = |version| WandbHeader { version, ..SWANLAB_HEADER };
+        (self.checksum == Checksum::Crc32)
+            .then(|| self.swanlab_version.map_or(WANDB_HEADER, swanlab))
+    }
+
+    /// The same dialect for a file that is known to be SwanLab's, whose header may be damaged.
+    pub(super) fn of_swanlab(self, bytes: &[u8]) -> Self {
+        let stored = overlay::<WandbHeader>(bytes, 0).map(|(header, _)| *header);
+        let version = match stored {
+            Some(it) if it.is_like(SWANLAB_HEADER) && it.version <= SWANLAB_HEADER.version => {
+                it.version
+            }
+            // Before version 2, records were JSON.
+            _ => match Blocks::new(bytes, self).intact_from(0).find(|it| !it.continues_record()) {
+                Some(first) if first.data().starts_with(b"{") => 1,
+                _ => SWANLAB_HEADER.version,
+            },
+        };
+        Self { swanlab_version: Some(version), ..self }
+    }
+
     /// Where the first fragment starts.
     pub(super) fn first_fragment(&self) -> usize {
         if self.checksum == Checksum::Crc32 { WANDB_HEADER_LEN } else { 0 }
@@ -87,7 +118,7 @@ impl Dialect {
 
     /// The dialect of the first intact fragment, with that fragment's own log number.
     pub(super) fn sniff(bytes: &[u8]) -> Option<Self> {
-        if bytes.starts_with(WANDB_HEADER.as_bytes()) {
+        if bytes.starts_with(WANDB_HEADER.as_bytes()) || bytes.starts_with(&SWANLAB_HEADER.ident) {
             return Some(Self::wandb(bytes));
         }
         if let Some(log_number) = super::blocks::closed_log_number(bytes, 0) {
@@ -137,7 +168,12 @@ impl Dialect {
         let usual = Self { checksum: Checksum::Crc32, ..Self::default() };
         let shifted = Self { shifted_blocks: true, ..usual };
         let intact = |dialect| Blocks::new(head(bytes, SAMPLE_LEN), dialect).intact_bytes();
-        if intact(shifted) > intact(usual) { shifted } else { usual }
+        let dialect = if intact(shifted) > intact(usual) { shifted } else { usual };
+        // Either half of a damaged header will do.
+        let is_swanlab = overlay::<WandbHeader>(bytes, 0).is_some_and(|(it, _)| {
+            it.ident == SWANLAB_HEADER.ident || it.magic == SWANLAB_HEADER.magic
+        });
+        if is_swanlab { dialect.of_swanlab(bytes) } else { dialect }
     }
 
     fn find_compression(self, bytes: &[u8]) -> Option<Codec> {
@@ -163,5 +199,12 @@ impl Dialect {
             overlay::<zerocopy::little_endian::U32>(fragment.data(), 0).filter(|_| starts_record)
         });
         (opening?.0.get() == zstd::zstd_safe::MAGICNUMBER).then_some(Codec::Zstd)
+    }
+}
+
+impl WandbHeader {
+    /// Whether the two differ in nothing but their version.
+    pub(super) fn is_like(&self, other: Self) -> bool {
+        (self.ident, self.magic) == (other.ident, other.magic)
     }
 }

@@ -6,7 +6,8 @@ use super::blocks::{Blocks, closed_log_number};
 use super::fragment::interpret;
 use super::framing::Purpose;
 use super::layout::{
-    BLOCK_SIZE, COMPRESSION, Header, PREDECESSOR, RECYCLABLE_PREDECESSOR, WANDB_HEADER, WandbHeader,
+    BLOCK_SIZE, COMPRESSION, Header, PREDECESSOR, RECYCLABLE_PREDECESSOR, SWANLAB_HEADER,
+    WANDB_HEADER, WandbHeader,
 };
 use super::{Checksum, Dialect, HeaderKind, LogFraming};
 use crate::bytes::{head, overlay, starts_like};
@@ -25,13 +26,14 @@ impl Rules for Files {
     }
 
     fn opening(&self, bytes: &[u8]) -> Opening {
-        if let Some((header, _)) = overlay::<WandbHeader>(bytes, 0)
-            && (WandbHeader { version: 0, ..*header }) == WANDB_HEADER
-        {
-            return match header.version {
-                0 => Opening::Matches,
-                version => Opening::Unsupported(format!("Weights & Biases version {version}")),
-            };
+        for (writer, newest) in [("Weights & Biases", WANDB_HEADER), ("SwanLab", SWANLAB_HEADER)] {
+            match overlay::<WandbHeader>(bytes, 0).filter(|(header, _)| header.is_like(newest)) {
+                Some((header, _)) if header.version <= newest.version => return Opening::Matches,
+                Some((header, _)) => {
+                    return Opening::Unsupported(format!("{writer} version {}", header.version));
+                }
+                None => {}
+            }
         }
         let first_block = head(bytes, BLOCK_SIZE);
         let opens = |dialect| Blocks::new(first_block, dialect).fragment_at(0).is_ok();
@@ -76,15 +78,26 @@ impl Rules for Files {
     fn framing(&self, file: FileContext<'_>) -> AnyFraming {
         let number = log_number(file.name);
         let mut dialect = Dialect::detect(file.bytes, number);
-        if starts_like(file.bytes, WANDB_HEADER.as_bytes()) && purpose(file.name) == Purpose::Wandb
+        let named = purpose(file.name);
+        if named == Purpose::Wandb && starts_like(file.bytes, WANDB_HEADER.as_bytes())
+            || named == Purpose::SwanLab && starts_like(file.bytes, &SWANLAB_HEADER.ident)
         {
             dialect.checksum = Checksum::Crc32;
         }
+        if named == Purpose::SwanLab
+            && dialect.checksum == Checksum::Crc32
+            && !file.bytes.starts_with(WANDB_HEADER.as_bytes())
+        {
+            dialect = dialect.of_swanlab(file.bytes);
+        }
         let first_number = Dialect::sniff(file.bytes).and_then(|own| own.log_number);
-        let is_wandb = dialect.checksum == Checksum::Crc32;
         AnyFraming::LevelDb(LogFraming {
             dialect,
-            purpose: if is_wandb { Purpose::Wandb } else { purpose(file.name) },
+            purpose: match (dialect.checksum, dialect.swanlab_version) {
+                (Checksum::Crc32, Some(_)) => Purpose::SwanLab,
+                (Checksum::Crc32, None) => Purpose::Wandb,
+                _ => named,
+            },
             other_number: first_number.filter(|&first| Some(first) != dialect.log_number),
         })
     }
@@ -97,6 +110,8 @@ fn purpose(name: &str) -> Purpose {
         Purpose::Manifest
     } else if name.ends_with(".wandb") {
         Purpose::Wandb
+    } else if name.ends_with(".swanlab") {
+        Purpose::SwanLab
     } else {
         Purpose::Unknown
     }

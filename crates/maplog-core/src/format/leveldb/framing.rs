@@ -16,6 +16,7 @@ pub(super) enum Purpose {
     WriteAhead,
     Manifest,
     Wandb,
+    SwanLab,
     Unknown,
 }
 
@@ -34,6 +35,7 @@ impl Framing for LogFraming {
             Purpose::WriteAhead => "write-ahead log",
             Purpose::Manifest => "MANIFEST",
             Purpose::Wandb => "Weights & Biases run",
+            Purpose::SwanLab => "SwanLab run",
             Purpose::Unknown => "block log",
         }];
         parts.extend(match header {
@@ -65,6 +67,7 @@ impl Framing for LogFraming {
             Purpose::WriteAhead => Some("WriteBatch"),
             Purpose::Manifest => Some("VersionEdit"),
             Purpose::Wandb => Some("wandb_internal.Record"),
+            Purpose::SwanLab => Some("swanlab.Record"),
             Purpose::Unknown => None,
         }
     }
@@ -136,10 +139,11 @@ impl Framing for LogFraming {
     }
 
     fn dialect_key(&self) -> Vec<u8> {
-        let Dialect { checksum, header, log_number, compression, shifted_blocks } = self.dialect;
+        let Dialect { checksum, header, log_number, compression, shifted_blocks, swanlab_version } =
+            self.dialect;
         let flags =
             [checksum as u8, header as u8, compression.is_some().into(), shifted_blocks.into()];
-        [flags, log_number.unwrap_or(0).to_le_bytes()].concat()
+        [&flags, &log_number.unwrap_or(0).to_le_bytes(), swanlab_version.as_slice()].concat()
     }
 
     #[inline(always)]

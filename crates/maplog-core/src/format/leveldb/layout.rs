@@ -102,3 +102,7 @@ pub struct WandbHeader {
 /// The one [`WandbHeader`] there is.
 pub const WANDB_HEADER: WandbHeader =
     WandbHeader { ident: *b":W&B", magic: U16::new(0xBEE1), version: 0 };
+
+/// The header of SwanLab's logs, which are framed as those of Weights & Biases. Its version varies.
+pub(super) const SWANLAB_HEADER: WandbHeader =
+    WandbHeader { ident: *b":SWL", magic: U16::new(0xE1D6), version: 2 };

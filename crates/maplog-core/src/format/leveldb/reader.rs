@@ -6,7 +6,7 @@ use zerocopy::{FromBytes, IntoBytes};
 use super::blocks::Blocks;
 use super::layout::{
     BLOCK_SIZE, COMPRESSION, IGNORABLE, PREDECESSOR, Predecessor, RECYCLABLE_PREDECESSOR,
-    RECYCLABLE_TIMESTAMP_SIZES, TIMESTAMP_SIZES, TimestampSize, WANDB_HEADER,
+    RECYCLABLE_TIMESTAMP_SIZES, TIMESTAMP_SIZES, TimestampSize,
 };
 use super::recovery::recover;
 use super::{Dialect, Entry, Fragment, Record};
@@ -24,7 +24,7 @@ pub struct Reader<'a> {
 impl<'a> Reader<'a> {
     /// Starts at the first block.
     pub fn new(bytes: &'a [u8], dialect: Dialect) -> Self {
-        let has_header = bytes.starts_with(WANDB_HEADER.as_bytes());
+        let has_header = dialect.file_header().is_some_and(|it| bytes.starts_with(it.as_bytes()));
         let position = if has_header { dialect.first_fragment() } else { 0 };
         Self { blocks: Blocks::new(bytes, dialect), position }
     }
@@ -59,10 +59,11 @@ impl<'a> Reader<'a> {
     fn skip_file_header(&mut self) -> Option<Flaw> {
         let bytes = self.blocks.bytes;
         self.position = self.blocks.dialect.first_fragment().min(bytes.len());
-        let (kind, reason) = if starts_like(bytes, WANDB_HEADER.as_bytes()) {
+        let header = self.blocks.dialect.file_header()?;
+        let (kind, reason) = if starts_like(bytes, header.as_bytes()) {
             (DamageKind::TornTail, "the file ends inside its header")
         } else {
-            (DamageKind::BadHeader, "the Weights & Biases header is damaged")
+            (DamageKind::BadHeader, "the file's header is damaged")
         };
         (!is_zero(bytes)).then(|| Flaw::new(kind, 0..self.position, reason))
     }
