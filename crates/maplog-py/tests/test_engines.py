@@ -182,3 +182,20 @@ def test_the_deepest_value_fits_the_stack_of_an_unoptimised_build(tmp_path, fiel
     (tmp_path / "log").write_bytes(support.event(0, payload=tree) * 10)
     log = maplog.open(tmp_path / "log", types=TYPES, limits={"value_depth": 10**9})
     assert all("200 levels" in it for it in pa.table(log.arrow(fields=fields))["error"].to_pylist())
+
+
+def test_a_polars_filter_changes_no_other_use_of_its_frame(log):
+    lazy = maplog.scan_polars(log, columns=["index", "stream", "time"])
+
+    def uses(frame):
+        poses = frame.filter(pl.col("stream") == "POSE")
+        early = frame.filter(pl.col("time") < log[100].time)
+        lidars = frame.filter(pl.col("stream") == "LIDAR_FRONT").select(pl.col("index") + 1)
+        joined = poses.join(lidars, on="index").sort("index")
+        return [poses, frame, frame.head(3), frame, pl.concat([poses, early, frame]), joined]
+
+    expected = [it.collect().rows() for it in uses(lazy.collect().lazy())]
+    assert list(map(len, expected[:4])) == [882, 1500, 3, 1500] and expected[-1]
+    assert [it.collect().rows() for it in uses(lazy)] == expected
+    assert [it.collect(engine="streaming").rows() for it in uses(lazy)] == expected
+    assert [it.rows() for it in pl.collect_all(uses(lazy))] == expected

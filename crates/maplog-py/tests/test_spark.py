@@ -4,6 +4,7 @@ import os
 import shutil
 import sys
 from datetime import UTC, timedelta
+from itertools import pairwise
 from pathlib import Path
 
 import pyspark
@@ -89,18 +90,35 @@ def test_rows_equal_a_local_scan_when_a_file_is_cut_into_many_splits(spark, tmp_
     assert rows_of(frame) == rows_in(log)
 
 
-def test_filters_on_streams_and_times_are_pushed_down(spark):
-    log, time = maplog.open(LCM), functions.col("time")
+def test_options_prune_what_is_read(spark):
+    log = maplog.open(LCM)
     start, end = log[700].time, log[700].time + timedelta(seconds=0.3)
-
-    def filtered(test):
-        return load(spark, LCM, partition_size=10_000).where(test)
-
-    window = filtered((time >= start) & (time < end) & functions.col("stream").isin("POSE", "NONE"))
-    assert rows_of(window) == rows_in(log.query("POSE", start=start, end=end))
+    window = load(spark, LCM, partition_size=10_000, stream="{POSE,LIDAR_*}", start=start, end=end)
+    assert rows_of(window) == rows_in(log.query(["POSE", "LIDAR_*"], start=start, end=end))
     assert window.rdd.getNumPartitions() < 5
-    nothing = filtered("stream = 'NONE'")
-    assert nothing.count() == 0 and nothing.rdd.getNumPartitions() <= 1
+
+
+@pytest.mark.parametrize("pushes_filters", ["true", "false"])
+def test_a_filter_changes_no_other_use_of_its_frame(spark, pushes_filters):
+    spark.conf.set("spark.sql.python.filterPushdown.enabled", pushes_filters)
+    log, frame = maplog.open(LCM), load(spark, LCM)
+    poses = frame.where("stream = 'POSE'")
+    assert (poses.count(), frame.count()) == (882, 1500)
+
+    early = frame.where(functions.col("time") < log[100].time)
+    expected = rows_in([*log.query("POSE"), *log.query(end=log[100].time)])
+    assert sorted(rows_of(poses.union(early))) == sorted(expected)
+
+    before_poses = frame.where("stream = 'LIDAR_FRONT'").selectExpr("index + 1 as index")
+    pairs = sum((a.stream, b.stream) == ("LIDAR_FRONT", "POSE") for a, b in pairwise(log))
+    assert poses.join(before_poses, "index").count() == pairs > 0
+
+    assert (frame.where("stream = 'NONE'").count(), frame.count()) == (0, 1500)
+    spark.conf.unset("spark.sql.python.filterPushdown.enabled")
+
+
+def test_a_path_may_start_at_the_home_folder(spark):
+    assert load(spark, f"~/{os.path.relpath(LCM, Path.home().resolve())}").count() == 1500
 
 
 def test_damage_is_a_table_of_its_own_or_in_strict_mode_an_error(spark, damaged):

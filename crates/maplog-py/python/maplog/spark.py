@@ -8,9 +8,8 @@ The options are `table`, `columns`, `stream`, `start`, `end`, `partition_size`, 
 """
 
 import json
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from datetime import UTC, datetime
 from typing import Any
 
 import pyarrow as pa
@@ -20,8 +19,6 @@ from pyspark.sql.types import StructType
 
 import maplog
 from maplog._handle import Handle
-from maplog._hints import Hint
-from maplog._time import EPOCH, MICROSECOND
 
 __all__ = ["DataSource", "register"]
 
@@ -40,13 +37,12 @@ DAMAGE_SCHEMA = "kind string, file string, start long, end long, reason string"
 
 
 def register(spark: SparkSession) -> None:
-    """Make `format("maplog")` push filters on streams and times down to the log."""
-    spark.conf.set("spark.sql.python.filterPushdown.enabled", "true")
-    spark.dataSource.register(_PushingDataSource)
+    """Make `format("maplog")` known to a session that has not found it by itself."""
+    spark.dataSource.register(DataSource)
 
 
 class DataSource(api.DataSource):
-    """The source without pushdown, which Spark refuses unless a setting allows it."""
+    """The source. Its options choose what is read; Spark applies `where` to that."""
 
     @classmethod
     def name(cls) -> str:
@@ -72,13 +68,6 @@ class DataSource(api.DataSource):
         return table == "damage"
 
 
-class _PushingDataSource(DataSource):
-    def reader(self, schema: StructType) -> api.DataSourceReader:
-        return (
-            super().reader(schema) if self._wants_damage() else _PushingReader(self.options, schema)
-        )
-
-
 def _flag(options: Mapping[str, str], name: str, default: bool) -> bool:
     text = options.get(name, str(default)).lower()
     if text not in ("true", "false"):
@@ -101,15 +90,19 @@ def _open(options: Mapping[str, str]) -> maplog.Log:
 
 
 class _Reader(api.DataSourceReader):
+    """It must not prune by `pushFilters`.
+
+    Spark keeps one list of partitions for each `load`, and overwrites it whenever it pushes filters
+    down. Every other scan of that frame then reads the same list, and the source is never asked.
+    """
+
     def __init__(self, options: Mapping[str, str], schema: StructType) -> None:
         self.options = dict(options)
         self.columns = schema.names
-        self.hint = Hint()
 
     def partitions(self) -> Sequence[api.InputPartition]:
         get = self.options.get
         query = _open(self.options).query(get("stream"), start=get("start"), end=get("end"))
-        query = maplog.Query(query._handle, self.hint.narrow(query._selection))
         splits = query.splits(int(get("partition_size", 128 << 20)))
         # Spark already runs a task on each core.
         handle = Handle(replace(query._handle.options, threads=int(get("threads", 1))))
@@ -131,28 +124,6 @@ def _in_microseconds(batch: pa.RecordBatch) -> pa.RecordBatch:
         it.with_type(pa.timestamp("us", "UTC")) if it.name == "time" else it for it in batch.schema
     ]
     return batch.cast(pa.schema(fields))
-
-
-class _PushingReader(_Reader):
-    def pushFilters(self, filters: list[api.Filter]) -> Iterable[api.Filter]:
-        for each in filters:
-            self.hint &= _hint(each)
-        return filters
-
-
-def _hint(test: api.Filter) -> Hint:
-    column, value = getattr(test, "attribute", None), getattr(test, "value", None)
-    if column == ("stream",) and isinstance(test, api.EqualTo | api.In):
-        return Hint.of_streams(test.value if isinstance(test, api.In) else [value])
-    if column != ("time",) or not isinstance(value, datetime):
-        return Hint()
-    time_ns = (value.astimezone(UTC) - EPOCH) // MICROSECOND * 1000
-    hint = Hint()
-    if isinstance(test, api.EqualTo | api.GreaterThan | api.GreaterThanOrEqual):
-        hint &= Hint(first_ns=time_ns)
-    if isinstance(test, api.EqualTo | api.LessThan | api.LessThanOrEqual):
-        hint &= Hint(last_ns=time_ns)
-    return hint
 
 
 class _DamageReader(api.DataSourceReader):
