@@ -29,6 +29,11 @@ mod _maplog {
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 
+    #[pyfunction]
+    fn default_spool_limit() -> u64 {
+        maplog::Limits::default().spooled_bytes
+    }
+
     /// Runs the `maplog` command, and returns its exit status.
     #[pyfunction]
     fn main(py: Python<'_>, args: Vec<OsString>) -> u8 {

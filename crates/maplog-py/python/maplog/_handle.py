@@ -27,4 +27,6 @@ class Handle:
     def __reduce__(self) -> tuple[type["Handle"], tuple[Options]]:
         if not all(path.is_absolute() for path in self.options.paths):
             raise TypeError("a log from standard input cannot be pickled")
+        if self.options.has_copies:
+            raise TypeError("a log from a file object cannot be pickled; open it by a path")
         return Handle, (self.options,)

@@ -10,7 +10,8 @@ from typing import Literal, Self, SupportsIndex, TypeVar, overload
 from maplog import _display
 from maplog._errors import Damage
 from maplog._handle import Handle
-from maplog._maplog import Record
+from maplog._inputs import Copies, Inputs
+from maplog._maplog import Record, default_spool_limit
 from maplog._query import Query
 from maplog._spec import OnePath, Options, Paths, Selection, absolute, included
 from maplog._time import Time, to_nanoseconds
@@ -31,7 +32,7 @@ class Stream:
 
 
 def open(
-    path: Paths,
+    path: Inputs,
     *,
     format: Literal["leveldb", "osiris", "lcm", "pocolog"] | None = None,
     types: Paths = (),
@@ -46,6 +47,8 @@ def open(
     """Open a file, a folder, or a list of them as one log. Only the start of each file is read.
 
     Args:
+        path: Paths, in which `~` is expanded, or binary file objects. An object is read from where
+            it stands, into a temporary copy unless it is a plain file at its start.
         format: The format, in place of detecting it.
         types: `.lcm` files, or folders of them, to decode LCM messages by.
         strict: Raise `DamageError` at damage, instead of warning once and going on.
@@ -60,23 +63,30 @@ def open(
         OSError: A file cannot be read.
         ValueError: A file is no log, or a type file has a mistake.
     """
-    options = Options(
-        paths=absolute(path),
-        format=format,
-        types=absolute(types),
-        strict=strict,
-        index_file=None if isinstance(index, bool) else absolute(index)[0],
-        uses_index_file=index is not False,
-        mmap=mmap,
-        seek=seek,
-        threads=threads,
-        split_size=split_size,
-        limits=dict(limits or {}),
-    )
-    if not options.paths:
-        raise ValueError("there is no path to open")
-    log = Log(Handle(options))
-    log._handle.source()
+    limits = dict(limits or {})
+    copies = Copies(limits.get("spooled_bytes", default_spool_limit()))
+    try:
+        paths = copies.paths_of(path)
+        if not paths:
+            raise ValueError("there is no path to open")
+        options = Options(
+            paths=paths,
+            format=format,
+            types=absolute(types),
+            strict=strict,
+            index_file=None if isinstance(index, bool) else absolute(index)[0],
+            uses_index_file=index is not False,
+            mmap=mmap,
+            seek=seek,
+            threads=threads,
+            split_size=split_size,
+            limits=limits,
+            has_copies=bool(copies),
+        )
+        log = Log(Handle(options))
+        log._handle.source()
+    finally:
+        copies.remove()
     return log
 
 

@@ -9,10 +9,20 @@ from maplog._spec import Options, Selection, SplitFields
 _Stream: TypeAlias = tuple[str, str | None, int, int, int | None, int | None]
 _Loss: TypeAlias = tuple[str, Path, int, int, str]
 
-__all__ = ["VERSION", "Follower", "Record", "Records", "Source", "Table", "main"]
+__all__ = [
+    "VERSION",
+    "Follower",
+    "Record",
+    "Records",
+    "Source",
+    "Table",
+    "default_spool_limit",
+    "main",
+]
 
 VERSION: str
 
+def default_spool_limit() -> int: ...
 def main(args: list[str]) -> int: ...
 
 @final

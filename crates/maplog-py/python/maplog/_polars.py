@@ -4,16 +4,16 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from maplog._inputs import Inputs
 from maplog._log import open as open_log
 from maplog._query import ArrowStream, Readable
-from maplog._spec import Paths
 
 if TYPE_CHECKING:
     import polars as pl
 
 
 def scan_polars(
-    source: Paths | Readable,
+    source: Inputs | Readable,
     *,
     decode: bool = False,
     fields: str | Iterable[str] | None = None,

@@ -111,6 +111,8 @@ class Query(Readable):
         """
         if self._selection.by_time or self._selection.reverse:
             raise ValueError("a log can be followed only in log order")
+        if self._handle.options.has_copies:
+            raise ValueError("a log from a file object cannot be followed; open it by a path")
         return _follow(Follower(self._handle.source(), self._selection), timeout)
 
     def splits(self, size: int = 128 << 20) -> list[Split]:
@@ -121,7 +123,7 @@ class Query(Readable):
         if size <= 0:
             raise ValueError("the size of a split must be above 0")
         planner = self._handle
-        if size < INDEX_STEP:
+        if size < INDEX_STEP and not planner.options.has_copies:
             planner = Handle(replace(planner.options, split_size=size, uses_index_file=False))
         places = planner.source().splits(self._selection, size)
         return [Split(self._handle, self._selection, place) for place in places]

@@ -27,6 +27,8 @@ class Options:
     threads: int | None
     split_size: int | None
     limits: Mapping[str, int]
+    # Whether some paths were copies of file objects, which are gone and cannot be opened again.
+    has_copies: bool = False
 
 
 @dataclass(frozen=True)
@@ -47,9 +49,12 @@ class Selection:
 
 
 def absolute(paths: Paths) -> tuple[Path, ...]:
-    """Paths that mean the same in a process with another working folder. `-` stays itself."""
+    """Paths that mean the same with another working or home folder. `-` stays itself."""
+    if hasattr(paths, "read") and not isinstance(paths, os.PathLike):
+        raise TypeError("only a log can be a file object; types and an index need a path")
     each = [paths] if isinstance(paths, str | bytes | os.PathLike) else paths
-    return tuple(Path(it) if it == "-" else Path(it).absolute() for it in map(os.fsdecode, each))
+    expanded = (os.path.expanduser(os.fsdecode(it)) for it in each)
+    return tuple(Path(it) if it == "-" else Path(it).absolute() for it in expanded)
 
 
 def included(first: int | None, last: int | None) -> tuple[int, int]:
