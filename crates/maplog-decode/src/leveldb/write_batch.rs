@@ -53,6 +53,31 @@ fn marker(tag: u8) -> Option<(&'static str, Strings)> {
     })
 }
 
+/// Hands out the sequence numbers that a record by itself can vouch for.
+struct Sequences {
+    /// `None` after a commit, which takes a number for each change of a transaction that lies in an
+    /// earlier record.
+    next: Option<u64>,
+    /// Prepared changes are numbered only when they are committed.
+    is_preparing: bool,
+}
+
+impl Sequences {
+    fn take(&mut self) -> Option<u64> {
+        let next = self.next.as_mut().filter(|_| !self.is_preparing)?;
+        Some(std::mem::replace(next, next.wrapping_add(1)))
+    }
+
+    fn pass(&mut self, marker: &str) {
+        match marker {
+            "begin_prepare" => self.is_preparing = true,
+            "end_prepare" => self.is_preparing = false,
+            "commit" => self.next = None,
+            _ => {}
+        }
+    }
+}
+
 /// A struct for each operation.
 pub(crate) fn decode<'a>(
     payload: &'a [u8],
@@ -62,6 +87,7 @@ pub(crate) fn decode<'a>(
     let mut input = Input(payload);
     let (first, claimed) = (u64::from_le_bytes(input.array()?), u32::from_le_bytes(input.array()?));
     let (mut operations, mut changes) = (Vec::new(), 0);
+    let mut sequences = Sequences { next: Some(first), is_preparing: false };
     while !input.is_empty() {
         budget.spend(1 + NAMES.len())?;
         let tag = input.byte()?;
@@ -75,11 +101,11 @@ pub(crate) fn decode<'a>(
             family = Value::number(
                 id.map_err(|_| DecodeError::malformed("a column family is too high"))?,
             );
-            sequence = Value::number(first.wrapping_add(changes));
+            sequence = sequences.take().map_or(Value::Null, Value::number);
             changes += 1;
             (name, strings)
         } else {
-            marker(tag).ok_or_else(unknown)?
+            marker(tag).inspect(|(name, _)| sequences.pass(name)).ok_or_else(unknown)?
         };
         let mut string = || input.counted().map(Value::bytes);
         let (key, value) = match strings {

@@ -151,6 +151,24 @@ fn a_block_log_of_unknown_purpose_is_told_by_its_records() {
 }
 
 #[test]
+fn a_prepared_change_has_no_sequence_and_uses_none_up() {
+    let sequences = |changes: u32, operations: &[u8]| {
+        let batch = [&7_u64.to_le_bytes()[..], &changes.to_le_bytes(), operations].concat();
+        let log = open("000004.log", block_log_of(false, &[batch]));
+        let value: serde_json::Value = outcome(&log, Decoder::new()).parse().unwrap();
+        let puts = value.as_array().unwrap().iter().filter(|it| it["op"] == "put");
+        Vec::from_iter(puts.map(|it| it["sequence"].as_u64()))
+    };
+    let (put, end, commit) = (&b"\x01\x01k\x01v"[..], b"\x0a\x01t", b"\x0b\x01t");
+    for begin in [b"\x09", b"\x12", b"\x13"] {
+        let group = [put, begin, put, put, end, put].concat();
+        assert_eq!(sequences(4, &group), [Some(7), None, None, Some(8)]);
+    }
+    assert_eq!(sequences(2, &[put, commit, put].concat()), [Some(7), None]);
+    assert_eq!(sequences(1, &[b"\x0c\x01t", put].concat()), [Some(7)]);
+}
+
+#[test]
 fn values_borrow_from_the_map() {
     let log = open("segment", segment_of(&[b"\0\x53\x75\xa0\x04body"]));
     let (record, mut decoder) = (log.records().next().unwrap().unwrap(), Decoder::new());
