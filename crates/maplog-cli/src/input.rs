@@ -31,6 +31,9 @@ pub(crate) struct InputArgs {
     /// Read the files into a temporary copy instead of mapping them, as for a network file system
     #[arg(long, global = true)]
     no_mmap: bool,
+    /// Search inside damaged LevelDB blocks too; a log in a damaged payload may then be read as records
+    #[arg(long, global = true)]
+    salvage: bool,
     /// The index file, in place of the one in the cache folder
     #[arg(long, global = true, value_name = "FILE")]
     index: Option<PathBuf>,
@@ -102,6 +105,7 @@ impl InputArgs {
             .limits(self.limits())
             .seek(!self.no_seek)
             .mmap(!self.no_mmap)
+            .salvage(self.salvage)
             .guard(true);
         if let Some(path) = &self.index {
             options = options.index_file(IndexFile::At(path.clone()));

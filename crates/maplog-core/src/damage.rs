@@ -34,6 +34,10 @@ pub enum DamageKind {
     OverLimit,
     /// The file was cut short or written over after it was opened or indexed.
     Changed,
+    /// What look like intact records were passed over, because damage hides where the first starts.
+    Skipped,
+    /// The format's own index does not list what the log holds, so its software would not read it.
+    BadIndex,
 }
 
 impl DamageKind {
@@ -51,6 +55,8 @@ impl DamageKind {
         Self::BadPayload,
         Self::OverLimit,
         Self::Changed,
+        Self::Skipped,
+        Self::BadIndex,
     ];
 
     /// The name in JSON output, such as `torn_tail`.
@@ -68,6 +74,8 @@ impl DamageKind {
             Self::BadPayload => "bad_payload",
             Self::OverLimit => "over_limit",
             Self::Changed => "changed",
+            Self::Skipped => "skipped",
+            Self::BadIndex => "bad_index",
         }
     }
 }

@@ -55,7 +55,9 @@ pub fn any_bytes(format: Format, input: &[u8]) {
     let name = dice.pick(&["000012.log", "00000000000000000000.segment", "log"]);
     for bytes in [Some(input.to_vec()), mend_checksums(format, input)].into_iter().flatten() {
         // Bytes that start as gzip may still be too much to spool.
-        if let Ok(log) = options(dice).format(format).open_bytes(name, bytes) {
+        if let Ok(log) =
+            options(dice).salvage(dice.pick(&[false, true])).format(format).open_bytes(name, bytes)
+        {
             check_all(&log, dice);
         }
     }

@@ -35,6 +35,14 @@ impl OpenOptions {
         self
     }
 
+    /// Tries every position of a damaged LevelDB block for an intact record, where the default goes on
+    /// at the next block. If the damaged record carried another log as its payload, that log's records
+    /// are then taken for this one's. Other formats are read as without it.
+    pub fn salvage(mut self, salvage: bool) -> Self {
+        self.0.source.salvage = salvage;
+        self
+    }
+
     /// Sets the bytes in a worker's piece, which are rounded up as the format needs. It changes the
     /// speed of a scan and never its result.
     pub fn split_size(mut self, bytes: usize) -> Self {

@@ -74,6 +74,7 @@ pub(crate) struct FileContext<'a> {
     pub(crate) name: &'a str,
     pub(crate) sidecar: Option<Bytes>,
     pub(crate) set: &'a SetContext,
+    pub(crate) salvage: bool,
 }
 
 /// What a file's folder says about it.

@@ -44,7 +44,13 @@ impl LogFile {
         };
         // Only an empty file has no format, and any reader finds nothing in that.
         let rules = format.unwrap_or(Format::Lcm).rules();
-        let context = FileContext { bytes: &bytes, name: &name, sidecar, set: &member.set };
+        let context = FileContext {
+            bytes: &bytes,
+            name: &name,
+            sidecar,
+            set: &member.set,
+            salvage: options.salvage,
+        };
         let framing = rules.framing(context);
         bytes.expect(Access::Sequential);
         Ok(Self {

@@ -36,6 +36,8 @@ pub struct SourceOptions {
     pub guard: bool,
     /// Whether to read files into a private copy instead of mapping them.
     pub copy: bool,
+    /// Whether to search damaged LevelDB blocks for intact records.
+    pub salvage: bool,
 }
 
 /// Something about a file that is worth telling the user, but is not damage.

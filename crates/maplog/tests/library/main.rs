@@ -18,6 +18,7 @@ mod properties;
 mod queries;
 mod real_logs;
 mod rewrite;
+mod salvage;
 mod splits;
 mod support;
 mod tables;

@@ -47,8 +47,7 @@ impl<'a> Reader<'a> {
             return Some(Err(self.lose_until(later, DamageKind::BadLength, reason)));
         }
         let Some(event) = Event::at(bytes, start) else {
-            let reason = "the file ends inside an event";
-            return Some(Err(self.lose_until(bytes.len(), DamageKind::TornTail, reason)));
+            return Some(Err(self.lose_the_rest()));
         };
         let last_sector = (claimed_end - 1) / SECTOR * SECTOR;
         if last_sector > start && is_zero(tail(head(bytes, claimed_end + SYNC.len()), last_sector))
@@ -60,6 +59,19 @@ impl<'a> Reader<'a> {
         }
         self.position = claimed_end;
         Some(Ok(event))
+    }
+
+    /// Deals with an event that passes the end of the file, and holds only older ones if any.
+    fn lose_the_rest(&mut self) -> Flaw {
+        let end = self.bytes.len();
+        let last = confirmed_within(self.bytes, self.position + 1..end).last();
+        if last.is_some_and(|event| event.end() == end) {
+            let reason = "the event is cut short, or its length is wrong. Older events run from inside \
+                          it to the end of the file; they may be its payload, and are not read";
+            self.lose_until(end, DamageKind::BadLength, reason)
+        } else {
+            self.lose_until(end, DamageKind::TornTail, "the file ends inside an event")
+        }
     }
 
     /// Skips to the next confirmed event. Zeros up to the end of the file are only padding.

@@ -98,7 +98,7 @@ impl<'a> Blocks<'a> {
     }
 
     #[inline]
-    fn is_stale(&self, fragment: &Fragment<'_>) -> bool {
+    pub(super) fn is_stale(&self, fragment: &Fragment<'_>) -> bool {
         match (fragment.header_kind(), self.dialect.log_number) {
             (_, None) => false,
             (HeaderKind::Plain, _) => {
@@ -158,11 +158,20 @@ impl<'a> Blocks<'a> {
     }
 
     /// Every intact fragment that can safely be reached from `position`.
-    pub(super) fn intact_from(self, mut position: usize) -> impl Iterator<Item = Fragment<'a>> {
+    pub(super) fn intact_from(self, position: usize) -> impl Iterator<Item = Fragment<'a>> {
+        self.found_from(position, move |position| self.first_or_next(position))
+    }
+
+    /// Every fragment from `position` on that `find` gives, which looks no further than a block's end.
+    pub(super) fn found_from(
+        self,
+        mut position: usize,
+        mut find: impl FnMut(usize) -> Option<Fragment<'a>>,
+    ) -> impl Iterator<Item = Fragment<'a>> {
         position = position.max(self.dialect.first_fragment());
         std::iter::from_fn(move || {
             while position < self.bytes.len() {
-                if let Some(fragment) = self.first_or_next(position) {
+                if let Some(fragment) = find(position) {
                     position = self.after(fragment.end());
                     return Some(fragment);
                 }

@@ -99,6 +99,7 @@ impl Rules for Files {
                 _ => named,
             },
             other_number: first_number.filter(|&first| Some(first) != dialect.log_number),
+            salvage: file.salvage,
         })
     }
 }

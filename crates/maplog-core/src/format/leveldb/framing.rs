@@ -1,6 +1,6 @@
 use std::ops::Range;
 
-use super::blocks::Blocks;
+use super::blocks::{Blocks, Cause, Defect};
 use super::layout::BLOCK_SIZE;
 use super::plain::PlainRecords;
 use super::{Checksum, Dialect, Fragment, HeaderKind, Reader, Record, Role};
@@ -26,6 +26,7 @@ pub(crate) struct LogFraming {
     pub(super) purpose: Purpose,
     /// The number in the first fragment, where it is not the one in the file's name.
     pub(super) other_number: Option<u32>,
+    pub(super) salvage: bool,
 }
 
 impl Framing for LogFraming {
@@ -108,11 +109,12 @@ impl Framing for LogFraming {
     }
 
     fn reader<'a>(&'a self, bytes: &'a [u8]) -> NativeReader<'a> {
-        NativeReader::LevelDb(Reader::new(bytes, self.dialect))
+        NativeReader::LevelDb(Reader::new(bytes, self.dialect).salvaging(self.salvage))
     }
 
     fn walker<'a>(&'a self, stretch: &Stretch<'a>) -> Box<dyn Walk + Send + 'a> {
-        Box::new(Reader::resume(stretch.file.bytes(), self.dialect, stretch.range.start))
+        let reader = Reader::resume(stretch.file.bytes(), self.dialect, stretch.range.start);
+        Box::new(reader.salvaging(self.salvage))
     }
 
     #[inline(always)]
@@ -138,12 +140,19 @@ impl Framing for LogFraming {
         start < bytes.len() && Blocks::new(bytes, self.dialect).chain_at(start).is_ok()
     }
 
+    /// Salvage mode would take a log in the payload of a half-written record for this one.
+    fn is_unfinished(&self, bytes: &[u8], start: usize) -> bool {
+        let chain = || Blocks::new(bytes, self.dialect).chain_at(start);
+        self.salvage && chain().is_err_and(|it| it.cause == Cause::Fragment(Defect::Cut))
+    }
+
     fn dialect_key(&self) -> Vec<u8> {
         let Dialect { checksum, header, log_number, compression, shifted_blocks, swanlab_version } =
             self.dialect;
         let flags =
             [checksum as u8, header as u8, compression.is_some().into(), shifted_blocks.into()];
-        [&flags, &log_number.unwrap_or(0).to_le_bytes(), swanlab_version.as_slice()].concat()
+        let mode: &[u8] = if self.salvage { b"salvage" } else { b"" };
+        [&flags, &log_number.unwrap_or(0).to_le_bytes(), swanlab_version.as_slice(), mode].concat()
     }
 
     #[inline(always)]

@@ -17,9 +17,11 @@ mod fragment;
 mod framing;
 pub mod layout;
 mod plain;
+mod range_crc;
 mod reader;
 mod record;
 mod recovery;
+mod search;
 
 pub use checksum::Checksum;
 pub use dialect::{Dialect, HeaderKind};

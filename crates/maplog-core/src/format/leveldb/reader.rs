@@ -8,7 +8,7 @@ use super::layout::{
     BLOCK_SIZE, COMPRESSION, IGNORABLE, PREDECESSOR, Predecessor, RECYCLABLE_PREDECESSOR,
     RECYCLABLE_TIMESTAMP_SIZES, TIMESTAMP_SIZES, TimestampSize,
 };
-use super::recovery::recover;
+use super::recovery::Recovery;
 use super::{Dialect, Entry, Fragment, Record};
 use crate::bytes::{is_zero, starts_like};
 use crate::scan::{Adopted, Frame, Step, Walk};
@@ -19,6 +19,7 @@ use crate::{DamageKind, Flaw};
 pub struct Reader<'a> {
     blocks: Blocks<'a>,
     position: usize,
+    recovery: Recovery,
 }
 
 impl<'a> Reader<'a> {
@@ -26,7 +27,7 @@ impl<'a> Reader<'a> {
     pub fn new(bytes: &'a [u8], dialect: Dialect) -> Self {
         let has_header = dialect.file_header().is_some_and(|it| bytes.starts_with(it.as_bytes()));
         let position = if has_header { dialect.first_fragment() } else { 0 };
-        Self { blocks: Blocks::new(bytes, dialect), position }
+        Self { blocks: Blocks::new(bytes, dialect), position, recovery: Recovery::default() }
     }
 
     /// Starts with the first record that begins in block number `block` or later. Fragments that
@@ -42,7 +43,7 @@ impl<'a> Reader<'a> {
         {
             position = blocks.after(rest.end());
         }
-        Self { blocks, position }
+        Self { blocks, position, recovery: Recovery::default() }
     }
 
     /// The dialect that is being read.
@@ -53,6 +54,11 @@ impl<'a> Reader<'a> {
     pub(super) fn resume(bytes: &'a [u8], dialect: Dialect, position: usize) -> Self {
         let start = Self::new(bytes, dialect);
         Self { position: start.position.max(position), ..start }
+    }
+
+    pub(super) fn salvaging(mut self, salvage: bool) -> Self {
+        self.recovery.salvage = salvage;
+        self
     }
 
     #[cold]
@@ -98,6 +104,10 @@ impl<'a> Iterator for Reader<'a> {
         while self.position < self.blocks.bytes.len() {
             let flaw = if self.position < self.blocks.dialect.first_fragment() {
                 self.skip_file_header()
+            } else if self.recovery.must_skip() {
+                let (resume, flaw) = self.recovery.skip(self.position);
+                self.position = resume;
+                flaw
             } else {
                 match self.blocks.chain_at(self.position) {
                     Ok(chain) => {
@@ -112,7 +122,8 @@ impl<'a> Iterator for Reader<'a> {
                         });
                     }
                     Err(broken) => {
-                        let (resume, flaw) = recover(self.blocks, self.position, broken);
+                        let (resume, flaw) =
+                            self.recovery.recover(self.blocks, self.position, broken);
                         self.position = resume;
                         flaw
                     }
@@ -140,6 +151,9 @@ impl Walk for Reader<'_> {
     }
 
     fn adopt(&mut self, frames: &mut [Frame], end: usize) -> Adopted {
+        if self.recovery.must_skip() {
+            return Adopted::default();
+        }
         self.position = end;
         Adopted::records(frames.len())
     }

@@ -1,21 +1,88 @@
 //! Where to go on after a broken record, and whether anything was lost.
 
+use std::ops::Range;
+
 use memchr::memmem;
 
-use super::HeaderKind;
 use super::blocks::{Blocks, Break, Cause, Defect, closed_log_number};
 use super::fragment::interpret;
 use super::layout::{Header, RECYCLABLE_TIMESTAMP_SIZES, TIMESTAMP_SIZES};
+use super::search::Search;
+use super::{Fragment, HeaderKind};
 use crate::bytes::{head, is_zero, overlay, tail};
 use crate::{DamageKind, Flaw};
 
 /// How many look-alikes of the current log's headers are checksummed in a stale tail.
 const MAX_LOOK_ALIKES: usize = 256;
 
-/// Deals with the record at `start`, which broke. Returns where reading goes on, and the loss.
-#[cold]
-pub(super) fn recover(blocks: Blocks<'_>, start: usize, broken: Break) -> (usize, Option<Flaw>) {
-    let flaw = |end: usize, (kind, reason)| Some(Flaw::new(kind, start..end, reason));
+/// The rule for going on after damage, and what it remembers.
+#[derive(Clone, Default)]
+pub(super) struct Recovery {
+    /// Whether damaged blocks are searched.
+    pub(super) salvage: bool,
+    search: Search,
+    /// The end of the intact records that the reader stands at, but must pass over.
+    skip_until: Option<usize>,
+}
+
+impl Recovery {
+    /// Whether the next step must be [`skip`](Self::skip).
+    #[inline]
+    pub(super) fn must_skip(&self) -> bool {
+        self.skip_until.is_some()
+    }
+
+    /// Passes over the rest of a loss that was reported in two parts.
+    #[cold]
+    pub(super) fn skip(&mut self, start: usize) -> (usize, Option<Flaw>) {
+        let end = self.skip_until.take().unwrap_or(start);
+        let reason = format!("the zeros hide where the next record starts; {}", advice(start));
+        (end, Some(Flaw::new(DamageKind::Skipped, start..end, reason)))
+    }
+
+    /// Deals with the record at `start`, which broke. Returns where reading goes on, and the loss.
+    #[cold]
+    pub(super) fn recover(
+        &mut self,
+        blocks: Blocks<'_>,
+        start: usize,
+        broken: Break,
+    ) -> (usize, Option<Flaw>) {
+        if self.salvage {
+            let found = blocks.found_from(broken.at, |at| self.search.rest_of_block(blocks, at));
+            return resume_among(found, blocks, start, broken);
+        }
+        let (resume, loss) = resume_among(blocks.intact_from(broken.at), blocks, start, broken);
+        let Some(record) =
+            loss.as_ref().and_then(|_| self.search.preview(blocks, broken.at, resume))
+        else {
+            return (resume, loss);
+        };
+        if broken.cause == Cause::Fragment(Defect::Zeros) {
+            // One loss would say that the records are zeros too.
+            self.skip_until = Some(resume);
+            return (record, Some(describe(blocks, start..record, broken)));
+        }
+        let loss = describe(blocks, start..resume, broken);
+        let reason = format!("{}; {}", loss.reason(), advice(record));
+        (resume, Some(Flaw::new(loss.kind(), start..resume, reason)))
+    }
+}
+
+fn advice(record: usize) -> String {
+    format!("--salvage would read the intact records from byte {record}")
+}
+
+/// Goes on at the first of the `intact` fragments that continues no record.
+fn resume_among<'a>(
+    intact: impl Iterator<Item = Fragment<'a>>,
+    blocks: Blocks<'a>,
+    start: usize,
+    broken: Break,
+) -> (usize, Option<Flaw>) {
+    let lost = |end| Some(describe(blocks, start..end, broken));
+    let torn =
+        |end| Some(Flaw::new(DamageKind::TornTail, start..end, "the log ends inside a record"));
     let file_end = blocks.bytes.len();
     if broken.cause == Cause::NoEnd
         && broken.at == blocks.after(start + blocks.dialect.header.size())
@@ -30,49 +97,56 @@ pub(super) fn recover(blocks: Blocks<'_>, start: usize, broken: Break) -> (usize
     }
 
     let mut orphans_end = None;
-    for fragment in blocks.intact_from(broken.at) {
+    for fragment in intact {
         if !fragment.continues_record() {
-            return (fragment.start(), flaw(fragment.start(), describe(broken.cause)));
+            return (fragment.start(), lost(fragment.start()));
         }
         orphans_end = Some(fragment.end());
     }
 
-    let torn = (DamageKind::TornTail, "the log ends inside a record");
     let recycled = blocks.dialect.header != HeaderKind::Plain;
-    let loss = match (orphans_end, broken.cause) {
-        (Some(end), cause) => flaw(if recycled { end } else { file_end }, describe(cause)),
-        (None, _) if broken.at == start && ends_cleanly(blocks, start) => None,
-        (None, cause) if recycled && holds_current_fragment(blocks, broken.at + 1) => {
-            flaw(file_end, describe(cause))
-        }
-        (None, cause) if recycled => match claimed_end(blocks, broken.at) {
-            Some(end) if end == file_end => flaw(end, describe(cause)),
-            Some(end) => flaw(end.min(file_end), torn),
-            None if broken.at > start => flaw(broken.at.min(file_end), torn),
+    let loss = match orphans_end {
+        Some(end) => lost(if recycled { end } else { file_end }),
+        None if broken.at == start && ends_cleanly(blocks, start) => None,
+        None if recycled && holds_current_fragment(blocks, broken.at + 1) => lost(file_end),
+        None if recycled => match claimed_end(blocks, broken.at) {
+            Some(end) if end == file_end => lost(end),
+            Some(end) => torn(end.min(file_end)),
+            None if broken.at > start => torn(broken.at.min(file_end)),
             None if tail(blocks.bytes, start).len() < blocks.dialect.header.size() => {
-                flaw(file_end, torn)
+                torn(file_end)
             }
             None => None,
         },
-        (None, cause) if is_torn(blocks, broken.at, cause) => flaw(file_end, torn),
-        (None, cause) => flaw(file_end, describe(cause)),
+        None if is_torn(blocks, broken.at, broken.cause) => torn(file_end),
+        None => lost(file_end),
     };
     (file_end, loss)
 }
 
-fn describe(cause: Cause) -> (DamageKind, &'static str) {
-    match cause {
+fn describe(blocks: Blocks<'_>, lost: Range<usize>, broken: Break) -> Flaw {
+    let (kind, reason) = match broken.cause {
         Cause::NoStart => (DamageKind::Incomplete, "the start of this record is missing"),
         Cause::NoEnd => (DamageKind::Incomplete, "the end of this record is missing"),
         Cause::Fragment(Defect::Checksum) => {
             (DamageKind::BadChecksum, "a fragment fails its checksum")
         }
-        Cause::Fragment(Defect::Overlong | Defect::Cut) => {
+        Cause::Fragment(Defect::Overlong) => {
             (DamageKind::BadLength, "a fragment's length passes the end of its block")
         }
-        Cause::Fragment(Defect::Zeros) => (DamageKind::Zeroed, "zeros stand in place of fragments"),
+        Cause::Fragment(Defect::Cut) => {
+            (DamageKind::BadLength, "a fragment is cut short, or its length is wrong")
+        }
         Cause::Fragment(Defect::Stale) => (DamageKind::Garbage, "these bytes are not of this log"),
-    }
+        Cause::Fragment(Defect::Zeros) => {
+            let rest = tail(head(blocks.bytes, lost.end), broken.at);
+            // A header whose length and type are zero may have kept its checksum.
+            let zeros = rest.iter().skip_while(|&&it| it != 0).take_while(|&&it| it == 0).count();
+            let reason = format!("{zeros} bytes of zeros stand in place of fragments");
+            return Flaw::new(DamageKind::Zeroed, lost, reason);
+        }
+    };
+    Flaw::new(kind, lost, reason)
 }
 
 /// RocksDB fills the rest of a block with zeros when a timestamp-size fragment does not fit.

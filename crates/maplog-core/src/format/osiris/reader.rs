@@ -174,7 +174,8 @@ impl<'a> Reader<'a> {
         let rest = tail(self.segment.bytes, chunk.data_end() - 1);
         match defect {
             Defect::Checksum if rest.len() > 1 && self.is_padding(rest) => {
-                self.lose(chunk.start() + 1, DamageKind::TornTail, "zeros start inside a chunk")
+                let range = self.skip_to_chunk(chunk.start() + 1);
+                self.torn(range, "zeros start inside a chunk")
             }
             Defect::Checksum => {
                 self.lose(chunk.start() + 1, DamageKind::BadChecksum, "the chunk fails its CRC")
@@ -204,12 +205,8 @@ impl<'a> Reader<'a> {
         let cut = chunk.trailer().len() < chunk.header().trailer_length.get() as usize;
         let flaw = self.lose(self.position, DamageKind::BadLength, "a chunk's trailer is damaged");
         if cut && self.finished {
-            let range = chunk.data_end()..self.position;
-            return Flaw::new(
-                DamageKind::TornTail,
-                range,
-                "the file ends inside a chunk's trailer",
-            );
+            return self
+                .torn(chunk.data_end()..self.position, "the file ends inside a chunk's trailer");
         }
         flaw
     }
@@ -223,19 +220,23 @@ impl<'a> Reader<'a> {
             return self.finish(start);
         }
         if !std::mem::replace(&mut self.begun, true) {
-            let torn = starts_like(rest, SEGMENT_HEADER.as_bytes());
-            let kind = if torn { DamageKind::TornTail } else { DamageKind::BadHeader };
             // The search starts at 0, where a chunk stands if the file lost its front.
-            return Some(self.lose(0, kind, "the segment's header is damaged"));
+            let (range, reason) = (self.skip_to_chunk(0), "the segment's header is damaged");
+            return Some(if starts_like(rest, SEGMENT_HEADER.as_bytes()) {
+                self.torn(range, reason)
+            } else {
+                Flaw::new(DamageKind::BadHeader, range, reason)
+            });
         }
         let has_header = plausible_header(rest, 0).is_some();
         let has_magic = matches!(rest.first(), Some(&(CHUNK_MAGIC | SPEC_CHUNK_MAGIC)));
         let range = self.skip_to_chunk(start + 1);
-        let (kind, reason) = if self.finished
+        if self.finished
             && (has_header || has_magic && is_zero(tail(rest, size_of::<ChunkHeader>())))
         {
-            (DamageKind::TornTail, "the file ends inside a chunk")
-        } else if has_header {
+            return Some(self.torn(range, "the file ends inside a chunk"));
+        }
+        let (kind, reason) = if has_header {
             (DamageKind::BadLength, "the chunk's length passes the end of the file")
         } else if is_zero(head(rest, range.len())) {
             (DamageKind::Zeroed, "zeros stand between chunks")
@@ -258,6 +259,17 @@ impl<'a> Reader<'a> {
         let reason =
             format!("the index lists chunks from offset {expected} that the segment lacks");
         Some(Flaw::new(DamageKind::Missing, end..end, reason))
+    }
+
+    /// The segment ends early. That is no tail if the stream goes on beyond offsets that it lacks.
+    fn torn(&self, range: std::ops::Range<usize>, reason: &'static str) -> Flaw {
+        match self.expected.zip(self.segment.successor).filter(|(first, end)| first < end) {
+            Some((first, end)) => {
+                let reason = format!("{reason}, and offsets {first} to {} are lost", end - 1);
+                Flaw::new(DamageKind::Incomplete, range, reason)
+            }
+            None => Flaw::new(DamageKind::TornTail, range, reason),
+        }
     }
 
     fn lose(&mut self, search_from: usize, kind: DamageKind, reason: &'static str) -> Flaw {

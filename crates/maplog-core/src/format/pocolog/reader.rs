@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use memchr::{memchr2_iter, memmem};
+use memchr::{memchr_iter, memchr2_iter, memmem};
 
 use super::block::{claimed_end, sample_at, sample_shaped};
 use super::layout::{
@@ -157,7 +157,11 @@ impl<'a> Reader<'a> {
         };
         let cut_short = overlay::<BlockHeader>(lost, 0)
             .is_none_or(|(header, _)| claimed_end(0, header) > lost.len());
-        if is_last && (cut_short || lost.last() == Some(&0)) {
+        if is_last && cut_short && ends_with_sample(tail(lost, 1)) {
+            let reason = "the block is cut short, or its sizes are wrong. Samples run from inside it to \
+                          the end of the file; they may be its data, and are not read";
+            (DamageKind::BadLength, reason)
+        } else if is_last && (cut_short || lost.last() == Some(&0)) {
             (DamageKind::TornTail, "the file ends inside a block")
         } else if !matches!(rest, [0x00 | 0xFF, ..]) {
             (DamageKind::Garbage, "no block starts here")
@@ -167,6 +171,12 @@ impl<'a> Reader<'a> {
             (DamageKind::BadLength, "the block's sizes disagree")
         }
     }
+}
+
+fn ends_with_sample(bytes: &[u8]) -> bool {
+    memchr_iter(SAMPLE_BLOCK, bytes).any(|start| {
+        sample_at(bytes, start).is_some_and(|(it, _)| claimed_end(start, &it.block) == bytes.len())
+    })
 }
 
 impl<'a> Iterator for Reader<'a> {
