@@ -75,9 +75,15 @@ pub(crate) struct Inflater {
     gzip: Option<GzDecoder<Input>>,
     snappy: Option<snap::read::FrameDecoder<Input>>,
     lz4: Option<([u8; 2], lz4_flex::frame::FrameDecoder<Input>)>,
+    largest_input: usize,
 }
 
 impl Inflater {
+    /// The most that a decompressor may hold a copy of.
+    pub(crate) fn largest_input(&self) -> usize {
+        self.largest_input
+    }
+
     /// Replaces `output` with what `input` inflates to.
     ///
     /// The output grows with the bytes really produced: no size that a file claims is trusted.
@@ -89,6 +95,7 @@ impl Inflater {
         limit: u64,
     ) -> Result<(), InflateError> {
         output.clear();
+        self.largest_input = self.largest_input.max(input.len());
         let outcome = match codec {
             Codec::Zlib => self.zlib(input, output, limit),
             Codec::Zstd => self.zstd(input, output, limit),

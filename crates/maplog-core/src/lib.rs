@@ -21,6 +21,7 @@ mod payload;
 mod progress;
 mod record;
 pub mod scan;
+mod shared_buffer;
 mod source;
 
 pub use codec::Codec;
@@ -33,4 +34,6 @@ pub use locator::Locator;
 pub use payload::{PayloadBuffer, Pieces};
 pub use progress::{Progress, ProgressHook, Stage};
 pub use record::Record;
-pub use source::{Access, Bytes, LogFile, Notice, Source, SourceOptions, Stamp, names};
+pub use source::{
+    Access, Bytes, HeldFile, LogFile, Notice, Source, SourceOptions, Stamp, fingerprint, names,
+};

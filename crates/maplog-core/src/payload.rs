@@ -1,6 +1,5 @@
 //! From the bytes as a format stores them to a whole payload.
 
-use std::cell::Cell;
 use std::fmt;
 use std::ops::Range;
 
@@ -124,14 +123,9 @@ impl PayloadBuffer {
         Self::default()
     }
 
-    /// Lends this thread's own buffer, so that calls without one inflate a sub-batch only once.
-    pub(crate) fn with_shared<T>(work: impl FnOnce(&mut Self) -> T) -> T {
-        thread_local!(static SHARED: Cell<Option<Box<PayloadBuffer>>> = const { Cell::new(None) });
-        let mut buffer = SHARED.try_with(Cell::take).ok().flatten().unwrap_or_default();
-        let result = work(&mut buffer);
-        // This fails only while the thread ends, when the buffer is of no more use.
-        let _ = SHARED.try_with(|shared| shared.set(Some(buffer)));
-        result
+    /// Roughly the memory that it keeps.
+    pub(crate) fn footprint(&self) -> usize {
+        self.joined.capacity() + self.inflated.capacity() + self.inflater.largest_input()
     }
 
     pub(crate) fn assemble<'b>(

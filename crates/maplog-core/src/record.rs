@@ -150,7 +150,9 @@ impl<'a> Record<'a> {
     pub fn payload(&self) -> Result<Cow<'a, [u8]>, Damage> {
         match self.as_slice() {
             Some(bytes) => Ok(Cow::Borrowed(bytes)),
-            None => PayloadBuffer::with_shared(|buffer| Ok(self.assemble(buffer)?.to_vec().into())),
+            None => PayloadBuffer::with_shared(self.file, |buffer| {
+                Ok(self.assemble(buffer)?.to_vec().into())
+            }),
         }
     }
 
@@ -208,7 +210,7 @@ impl<'a> Record<'a> {
             Stored::Split { length, .. } if length as u64 <= file.limits().joined_bytes => {
                 Ok(length)
             }
-            _ => PayloadBuffer::with_shared(|buffer| Ok(record.assemble(buffer)?.len())),
+            _ => PayloadBuffer::with_shared(file, |buffer| Ok(record.assemble(buffer)?.len())),
         }
     }
 

@@ -1,12 +1,13 @@
 //! A log's files together with all that is kept between reads of them.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, OnceLock};
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use maplog_core::scan::{Records, Stretch};
 use maplog_core::{Error, ErrorKind, Field, Notice, Source, SourceOptions, Stage};
 
-use crate::index::{self, Index, Table};
+use crate::index::{self, Index, MadeOnce, Table};
 use crate::query::Query;
 use crate::scan::lock;
 
@@ -59,8 +60,10 @@ pub struct OpenLog {
     pub(crate) options: ReadOptions,
     /// What was opened; nothing for bytes in memory.
     pub(crate) paths: Vec<PathBuf>,
-    stored: OnceLock<Option<Table>>,
-    built: OnceLock<Table>,
+    stored: MadeOnce<Option<Table>>,
+    built: MadeOnce<Table>,
+    /// Whether the files were found unchanged after the index was made.
+    is_index_checked: AtomicBool,
     notices: Mutex<Vec<Notice>>,
 }
 
@@ -68,7 +71,15 @@ impl OpenLog {
     /// Takes over `source`, which was opened from `paths`.
     pub fn new(source: Source, paths: Vec<PathBuf>, options: ReadOptions) -> Self {
         let notices = Mutex::new(source.notices().to_vec());
-        Self { source, options, paths, stored: OnceLock::new(), built: OnceLock::new(), notices }
+        Self {
+            source,
+            options,
+            paths,
+            stored: MadeOnce::new(),
+            built: MadeOnce::new(),
+            is_index_checked: AtomicBool::new(false),
+            notices,
+        }
     }
 
     /// The files.
@@ -131,16 +142,27 @@ impl OpenLog {
 
     /// The stored index, brought up to date in memory, if there is a usable one.
     pub fn stored_index(&self) -> Option<Index<'_>> {
-        let table =
-            init_without_blocking(&self.stored, || index::load(self, &self.index_path().ok()?));
+        let table = self.stored.get_or_make(|| index::load(self, &self.index_path().ok()?));
         table.as_ref().map(|table| Index::new(self, table))
     }
 
     /// The stored index, or else one that is built now.
     pub fn index(&self) -> Index<'_> {
-        self.stored_index().unwrap_or_else(|| {
-            Index::new(self, init_without_blocking(&self.built, || index::build(self)))
-        })
+        self.stored_index()
+            .unwrap_or_else(|| Index::new(self, self.built.get_or_make(|| index::build(self))))
+    }
+
+    /// As [`index`](Self::index), but fails if the log changed before that was ready.
+    pub fn checked_index(&self) -> Result<Index<'_>, Error> {
+        let index = self.index();
+        if !self.is_index_checked.load(Ordering::Acquire) {
+            self.check_unchanged()?;
+            for (file, fingerprint) in self.source.files().iter().zip(index.table.fingerprints()) {
+                file.remember_fingerprint(fingerprint);
+            }
+            self.is_index_checked.store(true, Ordering::Release);
+        }
+        Ok(index)
     }
 
     /// An index that can be had without reading the whole log.
@@ -163,13 +185,4 @@ impl OpenLog {
         let first_file = || self.source.files().first().map(maplog_core::LogFile::path);
         self.paths.first().map(PathBuf::as_path).or_else(first_file).unwrap_or(Path::new(""))
     }
-}
-
-/// `make` uses rayon, whose threads run other tasks while they wait. If one of those asked for the
-/// same cell, `get_or_init` would deadlock; this way the work is at worst done twice.
-fn init_without_blocking<T>(cell: &OnceLock<T>, make: impl FnOnce() -> T) -> &T {
-    cell.get().unwrap_or_else(|| {
-        let value = make();
-        cell.get_or_init(|| value)
-    })
 }

@@ -96,15 +96,15 @@ impl Log {
         self.0.query()
     }
 
-    /// The index: the stored one if it is usable, or else one built in memory, in parallel. Later
-    /// calls are free. Nothing is written until [`Index::store`] is called.
+    /// The index: the stored one if it is usable, or else one built in memory, in parallel. Threads
+    /// that ask at once share one, and later calls are free. Nothing is written until [`Index::store`] is called.
     ///
     /// # Errors
     ///
-    /// If a file was cut short or written over meanwhile.
+    /// If a file was cut short or written over before the index was ready. For later changes, there
+    /// is [`check_unchanged`](Self::check_unchanged).
     pub fn index(&self) -> Result<Index<'_>, Error> {
-        let index = self.0.index();
-        self.check_unchanged().map(|()| index)
+        self.0.checked_index()
     }
 
     /// The stored index, with anything new in the log added in memory. `None` if there is none, or

@@ -9,6 +9,7 @@ use super::names::plain_name;
 use super::witness::Witness;
 use super::{Access, Bytes, Member, SourceOptions, Stamp};
 use crate::format::{AnyFraming, FileContext};
+use crate::shared_buffer::LargeBuffers;
 use crate::{
     Codec, Damage, DamageKind, Error, ErrorKind, Flaw, Format, Limits, Locator, NativeReader,
     Record, detect,
@@ -27,6 +28,7 @@ pub struct LogFile {
     limits: Limits,
     stamp: Option<Stamp>,
     witness: Option<Witness>,
+    pub(crate) large_buffers: LargeBuffers,
 }
 
 impl LogFile {
@@ -65,6 +67,7 @@ impl LogFile {
             limits: options.limits,
             stamp,
             witness,
+            large_buffers: LargeBuffers::default(),
         })
     }
 
@@ -110,7 +113,7 @@ impl LogFile {
     ///
     /// If the file was cut short or written over. Appending, renaming and deleting do no harm.
     pub fn check_unchanged(&self) -> Result<(), Error> {
-        let filled_in_place = self.framing.as_dyn().is_filled_in_place(&self.bytes);
+        let filled_in_place = || self.is_filled_in_place();
         let change = self
             .witness
             .as_ref()
@@ -125,10 +128,6 @@ impl LogFile {
     #[inline]
     pub(crate) fn framing(&self) -> &AnyFraming {
         &self.framing
-    }
-
-    pub(super) fn expect(&self, access: Access) {
-        self.bytes.expect(access);
     }
 
     pub(crate) fn spool_flaw(&self) -> Option<&Flaw> {
@@ -213,6 +212,17 @@ impl LogFile {
     /// Whether more bytes could change how the frame or the damage at `start` is read.
     pub fn is_unfinished(&self, start: usize) -> bool {
         self.framing.as_dyn().is_unfinished(&self.bytes, start)
+    }
+
+    /// Whether a writer may be filling the file without changing its size.
+    pub fn is_filled_in_place(&self) -> bool {
+        self.framing.as_dyn().is_filled_in_place(&self.bytes)
+    }
+
+    /// Gives the fingerprint that the file had when it was opened, by which a new modification time
+    /// can be told from new contents.
+    pub fn remember_fingerprint(&self, fingerprint: u32) {
+        self.witness.iter().for_each(|witness| witness.remember(fingerprint));
     }
 
     pub fn damage(&self, flaw: Flaw) -> Damage {

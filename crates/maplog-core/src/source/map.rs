@@ -20,6 +20,10 @@ const MAX_MAPS: usize = 48_000;
 /// For fewer bytes than this, advice costs more than it saves.
 const WORTHWHILE: usize = 16 * 1024;
 
+/// Linux heeds one request to read ahead only up to a size that the disk sets. This is the usual least.
+#[cfg(unix)]
+const REQUEST_LEN: usize = 128 * 1024;
+
 static LIVE_MAPS: AtomicUsize = AtomicUsize::new(0);
 
 /// How many more files this process should map.
@@ -94,7 +98,8 @@ impl Bytes {
         place(range.start)..place(range.end)
     }
 
-    /// Tells the system how the bytes will be read. It matters only for those not yet cached.
+    /// Tells the system how the whole map will be read, by every thread. It matters only for bytes
+    /// that are not yet cached.
     pub fn expect(&self, access: Access) {
         #[cfg(unix)]
         if let Owner::Map(_, map) = &*self.owner {
@@ -111,7 +116,10 @@ impl Bytes {
         if let Owner::Map(_, map) = &*self.owner
             && range.len() >= WORTHWHILE
         {
-            let _ = map.advise_range(Advice::WillNeed, range.start, range.len());
+            for start in range.clone().step_by(REQUEST_LEN) {
+                let _ =
+                    map.advise_range(Advice::WillNeed, start, REQUEST_LEN.min(range.end - start));
+            }
         }
     }
 

@@ -1,8 +1,10 @@
 //! From paths to mapped files whose format and dialect are settled.
 
 mod file;
+pub mod fingerprint;
 mod folder;
 mod guard;
+mod held;
 mod load;
 mod map;
 pub mod names;
@@ -13,9 +15,9 @@ mod witness;
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 pub use file::LogFile;
+pub use held::HeldFile;
 pub use map::{Access, Bytes};
 pub use stamp::Stamp;
 
@@ -84,7 +86,6 @@ struct Member {
 pub struct Source {
     files: Arc<[LogFile]>,
     notices: Vec<Notice>,
-    expects_random: AtomicBool,
 }
 
 impl Source {
@@ -97,6 +98,14 @@ impl Source {
         paths: impl IntoIterator<Item: AsRef<Path>>,
         options: &SourceOptions,
     ) -> Result<Self, Error> {
+        Self::open_files(paths, options).map(|(files, notices)| Self::new(files, notices))
+    }
+
+    /// As [`open`](Self::open), for a caller that puts the files together with others.
+    pub fn open_files(
+        paths: impl IntoIterator<Item: AsRef<Path>>,
+        options: &SourceOptions,
+    ) -> Result<(Vec<LogFile>, Vec<Notice>), Error> {
         if options.guard {
             guard::install();
         }
@@ -113,7 +122,7 @@ impl Source {
         let contents = load::load(&members, options)?;
         let files =
             members.iter().zip(contents).map(|(it, bytes)| LogFile::new(it, bytes, options));
-        Ok(Self::new(files.collect::<Result<_, _>>()?, notices))
+        Ok((files.collect::<Result<_, _>>()?, notices))
     }
 
     /// Opens bytes that are already in memory, as a file called `name` would be.
@@ -136,15 +145,7 @@ impl Source {
         let notice =
             |file: &LogFile| Some(Notice::new(file.path(), file.framing().as_dyn().notice()?));
         notices.extend(files.iter().filter_map(notice));
-        Self { files: files.into(), notices, expects_random: AtomicBool::new(false) }
-    }
-
-    /// Tells the system how the files will be read from now on.
-    pub fn expect(&self, access: Access) {
-        let random = access == Access::Random;
-        if self.expects_random.swap(random, Ordering::Relaxed) != random {
-            self.files.iter().for_each(|file| file.expect(access));
-        }
+        Self { files: files.into(), notices }
     }
 
     /// The files, in log order.

@@ -16,10 +16,11 @@ use super::IndexOrigin;
 use super::encode::{Encoded, Encoder, Tally};
 use super::freshness::{Freshness, name_key};
 use super::layout::{FileEntry, NO_RESUME, ShardEntry};
+use super::once::on_own_pool;
 use super::shard::{Details, Shard};
 use super::table::{Root, Table};
-use crate::OpenLog;
 use crate::scan::{Feed, Scan, lock};
+use crate::{OpenLog, ReadOptions};
 
 /// What is to be done for one file of the log.
 struct Plan<'a> {
@@ -171,14 +172,23 @@ fn reads_the_same(
     records == 0 && losses.next().is_none()
 }
 
-fn carry_out(log: &OpenLog, mut plans: Vec<Plan<'_>>, earlier: Option<&Table>) -> Table {
-    log.source.expect(Access::Sequential);
-    let files = log.source.files();
+fn carry_out(log: &OpenLog, plans: Vec<Plan<'_>>, earlier: Option<&Table>) -> Table {
+    let unread = plans.iter().filter_map(|plan| plan.unread.as_ref());
+    let pieces = unread.map(|it| it.range.len().div_ceil(log.options.split_size.max(1))).sum();
+    on_own_pool(&log.options, pieces, |options| read(log.source.files(), plans, earlier, options))
+}
+
+fn read(
+    files: &[LogFile],
+    mut plans: Vec<Plan<'_>>,
+    earlier: Option<&Table>,
+    options: &ReadOptions,
+) -> Table {
     let stored = earlier.map_or_else(|| Bytes::owned([]), |table| table.stored.clone());
     let stretches = plans.iter_mut().filter_map(|plan| plan.unread.take()).collect();
     let (encoders, mut fresh, mut file) = (Mutex::new(Vec::new()), Vec::new(), 0);
-    let feed = Feed::pieces(stretches, log.options.split_size, None);
-    let Ok(()) = Scan::new(feed, &log.options, false).in_order::<_, Infallible>(
+    let feed = Feed::pieces(stretches, options.split_size, None);
+    let Ok(()) = Scan::new(feed, options, false).in_order::<_, Infallible>(
         |batch| {
             let mut encoder: Encoder<'_> = lock(&encoders).pop().unwrap_or_default();
             let shards =

@@ -1,15 +1,10 @@
 //! Telling whether a file is still the one that was indexed.
 
 use maplog_core::LogFile;
+use maplog_core::fingerprint::{FULLY_READ, fingerprint};
 use maplog_core::names::plain_name;
 
 use super::layout::FileEntry;
-
-/// A fingerprint reads this many evenly spread samples, the first and last bytes among them.
-const SAMPLES: usize = 64;
-const SAMPLE_LEN: usize = 4096;
-/// Up to this size it reads everything instead.
-const FULLY_READ: usize = 4 << 20;
 
 /// How a file compares with its entry in an index.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -25,15 +20,6 @@ pub(super) fn name_key(file: &LogFile) -> u32 {
     crc32c::crc32c(
         &[plain_name(file.path()).as_bytes(), b"/", file.stream().unwrap_or_default()].concat(),
     )
-}
-
-fn fingerprint(bytes: &[u8]) -> u32 {
-    if bytes.len() <= FULLY_READ {
-        return crc32c::crc32c(bytes);
-    }
-    let last = (bytes.len() - SAMPLE_LEN) as u64;
-    let starts = (0..SAMPLES as u64).map(|sample| (last * sample / (SAMPLES as u64 - 1)) as usize);
-    starts.fold(0, |crc, start| crc32c::crc32c_append(crc, &bytes[start..start + SAMPLE_LEN]))
 }
 
 impl FileEntry {

@@ -4,7 +4,7 @@ use std::fmt;
 use std::iter::FusedIterator;
 use std::ops::{self, Bound, RangeBounds, RangeInclusive};
 
-use maplog_core::{Access, Damage, LogFile, Record};
+use maplog_core::{Damage, LogFile, Record};
 use rayon::prelude::*;
 
 use super::build::replace_shards;
@@ -46,13 +46,12 @@ pub enum LookupError {
 #[derive(Clone, Copy)]
 pub struct Index<'a> {
     pub(super) log: &'a OpenLog,
-    pub(super) table: &'a Table,
+    pub(crate) table: &'a Table,
     pub(super) root: Root<'a>,
 }
 
 impl<'a> Index<'a> {
     pub(crate) fn new(log: &'a OpenLog, table: &'a Table) -> Self {
-        log.source.expect(Access::Random);
         Self { log, table, root: table.root() }
     }
 
@@ -94,13 +93,12 @@ impl<'a> Index<'a> {
     pub fn get_checked(&self, number: u64) -> Result<Record<'a>, LookupError> {
         let record = self.get(number)?;
         let (file, frame) = (record.file(), record.locator().frame);
-        file.will_need(frame..record.end());
         if file.is_intact(frame) { Ok(record) } else { Err(file.changed_at(frame).into()) }
     }
 
     /// The records with these numbers, forward or backward. The range is cut to what there is.
     pub fn range(&self, numbers: impl RangeBounds<u64>) -> IndexRecords<'a> {
-        IndexRecords { index: *self, numbers: self.prepare(numbers) }
+        IndexRecords { index: *self, numbers: clamp(numbers, self.len()) }
     }
 
     /// The same as an indexed parallel iterator.
@@ -108,7 +106,7 @@ impl<'a> Index<'a> {
         &self,
         numbers: R,
     ) -> impl IndexedParallelIterator<Item = Result<Record<'a>, Damage>> + use<'a, R> {
-        let (index, numbers) = (*self, self.prepare(numbers));
+        let (index, numbers) = (*self, clamp(numbers, self.len()));
         let count = usize::try_from(numbers.end - numbers.start).unwrap_or(usize::MAX);
         (0..count).into_par_iter().map(move |step| index.item(numbers.start + step as u64))
     }
@@ -155,21 +153,13 @@ impl<'a> Index<'a> {
         Query::new(self.log, Some(*self))
     }
 
-    /// Cuts `numbers` to what there is, and has the system read ahead if they are many.
-    fn prepare(&self, numbers: impl RangeBounds<u64>) -> ops::Range<u64> {
-        const MANY: u64 = 10_000;
-        let numbers = clamp(numbers, self.len());
-        if numbers.end - numbers.start >= MANY {
-            self.log.source.expect(Access::Sequential);
-        }
-        numbers
-    }
-
     #[inline(always)]
     fn find(&self, number: u64) -> Option<Record<'a>> {
         let (shard, entry) = self.root.find(number)?;
         let within = (number - entry.first_record.get()) as usize;
-        self.file_of(entry).record_at(number, self.shard(shard, entry)?.locator(within)?)
+        let locator = self.shard(shard, entry)?.locator(within)?;
+        self.fetch(shard, within, locator.frame);
+        self.file_of(entry).record_at(number, locator)
     }
 
     /// Record `number`, which must be below [`len`](Self::len).

@@ -5,9 +5,11 @@
 mod build;
 mod column;
 mod encode;
+mod fetch;
 mod freshness;
 mod layout;
 mod lookup;
+mod once;
 mod select;
 mod shard;
 mod split;
@@ -17,6 +19,7 @@ mod table;
 
 pub(crate) use build::{build, load};
 pub use lookup::{Index, IndexOrigin, IndexRecords, LookupError};
+pub(crate) use once::MadeOnce;
 pub use split::Split;
 pub(crate) use store::cache_path;
 pub use streams::StreamIndex;

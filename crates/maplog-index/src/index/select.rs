@@ -88,12 +88,7 @@ impl<'a> Index<'a> {
         let (mut wanted, mut check) = (Arc::clone(filter).matcher(), self.checker());
         let candidates = view.map(|view| candidates(view, entry.records.get() as usize, filter));
         let candidates = candidates.unwrap_or_default();
-        let position = |within: Option<&u16>| Some(view?.locator(usize::from(*within?))?.position);
-        if let Some((first, last)) = position(candidates.first()).zip(position(candidates.last()))
-            && last.saturating_sub(first) / candidates.len() < WORTH_READING_THROUGH
-        {
-            file.will_need(first..last);
-        }
+        view.inspect(|&view| self.fetch_candidates(shard, view, &candidates));
         candidates.into_iter().filter_map(move |within| {
             let (within, number) =
                 (usize::from(within), entry.first_record.get() + u64::from(within));
@@ -101,6 +96,19 @@ impl<'a> Index<'a> {
             let item = record.map_or_else(|| index.item(number), Ok);
             if wanted(&item) { Some((within, check(item)?)) } else { None }
         })
+    }
+
+    fn fetch_candidates(&self, shard: usize, view: Shard<'a>, candidates: &[u16]) {
+        let located = |&within: &u16| Some((within.into(), view.locator(within.into())?.frame));
+        let ends = candidates.first().and_then(located).zip(candidates.last().and_then(located));
+        let Some(((first, start), (last, end))) = ends else { return };
+        if end.saturating_sub(start) / candidates.len() < WORTH_READING_THROUGH {
+            self.fetch_all(shard, view, [first, last]);
+        } else {
+            for (within, frame) in candidates.iter().filter_map(located) {
+                self.fetch(shard, within, frame);
+            }
+        }
     }
 
     /// Checks the checksums of records whose index is older than this process's view of the log.

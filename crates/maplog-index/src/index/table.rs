@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use maplog_core::{Bytes, Error, ErrorKind};
 use zerocopy::little_endian::U32;
@@ -141,6 +141,8 @@ pub(crate) struct Table {
     /// Which stored shards have passed their checksum. One is checked at its first use, so that
     /// opening costs the same for any size of log.
     checked: Box<[AtomicBool]>,
+    /// For each shard, the regions of the log that lookups have asked the disk for.
+    pub(super) fetched: Box<[AtomicU64]>,
     /// All shards, read again from the log after one failed its checksum.
     pub(super) replacements: OnceLock<Vec<Vec<u8>>>,
     pub(super) streams: OnceLock<StreamDirectory>,
@@ -187,6 +189,7 @@ impl Table {
             root,
             origin,
             checked,
+            fetched: std::iter::repeat_with(AtomicU64::default).take(shards).collect(),
             replacements: OnceLock::new(),
             streams: OnceLock::new(),
         }
@@ -199,6 +202,11 @@ impl Table {
             }
             _ => Ok(()),
         }
+    }
+
+    /// The fingerprint of each file.
+    pub(crate) fn fingerprints(&self) -> impl Iterator<Item = u32> {
+        self.root().files.iter().map(|entry| entry.fingerprint.get())
     }
 
     pub(super) fn root(&self) -> Root<'_> {

@@ -57,10 +57,11 @@ fn drive<'a, T, C: UnindexedConsumer<T>>(
     consume: impl Fn(C::Folder, Item<'a>) -> C::Folder + Sync,
 ) -> C::Result {
     // A consumer is `Send` but not `Sync`, so the closures get it by unique reference.
-    let (mut for_reducers, mut for_batches, mut left) = (consumer.split_off_left(), consumer, None);
+    let (mut for_reducers, mut left) = (consumer.split_off_left(), None);
+    let mut for_batches = Parts { rest: consumer, groups: 0, waiting: Vec::new() };
     let (reducers, batches, result) = (&mut for_reducers, &mut for_batches, &mut left);
     query.scan().run(
-        move || (!batches.full()).then(|| batches.split_off_left()),
+        move || Some(batches.next()).filter(|part| !part.full()),
         |part, batch| {
             let (ControlFlow::Continue(folder) | ControlFlow::Break(folder)) = batch.try_fold(
                 part.into_folder(),
@@ -83,5 +84,34 @@ fn drive<'a, T, C: UnindexedConsumer<T>>(
             ControlFlow::Continue(())
         },
     );
-    left.unwrap_or_else(|| for_batches.into_folder().complete())
+    left.unwrap_or_else(|| for_batches.rest.into_folder().complete())
+}
+
+/// Any number of parts of a consumer, from left to right.
+///
+/// `find_first` halves a range of numbers at each split, and can stop early only while the halves
+/// differ. So parts come in groups that double in size, each split evenly, and the depth grows with
+/// the logarithm of their number.
+struct Parts<C> {
+    rest: C,
+    groups: u32,
+    /// What is left of the current group, with how often each is yet to be split. The next is last.
+    waiting: Vec<(C, u32)>,
+}
+
+impl<C> Parts<C> {
+    fn next<T>(&mut self) -> C
+    where
+        C: UnindexedConsumer<T>,
+    {
+        let (mut part, splits) = self.waiting.pop().unwrap_or_else(|| {
+            self.groups += 1;
+            (self.rest.split_off_left(), self.groups - 1)
+        });
+        for splits in (0..splits).rev() {
+            let left = part.split_off_left();
+            self.waiting.push((std::mem::replace(&mut part, left), splits));
+        }
+        part
+    }
 }

@@ -3,12 +3,13 @@
 use std::fs::{self, File};
 use std::io::{Seek, SeekFrom, Write};
 use std::path::Path;
+use std::time::{Duration, UNIX_EPOCH};
 
 use maplog::prelude::*;
 use maplog::{DamageKind, ErrorKind, Format, Log, OpenOptions};
 use maplog_testkit::{Dice, Payloads, Specimen, contents};
 
-use crate::support::{Case, append, gzip};
+use crate::support::{Case, append, gzip, lcm_log};
 
 fn cut(path: &Path, size: u64) {
     File::options().write(true).open(path).unwrap().set_len(size).unwrap();
@@ -21,12 +22,7 @@ fn with_each_log(options: &OpenOptions, test: impl Fn(&Specimen, &Path, Log)) {
         let specimen = Specimen::with_records(format, Payloads::Opaque, 1500, &mut Dice::seeded(1));
         let path = specimen.save(folder.path());
         // A later write must get a later time, even where the clock ticks slowly.
-        File::options()
-            .write(true)
-            .open(&path)
-            .unwrap()
-            .set_modified(std::time::UNIX_EPOCH)
-            .unwrap();
+        File::options().write(true).open(&path).unwrap().set_modified(UNIX_EPOCH).unwrap();
         test(&specimen, &path, options.open(&path).unwrap());
     }
 }
@@ -104,6 +100,28 @@ fn writing_over_a_log_is_noticed_even_if_it_ends_up_longer() {
             assert_changed(&log, path);
         }
     });
+}
+
+#[test]
+#[cfg(unix)]
+fn an_indexed_log_tells_a_new_time_from_new_contents() {
+    for records in [10, 6000] {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        append(file.path(), &lcm_log(&vec![(1, &[7; 1000][..]); records]));
+        let touch = |seconds| {
+            file.as_file().set_modified(UNIX_EPOCH + Duration::from_secs(seconds)).unwrap();
+        };
+        touch(1);
+        let log = Log::open(file.path()).unwrap();
+        log.index().unwrap();
+        touch(2);
+        assert!(log.index().is_ok() && log.check_unchanged().is_ok());
+        file.as_file().seek(SeekFrom::Start(100)).unwrap();
+        file.as_file().write_all(b"other bytes").unwrap();
+        touch(3);
+        assert_changed(&log, file.path());
+        assert_changed(&log, file.path());
+    }
 }
 
 #[test]

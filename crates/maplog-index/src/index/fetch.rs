@@ -1,0 +1,81 @@
+//! Asking the disk for the bytes that a lookup is about to touch.
+//!
+//! Left alone, the system reads up to megabytes around each page that is not cached, which suits a
+//! scan. Advice for the whole map would change that for every thread, so lookups advise by range.
+
+use std::sync::atomic::Ordering;
+
+use super::Index;
+use super::shard::Shard;
+
+/// The frames that start within one region of a file are fetched together, and once.
+const REGION_LEN: usize = 32 * 1024;
+/// Beyond this much of a frame, the system's own reading ahead does as well.
+const MOST_AT_ONCE: usize = 4 << 20;
+
+/// A shard has a bit for each region. Regions of a very long piece share bits, which costs only time.
+#[inline(always)]
+fn region_bit(position: usize) -> u64 {
+    1 << (position / REGION_LEN % u64::BITS as usize)
+}
+
+impl<'a> Index<'a> {
+    /// Fetches `frame`, which holds record `within` of `shard`, unless that has been done.
+    #[inline(always)]
+    pub(super) fn fetch(&self, shard: usize, within: usize, frame: usize) {
+        let fetched = self.table.fetched.get(shard);
+        if fetched.is_some_and(|it| it.load(Ordering::Relaxed) & region_bit(frame) == 0) {
+            self.fetch_region(shard, within, frame);
+        }
+    }
+
+    #[cold]
+    fn fetch_region(&self, shard: usize, within: usize, frame: usize) {
+        let (file, bit) = (self.file_of(&self.root.shards[shard]), region_bit(frame));
+        let earlier = self.table.fetched[shard].fetch_or(bit, Ordering::Relaxed);
+        if earlier == 0 {
+            // The check for a cut looks at the file's last page.
+            file.will_need(file.bytes().len().saturating_sub(REGION_LEN / 2)..file.bytes().len());
+        }
+        // Lookups that go from one region to the next are a scan.
+        let neighbours = [(bit << 1) | (bit << 2), (bit >> 1) | (bit >> 2)];
+        if neighbours.into_iter().any(|both| (earlier & both).count_ones() == 2) {
+            return;
+        }
+        let start = frame - frame % REGION_LEN;
+        let end = self.next_frame(shard, within, start.saturating_add(REGION_LEN));
+        file.will_need(start..end.min(start.saturating_add(MOST_AT_ONCE)));
+    }
+
+    /// Fetches records `first` to `last` of a shard, with all between.
+    pub(super) fn fetch_all(&self, shard: usize, view: Shard<'a>, [first, last]: [usize; 2]) {
+        if let Some((first_at, last_at)) = view.locator(first).zip(view.locator(last)) {
+            let file = self.file_of(&self.root.shards[shard]);
+            let end = last_at.frame.min(first_at.frame.saturating_add(MOST_AT_ONCE));
+            file.will_need(first_at.frame..end.max(first_at.frame.saturating_add(REGION_LEN)));
+            self.fetch(shard, last, last_at.frame);
+        }
+    }
+
+    /// Where the first frame from `position` on starts, going by the records after `within`.
+    fn next_frame(&self, shard: usize, within: usize, position: usize) -> usize {
+        let entry = &self.root.shards[shard];
+        let (view, records) = (self.shard(shard, entry), entry.records.get() as usize);
+        let frame_of = |within| Some(view?.locator(within)?.frame);
+        let (mut low, mut high) = (within, records);
+        while low < high {
+            let middle = low.midpoint(high);
+            if frame_of(middle).is_some_and(|it| it < position) {
+                low = middle + 1;
+            } else {
+                high = middle;
+            }
+        }
+        let in_next_shard = || {
+            let (number, next) = self.root.find(entry.end_record())?;
+            (next.file == entry.file).then(|| Some(self.shard(number, next)?.locator(0)?.frame))?
+        };
+        let next = if low < records { frame_of(low) } else { in_next_shard() };
+        next.unwrap_or(usize::MAX).max(position)
+    }
+}
