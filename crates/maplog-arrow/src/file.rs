@@ -32,7 +32,7 @@ pub enum FileFormat {
 pub struct FileWriter<W: Write + Send>(Writer<W>);
 
 enum Writer<W: Write + Send> {
-    Parquet(Box<ArrowWriter<W>>),
+    Parquet(Box<ArrowWriter<Lent<W>>>),
     Ipc(Box<arrow_ipc::writer::FileWriter<W>>),
 }
 
@@ -45,7 +45,7 @@ impl<W: Write + Send> FileWriter<W> {
     pub fn new(output: W, format: FileFormat, schema: SchemaRef) -> io::Result<Self> {
         Ok(Self(match format {
             FileFormat::Parquet => {
-                let writer = ArrowWriter::try_new(output, schema, Some(properties()));
+                let writer = ArrowWriter::try_new(Lent(Some(output)), schema, Some(properties()));
                 Writer::Parquet(Box::new(writer.map_err(from_parquet)?))
             }
             FileFormat::Ipc => {
@@ -81,9 +81,26 @@ impl<W: Write + Send> FileWriter<W> {
     /// Ends the file, which cannot be read until then.
     pub fn finish(self) -> io::Result<W> {
         match self.0 {
-            Writer::Parquet(writer) => writer.into_inner().map_err(from_parquet),
+            Writer::Parquet(mut writer) => {
+                writer.finish().map_err(from_parquet)?;
+                writer.inner_mut().0.take().ok_or_else(|| io::ErrorKind::NotConnected.into())
+            }
             Writer::Ipc(writer) => writer.into_inner().map_err(from_arrow),
         }
+    }
+}
+
+/// An output that can be taken back from Parquet's writer, whose own way of giving it back turns the
+/// system's error into text.
+struct Lent<W>(Option<W>);
+
+impl<W: Write> Write for Lent<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.as_mut().map_or(Ok(0), |output| output.write(bytes))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.as_mut().map_or(Ok(()), Write::flush)
     }
 }
 

@@ -12,6 +12,7 @@ mod failure;
 mod input;
 mod output;
 mod selection;
+mod signals;
 
 use std::ffi::OsString;
 use std::io::Write;

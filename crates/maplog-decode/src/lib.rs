@@ -31,6 +31,7 @@ pub use plan::{ColumnSink, Group, Names, Planned, Sink};
 pub use projection::Projection;
 pub use schema::{Fields, Type};
 pub use survey::Survey;
+pub use typelib::TypelibLayouts;
 pub use value::Value;
 
 type Result<T, E = DecodeError> = std::result::Result<T, E>;

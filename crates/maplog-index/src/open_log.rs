@@ -99,7 +99,8 @@ impl OpenLog {
         lock(&self.notices).clone()
     }
 
-    pub(crate) fn notify(&self, path: &Path, message: impl Into<String>) {
+    /// Adds to the notices, unless they say so already.
+    pub fn notify(&self, path: &Path, message: impl Into<String>) {
         let (notice, mut notices) = (Notice::new(path, message), lock(&self.notices));
         if !notices.contains(&notice) {
             notices.push(notice);

@@ -15,6 +15,7 @@
 #![warn(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
 mod compress;
+mod destination;
 pub mod lcm;
 pub mod leveldb;
 pub mod osiris;
@@ -22,4 +23,5 @@ mod output;
 pub mod pocolog;
 mod rewrite;
 
-pub use rewrite::{Destination, Input, Output, Written, rewrite};
+pub use destination::{Destination, OutputFile, abandon_outputs, is_standard_output, is_stream};
+pub use rewrite::{Input, Output, Written, rewrite};

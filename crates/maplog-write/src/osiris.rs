@@ -188,16 +188,12 @@ impl<W: Write, I: Write> Writer<W, I> {
     /// Writes a chunk of another segment at its own offset. Its counts are made those of its data,
     /// and a damaged trailer is left out.
     pub fn copy_chunk(&mut self, chunk: &Chunk<'_>) -> io::Result<()> {
-        let records = chunk.entries().map(|entry| match entry {
-            Entry::Simple(_) => 1,
-            Entry::SubBatch(batch) => u64::from(batch.header().records.get()),
-        });
         let has_trailer =
             chunk.chunk_type() == ChunkType::User && chunk.tracking().next().is_some();
         let trailer = if has_trailer { chunk.trailer() } else { &[] };
         let header = ChunkHeader {
             entries: (chunk.entries().count() as u16).into(),
-            records: fit::<u32, _>(records.sum::<u64>(), "the number of messages")?.into(),
+            records: fit::<u32, _>(offsets_used(chunk), "the number of messages")?.into(),
             trailer_length: fit::<u32, _>(trailer.len(), "the trailer")?.into(),
             ..*chunk.header()
         };
@@ -232,6 +228,15 @@ impl<W: Write, I: Write> Writer<W, I> {
     pub fn into_inner(self) -> (W, I) {
         (self.segment.inner, self.index)
     }
+}
+
+/// How many offsets the data of `chunk` uses up, whatever its header says.
+pub(crate) fn offsets_used(chunk: &Chunk<'_>) -> u64 {
+    let records = chunk.entries().map(|entry| match entry {
+        Entry::Simple(_) => 1,
+        Entry::SubBatch(batch) => u64::from(batch.header().records.get()),
+    });
+    records.sum()
 }
 
 /// The name, less `.segment` or `.index`, of the files that start at `first_offset`.

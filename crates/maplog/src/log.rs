@@ -142,6 +142,8 @@ impl Log {
     ///
     /// One file gives a file, and a folder or several files a folder. In another order than the
     /// log's, LCM or pocolog records are merged into one file. The output appears whole or not at all.
+    /// What must be known before it is used, such as that a MANIFEST lacks edits, is added to the
+    /// [notices](Self::notices).
     ///
     /// # Errors
     ///
@@ -166,7 +168,9 @@ impl Log {
                 self.0.report_progress(done.min(self.size()));
             }
         });
-        maplog_write::rewrite(&input, items, output, on_damage)
+        let (written, notices) = maplog_write::rewrite(&input, items, output, on_damage)?;
+        notices.iter().for_each(|notice| self.0.notify(notice.path(), notice.message()));
+        Ok(written)
     }
 }
 

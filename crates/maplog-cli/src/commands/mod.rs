@@ -8,3 +8,4 @@ pub(crate) mod index;
 pub(crate) mod info;
 pub(crate) mod rewrite;
 pub(crate) mod verify;
+mod writing;

@@ -1,15 +1,14 @@
 //! `filter` and `recover`, which differ only in whether they select.
 
-use std::io::{self, Write};
 use std::path::PathBuf;
 
 use maplog::write::{Output, Written};
 use maplog::{Log, Query};
 
+use super::writing;
 use crate::console::Console;
 use crate::failure::{Failure, Outcome};
 use crate::input::{InputArgs, Paths};
-use crate::output::escape::Escaped;
 use crate::output::losses::Losses;
 use crate::output::units::count_of;
 use crate::selection::Selection;
@@ -28,10 +27,10 @@ Examples:
 struct Target {
     #[command(flatten)]
     log: Paths,
-    /// The new log: a file for one file or in time order, else a folder
+    /// The new log: a file for one file or in time order, else a folder; - is standard output
     #[arg(long, short, value_name = "OUT")]
     output: PathBuf,
-    /// Replace OUT if it exists. An input is never replaced
+    /// Replace OUT, or this log's files in it. An input or any other file is never replaced
     #[arg(long)]
     force: bool,
 }
@@ -82,11 +81,15 @@ fn write<'a>(
     input: &InputArgs,
     console: &Console,
 ) -> Result<Outcome, Failure> {
+    if writing::is_our_terminal(&target.output) {
+        return Err(writing::binary_to_terminal());
+    }
+    writing::prepare(&target.output, console)?;
     let mut output = Output::new(&target.output);
     output.replace = target.force;
     let mut losses = Losses::new(console, input);
     let Written { records, unchosen, skipped_offsets, .. } =
-        log.write(query, &output, |loss| losses.report(&loss))?;
+        log.write(query, &output, |loss| losses.report(&loss)).map_err(writing::failure)?;
     let outcome = losses.finish();
     if skipped_offsets > 0 {
         let offsets = count_of(skipped_offsets, "offset", "offsets");
@@ -98,7 +101,7 @@ fn write<'a>(
             count_of(unchosen, "message", "messages")
         ));
     }
-    let path = Escaped(target.output.as_os_str().as_encoded_bytes());
-    writeln!(io::stdout(), "wrote {} to {path}", count_of(records, "record", "records"))?;
+    let records = count_of(records, "record", "records");
+    writing::report(format_args!("{records} to"), &target.output)?;
     Ok(outcome)
 }

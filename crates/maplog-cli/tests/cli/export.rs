@@ -1,5 +1,8 @@
 //! The Python tests read the Parquet and Arrow files back with other engines.
 
+#[cfg(unix)]
+mod pipes;
+
 use std::fs;
 use std::path::Path;
 
@@ -100,4 +103,31 @@ fn more_streams_than_one_scan_fills_get_each_record_and_each_loss_once() {
         let table = fs::read_to_string(folder.path().join(format!("{name}.csv"))).unwrap();
         assert_eq!(table.matches(&format!(",{name},")).count(), 3);
     }
+}
+
+#[test]
+fn force_replaces_only_the_tables_that_are_written() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str| folder.path().join(name);
+    let others = ["labels.csv", "2023/results.parquet", "2023/A.csv", "A.parquet"];
+    fs::create_dir(path("2023")).unwrap();
+    others.iter().chain(&["A.csv"]).for_each(|name| fs::write(path(name), "mine").unwrap());
+    let (output, log) = (format!("{}/", folder.path().display()), ["A", "B"]);
+    let log = lcm_log(log.map(|name| (name, 1, &b"x"[..])));
+    let export = |flags: &[&str]| {
+        piped(&[&["export", "-", "--decode", "--as", "csv", "-o", &output], flags].concat(), &log)
+    };
+    assert_eq!(export(&[]).code, 1);
+
+    fs::create_dir(path("B.csv")).unwrap();
+    assert!(export(&["--force"]).stderr.contains("B.csv: will not replace a folder"));
+    assert_eq!(fs::read(path("A.csv")).unwrap(), b"mine");
+    fs::remove_dir(path("B.csv")).unwrap();
+
+    let ran = export(&["--force"]);
+    assert!(ran.code == 0 && ran.stderr.contains("labels.csv"), "{}", ran.stderr);
+    assert!(fs::read(path("A.csv")).unwrap().starts_with(b"index,"));
+    assert!(export(&["--force", "--stream", "A"]).stderr.contains("B.csv and 1 more table"));
+    assert_eq!(listing(folder.path()), ["2023", "A.csv", "A.parquet", "B.csv", "labels.csv"]);
+    assert!(others.iter().all(|name| fs::read(path(name)).unwrap() == b"mine"));
 }

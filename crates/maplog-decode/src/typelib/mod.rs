@@ -1,11 +1,13 @@
 //! Rock's Typelib: a C++ object's memory, with each container replaced by a count and its elements.
 
 mod cache;
+mod layouts;
 mod registry;
 
 use foldhash::{HashMap, HashSet};
 
 pub(crate) use self::cache::Cache;
+pub use self::layouts::TypelibLayouts;
 use self::registry::{Definition, Field, Registry};
 use crate::plan::{Length, Member, Names, Node, NodeId, Plan, Struct, Trailer};
 use crate::{DecodeError, DecodeErrorKind, NumberType};

@@ -2,23 +2,25 @@
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
-use std::io;
+use std::io::{self, Write};
 
 use maplog_core::format::pocolog::Prologue;
-use maplog_core::{Format, LogFile, Native, Record};
+use maplog_core::{Format, LogFile, Native, Notice, Record};
 
-use super::Written;
-use super::destination::{Destination, close};
+use super::Outcome;
+use super::streams::{StreamKeys, name_clash};
 use crate::output::invalid;
-use crate::{lcm, pocolog};
+use crate::{Destination, lcm, pocolog};
 
 pub(super) fn write<'a>(
     files: &[LogFile],
     records: impl Iterator<Item = Record<'a>>,
     destination: &mut Destination,
-) -> io::Result<Written> {
-    let mut output = destination.create(destination.name_for(""))?;
-    let mut written = Written::default();
+    outcome: &mut Outcome,
+) -> io::Result<()> {
+    let name = destination.name_for("");
+    let (path, mut output) = (destination.folder().join(&name), destination.create(name)?);
+    let written = &mut outcome.written;
     let natives = records.inspect(|_| written.records += 1).map(|record| record.native());
     let all_are = |format| files.iter().all(|file| file.format().is_none_or(|it| it == format));
     if all_are(Format::Lcm) {
@@ -28,20 +30,22 @@ pub(super) fn write<'a>(
             writer.copy_event(&event)?;
         }
     } else if all_are(Format::Pocolog) {
-        merge_samples(files, natives, &mut output)?;
+        let clash = merge_samples(files, natives, &mut output)?;
+        outcome.notices.extend(clash.map(|message| Notice::new(&path, message)));
     } else {
         return Err(invalid(
             "only LCM logs, or only pocolog files, can be written in another order",
         ));
     }
-    close(output).map(|()| written)
+    output.flush()
 }
 
+/// Returns what to say if a name had to be declared twice.
 fn merge_samples<'a>(
     files: &[LogFile],
     natives: impl Iterator<Item = Native<'a>>,
-    output: impl io::Write,
-) -> io::Result<()> {
+    output: impl Write,
+) -> io::Result<Option<String>> {
     let mut orders =
         files.iter().filter_map(|file| Prologue::supported(file.bytes())).map(|it| it.big_endian);
     let big_endian = orders.next().unwrap_or(false);
@@ -51,6 +55,7 @@ fn merge_samples<'a>(
     let mut writer = pocolog::Writer::new(output, big_endian)?;
     // Registries are long, so each declaration is compared with the others only once.
     let (mut by_address, mut by_contents) = (HashMap::new(), HashMap::new());
+    let mut keys = StreamKeys::default();
     for native in natives {
         let Native::Pocolog(sample) = native else { continue };
         let Some(declaration) = sample.declaration() else { continue };
@@ -60,7 +65,7 @@ fn merge_samples<'a>(
                 let (name, type_name) = (declaration.name(), declaration.type_name());
                 let [registry, metadata] =
                     [declaration.registry(), declaration.metadata()].map(Option::unwrap_or_default);
-                *unknown.insert(match by_contents.entry((name, type_name, registry)) {
+                *unknown.insert(match by_contents.entry(keys.of(&declaration)) {
                     Entry::Occupied(known) => *known.get(),
                     Entry::Vacant(new) => {
                         *new.insert(writer.declare(name, type_name, registry, metadata)?)
@@ -70,5 +75,5 @@ fn merge_samples<'a>(
         };
         writer.copy_sample(stream, &sample)?;
     }
-    Ok(())
+    Ok(name_clash(by_contents.keys()))
 }

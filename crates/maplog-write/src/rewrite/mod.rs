@@ -1,27 +1,33 @@
 //! Writing chosen records of a log as a new, clean log of the same format.
 
-mod destination;
+mod blocks;
 mod merge;
+mod neighbours;
 mod segments;
 mod single;
+mod streams;
 
+use std::collections::HashSet;
 use std::io;
 use std::iter::Peekable;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use maplog_core::{Damage, Error, ErrorKind, Format, LogFile, Record};
+use maplog_core::{Damage, Error, Format, LogFile, Notice, Record};
 
-pub use self::destination::Destination;
 use self::segments::Segments;
+use crate::destination::{Destination, cannot_write};
+use crate::output::invalid;
 
 /// Where a new log goes, and how.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Output {
-    /// The file or folder to make.
+    /// The file or folder to make. `-` is standard output. That, a pipe or a device can take a log
+    /// of one file, and is written to instead of replaced.
     pub path: PathBuf,
-    /// Whether an existing file, or a folder of nothing but such a log's files, may be replaced. An
-    /// input never is.
+    /// Whether existing files may be replaced: those that a log written from this input could have,
+    /// and never the input. Other files in an output folder stay, and if one would be read as part
+    /// of the new log, nothing is written.
     pub replace: bool,
 }
 
@@ -40,8 +46,15 @@ pub struct Written {
     pub records: u64,
     /// How many of those were not chosen, but share an osiris chunk with one that was.
     pub unchosen: u64,
-    /// The osiris offsets between the first and the last that no longer have a message.
+    /// The osiris offsets from the first one written to the stream's end that no longer have a message.
     pub skipped_offsets: u64,
+}
+
+/// What there is to tell once a log is written.
+#[derive(Default)]
+struct Outcome {
+    written: Written,
+    notices: Vec<Notice>,
 }
 
 /// The log that records are taken from.
@@ -54,14 +67,15 @@ pub struct Input<'a> {
     pub in_log_order: bool,
 }
 
-/// Writes the records of `items` to `output`, and passes each loss to `on_damage`.
+/// Writes the records of `items` to `output`, and passes each loss to `on_damage`. The notices
+/// are what the user must know before using the output.
 #[doc(hidden)]
 pub fn rewrite<'a>(
     input: &Input<'a>,
     items: impl Iterator<Item = Result<Record<'a>, Damage>>,
     output: &Output,
     mut on_damage: impl FnMut(Damage),
-) -> Result<Written, Error> {
+) -> Result<(Written, Vec<Notice>), Error> {
     let mut last_loss = None;
     let readable = items.filter_map(|item| {
         // The records of a sub-batch that will not inflate all report the same loss.
@@ -74,37 +88,44 @@ pub fn rewrite<'a>(
     });
     let is_one_file = input.files.len() == 1 && !input.paths.iter().any(|path| path.is_dir());
     let is_folder = input.in_log_order && !is_one_file;
-    let mut destination = Destination::new(input, output, is_folder, &["segment", "index"])?;
-    let written = if input.in_log_order {
-        in_log_order(input.files, &mut Chosen(readable.peekable()), &mut destination)
+    let (mut destination, mut outcome) =
+        (Destination::new(input, output, is_folder)?, Outcome::default());
+    let written = if destination.is_terminal() {
+        Err(invalid("a log's bytes could take over a terminal"))
+    } else if input.in_log_order {
+        in_log_order(input, &mut Chosen(readable.peekable()), &mut destination, &mut outcome)
     } else {
-        merge::write(input.files, readable, &mut destination)
+        merge::write(input.files, readable, &mut destination, &mut outcome)
     };
-    let written = written.map_err(|cause| Error::new(&output.path, ErrorKind::Write(cause)))?;
+    written.map_err(cannot_write(&output.path))?;
     input.files.iter().try_for_each(LogFile::check_unchanged)?;
+    neighbours::refuse_joiners(input.files, &destination)?;
+    outcome.notices.extend(neighbours::outdated_indexes(&destination));
     destination.commit()?;
-    Ok(written)
+    Ok((outcome.written, outcome.notices))
 }
 
 fn in_log_order<'a>(
-    files: &'a [LogFile],
+    input: &Input<'a>,
     chosen: &mut Chosen<impl Iterator<Item = Record<'a>>>,
     destination: &mut Destination,
-) -> io::Result<Written> {
-    let mut written = Written::default();
+    outcome: &mut Outcome,
+) -> io::Result<()> {
     let same_stream = |a: &LogFile, b: &LogFile| {
         [a, b].map(LogFile::format) == [Some(Format::Osiris); 2]
             && a.path().parent() == b.path().parent()
     };
-    for group in files.chunk_by(same_stream) {
+    let named: HashSet<_> = input.paths.iter().map(PathBuf::as_path).collect();
+    for group in input.files.chunk_by(same_stream) {
         if group[0].format() == Some(Format::Osiris) {
-            Segments::new(&group[0], destination, &mut written).copy(group, chosen)?;
+            let is_whole = destination.is_folder() && !named.contains(group[0].path());
+            Segments::new(&group[0], destination, outcome).copy(group, is_whole, chosen)?;
         } else {
-            written.records += single::copy(&group[0], chosen, destination)?;
+            single::copy(&group[0], chosen, destination, outcome)?;
         }
     }
     match chosen.0.next() {
-        None => Ok(written),
+        None => Ok(()),
         Some(record) => {
             Err(io::Error::other(format!("record {} is not where its index says", record.index())))
         }
@@ -133,8 +154,4 @@ fn release_behind(file: &LogFile, released: &mut u64, position: u64) {
             std::mem::replace(released, position).saturating_sub(STEP) as usize..position as usize,
         );
     }
-}
-
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }

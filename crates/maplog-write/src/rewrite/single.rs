@@ -2,68 +2,89 @@
 
 use std::io::{self, Write};
 
+use maplog_core::format::lcm;
 use maplog_core::format::leveldb::{self, Entry};
-use maplog_core::format::pocolog::{Block, Prologue};
-use maplog_core::format::{lcm, pocolog};
 use maplog_core::names::plain_name;
-use maplog_core::{LogFile, NativeReader, Record};
+use maplog_core::{LogFile, NativeReader, Notice, Record};
 
-use super::destination::{Destination, close};
-use super::{Chosen, release_behind};
+use super::{Chosen, Outcome, blocks, release_behind};
+use crate::Destination;
 use crate::output::invalid;
 
-/// Copies the chosen records of `file` and all that they depend on. Returns how many there were.
+const LOST_EDITS: &str = "\
+the new MANIFEST lacks edits. A database that is opened with it will delete the tables that they \
+added, and their keys with them. Keep a copy of the database, and use its own repair tool instead: \
+RepairDB for LevelDB, `ldb repair` for RocksDB";
+
+/// Copies the chosen records of `file` and all that they depend on.
 pub(super) fn copy<'a>(
     file: &'a LogFile,
     chosen: &mut Chosen<impl Iterator<Item = Record<'a>>>,
     destination: &mut Destination,
-) -> io::Result<u64> {
-    let name = destination.name_for(&plain_name(file.path()));
+    outcome: &mut Outcome,
+) -> io::Result<()> {
+    let old_name = plain_name(file.path());
+    let name = destination.name_for(&old_name);
     let number = name.to_str().and_then(leveldb::log_number);
-    let mut output = destination.create(name)?;
-    let (mut records, mut released) = (0, 0);
+    // Copies get names such as `MANIFEST-000002.bad`.
+    let is_manifest =
+        [&*old_name, &name.to_string_lossy()].iter().any(|it| it.contains("MANIFEST"));
+    let (path, mut output) = (destination.folder().join(&name), destination.create(name)?);
+    let mut released = 0;
     let mut is_chosen = |position| {
         release_behind(file, &mut released, position);
         let count = chosen.take(file, position);
-        records += count;
+        outcome.written.records += count;
         count > 0
     };
     match file.reader() {
         _ if file.bytes().is_empty() => {}
-        NativeReader::LevelDb(reader) => copy_leveldb(reader, number, &mut is_chosen, &mut output)?,
+        NativeReader::LevelDb(reader) => {
+            let is_complete = copy_leveldb(reader, number, &mut is_chosen, &mut output)?;
+            if is_manifest && !is_complete {
+                outcome.notices.push(Notice::new(&path, LOST_EDITS));
+            }
+        }
         NativeReader::Lcm(reader) => copy_lcm(reader, &mut is_chosen, &mut output)?,
         NativeReader::Pocolog(reader) => {
-            copy_pocolog(file.bytes(), reader, &mut is_chosen, &mut output)?;
+            blocks::copy(file.bytes(), reader, &mut is_chosen, &mut output)?;
         }
         _ => return Err(invalid("this format cannot be written")),
     }
-    close(output).map(|()| records)
+    output.flush()
 }
 
+/// Returns whether nothing was lost or left out.
 fn copy_leveldb(
     reader: leveldb::Reader<'_>,
     number: Option<u64>,
     mut is_chosen: impl FnMut(u64) -> bool,
     output: impl Write,
-) -> io::Result<()> {
+) -> io::Result<bool> {
     // Under another number than its name's, a recyclable log would be all stale.
     let mut dialect = reader.dialect();
     dialect.log_number = number.map(|number| number as u32).or(dialect.log_number);
     let (mut writer, mut joined) = (crate::leveldb::Writer::new(output, dialect)?, Vec::new());
-    for entry in reader.flatten() {
+    let mut is_complete = true;
+    for entry in reader {
+        let Ok(entry) = entry else {
+            is_complete = false;
+            continue;
+        };
         match entry {
             Entry::Record(record) if is_chosen(record.position()) => {
                 joined.clear();
                 record.fragments().for_each(|fragment| joined.extend_from_slice(fragment.data()));
                 writer.write_stored(&joined)?;
             }
+            Entry::Record(_) => is_complete = false,
             Entry::TimestampSizes(sizes) => writer.write_timestamp_sizes(sizes)?,
             Entry::Predecessor(predecessor) => writer.write_predecessor(predecessor)?,
             Entry::Ignorable(it) => writer.write_fragment(it.header().fragment_type, it.data())?,
             _ => {}
         }
     }
-    Ok(())
+    Ok(is_complete)
 }
 
 fn copy_lcm(
@@ -76,29 +97,4 @@ fn copy_lcm(
         .flatten()
         .filter(|event| is_chosen(event.position()))
         .try_for_each(|event| writer.copy_event(&event))
-}
-
-/// Every declaration is kept, so that the streams keep their indexes.
-fn copy_pocolog(
-    bytes: &[u8],
-    reader: pocolog::Reader<'_>,
-    mut is_chosen: impl FnMut(u64) -> bool,
-    mut output: impl Write,
-) -> io::Result<()> {
-    match Prologue::supported(bytes) {
-        Some(prologue) => output.write_all(&bytes[..prologue.size])?,
-        // The flag may have outlived the magic.
-        None => {
-            _ = crate::pocolog::Writer::new(&mut output, bytes.get(12..16) == Some(&[1, 0, 0, 0]))?;
-        }
-    }
-    for block in reader.flatten() {
-        if !matches!(block, Block::Sample(sample) if !is_chosen(sample.position())) {
-            let range = block.range();
-            output.write_all(
-                bytes.get(range.start as usize..range.end as usize).unwrap_or_default(),
-            )?;
-        }
-    }
-    Ok(())
 }

@@ -1,7 +1,11 @@
 //! Recovering and filtering.
 
+mod broker;
+mod force;
+mod rock;
+
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use maplog::format::osiris::{Reader, SegmentIndex};
 use maplog::write::{Output, Written};
@@ -9,7 +13,18 @@ use maplog::{DamageKind, ErrorKind, Format, Log, Order, Query};
 use maplog_testkit::{Payloads, Specimen, contents, damage};
 
 use crate::properties::for_each_format;
-use crate::support::{Case, kinds, lcm_log};
+use crate::support::{Case, kinds, lcm_log, open};
+
+fn fault(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/faults").join(name)
+}
+
+fn copy_folder(from: &Path, to: &Path) {
+    fs::create_dir_all(to).unwrap();
+    for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {
+        fs::write(to.join(entry.file_name()), fs::read(entry.path()).unwrap()).unwrap();
+    }
+}
 
 fn write<'a>(log: &'a Log, query: &Query<'a>, path: &Path) -> (Written, Log) {
     let written = log.write(query, &Output::new(path), drop).unwrap();
@@ -123,7 +138,7 @@ fn a_damaged_gap_marker_loses_no_message() {
         .unwrap()
         .position();
     bytes[marker as usize + 5] ^= 0x40;
-    assert!(contents(&crate::support::open("segment", bytes)) == contents(&log));
+    assert!(contents(&open("segment", bytes)) == contents(&log));
 }
 
 #[test]
@@ -189,4 +204,38 @@ fn an_output_replaces_nothing_that_it_must_not() {
         [fs::read(path("taken")).unwrap(), fs::read(path("copy/run.00")).unwrap()],
         [(); 2].map(|()| fs::read(path("set/run.00")).unwrap())
     );
+}
+
+#[test]
+fn a_manifest_that_lacks_an_edit_comes_with_a_warning() {
+    let original = Case::named("leveldb/leveldb-manifest").open().files()[0].bytes().to_vec();
+    let mut flipped = original.clone();
+    flipped[original.len() / 2] ^= 1;
+    let cases = [
+        ("MANIFEST-000002", "out", &original, u64::MAX, false),
+        ("MANIFEST-000002", "out", &original, 1, true),
+        ("MANIFEST-000002", "out", &flipped, u64::MAX, true),
+        ("copy", "MANIFEST-000002", &flipped, u64::MAX, true),
+        ("000003.log", "out", &flipped, u64::MAX, false),
+    ];
+    for (name, new_name, bytes, head, warns) in cases {
+        let (log, folder) = (open(name, bytes.clone()), tempfile::tempdir().unwrap());
+        write(&log, &log.query().head(head), &folder.path().join(new_name));
+        let says = |words| log.notices().iter().any(|it| it.message().contains(words));
+        assert_eq!(["delete the tables", "RepairDB", "ldb repair"].map(says), [warns; 3]);
+    }
+}
+
+#[test]
+fn a_swanlab_run_keeps_its_header() {
+    let original = fs::read(fault("leveldb/swanlab/run.swanlab")).unwrap();
+    let mut flipped = original.clone();
+    flipped[original.len() / 2] ^= 1;
+    for bytes in [&original, &flipped] {
+        let (log, folder) = (open("run.swanlab", bytes.clone()), tempfile::tempdir().unwrap());
+        let (_, new) = write(&log, &log.query(), &folder.path().join("out"));
+        assert!(new.verify().is_clean() && contents(&new) == contents(&log));
+        assert_eq!(new.files()[0].bytes()[..7], original[..7]);
+        assert_eq!(new.files()[0].bytes() == original, log.verify().is_clean());
+    }
 }

@@ -1,13 +1,12 @@
 //! Filling any number of files, in one scan unless they have very many columns.
 
-use std::fs::File;
 use std::io::{self, BufWriter, Write};
-use std::path::{Path, PathBuf};
 
 use maplog::Query;
 use maplog::arrow::{Column, FileFormat, FileWriter, Layout};
 use maplog::decode::Type;
 use maplog::internal::{Builder, Filled, Page, Room, StreamShape};
+use maplog::write::OutputFile;
 
 use super::Kind;
 use super::router::{Router, Routes};
@@ -27,7 +26,7 @@ const MOST_COLUMNS: usize = 1000;
 
 /// One file to write.
 pub(super) struct Job<'j> {
-    pub(super) path: PathBuf,
+    pub(super) file: OutputFile,
     pub(super) shape: &'j StreamShape,
     pub(super) columns: Vec<Column>,
 }
@@ -37,25 +36,6 @@ pub(super) struct Totals {
     pub(super) records: u64,
     pub(super) rows: u64,
     pub(super) undecoded: Undecoded,
-}
-
-/// A file that is open only while it is written to, as there may be more than a process can open.
-struct Appender<'p>(&'p Path);
-
-impl Appender<'_> {
-    fn open(&self) -> io::Result<File> {
-        File::options().append(true).open(self.0)
-    }
-}
-
-impl Write for Appender<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.open()?.write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
 }
 
 struct Scan<'s, 'a, 'c> {
@@ -99,7 +79,6 @@ pub(super) fn write(
         totals.rows += written.rows;
         totals.undecoded.merge(written.undecoded);
     }
-    jobs.iter().try_for_each(|job| Appender(&job.path).open()?.sync_all()).map_err(failed)?;
     Ok(totals)
 }
 
@@ -122,13 +101,13 @@ impl<'a> Scan<'_, 'a, '_> {
             let table =
                 Table::new(job.columns.clone(), encoding, decoding.map(|_| &job.shape.row_type));
             let formatter = Formatter::new(Shape::Csv(table), decoding);
-            Appender(&job.path).write_all(&formatter.header()).map(|()| formatter).map_err(failed)
+            (&job.file).write_all(&formatter.header()).map(|()| formatter).map_err(failed)
         };
         let formatters = jobs.iter().map(formatter).collect::<Result<Vec<_>, _>>()?;
         self.run(
             |table| formatters[table].page(),
             |table, text| {
-                Appender(&jobs[table].path).write_all(&text.bytes)?;
+                (&jobs[table].file).write_all(&text.bytes)?;
                 Ok((text.rows, text.undecoded))
             },
         )
@@ -146,7 +125,7 @@ impl<'a> Scan<'_, 'a, '_> {
         };
         let layouts: Vec<_> = jobs.iter().map(|job| layout(job).plain_binary(true)).collect();
         let writers = jobs.iter().zip(&layouts).map(|(job, layout)| {
-            FileWriter::new(BufWriter::new(Appender(&job.path)), format, layout.schema())
+            FileWriter::new(BufWriter::new(&job.file), format, layout.schema())
         });
         let (mut writers, mut held) = (writers.collect::<io::Result<Vec<_>>>().map_err(failed)?, 0);
         let room = Room::default();

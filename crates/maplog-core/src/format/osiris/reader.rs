@@ -66,6 +66,12 @@ impl<'a> Reader<'a> {
         self
     }
 
+    /// The index that it was given.
+    #[doc(hidden)]
+    pub fn index(&self) -> SegmentIndex<'a> {
+        self.segment.index
+    }
+
     /// Moves to a chunk that is known to be true, unless `position` is 0.
     pub(super) fn resumed_at(mut self, position: usize) -> Self {
         if position > 0 {

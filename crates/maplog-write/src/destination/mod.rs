@@ -1,0 +1,181 @@
+//! Making an output appear whole, and never in the place of something that matters.
+
+mod rules;
+mod staging;
+mod stream;
+
+use std::collections::BTreeSet;
+use std::fs::{self, File};
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use maplog_core::{Error, ErrorKind};
+
+use self::rules::Rules;
+use self::staging::Staging;
+pub use self::staging::abandon_outputs;
+pub use self::stream::{is_standard_output, is_stream};
+use crate::output::invalid;
+use crate::{Input, Output};
+
+/// The files of one output. Only those that it writes or supersedes are ever touched.
+#[doc(hidden)]
+#[derive(Debug)]
+pub struct Destination {
+    path: PathBuf,
+    is_folder: bool,
+    rules: Rules,
+    route: Route,
+    /// The files written, in order, relative to the [folder](Self::folder).
+    written: Vec<PathBuf>,
+    /// The same, and the files of an earlier run that go with no new one in their place.
+    replaced: BTreeSet<PathBuf>,
+}
+
+#[derive(Debug)]
+enum Route {
+    Staged(Staging),
+    Stream(Arc<File>),
+}
+
+/// One file of an output. It is open only while it is written to, as there may be more than a
+/// process can open.
+#[doc(hidden)]
+#[derive(Debug)]
+pub enum OutputFile {
+    Staged(PathBuf),
+    Stream(Arc<File>),
+}
+
+impl OutputFile {
+    fn open(&self) -> io::Result<Arc<File>> {
+        match self {
+            Self::Staged(path) => File::options().append(true).open(path).map(Arc::new),
+            Self::Stream(file) => Ok(Arc::clone(file)),
+        }
+    }
+}
+
+impl Write for &OutputFile {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.open()?.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Destination {
+    pub fn new(input: &Input<'_>, output: &Output, is_folder: bool) -> Result<Self, Error> {
+        // A final slash would make a link pass for what it leads to.
+        let path = output.path.components().as_path().to_owned();
+        let rules = Rules::new(input, output.replace);
+        let route = if !is_stream(&path) {
+            if is_folder { rules.check_folder(&path) } else { rules.check_file(&path) }?;
+            // An existing folder may be on another file system than its parent.
+            Staging::new(if path.is_dir() { &path } else { folder_of(&path) }).map(Route::Staged)
+        } else if is_folder {
+            Err(invalid("a pipe or a device takes one file, and this output is a folder of them"))
+        } else {
+            rules.check_stream(&path)?;
+            stream::open(&path).map(|file| Route::Stream(Arc::new(file)))
+        };
+        let route = route.map_err(cannot_write(&path))?;
+        Ok(Self { path, is_folder, rules, route, written: Vec::new(), replaced: BTreeSet::new() })
+    }
+
+    pub(crate) fn is_folder(&self) -> bool {
+        self.is_folder
+    }
+
+    pub(crate) fn is_stream(&self) -> bool {
+        matches!(self.route, Route::Stream(_))
+    }
+
+    pub fn is_terminal(&self) -> bool {
+        matches!(&self.route, Route::Stream(file) if file.is_terminal())
+    }
+
+    /// The output itself, or else the folder that it goes into.
+    pub(crate) fn folder(&self) -> &Path {
+        if self.is_folder { &self.path } else { self.path.parent().unwrap_or(Path::new("")) }
+    }
+
+    /// The name of the output's file that takes the place of one called `name`.
+    pub fn name_for(&self, name: &str) -> PathBuf {
+        if self.is_folder { name.into() } else { self.path.file_name().unwrap_or_default().into() }
+    }
+
+    /// Adds the file at `relative`, a path within the output folder or beside the output file.
+    pub fn reserve(&mut self, relative: PathBuf) -> io::Result<OutputFile> {
+        let file = match &self.route {
+            Route::Staged(staging) => OutputFile::Staged(staging.create(&relative)?),
+            Route::Stream(file) if self.written.is_empty() => OutputFile::Stream(Arc::clone(file)),
+            Route::Stream(_) => return Err(invalid("a pipe or a device takes only one file")),
+        };
+        self.replaced.insert(relative.clone());
+        self.written.push(relative);
+        Ok(file)
+    }
+
+    /// The same, for a file that stays open. Flush it before committing.
+    pub(crate) fn create(&mut self, relative: PathBuf) -> io::Result<BufWriter<Arc<File>>> {
+        Ok(BufWriter::with_capacity(1 << 20, self.reserve(relative)?.open()?))
+    }
+
+    /// Has a file that an earlier run wrote from the same input go, even if none takes its place.
+    pub(crate) fn supersede(&mut self, relative: PathBuf) {
+        self.replaced.insert(relative);
+    }
+
+    pub(crate) fn written(&self) -> &[PathBuf] {
+        &self.written
+    }
+
+    /// Whether committing does away with whatever is at `path` now.
+    pub(crate) fn replaces(&self, path: &Path) -> bool {
+        path.strip_prefix(self.folder()).is_ok_and(|relative| self.replaced.contains(relative))
+    }
+
+    /// What stays beside the new files of an output folder, in order.
+    pub fn left_in_folder(&self) -> Vec<PathBuf> {
+        let in_folder = self.written.iter().filter(|_| self.is_folder);
+        let folders: BTreeSet<_> = in_folder.filter_map(|file| file.parent()).collect();
+        let entries = folders.iter().flat_map(|it| fs::read_dir(self.path.join(it))).flatten();
+        let mut left: Vec<_> =
+            entries.flatten().map(|it| it.path()).filter(|it| !self.replaces(it)).collect();
+        left.sort();
+        left
+    }
+
+    /// Checks that the files so far can take their places.
+    pub fn check(&self) -> Result<(), Error> {
+        if self.is_stream() || self.is_folder && !self.path.exists() {
+            return Ok(());
+        }
+        self.replaced.iter().try_for_each(|relative| self.rules.check_in(self.folder(), relative))
+    }
+
+    /// Moves the output into place.
+    pub fn commit(self) -> Result<(), Error> {
+        self.check()?;
+        let folder = self.folder().to_owned();
+        let Route::Staged(staging) = self.route else { return Ok(()) };
+        let moved = if self.is_folder && !self.path.exists() {
+            staging.move_all(&self.written, &self.path)
+        } else {
+            staging.move_each(&self.written, &self.replaced, &folder)
+        };
+        moved.map_err(cannot_write(&self.path))
+    }
+}
+
+pub(crate) fn cannot_write(path: &Path) -> impl Fn(io::Error) -> Error {
+    move |cause| Error::new(path, ErrorKind::Write(cause))
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
