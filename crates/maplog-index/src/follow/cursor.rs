@@ -1,13 +1,10 @@
-//! How far each file has been delivered, and what can safely be delivered next.
+//! How far one file has been delivered, and what can safely be delivered next.
 
 use std::collections::{BTreeSet, VecDeque};
-use std::path::PathBuf;
 use std::time::{Duration, Instant, UNIX_EPOCH};
 
-use foldhash::HashMap;
-use maplog_core::names::plain_name;
 use maplog_core::scan::{Records, Stretch};
-use maplog_core::{Damage, LogFile, Notice, Record};
+use maplog_core::{Damage, LogFile, Record, Stamp};
 
 use super::PATIENCE;
 use crate::Item;
@@ -15,20 +12,10 @@ use crate::Item;
 /// How much of a file's start, and of its last delivered record, is compared to know it again.
 const MARK_LEN: usize = 32;
 
-/// The cursors of a log's files, in log order.
 #[derive(Debug, Default)]
-pub(super) struct Cursors {
-    files: Vec<Cursor>,
-    next_index: u64,
-    pub(super) notices: Vec<Notice>,
-}
-
-#[derive(Debug, Default)]
-struct Cursor {
-    identity: [u64; 2],
-    path: PathBuf,
-    /// Whether a later file has taken over, so that this one will not grow.
-    superseded: bool,
+pub(super) struct Cursor {
+    /// Whether the file will not grow, as a later one has taken over or it has long been gone.
+    pub(super) is_settled: bool,
     last: Option<Delivered>,
     /// The losses after `last` that were delivered too.
     losses_delivered: usize,
@@ -54,68 +41,35 @@ fn mark(bytes: &[u8], frame: usize, end: usize) -> Option<u32> {
     Some(crc32c::crc32c_append(crc32c::crc32c(start), bytes.get(frame..end)?))
 }
 
-/// Files of one series differ only in the digits of their names.
-fn series(file: &LogFile) -> (String, Option<&[u8]>, Option<&std::path::Path>) {
-    (
-        plain_name(file.path()).replace(|c: char| c.is_ascii_digit(), ""),
-        file.stream(),
-        file.path().parent(),
-    )
+/// The time since a file was last written.
+pub(super) fn idle_time(stamp: Stamp) -> Duration {
+    (UNIX_EPOCH + Duration::from_nanos(stamp.version[1])).elapsed().unwrap_or_default()
 }
 
-impl Cursors {
-    /// Gives each of `files` its old cursor, if it is still the same file, or else a new one.
-    pub(super) fn reconcile(&mut self, files: &[LogFile]) {
-        let mut old: HashMap<_, _> =
-            self.files.drain(..).map(|cursor| (cursor.identity, cursor)).collect();
-        for (place, file) in files.iter().enumerate() {
-            let identity = file.stamp().map_or([0; 2], |stamp| stamp.identity);
-            let mut cursor = old.remove(&identity).unwrap_or_default();
-            if cursor
-                .last
-                .is_some_and(|it| mark(file.bytes(), it.frame, it.mark_end) != Some(it.mark))
-            {
-                self.notices.push(Notice::new(
-                    file.path(),
-                    "it was cut or written over; reading it from its start",
-                ));
-                cursor = Cursor::default();
-            }
-            let takes_over =
-                |next: &LogFile| !next.bytes().is_empty() && series(next) == series(file);
-            let superseded = files.get(place + 1).is_some_and(takes_over);
-            self.files.push(Cursor {
-                identity,
-                path: file.path().to_owned(),
-                superseded,
-                ..cursor
-            });
-        }
-        for gone in old.into_values().filter(|cursor| !cursor.superseded) {
-            let message =
-                "it was deleted or replaced; anything written to it just before was not seen";
-            self.notices.push(Notice::new(&gone.path, message));
-        }
+impl Cursor {
+    /// Where the last delivered record's frame starts.
+    pub(super) fn frame(&self) -> Option<usize> {
+        self.last.map(|it| it.frame)
     }
 
-    /// What `files` hold beyond their cursors, which move as the items are taken.
-    pub(super) fn unread<'a>(
-        &'a mut self,
-        files: &'a [LogFile],
-    ) -> impl Iterator<Item = Item<'a>> + Send + 'a {
-        let next_index = &mut self.next_index;
-        let readers =
-            self.files.iter_mut().zip(files).filter_map(|(cursor, file)| Unread::new(cursor, file));
-        readers.flatten().map(move |item| {
-            let record = item?.renumbered(*next_index);
-            *next_index += 1;
-            Ok(record)
-        })
+    /// Whether `file` still holds what was delivered from it.
+    pub(super) fn fits(&self, file: &LogFile) -> bool {
+        self.last.is_none_or(|it| mark(file.bytes(), it.frame, it.mark_end) == Some(it.mark))
+    }
+
+    /// Whether all has been delivered that can be, of the file with this stamp.
+    pub(super) fn is_exhausted(&self, stamp: Stamp) -> bool {
+        self.exhausted_at == Some((stamp.version, self.is_settled))
+    }
+
+    /// Has the file's end read again, even if its stamp is the same.
+    pub(super) fn distrust_stamp(&mut self) {
+        self.exhausted_at = None;
     }
 }
 
 /// The settled items of one file beyond its cursor.
-struct Unread<'a> {
+pub(super) struct Unread<'a> {
     cursor: &'a mut Cursor,
     file: &'a LogFile,
     items: Records<'a>,
@@ -125,8 +79,8 @@ struct Unread<'a> {
 }
 
 impl<'a> Unread<'a> {
-    fn new(cursor: &'a mut Cursor, file: &'a LogFile) -> Option<Self> {
-        if cursor.exhausted_at == Some((file.stamp()?.version, cursor.superseded)) {
+    pub(super) fn new(cursor: &'a mut Cursor, file: &'a LogFile) -> Option<Self> {
+        if cursor.is_exhausted(file.stamp()?) {
             return None;
         }
         // The last record is read again, as the one place known to be a frame's start.
@@ -144,16 +98,22 @@ impl<'a> Unread<'a> {
         })
     }
 
+    /// The next record, without taking it or the losses before it.
+    pub(super) fn next_record(&mut self) -> Option<&Record<'a>> {
+        if self.ready.is_empty() && !self.ended {
+            self.advance();
+        }
+        self.ready.back()?.as_ref().ok()
+    }
+
     /// Whether what starts at `position` is to be waited for.
     fn is_in_doubt(&mut self, position: usize) -> bool {
-        if self.cursor.superseded || !self.file.is_unfinished(position) {
+        if self.cursor.is_settled || !self.file.is_unfinished(position) {
             return false;
         }
         if self.cursor.doubted.is_none_or(|(doubted_until, _)| doubted_until <= position) {
             // The wait counts from the last write, so old damage is not waited for at all.
-            let written =
-                self.file.stamp().map(|it| UNIX_EPOCH + Duration::from_nanos(it.version[1]));
-            let idle = written.and_then(|time| time.elapsed().ok()).unwrap_or_default();
+            let idle = self.file.stamp().map(idle_time).unwrap_or_default();
             self.cursor.doubted =
                 Some((self.file.bytes().len(), Instant::now() + PATIENCE.saturating_sub(idle)));
         }
@@ -177,13 +137,13 @@ impl<'a> Unread<'a> {
         let mut starts = starts.chain(record.map(|record| record.locator().frame));
         if record.is_some() && starts.any(|start| self.is_in_doubt(start)) {
             self.ended = true;
-        } else if record.is_some() || self.cursor.superseded {
+        } else if record.is_some() || self.cursor.is_settled {
             self.ready.extend(losses.into_iter().skip(self.cursor.losses_delivered).map(Err));
             self.ready.extend(record.map(Ok));
         }
         if record.is_none() && self.ready.is_empty() {
             self.cursor.exhausted_at =
-                self.file.stamp().map(|it| (it.version, self.cursor.superseded));
+                self.file.stamp().map(|it| (it.version, self.cursor.is_settled));
         }
     }
 
@@ -199,9 +159,7 @@ impl<'a> Iterator for Unread<'a> {
     type Item = Item<'a>;
 
     fn next(&mut self) -> Option<Item<'a>> {
-        if self.ready.is_empty() && !self.ended {
-            self.advance();
-        }
+        self.next_record();
         let item = self.ready.pop_front()?;
         self.cursor.losses_delivered += 1;
         if let Ok(record) = &item {

@@ -1,6 +1,12 @@
 //! Delivering records as a live log grows.
 
+#[cfg_attr(not(target_os = "linux"), path = "catch_nothing.rs")]
+mod catch;
 mod cursor;
+mod delivery;
+mod file;
+mod files;
+mod wal;
 mod watch;
 
 use std::collections::VecDeque;
@@ -10,7 +16,9 @@ use std::time::{Duration, Instant};
 
 use maplog_core::{Error, ErrorKind, LogFile, Notice, Source, SourceOptions};
 
-use self::cursor::Cursors;
+use self::catch::Catcher;
+use self::delivery::Delivery;
+use self::files::{Files, Listing};
 use self::watch::Snapshot;
 use crate::query::{Filter, Limit};
 use crate::{Item, Items, Query, QueryRecords};
@@ -19,12 +27,17 @@ use crate::{Item, Items, Query, QueryRecords};
 const INTERVAL: Duration = Duration::from_millis(50);
 /// How long something that may be half done is waited for, before it is taken as it is.
 const PATIENCE: Duration = Duration::from_secs(5);
+/// How often in a row the files are listed, if they keep being renamed meanwhile.
+const ATTEMPTS: usize = 3;
 
 /// Delivers each record of a growing log exactly once. [`Query::follow`] makes one.
 ///
-/// A half-written record is waited for, new files of a folder are picked up, and files are known
-/// again after a rename. Damage is delivered once a record or a later file follows it. Records are
-/// numbered in the order in which they are found.
+/// A half-written record is waited for, new files of a folder are picked up, files are known again
+/// after a rename, and one that is deleted is read to its end. Records that are known to have gone
+/// unread are [`Missing`](maplog_core::DamageKind::Missing) damage. Damage is delivered once a record
+/// or a later file follows it. Records are numbered in the order in which they are found.
+///
+/// On Linux, the follower of a database has a thread that opens each write-ahead log as it is made.
 #[derive(Debug)]
 pub struct Follower {
     paths: Vec<PathBuf>,
@@ -32,11 +45,14 @@ pub struct Follower {
     filter: Arc<Filter>,
     /// What is left of a head, or the tail to take from the first poll.
     limit: Option<Limit>,
-    source: Option<Source>,
-    /// The files as they were just before `source` was opened.
-    opened_at: Snapshot,
+    files: Files,
+    delivery: Delivery,
+    /// The files as they were just before the last look.
+    seen: Snapshot,
     failing_since: Option<Instant>,
-    cursors: Cursors,
+    /// The real paths of the databases among `paths`, and what watches them.
+    databases: Vec<PathBuf>,
+    catcher: Option<Catcher>,
 }
 
 impl Follower {
@@ -48,16 +64,22 @@ impl Follower {
         {
             return Err(Error::new(log.name(), ErrorKind::CannotFollow));
         }
-        Ok(Self {
+        let mut follower = Self {
             paths: log.paths.clone(),
             options: log.options.source.clone(),
             filter: Arc::new(query.filter.clone()),
             limit: query.limit,
-            source: None,
-            opened_at: Snapshot::default(),
+            files: Files::default(),
+            delivery: Delivery::default(),
+            seen: Snapshot::default(),
             failing_since: None,
-            cursors: Cursors::default(),
-        })
+            databases: Vec::new(),
+            catcher: None,
+        };
+        follower.watch_databases(files);
+        // From here on no file is lost by being deleted. An error that lasts is for `poll` to give.
+        let _not_yet_lasting = follower.look();
+        Ok(follower)
     }
 
     /// The records and damage that are new, without waiting for any. Items that are not taken from
@@ -67,12 +89,14 @@ impl Follower {
     ///
     /// If the log has not been readable for some seconds.
     pub fn poll(&mut self) -> Result<QueryRecords<'_>, Error> {
-        self.refresh()?;
-        let files: &[LogFile] = self.source.as_ref().map_or(&[], Source::files);
-        let mut items: Items<'_, '_> =
-            Box::new(self.cursors.unread(files).filter(Arc::clone(&self.filter).matcher()));
+        if self.failing_since.is_some() || self.files.is_due() || self.has_changed() {
+            self.look()?;
+        }
+        let has_files = !self.files.views().is_empty();
+        let unread = self.delivery.unread(&mut self.files);
+        let mut items: Items<'_, '_> = Box::new(unread.filter(Arc::clone(&self.filter).matcher()));
         if let Some(Limit::Tail(count)) =
-            self.limit.take_if(|it| matches!(it, Limit::Tail(_)) && !files.is_empty())
+            self.limit.take_if(|it| matches!(it, Limit::Tail(_)) && has_files)
         {
             items = Box::new(last(items, count));
         } else if let Some(Limit::Head(left)) = &mut self.limit {
@@ -86,7 +110,7 @@ impl Follower {
         let start = Instant::now();
         loop {
             std::thread::sleep(INTERVAL.min(timeout.saturating_sub(start.elapsed())));
-            if start.elapsed() >= timeout || Snapshot::take(&self.paths) != self.opened_at {
+            if start.elapsed() >= timeout || self.has_changed() {
                 return;
             }
         }
@@ -99,37 +123,73 @@ impl Follower {
 
     /// Takes what has become worth telling, such as that a file was replaced.
     pub fn take_notices(&mut self) -> Vec<Notice> {
-        std::mem::take(&mut self.cursors.notices)
+        std::mem::take(&mut self.files.notices)
     }
 
     /// The files that the records of the last poll lie in.
     #[doc(hidden)]
     pub fn share_files(&self) -> Arc<[LogFile]> {
-        self.source.as_ref().map(Source::share_files).unwrap_or_default()
+        Arc::clone(self.files.views())
     }
 
-    /// Maps the log anew if it has changed.
-    fn refresh(&mut self) -> Result<(), Error> {
-        let before = Snapshot::take(&self.paths);
-        if self.source.is_some() && before == self.opened_at {
-            return Ok(());
-        }
-        match Source::open(&self.paths, &self.options) {
-            // Files that were renamed meanwhile may have been missed, or put in the wrong order.
-            Ok(_) if !before.has_the_files_of(&Snapshot::take(&self.paths)) => {}
-            Ok(source) => {
-                self.cursors.reconcile(source.files());
-                (self.source, self.opened_at, self.failing_since) = (Some(source), before, None);
-            }
-            // A file may be caught between two names, or too short yet to be recognised.
-            Err(error) => {
-                self.source = None;
-                if self.failing_since.get_or_insert_with(Instant::now).elapsed() >= PATIENCE {
-                    return Err(error);
+    fn has_changed(&self) -> bool {
+        self.files.has_gone_file_changed() || Snapshot::take(&self.paths) != self.seen
+    }
+
+    /// Maps the log anew.
+    fn look(&mut self) -> Result<(), Error> {
+        for _ in 0..ATTEMPTS {
+            let before = Snapshot::take(&self.paths);
+            // Taken now, these include every log that is older than one in the snapshot.
+            let new_logs = self.catcher.as_ref().map(|it| it.take(self.files.backlog()));
+            self.files.add(new_logs.unwrap_or_default());
+            let (listing, error) = match self.list() {
+                // Files that were renamed meanwhile may have been missed, or put in the wrong order.
+                Ok(_) if before.has_renames_in(&Snapshot::take(&self.paths)) => continue,
+                Ok(files) => {
+                    self.watch_databases(&files);
+                    (Some(Listing { files, before: &before }), None)
                 }
-            }
+                Err(error) => (None, Some(error)),
+            };
+            self.files.update(listing, &self.options);
+            self.catcher.iter().for_each(|it| it.set_backlog(self.files.backlog()));
+            self.seen = before;
+            return self.bear(error);
         }
         Ok(())
+    }
+
+    /// Opens the log's files. A path that is gone is left out, unless all are.
+    fn list(&self) -> Result<Vec<LogFile>, Error> {
+        let mut paths: Vec<_> = self.paths.iter().filter(|path| path.exists()).collect();
+        if paths.is_empty() {
+            paths.extend(&self.paths);
+        }
+        Source::open_files(paths, &self.options).map(|(files, _)| files)
+    }
+
+    /// A file may be caught between two names, or too short yet to be recognised. So an error counts
+    /// only once it has lasted, and all that could be read has been.
+    fn bear(&mut self, error: Option<Error>) -> Result<(), Error> {
+        let Some(error) = error else {
+            self.failing_since = None;
+            return Ok(());
+        };
+        let has_lasted = self.failing_since.get_or_insert_with(Instant::now).elapsed() >= PATIENCE;
+        if has_lasted && self.files.are_exhausted() { Err(error) } else { Ok(()) }
+    }
+
+    /// Watches the named folders in which `files` has write-ahead logs. A link to one may be moved.
+    fn watch_databases(&mut self, files: &[LogFile]) {
+        let logs = || files.iter().map(LogFile::path).filter(|path| wal::number(path).is_some());
+        let named = self.paths.iter().filter(|&path| logs().any(|it| it.parent() == Some(path)));
+        let databases: Vec<_> = named.filter_map(|path| path.canonicalize().ok()).collect();
+        if !databases.is_empty() && databases != self.databases {
+            // Without it, logs are found at each look, and sequence numbers show any that were not.
+            self.catcher = Catcher::start(&databases).ok();
+            self.databases = databases;
+        }
     }
 }
 

@@ -1,11 +1,15 @@
 //! Noticing that files have changed. It polls, which also works on network file systems.
 
+use std::ffi::OsStr;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use foldhash::HashSet;
 use maplog_core::Stamp;
 
-/// A broker's folder holds streams' folders, which hold files.
+use super::wal;
+
+/// As deep as a log's files lie: a broker's folder holds streams' folders, which hold files.
 const DEPTH: usize = 2;
 
 /// Every file under some paths, at one moment.
@@ -32,11 +36,20 @@ impl Snapshot {
         }
     }
 
-    /// Whether the same files have the same names, whatever was written to them.
-    pub(super) fn has_the_files_of(&self, other: &Self) -> bool {
-        let files = |snapshot: &Self| {
-            snapshot.0.iter().map(|(path, it)| (path.clone(), it.identity)).collect::<Vec<_>>()
-        };
-        files(self) == files(other)
+    /// Each file's identity, with each name that it has.
+    pub(super) fn names(&self) -> HashSet<([u64; 2], Option<&OsStr>)> {
+        self.0.iter().map(|(path, stamp)| (stamp.identity, path.file_name())).collect()
+    }
+
+    /// Whether a file has another name in `later`. Write-ahead logs do not count: their order is in
+    /// their names, so a rename cannot confuse it.
+    pub(super) fn has_renames_in(&self, later: &Self) -> bool {
+        let identities: HashSet<_> = self.0.iter().map(|(_, stamp)| stamp.identity).collect();
+        let names = self.names();
+        later.0.iter().any(|(path, stamp)| {
+            identities.contains(&stamp.identity)
+                && !names.contains(&(stamp.identity, path.file_name()))
+                && wal::number(path).is_none()
+        })
     }
 }

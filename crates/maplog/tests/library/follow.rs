@@ -1,3 +1,7 @@
+mod database;
+#[cfg(unix)]
+mod vanishing;
+
 use std::fs;
 use std::path::Path;
 
