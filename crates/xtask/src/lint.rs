@@ -6,13 +6,17 @@ pub(crate) fn run() -> Result {
     shell::run(&mut python(TOOLS, "-m ruff check")?)?;
     shell::run(&mut python(
         TOOLS,
-        "-m mypy --config-file crates/maplog-py/pyproject.toml crates/maplog-py/python benches/peers",
+        "-m mypy --config-file crates/maplog-py/pyproject.toml crates/maplog-py/python benches/peers \
+         crates/xtask/compat/src",
     )?)?;
     shell::run(&mut cargo("fmt --all --check"))?;
-    shell::run(&mut cargo("fmt --check --manifest-path fuzz/Cargo.toml"))?;
-    shell::run(&mut cargo(
-        "clippy --manifest-path fuzz/Cargo.toml --target-dir target -- -D warnings",
-    ))?;
+    for apart in ["fuzz", "crates/xtask/compat"] {
+        let manifest = format!("--manifest-path {apart}/Cargo.toml");
+        shell::run(&mut cargo(&format!("fmt --check {manifest}")))?;
+        shell::run(&mut cargo(&format!(
+            "clippy {manifest} --target-dir target --all-targets -- -D warnings"
+        )))?;
+    }
     shell::run(&mut cargo(
         "clippy --locked --workspace --all-targets --all-features -- -D warnings",
     ))?;

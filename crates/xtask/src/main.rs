@@ -1,6 +1,7 @@
 //! The project's own commands. `cargo xtask` lists them.
 
 mod bench;
+mod compat;
 mod fuzz;
 mod install;
 mod interop;
@@ -14,6 +15,9 @@ use std::process::ExitCode;
 const USAGE: &str = "\
 cargo xtask test            run the Rust and Python tests, the examples and the manual's snippets
 cargo xtask lint            run the formatters' checks, the linters and rustdoc
+cargo xtask compat          check that nothing released is broken
+cargo xtask compat --release
+                            check that, and then record today's interfaces as released
 cargo xtask interop         have the formats' own readers read what maplog writes
 cargo xtask install         install the last commit in every way, and read a sample with each
 cargo xtask bench [ARGS]    build for release and run the benchmarks; --help lists ARGS
@@ -25,6 +29,8 @@ fn main() -> ExitCode {
     let outcome = match args.split_first().map(|(task, rest)| (task.as_str(), rest)) {
         Some(("test", [])) => test::run(),
         Some(("lint", [])) => lint::run(),
+        Some(("compat", [])) => compat::run("check"),
+        Some(("compat", [flag])) if flag == "--release" => compat::run("release"),
         Some(("interop", [])) => interop::run(),
         Some(("install", [])) => install::run(),
         Some(("fuzz", rest)) => fuzz::run(rest),

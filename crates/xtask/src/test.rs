@@ -1,10 +1,12 @@
 use std::fs;
 
+use crate::compat::CHECKER;
 use crate::python::{TOOLS, install_package, python};
 use crate::shell::{self, Result, cargo, command, root};
 
 pub(crate) fn run() -> Result {
     shell::run(&mut cargo("test --locked --workspace --exclude maplog-py --all-features"))?;
+    shell::run(&mut cargo(&format!("test {CHECKER}")))?;
     run_examples()?;
     install_package("dev")?;
     shell::run(&mut python(TOOLS, "-m pytest --quiet -ra crates/maplog-py")?)
