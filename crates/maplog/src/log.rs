@@ -96,15 +96,15 @@ impl Log {
         self.0.query()
     }
 
-    /// The index: the stored one if it is usable, or else one built in memory, in parallel. Later
-    /// calls are free. Nothing is written until [`Index::store`] is called.
+    /// The index: the stored one if it is usable, or else one built in memory, in parallel. Threads
+    /// that ask at once share one, and later calls are free. Nothing is written until [`Index::store`] is called.
     ///
     /// # Errors
     ///
-    /// If a file was cut short or written over meanwhile.
+    /// If a file was cut short or written over before the index was ready. For later changes, there
+    /// is [`check_unchanged`](Self::check_unchanged).
     pub fn index(&self) -> Result<Index<'_>, Error> {
-        let index = self.0.index();
-        self.check_unchanged().map(|()| index)
+        self.0.checked_index()
     }
 
     /// The stored index, with anything new in the log added in memory. `None` if there is none, or
@@ -142,6 +142,8 @@ impl Log {
     ///
     /// One file gives a file, and a folder or several files a folder. In another order than the
     /// log's, LCM or pocolog records are merged into one file. The output appears whole or not at all.
+    /// What must be known before it is used, such as that a MANIFEST lacks edits, is added to the
+    /// [notices](Self::notices).
     ///
     /// # Errors
     ///
@@ -166,7 +168,9 @@ impl Log {
                 self.0.report_progress(done.min(self.size()));
             }
         });
-        maplog_write::rewrite(&input, items, output, on_damage)
+        let (written, notices) = maplog_write::rewrite(&input, items, output, on_damage)?;
+        notices.iter().for_each(|notice| self.0.notify(notice.path(), notice.message()));
+        Ok(written)
     }
 }
 
