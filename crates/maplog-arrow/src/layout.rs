@@ -94,7 +94,7 @@ pub enum LayoutError {
 fn suggest(known: &[String]) -> String {
     const SHOWN: usize = 30;
     match known.split_at_checked(SHOWN) {
-        _ if known.is_empty() => "no selected record has any".to_owned(),
+        _ if known.is_empty() => "no selected record has it".to_owned(),
         Some((shown, [_, ..])) => format!("there are {} and more", shown.join(", ")),
         _ => format!("there are {}", known.join(", ")),
     }
@@ -143,6 +143,7 @@ impl Layout {
     /// The columns are `index`; `stream`, `sequence` and `time` where the records have them; the
     /// payloads' `fields`; and `error`. Several types give the union of their fields. A field whose
     /// name is taken gets the prefix `value_`. If no payload has a type, `payload` is kept.
+    /// A query that selects nothing has the columns of its streams.
     ///
     /// # Errors
     ///
@@ -166,7 +167,7 @@ impl Layout {
         match &shape.row_type {
             Type::Null => {}
             Type::Struct(fields) => columns.extend(fields.iter().map(|(name, of)| {
-                (namer.unique(name), Source::Field(name.to_owned(), of.clone()))
+                (namer.unique(shape.label(name)), Source::Field(name.to_owned(), of.clone()))
             })),
             _ => columns.push(("value".to_owned(), Source::Row)),
         }

@@ -3,8 +3,10 @@
 use std::convert::Infallible;
 use std::ops::ControlFlow;
 
-use indexmap::IndexMap;
-use maplog_core::{Error, ErrorKind, Record};
+use foldhash::HashMap;
+use indexmap::{IndexMap, IndexSet};
+use maplog_core::format::pocolog::Block;
+use maplog_core::{Error, ErrorKind, NativeReader, Record};
 use maplog_decode::{Decoder, Projection, Survey, Type};
 use maplog_index::Query;
 
@@ -20,6 +22,8 @@ pub struct StreamShape {
 
     /// Whether any has a stream, a sequence number and a time.
     has: [bool; 3],
+    /// The fields whose columns are called otherwise.
+    labels: HashMap<String, String>,
 }
 
 impl StreamShape {
@@ -33,14 +37,24 @@ impl StreamShape {
     }
 
     /// The shape of a few records together.
-    pub fn of<'a>(
-        records: impl Iterator<Item = Record<'a>>,
+    pub fn of(
+        records: &[Record<'_>],
         decoder: &Decoder,
         fields: &Projection,
     ) -> Result<Self, LayoutError> {
-        let (mut streams, mut decoder) = (Streams::default(), decoder.clone());
-        records.for_each(|record| streams.entry(None).or_default().add(&mut decoder, &record));
-        Ok(shapes(streams, fields)?.pop().unwrap_or_default())
+        let look = |fields: &Projection| {
+            let (mut streams, mut decoder) = (Streams::default(), decoder.clone());
+            for record in records {
+                streams.entry(None).or_default().add(&mut decoder, record, fields);
+            }
+            Ok(streams)
+        };
+        Ok(shapes(look, fields)?.pop().unwrap_or_default())
+    }
+
+    /// What to call the column of one of the row's fields.
+    pub fn label<'s>(&'s self, field: &'s str) -> &'s str {
+        self.labels.get(field).map_or(field, String::as_str)
     }
 
     /// The columns that go before the decoded ones.
@@ -61,8 +75,8 @@ struct Seen {
 
 impl Seen {
     #[inline(always)]
-    fn add(&mut self, decoder: &mut Decoder, record: &Record<'_>) {
-        self.survey.add(decoder, record);
+    fn add(&mut self, decoder: &mut Decoder, record: &Record<'_>, fields: &Projection) {
+        self.survey.add(decoder, record, fields);
         self.note(
             1,
             [record.stream().is_some(), record.sequence().is_some(), record.time_ns().is_some()],
@@ -79,13 +93,32 @@ impl Seen {
 type Streams<'a> = IndexMap<Option<&'a [u8]>, Seen, foldhash::fast::RandomState>;
 
 /// The shape of each stream in order of appearance if `by_stream`, or else of all together.
-pub fn survey<'a>(
-    query: &Query<'a>,
+///
+/// A query that selects nothing has the shapes of its streams, so that a table's columns do not
+/// depend on whether it has rows.
+pub fn survey(
+    query: &Query<'_>,
     decoder: &Decoder,
     fields: &Projection,
     by_stream: bool,
 ) -> Result<Vec<StreamShape>, LayoutError> {
-    let (mut streams, (log, limits)) = (Streams::default(), query.log_name_and_limits());
+    let look = |fields: &Projection| {
+        let mut streams = scan(query, decoder, fields, by_stream)?;
+        if streams.is_empty() {
+            streams = scan(&query.whole_streams(), decoder, fields, by_stream)?;
+        }
+        if streams.is_empty() { declared(query, decoder, by_stream) } else { Ok(streams) }
+    };
+    shapes(look, fields)
+}
+
+fn scan<'a>(
+    query: &Query<'a>,
+    decoder: &Decoder,
+    fields: &Projection,
+    by_stream: bool,
+) -> Result<Streams<'a>, Error> {
+    let mut streams = Streams::default();
     query.for_each_batch(
         |batch| {
             let (mut streams, mut all, mut decoder) =
@@ -100,7 +133,7 @@ pub fn survey<'a>(
                         } else {
                             &mut all
                         };
-                        seen.add(&mut decoder, record);
+                        seen.add(&mut decoder, record, fields);
                     }
                     ControlFlow::Continue(())
                 },
@@ -114,36 +147,80 @@ pub fn survey<'a>(
                 seen.survey.append(&later.survey);
                 seen.note(later.records, later.has);
             }
-            let too_many = || Error::new(log, ErrorKind::StreamLimit(limits.streams));
-            if streams.len() > limits.streams.max(1) { Err(too_many()) } else { Ok(()) }
+            check_count(query, &streams)
         },
     )?;
-    shapes(streams, fields)
+    Ok(streams)
 }
 
-fn shapes(streams: Streams<'_>, fields: &Projection) -> Result<Vec<StreamShape>, LayoutError> {
+/// What the log says of the query's streams, none of which has a record.
+fn declared<'a>(
+    query: &Query<'a>,
+    decoder: &Decoder,
+    by_stream: bool,
+) -> Result<Streams<'a>, Error> {
+    let (mut streams, (files, is_wanted)) = (Streams::default(), query.files_and_stream_test());
+    for file in files {
+        let NativeReader::Pocolog(blocks) = file.reader() else {
+            if let Some(survey) = Survey::of_fixed(file).filter(|_| is_wanted(None)) {
+                streams.entry(None).or_default().survey.append(&survey);
+            }
+            continue;
+        };
+        for block in blocks.flatten() {
+            if let Block::Declaration(stream) = block
+                && is_wanted(Some(stream.name()))
+            {
+                let seen = streams.entry(by_stream.then(|| stream.name())).or_default();
+                seen.survey.add_declared(decoder, file, stream);
+                seen.note(0, [true, false, true]);
+                check_count(query, &streams)?;
+            }
+        }
+    }
+    Ok(streams)
+}
+
+fn check_count(query: &Query<'_>, streams: &Streams<'_>) -> Result<(), Error> {
+    let (log, limits) = query.log_name_and_limits();
+    let too_many = || Error::new(log, ErrorKind::StreamLimit(limits.streams));
+    if streams.len() > limits.streams.max(1) { Err(too_many()) } else { Ok(()) }
+}
+
+/// `look` surveys the records for at least the fields that it is given.
+fn shapes<'a>(
+    look: impl Fn(&Projection) -> Result<Streams<'a>, Error>,
+    fields: &Projection,
+) -> Result<Vec<StreamShape>, LayoutError> {
     let shape = |(name, Seen { survey, has, .. }): (Option<&[u8]>, _)| StreamShape {
         name: name.map(<[u8]>::to_vec),
+        labels: survey.labels(),
         row_type: survey.into_type(),
         has,
     };
-    let mut shapes: Vec<_> = streams.into_iter().map(shape).collect();
-    check(fields, &shapes)?;
+    let mut shapes = Vec::from_iter(look(fields)?.into_iter().map(shape));
+    if let Some(path) = leading_nowhere(fields, &shapes) {
+        let uncut = Vec::from_iter(look(&Projection::default())?.into_iter().map(shape));
+        return Err(LayoutError::NoSuchField { name: path.to_owned(), known: outermost(&uncut) });
+    }
     shapes.iter_mut().for_each(|shape| _ = fields.cut_type(&mut shape.row_type));
     Ok(shapes)
 }
 
-fn check(fields: &Projection, shapes: &[StreamShape]) -> Result<(), LayoutError> {
-    let types = || shapes.iter().map(|shape| &shape.row_type);
-    let leads_nowhere =
-        |path: &&str| !types().any(|of| Projection::new([*path]).cut_type(&mut of.clone()));
-    // With no record there is nothing to mistake a path for.
-    let Some(path) = fields.paths().into_iter().find(leads_nowhere).filter(|_| !shapes.is_empty())
-    else {
-        return Ok(());
+fn leading_nowhere<'p>(fields: &'p Projection, shapes: &[StreamShape]) -> Option<&'p str> {
+    let leads_nowhere = |path: &&str| {
+        !shapes.iter().any(|it| Projection::new([*path]).cut_type(&mut it.row_type.clone()))
     };
-    let structs = types().filter_map(|of| if let Type::Struct(it) = of { Some(it) } else { None });
-    let known: indexmap::IndexSet<_> =
-        structs.flat_map(maplog_decode::Fields::iter).map(|(name, _)| name.to_owned()).collect();
-    Err(LayoutError::NoSuchField { name: path.to_owned(), known: known.into_iter().collect() })
+    // With no stream there is nothing to mistake a path for.
+    fields.paths().into_iter().find(leads_nowhere).filter(|_| !shapes.is_empty())
+}
+
+fn outermost(shapes: &[StreamShape]) -> Vec<String> {
+    let mut known = IndexSet::new();
+    for shape in shapes {
+        if let Type::Struct(fields) = &shape.row_type {
+            known.extend(fields.iter().map(|(name, _)| shape.label(name).to_owned()));
+        }
+    }
+    known.into_iter().collect()
 }

@@ -11,15 +11,48 @@ use crate::output::units::count_of;
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Decoding")]
 pub(crate) struct DecodeArgs {
-    /// Decode payloads to values
+    /// Decode payloads to values. --types, --type and --fields imply it
     #[arg(long)]
     decode: bool,
-    /// An .lcm type file, or a folder of them; repeatable. Implies --decode
-    #[arg(long, value_name = "PATH")]
-    types: Vec<PathBuf>,
-    /// Only these fields of each value, such as pose.position,speed. Implies --decode
+    #[command(flatten)]
+    types: TypeArgs,
+    /// Only these fields of each value, such as pose.position,speed
     #[arg(long, value_name = "PATHS", value_delimiter = ',')]
     fields: Vec<String>,
+}
+
+/// The flags that give LCM channels their types.
+#[derive(Debug, clap::Args)]
+pub(crate) struct TypeArgs {
+    /// An .lcm type file, or a folder of them; repeatable
+    #[arg(long, value_name = "PATH")]
+    types: Vec<PathBuf>,
+    /// An LCM channel's type, with or without its package; repeatable
+    #[arg(long = "type", value_name = "STREAM=TYPE", value_parser = stream_and_type)]
+    stream_types: Vec<(String, String)>,
+}
+
+/// A stream's name may have an `=`, but a type's cannot.
+fn stream_and_type(text: &str) -> Result<(String, String), &'static str> {
+    let parts = text.rsplit_once('=').filter(|(_, name)| !name.trim().is_empty());
+    let (stream, name) = parts.ok_or("it must be like POSE=pose_t")?;
+    Ok((stream.to_owned(), name.trim().to_owned()))
+}
+
+impl TypeArgs {
+    pub(crate) fn is_given(&self) -> bool {
+        !self.types.is_empty() || !self.stream_types.is_empty()
+    }
+
+    /// Reads the type files, and says what was passed over.
+    pub(crate) fn load(&self, console: &Console) -> Result<LcmTypes, Failure> {
+        let types = LcmTypes::load(&self.types)?;
+        types.notes().iter().for_each(|note| console.note(note));
+        self.stream_types.iter().try_fold(types, |types, (stream, name)| {
+            let failed = |error| Failure::Other(format!("--type {stream}={name}: {error}"));
+            types.with_stream_type(stream, name).map_err(failed)
+        })
+    }
 }
 
 /// What it takes to decode as asked.
@@ -30,12 +63,12 @@ pub(crate) struct Decoding {
 
 impl DecodeArgs {
     pub(crate) fn is_wanted(&self) -> bool {
-        self.decode || !self.types.is_empty() || !self.fields.is_empty()
+        self.decode || self.types.is_given() || !self.fields.is_empty()
     }
 
     /// Reads the type files. `None` if no values are wanted.
-    pub(crate) fn load(&self) -> Result<Option<Decoding>, Failure> {
-        let decoder = Decoder::with_types(LcmTypes::load(&self.types)?);
+    pub(crate) fn load(&self, console: &Console) -> Result<Option<Decoding>, Failure> {
+        let decoder = Decoder::with_types(self.types.load(console)?);
         let paths = self.fields.iter().map(|path| path.trim()).filter(|path| !path.is_empty());
         Ok(self.is_wanted().then(|| Decoding { decoder, fields: Projection::new(paths) }))
     }
@@ -59,7 +92,7 @@ impl Undecoded {
     pub(crate) fn report(&self, console: &Console) {
         let Some((number, error)) = &self.first else { return };
         let lacks_types = *error.kind() == DecodeErrorKind::UnknownType
-            && error.to_string().contains("fingerprint");
+            && error.to_string().starts_with("no type has");
         console.note(format_args!(
             "{} could not be decoded. The first is record {number}: {error}{}",
             count_of(self.count, "payload", "payloads"),

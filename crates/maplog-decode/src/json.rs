@@ -20,13 +20,7 @@ impl Value<'_> {
             Self::Timestamp(ms) => write_number(output, Number::I64(*ms)),
             Self::Text(text) => write_string(output, text),
             Self::Uuid(_) => write_string(output, &self.to_text()),
-            Self::Bytes(bytes) => match str::from_utf8(bytes) {
-                Ok(text) => write_string(output, text),
-                Err(_) => {
-                    let hex = Value::Text(const_hex::encode(bytes).into());
-                    Value::Struct(vec![("hex", hex)]).write_json(output);
-                }
-            },
+            Self::Bytes(bytes) => write_bytes(output, bytes),
             Self::Numbers(numbers) => write_each(output, b"[]", numbers.iter(), write_number),
             Self::List(items) => {
                 write_each(output, b"[]", items, |output, it| it.write_json(output));
@@ -84,6 +78,26 @@ fn write_each<T>(
 fn write_string(output: &mut Vec<u8>, text: &str) {
     // Writing a string to a `Vec` cannot fail.
     _ = serde_json::to_writer(output, text);
+}
+
+/// The bytes may lie in a map that another process writes to, so only their copy is looked at.
+fn write_bytes(output: &mut Vec<u8>, bytes: &[u8]) {
+    output.push(b'"');
+    let start = output.len();
+    output.extend_from_slice(bytes);
+    let is_plain = |byte: u8| (b' '..=b'~').contains(&byte) & (byte != b'"') & (byte != b'\\');
+    if output[start..].iter().fold(true, |all, &byte| all & is_plain(byte)) {
+        return output.push(b'"');
+    }
+    let copy = output.split_off(start);
+    output.pop();
+    match str::from_utf8(&copy) {
+        Ok(text) => write_string(output, text),
+        Err(_) => {
+            let hex = Value::Text(const_hex::encode(copy).into());
+            Value::Struct(vec![("hex", hex)]).write_json(output);
+        }
+    }
 }
 
 fn write_number(output: &mut Vec<u8>, number: Number) {

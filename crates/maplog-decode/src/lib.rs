@@ -1,5 +1,5 @@
 //! Payloads as values: LCM messages, Typelib samples, AMQP 1.0 messages, WriteBatch and VersionEdit
-//! records, and Weights & Biases runs.
+//! records, and Weights & Biases and SwanLab runs.
 //!
 //! Programs should depend on the `maplog` crate with its `decode` feature, which re-exports what
 //! they need from here.
@@ -10,6 +10,7 @@ mod amqp;
 mod budget;
 mod decoder;
 mod error;
+mod from_json;
 mod input;
 mod json;
 mod lcm;
@@ -17,15 +18,17 @@ mod leveldb;
 mod number;
 mod plan;
 mod projection;
+mod protobuf;
 mod schema;
 mod survey;
+mod swanlab;
 mod typelib;
 mod value;
 mod wandb;
 
 pub use decoder::{Decoder, Rows};
 pub use error::{DecodeError, DecodeErrorKind};
-pub use lcm::{LcmTypes, TypeFileError};
+pub use lcm::{LcmTypes, TypeFileError, TypeNameError};
 pub use number::{Number, NumberType, Numbers};
 pub use plan::{ColumnSink, Group, Names, Planned, Sink};
 pub use projection::Projection;

@@ -1,5 +1,6 @@
 //! Keeping some fields of a value or a type.
 
+use crate::wandb::metric_name::plain;
 use crate::{Type, Value};
 
 /// Paths of fields to keep, such as `pose.position`. A path goes through lists, and a dot may also
@@ -12,11 +13,28 @@ fn within<'p>(path: &'p str, name: &str) -> Option<&'p str> {
     path.strip_prefix(name)?.strip_prefix('.')
 }
 
+/// `None` if the field called `name` is not wanted. Else the paths inside it, or none for all of it.
+pub(crate) fn inner_paths<'p>(paths: &[&'p str], name: &str) -> Option<Vec<&'p str>> {
+    if paths.contains(&name) || plain(name).is_some_and(|plain| paths.contains(&plain.as_str())) {
+        return Some(Vec::new());
+    }
+    let inner: Vec<_> = paths.iter().filter_map(|path| within(path, name)).collect();
+    (!inner.is_empty()).then_some(inner)
+}
+
 /// Whether to keep the field called `name`. If only parts of it are wanted, `cut` gets their paths.
 fn keep(paths: &[&str], name: &str, cut: impl FnOnce(&[&str]) -> bool) -> bool {
-    paths.contains(&name) || {
-        let inner: Vec<_> = paths.iter().filter_map(|path| within(path, name)).collect();
-        !inner.is_empty() && cut(&inner)
+    inner_paths(paths, name).is_some_and(|inner| inner.is_empty() || cut(&inner))
+}
+
+/// Whether `path` leads to a field of `of`.
+pub(crate) fn reaches(path: &str, of: &Type) -> bool {
+    match of {
+        Type::List(element, _) => reaches(path, element),
+        Type::Struct(fields) => {
+            fields.iter().any(|(name, of)| keep(&[path], name, |inner| reaches(inner[0], of)))
+        }
+        _ => false,
     }
 }
 
@@ -53,7 +71,7 @@ fn cut_type(paths: &[&str], of: &mut Type) -> bool {
     }
 }
 
-fn cut_value(paths: &[&str], value: &mut Value<'_>) -> bool {
+pub(crate) fn cut_value(paths: &[&str], value: &mut Value<'_>) -> bool {
     let keep = |name: &str, value: &mut Value<'_>| keep(paths, name, |it| cut_value(it, value));
     match value {
         Value::List(items) => {

@@ -2,6 +2,7 @@
 
 use indexmap::IndexMap;
 
+use crate::projection::inner_paths;
 use crate::{NumberType, Value};
 
 /// A struct with more fields than this is [`Type::Any`].
@@ -83,12 +84,13 @@ impl Type {
         }
     }
 
-    /// Widens the type to cover `value` too.
-    pub(crate) fn absorb(&mut self, value: &Value<'_>) {
-        self.absorb_levels(value, INFERRED_LEVELS);
+    /// Widens the type to cover `value` too, or with `paths`, just those of its fields. The others
+    /// must not count toward [`MOST_FIELDS`].
+    pub(crate) fn absorb(&mut self, value: &Value<'_>, paths: &[&str]) {
+        self.absorb_levels(value, paths, INFERRED_LEVELS);
     }
 
-    fn absorb_levels(&mut self, value: &Value<'_>, levels: usize) {
+    fn absorb_levels(&mut self, value: &Value<'_>, paths: &[&str], levels: usize) {
         let outline = match value {
             Value::Null => Self::Null,
             Value::Bool(_) => Self::Bool,
@@ -105,13 +107,17 @@ impl Type {
         self.merge(&outline);
         match (&mut *self, value) {
             (Self::List(element, _), Value::List(items)) => {
-                items.iter().for_each(|item| element.absorb_levels(item, levels - 1));
+                items.iter().for_each(|item| element.absorb_levels(item, paths, levels - 1));
             }
             (Self::Struct(fields), Value::Struct(_) | Value::Map(_)) => {
                 // A payload chooses its own keys, so maps within maps could grow a type without end.
                 let levels = if matches!(value, Value::Map(_)) { 0 } else { levels - 1 };
                 for (name, value) in value.fields() {
-                    fields.widen(name, |known| known.absorb_levels(value, levels));
+                    let inner =
+                        if paths.is_empty() { Some(Vec::new()) } else { inner_paths(paths, name) };
+                    if let Some(inner) = inner {
+                        fields.widen(name, |known| known.absorb_levels(value, &inner, levels));
+                    }
                 }
                 self.cap_fields();
             }

@@ -1,10 +1,12 @@
 //! Finding the one type that covers the rows of many records.
 
-use foldhash::HashSet;
-use maplog_core::{Native, Record};
+use foldhash::{HashMap, HashSet};
+use maplog_core::format::pocolog::Declaration;
+use maplog_core::{LogFile, Native, Record};
 
 use crate::leveldb::write_batch;
-use crate::{Decoder, LcmTypes, Rows, Type};
+use crate::wandb::{self, metric_name};
+use crate::{Decoder, LcmTypes, Projection, Rows, Type};
 
 /// Stands for WriteBatch among the ids of plans.
 const WRITE_BATCH: u64 = u64::MAX;
@@ -16,21 +18,24 @@ pub struct Survey {
     covered: HashSet<u64>,
     /// The fingerprint of the last record, if that was an LCM message.
     fingerprint: Option<u64>,
+    /// Whether the rows are a run's metrics.
+    has_metrics: bool,
 }
 
 impl Survey {
-    /// Covers `record`'s rows too. It is decoded only if its format has no types.
+    /// Covers `record`'s rows too, or at least their `fields`. It is decoded only if its format has no
+    /// types.
     #[inline(always)]
-    pub fn add(&mut self, decoder: &mut Decoder, record: &Record<'_>) {
+    pub fn add(&mut self, decoder: &mut Decoder, record: &Record<'_>, fields: &Projection) {
         let message = record.as_slice().filter(|_| matches!(record.native(), Native::Lcm(_)));
         let fingerprint = message.and_then(LcmTypes::fingerprint_of);
-        if fingerprint.is_none() || fingerprint != self.fingerprint {
+        if fingerprint.is_none() || fingerprint != self.fingerprint || decoder.goes_by_stream() {
             self.fingerprint = fingerprint;
-            self.add_other(decoder, &{ *record });
+            self.add_other(decoder, &{ *record }, fields);
         }
     }
 
-    fn add_other(&mut self, decoder: &mut Decoder, record: &Record<'_>) {
+    fn add_other(&mut self, decoder: &mut Decoder, record: &Record<'_>, fields: &Projection) {
         if matches!(record.native(), Native::Lcm(_) | Native::Pocolog(_)) {
             if let Some(plan) = decoder.plan(record) {
                 self.cover(plan.id(), || plan.row_type());
@@ -38,13 +43,44 @@ impl Survey {
         } else if record.type_name() == Some(b"WriteBatch") {
             self.cover(WRITE_BATCH, write_batch::row_type);
         } else if let Ok(Rows::Listed(rows)) = decoder.rows(record) {
-            rows.iter().for_each(|row| self.row_type.absorb(row));
+            self.has_metrics |= record.type_name() == Some(wandb::TYPE_NAME);
+            rows.iter().for_each(|row| self.row_type.absorb(row, &fields.paths()));
         }
+    }
+
+    /// Covers the rows that a pocolog stream of `file` would have.
+    pub fn add_declared(&mut self, decoder: &Decoder, file: &LogFile, stream: Declaration<'_>) {
+        if let Some(plan) = decoder.declared_plan(file, stream) {
+            self.cover(plan.id(), || plan.row_type());
+        }
+    }
+
+    /// Covers the rows that any record of `file` would have, if they all have one shape.
+    pub fn of_fixed(file: &LogFile) -> Option<Self> {
+        let is_fixed = file.payload_type() == Some("WriteBatch");
+        is_fixed.then(|| Self { row_type: write_batch::row_type(), ..Self::default() })
+    }
+
+    /// The fields whose columns are called otherwise: a metric loses its quotes, unless it needs
+    /// them to differ from another.
+    pub fn labels(&self) -> HashMap<String, String> {
+        let (Type::Struct(fields), true) = (&self.row_type, self.has_metrics) else {
+            return HashMap::default();
+        };
+        let mut keys_by_label = HashMap::<_, Vec<_>>::default();
+        for (key, _) in fields.iter() {
+            if let Some(label) = metric_name::plain(key).filter(|it| fields.get(it).is_none()) {
+                keys_by_label.entry(label).or_default().push(key);
+            }
+        }
+        let unshared = keys_by_label.into_iter().filter(|(_, keys)| keys.len() == 1);
+        unshared.map(|(label, keys)| (keys[0].to_owned(), label)).collect()
     }
 
     /// Covers the rows of a survey of later records too.
     pub fn append(&mut self, later: &Self) {
         self.row_type.merge(&later.row_type);
+        self.has_metrics |= later.has_metrics;
     }
 
     /// A struct; [`Type::Any`] if there are too many fields, and [`Type::Null`] if there is no row.

@@ -2,7 +2,8 @@ use std::borrow::Cow;
 
 use crate::{Number, Numbers};
 
-/// A decoded payload, or a part of one. It borrows from the payload and from its decoder.
+/// A decoded payload, or a part of one. Bytes and numbers borrow from the payload, and names from the
+/// decoder. Text is copied, so it stays UTF-8 even if the file is written over.
 ///
 /// [`Display`](std::fmt::Display) gives it as JSON.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -80,8 +81,7 @@ impl<'a> Value<'a> {
 
     #[inline]
     pub(crate) fn text(bytes: &'a [u8]) -> Self {
-        // The strict check is much the faster.
-        Self::Text(str::from_utf8(bytes).map_or_else(|_| String::from_utf8_lossy(bytes), Cow::from))
+        Self::Text(copy_text(bytes).into())
     }
 
     pub(crate) fn bytes(bytes: &'a [u8]) -> Self {
@@ -91,4 +91,13 @@ impl<'a> Value<'a> {
     pub(crate) fn number(number: impl Into<Number>) -> Self {
         Self::Number(number.into())
     }
+}
+
+/// `bytes` with U+FFFD for what is not UTF-8. They may lie in a map that another process writes to,
+/// so it is the copy that is checked.
+#[inline]
+pub(crate) fn copy_text(bytes: &[u8]) -> String {
+    // The strict check is much the faster.
+    String::from_utf8(bytes.to_vec())
+        .unwrap_or_else(|copy| String::from_utf8_lossy(copy.as_bytes()).into_owned())
 }

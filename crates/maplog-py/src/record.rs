@@ -1,4 +1,3 @@
-use std::borrow::Cow;
 use std::ffi::c_int;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
@@ -155,12 +154,11 @@ impl Record {
         self.fields.locator.position
     }
 
-    /// The payload's type where the log says, such as a Typelib name or `WriteBatch`.
+    /// The payload's type, such as a Typelib name, `WriteBatch`, or an LCM type from the log's `types`.
+    /// LCM types that share a fingerprint are joined by `|`.
     #[getter]
     fn type_name(&self, py: Python<'_>) -> Outcome<Option<String>> {
-        self.read(py, |record| {
-            Ok(record.type_name().map(String::from_utf8_lossy).map(Cow::into_owned))
-        })
+        self.read(py, |record| Ok(self.files.get().decoder.type_name(record)))
     }
 
     /// The payload as dicts, lists, numbers, strings and bytes.

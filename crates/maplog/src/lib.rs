@@ -96,7 +96,7 @@ pub use self::options::OpenOptions;
 pub mod decode {
     pub use maplog_decode::{
         DecodeError, DecodeErrorKind, Decoder, Fields, LcmTypes, Number, NumberType, Numbers,
-        Projection, Type, TypeFileError, Value,
+        Projection, Type, TypeFileError, TypeNameError, Value,
     };
 }
 

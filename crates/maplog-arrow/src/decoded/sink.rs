@@ -88,6 +88,27 @@ impl<'a> Sink<'a> for ValueColumn<'_> {
     }
 
     #[inline]
+    fn put_text(&mut self, text: &'a [u8]) -> Result {
+        match &mut self.data {
+            Data::Strings(Encoding::Text, offsets, bytes) => {
+                let start = bytes.len();
+                bytes.extend_from_slice(text);
+                if str::from_utf8(&bytes[start..]).is_err() {
+                    let copy = bytes.split_off(start);
+                    bytes.extend_from_slice(String::from_utf8_lossy(&copy).as_bytes());
+                }
+                offsets.push(offset(bytes.len())?);
+            }
+            Data::Unwanted => {}
+            _ => {
+                let mut value = Value::Null;
+                return value.put_text(text).and_then(|()| self.put(value));
+            }
+        }
+        self.count_row()
+    }
+
+    #[inline]
     fn takes_parts(&self) -> bool {
         !matches!(self.data, Data::Strings(..))
     }

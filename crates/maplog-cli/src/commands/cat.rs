@@ -44,7 +44,7 @@ pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<O
             "--follow cannot know the columns of values yet to be written; use --output jsonl",
         );
     }
-    let decoding = args.format.prepare()?;
+    let decoding = args.format.prepare(console)?;
     if args.follow || io::stdout().is_terminal() {
         console.forbid_progress();
     }
@@ -72,6 +72,7 @@ fn follow(
 ) -> Result<Outcome, Failure> {
     loop {
         printer.print_all(follower.poll()?)?;
+        printer.show_notes();
         follower.take_notices().iter().for_each(|notice| console.note(notice));
         if follower.is_finished() {
             return printer.finish();

@@ -11,10 +11,15 @@ fn is_active(c: char) -> bool {
         || matches!(c, '\u{61C}' | '\u{200E}' | '\u{200F}' | '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
 }
 
-fn is_plain_ascii(bytes: &[u8], special: u8) -> bool {
-    bytes.iter().fold(true, |plain, &byte| {
+/// Appends `bytes` if they are printable ASCII without a backslash or `special`, and else returns a
+/// copy. They may lie in a map that another process writes to, so only a copy is looked at.
+fn push_if_plain(output: &mut Vec<u8>, bytes: &[u8], special: u8) -> Result<(), Vec<u8>> {
+    let start = output.len();
+    output.extend_from_slice(bytes);
+    let is_plain = output[start..].iter().fold(true, |plain, &byte| {
         plain & (b' '..=b'~').contains(&byte) & (byte != b'\\') & (byte != special)
-    })
+    });
+    if is_plain { Ok(()) } else { Err(output.split_off(start)) }
 }
 
 fn push_hex_escape(output: &mut Vec<u8>, byte: u8) {
@@ -29,10 +34,8 @@ fn push_char(output: &mut Vec<u8>, c: char) {
 /// Appends `bytes` with control characters, backslashes and invalid UTF-8 escaped, so that the
 /// bytes can be told from the result.
 pub(crate) fn push_text(output: &mut Vec<u8>, bytes: &[u8]) {
-    if is_plain_ascii(bytes, b'\\') {
-        return output.extend_from_slice(bytes);
-    }
-    for chunk in bytes.utf8_chunks() {
+    let Err(copy) = push_if_plain(output, bytes, b'\\') else { return };
+    for chunk in copy.utf8_chunks() {
         for c in chunk.valid().chars() {
             match c {
                 '\\' => output.extend_from_slice(br"\\"),
@@ -59,14 +62,18 @@ impl fmt::Display for Escaped<'_> {
     }
 }
 
-/// Appends a CSV field. A leading apostrophe keeps a spreadsheet from running it as a formula.
-pub(crate) fn push_csv_text(output: &mut Vec<u8>, bytes: &[u8]) {
+/// Appends a CSV field, and says whether its text had to be changed. A leading apostrophe keeps a
+/// spreadsheet from running it as a formula.
+pub(crate) fn push_csv_text(output: &mut Vec<u8>, bytes: &[u8]) -> bool {
     let start = output.len();
     if matches!(bytes.trim_ascii_start().first(), Some(b'=' | b'+' | b'-' | b'@')) {
         output.push(b'\'');
     }
     push_text(output, bytes);
+    // Every escape is longer than what it stands for.
+    let is_changed = output.len() - start != bytes.len();
     quote_csv_field(output, start);
+    is_changed
 }
 
 /// Quotes the field that starts at `start` and ends `output`, if it needs that.
@@ -84,13 +91,10 @@ pub(crate) fn quote_csv_field(output: &mut Vec<u8>, start: usize) {
 
 /// Appends a JSON string, with U+FFFD for bytes that are not UTF-8.
 pub(crate) fn push_json_text(output: &mut Vec<u8>, bytes: &[u8]) {
-    if is_plain_ascii(bytes, b'"') {
-        output.push(b'"');
-        output.extend_from_slice(bytes);
-        output.push(b'"');
-    } else {
-        push_json(output, &serde_json::Value::from(String::from_utf8_lossy(bytes)).to_string());
-    }
+    output.push(b'"');
+    let Err(copy) = push_if_plain(output, bytes, b'"') else { return output.push(b'"') };
+    output.pop();
+    push_json(output, &serde_json::Value::from(String::from_utf8_lossy(&copy)).to_string());
 }
 
 /// Appends a value as [`push_json`] would.
@@ -118,7 +122,7 @@ pub(crate) fn push_json(output: &mut Vec<u8>, json: &str) {
 mod tests {
     use super::*;
 
-    fn pushed(push: fn(&mut Vec<u8>, &[u8]), bytes: &[u8]) -> String {
+    fn pushed<T>(push: fn(&mut Vec<u8>, &[u8]) -> T, bytes: &[u8]) -> String {
         let mut output = Vec::new();
         push(&mut output, bytes);
         String::from_utf8(output).unwrap()

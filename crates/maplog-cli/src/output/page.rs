@@ -2,7 +2,7 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use maplog::decode::{DecodeError, DecodeErrorKind, Decoder, Projection, Value};
+use maplog::decode::{DecodeError, DecodeErrorKind, Decoder, Value};
 use maplog::{Damage, PayloadBuffer, Record};
 
 use super::csv::Table;
@@ -24,8 +24,6 @@ pub(crate) enum Shape {
 pub(crate) struct Formatter<'d> {
     shape: Shape,
     decoding: Option<&'d Decoding>,
-    /// Each wanted field by itself, to see which are ever found.
-    paths: Vec<Projection>,
     spare: Mutex<Vec<Vec<u8>>>,
     /// They keep their decompressors from one page to the next.
     buffers: Mutex<Vec<PayloadBuffer>>,
@@ -50,15 +48,7 @@ pub(crate) struct Page<'f> {
 
 impl<'d> Formatter<'d> {
     pub(crate) fn new(shape: Shape, decoding: Option<&'d Decoding>) -> Self {
-        let paths =
-            decoding.iter().flat_map(|it| it.fields.paths()).map(|path| Projection::new([path]));
-        Self {
-            shape,
-            decoding,
-            paths: paths.collect(),
-            spare: Mutex::default(),
-            buffers: Mutex::default(),
-        }
+        Self { shape, decoding, spare: Mutex::default(), buffers: Mutex::default() }
     }
 
     /// What comes before the first record.
@@ -92,15 +82,18 @@ impl<'d> Formatter<'d> {
 
     /// The first wanted field that is not among those `found`.
     pub(crate) fn missing_field(&self, found: &[bool]) -> Option<&str> {
-        self.paths.iter().zip(found).find(|(_, found)| !**found)?.0.paths().pop()
+        let paths = self.decoding?.fields.paths();
+        paths.into_iter().zip(found).find(|(_, found)| !**found).map(|(path, _)| path)
     }
 
-    fn project(&self, value: &mut Value<'_>, found: &mut Vec<bool>) {
-        found.resize(self.paths.len(), false);
-        self.decoding.iter().for_each(|decoding| _ = decoding.fields.cut_value(value));
-        for (path, found) in self.paths.iter().zip(found) {
-            *found = *found || path.cut_value(&mut value.clone());
-        }
+    /// Whether any text so far was changed to fit into CSV.
+    pub(crate) fn has_escapes(&self) -> bool {
+        matches!(&self.shape, Shape::Csv(table) if table.has_escapes())
+    }
+
+    /// What the decoders have had to leave null so far.
+    pub(crate) fn notes(&self) -> Vec<String> {
+        self.decoding.map(|it| it.decoder.notes()).unwrap_or_default()
     }
 }
 
@@ -121,11 +114,11 @@ impl Page<'_> {
         let is_shown = encoding != Some(Encoding::None);
         let payload = is_shown.then(|| record.payload_in(&mut self.buffer)).transpose()?;
         let length = payload.map_or_else(|| record.try_len(), |payload| Ok(payload.len()))?;
-        let mut value = self.decoder.as_mut().map(|decoder| decoder.decode(record));
-        match &mut value {
-            Some(Ok(value)) => self.formatter.project(value, &mut self.text.found),
-            Some(Err(error)) => self.text.note(record, error)?,
-            None => {}
+        let value = self.decoder.as_mut().zip(self.formatter.decoding).map(|(decoder, asked)| {
+            decoder.decode_fields(record, &asked.fields, &mut self.text.found)
+        });
+        if let Some(Err(error)) = &value {
+            self.text.note(record, error)?;
         }
         let line = Line { record, length, payload, encoding, value: value.as_ref() };
         match self.formatter.shape {
@@ -137,7 +130,12 @@ impl Page<'_> {
 
     fn push_rows(&mut self, record: &Record<'_>, table: &Table) -> Result<(), Damage> {
         let (source, text) = ((record, record.payload_in(&mut self.buffer)?), &mut self.text);
-        let rows = self.decoder.as_mut().map(|decoder| decoder.rows(record)?.values());
+        let rows = self.decoder.as_mut().zip(self.formatter.decoding).map(|(decoder, asked)| {
+            let mut rows = decoder.rows(record)?.values()?;
+            // A list is JSON in one cell, which would show all of its elements' fields.
+            rows.iter_mut().for_each(|row| _ = asked.fields.cut_value(row));
+            Ok(rows)
+        });
         match &rows {
             None => table.push_row(&mut text.bytes, source, Ok(&Value::Null)),
             Some(Ok(rows)) => {

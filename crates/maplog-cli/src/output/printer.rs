@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use maplog::internal::{Filled, fill_pages};
 use maplog::{Damage, Query, Record};
 
+use super::csv::ESCAPES_NOTE;
 use super::losses::Losses;
 use super::page::{Formatter, Text};
 use crate::console::Console;
@@ -19,6 +20,7 @@ pub(crate) struct Printer<'p> {
     losses: Losses<'p>,
     undecoded: Undecoded,
     found_fields: Vec<bool>,
+    notes_shown: foldhash::HashSet<String>,
 }
 
 impl<'p> Printer<'p> {
@@ -30,7 +32,15 @@ impl<'p> Printer<'p> {
     ) -> Result<Self, Failure> {
         io::stdout().write_all(&formatter.header())?;
         let (losses, undecoded) = (Losses::new(console, input), Undecoded::default());
-        Ok(Self { formatter, console, records: 0, losses, undecoded, found_fields: Vec::new() })
+        Ok(Self {
+            formatter,
+            console,
+            records: 0,
+            losses,
+            undecoded,
+            found_fields: Vec::new(),
+            notes_shown: Default::default(),
+        })
     }
 
     /// Formats in parallel, and prints in order.
@@ -70,11 +80,22 @@ impl<'p> Printer<'p> {
         Ok(())
     }
 
+    /// Shows the notes on the output so far that have not been shown.
+    pub(crate) fn show_notes(&mut self) {
+        let escapes = self.formatter.has_escapes().then(|| ESCAPES_NOTE.to_owned());
+        for note in self.formatter.notes().into_iter().chain(escapes) {
+            if self.notes_shown.insert(note.clone()) {
+                self.console.note(note);
+            }
+        }
+    }
+
     pub(crate) fn records(&self) -> u64 {
         self.records
     }
 
-    pub(crate) fn finish(self) -> Result<Outcome, Failure> {
+    pub(crate) fn finish(mut self) -> Result<Outcome, Failure> {
+        self.show_notes();
         let outcome = self.losses.finish();
         self.undecoded.report(self.console);
         match self.formatter.missing_field(&self.found_fields) {

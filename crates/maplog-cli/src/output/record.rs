@@ -9,6 +9,7 @@ use maplog::internal::StreamShape;
 use super::csv::Table;
 use super::encoding::Encoding;
 use super::page::{Formatter, Shape};
+use crate::console::Console;
 use crate::decoding::{DecodeArgs, Decoding};
 use crate::failure::Failure;
 
@@ -39,14 +40,14 @@ pub(crate) struct RecordFormat {
 
 impl RecordFormat {
     /// Checks the flags, and reads any type files.
-    pub(crate) fn prepare(&self) -> Result<Option<Decoding>, Failure> {
+    pub(crate) fn prepare(&self, console: &Console) -> Result<Option<Decoding>, Failure> {
         let refusal = match self.output {
             Kind::Raw if self.payload.is_some() => "--output raw takes no --payload",
             Kind::Raw if self.decode.is_wanted() => "--output raw cannot show decoded values",
             Kind::Raw if io::stdout().is_terminal() => {
                 "raw bytes could take over a terminal: redirect the output, or use --payload text"
             }
-            _ => return self.decode.load(),
+            _ => return self.decode.load(console),
         };
         Err(Failure::Usage(refusal.to_owned()))
     }
@@ -70,7 +71,7 @@ impl RecordFormat {
             }
             (Kind::Csv, Some(decoding)) => {
                 let shape = survey(decoding)?;
-                Shape::Csv(Table::new(shape.columns(), self.payload, Some(&shape.row_type)))
+                Shape::Csv(Table::new(shape.columns(), self.payload, Some(&shape)))
             }
         };
         Ok(Formatter::new(shape, decoding))

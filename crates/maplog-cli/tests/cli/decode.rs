@@ -1,7 +1,13 @@
+mod fields;
+
 use maplog_testkit::segment_of;
 use serde_json::json;
 
 use crate::support::{ALL_TYPES, LCM, LEVELDB, TYPES, maplog, piped};
+
+fn fault(name: &str) -> String {
+    format!("crates/maplog/tests/faults/{name}")
+}
 
 #[test]
 fn a_payload_that_will_not_decode_fails_alone() {
@@ -95,4 +101,63 @@ fn info_names_each_channels_types() {
     assert!(
         maplog(&["info", ALL_TYPES, "--types", TYPES]).text().contains("unknown 6c636d2073656c66")
     );
+}
+
+#[test]
+fn what_is_passed_over_among_types_gets_a_note() {
+    let [log, types] = ["run.log", "types"].map(|it| fault("lcm/unrelated-file-has-typo/") + it);
+    for command in ["cat", "info"] {
+        let ran = maplog(&[command, &log, "--types", &types]);
+        assert_eq!((ran.code, ran.stderr.lines().count()), (0, 1), "{}", ran.stderr);
+        assert!(ran.stderr.starts_with("note: ") && ran.stderr.contains("try_t.lcm:2:1"));
+    }
+}
+
+#[test]
+fn a_streams_type_settles_a_shared_fingerprint() {
+    let case = fault("lcm/same-fingerprint-other-layout");
+    let log = format!("{case}/run.log");
+    let run = |command: &[&str], choice| {
+        maplog(
+            &[&command[..1], &[&log, "--types", &case, "--type", choice], &command[1..]].concat(),
+        )
+    };
+    let folder = tempfile::tempdir().unwrap();
+    let table = folder.path().join("t.csv");
+    run(&["export", "-o", table.to_str().unwrap()], "RIGHT=right_t");
+    assert!(std::fs::read_to_string(table).unwrap().ends_with(",12.5,7,\n"));
+    assert!(run(&["get", "0"], "RIGHT=winch.right_t").text().contains("12.5"));
+    assert_eq!(
+        run(&["info", "--json"], "RIGHT=right_t").json()["streams"][0]["type"],
+        "winch.right_t"
+    );
+    assert!(run(&["cat"], "OTHER=right_t").stderr.contains("--type STREAM=TYPE"));
+    assert_eq!(["RIGHT=rigth_t", "right_t"].map(|it| run(&["cat"], it).code), [1, 2]);
+}
+
+#[test]
+fn an_empty_selection_has_its_streams_header() {
+    let csv = |head| {
+        let args = ["--types", TYPES, "--stream", "POSE", "--output", "csv", "--head", head];
+        maplog(&[&["cat", LCM], &args[..]].concat()).text().to_owned()
+    };
+    assert_eq!(Some(csv("0").as_str()), csv("1").split_inclusive('\n').next());
+}
+
+#[test]
+fn csv_says_once_that_it_escaped_text() {
+    let folder = tempfile::tempdir().unwrap();
+    let table = folder.path().join("t.csv");
+    let commands: [&[&str]; 3] = [
+        &["cat", "-", "--output", "csv"],
+        &["get", "-", "0", "1", "--output", "csv"],
+        &["export", "-", "--force", "-o", table.to_str().unwrap()],
+    ];
+    for (body, notes) in [(r"a\b", 1), ("=1", 1), ("a\nb", 1), ("é, \"quoted\"", 0)] {
+        let message = [b"\0\x53\x75\xa0", &[body.len() as u8][..], body.as_bytes()].concat();
+        for command in commands {
+            let ran = piped(&[command, &["--decode"]].concat(), &segment_of(&[&message; 2]));
+            assert_eq!((ran.code, ran.stderr.matches("--tidy").count()), (0, notes), "{body}");
+        }
+    }
 }

@@ -139,6 +139,11 @@ impl LogFile {
 /// For maplog's other crates.
 #[doc(hidden)]
 impl LogFile {
+    /// The type that all the file's payloads have.
+    pub fn payload_type(&self) -> Option<&'static str> {
+        self.framing.as_dyn().payload_type()
+    }
+
     /// The stream that all the file's records belong to.
     #[inline]
     pub fn stream(&self) -> Option<&[u8]> {

@@ -5,7 +5,9 @@ mod values;
 
 use self::values::Reader;
 use crate::budget::Budget;
-use crate::{DecodeError, Number, Result, Value};
+use crate::{DecodeError, DecodeErrorKind, Number, Result, Value};
+
+const NO_SECTION: &str = "it is no AMQP 1.0 message: a section was expected";
 
 const HEADER: &[&str] = &["durable", "priority", "ttl", "first_acquirer", "delivery_count"];
 const PROPERTIES: &[&str] = &[
@@ -53,8 +55,12 @@ const SECTIONS: [(&str, &str, Content); 9] = [
 pub(crate) fn decode<'a>(payload: &'a [u8], budget: Budget<'_>) -> Result<Value<'a>> {
     let mut reader = Reader::new(payload, budget);
     let mut found: [Option<Value<'a>>; SECTIONS.len()] = Default::default();
+    // A stream takes any bytes, so those that do not start like a message are not a broken one.
+    let mut place = section(&mut reader).map_err(|error| match error.kind() {
+        DecodeErrorKind::Malformed => DecodeError::new(DecodeErrorKind::UnknownType, NO_SECTION),
+        _ => error,
+    })?;
     loop {
-        let place = section(&mut reader)?;
         let (name, _, content) = SECTIONS[place];
         add(&mut found[place], content, reader.value()?).ok_or_else(|| {
             DecodeError::malformed(format!("its {name} section repeats, or is of the wrong type"))
@@ -64,6 +70,7 @@ pub(crate) fn decode<'a>(payload: &'a [u8], budget: Budget<'_>) -> Result<Value<
                 SECTIONS.iter().zip(found).filter_map(|((name, ..), it)| Some((*name, it?)));
             return Ok(Value::Struct(named.collect()));
         }
+        place = section(&mut reader)?;
     }
 }
 
@@ -80,7 +87,7 @@ fn section(reader: &mut Reader<'_, '_>) -> Result<usize> {
         Value::Text(text) => SECTIONS.iter().position(|(_, symbol, _)| *symbol == text),
         _ => None,
     };
-    place.ok_or_else(|| DecodeError::malformed("it is no AMQP 1.0 message: a section was expected"))
+    place.ok_or_else(|| DecodeError::malformed(NO_SECTION))
 }
 
 fn add<'a>(slot: &mut Option<Value<'a>>, content: Content, value: Value<'a>) -> Option<()> {

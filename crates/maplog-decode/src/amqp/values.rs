@@ -33,24 +33,23 @@ impl<'a, 'l> Reader<'a, 'l> {
         Ok(value)
     }
 
-    /// A list, a map or an array, whose items must fill its size exactly.
+    /// A list, a map or an array. Some clients miscount its size, so all go by its count of items.
     fn compound(&mut self, code: u8) -> Result<Value<'a>> {
-        let size = length(code, &mut self.input)?;
-        let inside = Input(self.input.take(size)?);
-        let outside = std::mem::replace(&mut self.input, inside);
+        let (size, before) = (length(code, &mut self.input)?, self.input.0.len());
         let count = length(code, &mut self.input)?;
-        let value = match code {
-            0xE0 | 0xF0 if count > 0 || !self.input.is_empty() => self.array(count)?,
+        let has_more = size > (before - self.input.0.len()) as u64;
+        match code {
+            // Some writers give an empty array no code for its items.
+            0xE0 | 0xF0 if count > 0 || has_more => self.array(count),
             0xC1 | 0xD1 => {
                 let entry = |_| Ok((self.value()?, self.value()?));
-                Value::Map((0..count.div_ceil(2)).map(entry).collect::<Result<_>>()?)
+                let entries = (0..count.div_ceil(2)).map(entry).collect::<Result<_>>()?;
+                if count % 2 == 1 && size != (before - self.input.0.len()) as u64 {
+                    return Err(DecodeError::malformed("a map has a key without a value"));
+                }
+                Ok(Value::Map(entries))
             }
-            _ => Value::List((0..count).map(|_| self.value()).collect::<Result<_>>()?),
-        };
-        if std::mem::replace(&mut self.input, outside).is_empty() {
-            Ok(value)
-        } else {
-            Err(DecodeError::malformed("a list, map or array is larger than its items"))
+            _ => (0..count).map(|_| self.value()).collect::<Result<_>>().map(Value::List),
         }
     }
 

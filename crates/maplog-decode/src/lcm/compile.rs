@@ -1,111 +1,109 @@
-//! From the definitions of all files to a plan for each fingerprint.
+//! From the text of all files to the types of each fingerprint.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use foldhash::HashMap;
+use foldhash::HashSet;
 
+use super::directory::{DefinitionId, Directory};
 use super::files::TypeFile;
-use super::fingerprint::Fingerprints;
-use super::syntax::{self, Definition, Size, primitive, qualified};
-use super::{Known, LcmTypes, TypeFileError, parser};
-use crate::NumberType;
-use crate::plan::{Length, Member, Names, Node, NodeId, Plan, Struct, Trailer};
+use super::fingerprint::{Fingerprints, Hashes};
+use super::known::{Known, Layout, Table};
+use super::notes::Notes;
+use super::syntax::{Definition, qualified};
+use super::versions::{Instance, Versions};
+use super::{TypeFileError, parser, plans, versions};
+use crate::plan::{Plan, Trailer};
 
-pub(super) fn compile(files: &[TypeFile]) -> Result<LcmTypes, TypeFileError> {
+pub(super) fn compile(files: &[TypeFile], notes: &mut Notes) -> Result<Table, TypeFileError> {
+    let definitions = parse_all(files, notes)?;
+    let directory = Directory::new(&definitions);
+    let own = Vec::from_iter(definitions.iter().map(Hashes::of));
+    let Versions { instances, roots, unfinished } = versions::find(&directory, &own);
+    let (nodes, mut layouts) = (plans::nodes(&definitions, &instances), BTreeMap::new());
+    let mut fingerprints = Fingerprints::new(&definitions, &own, &instances);
+    let (mut is_loaded, mut partly) =
+        (vec![false; definitions.len()], BTreeSet::from_iter(unfinished));
+    for root in roots {
+        let Some(hashes) = fingerprints.of(root) else {
+            partly.insert(instances[root].definition);
+            continue;
+        };
+        let layout = layouts.entry(hashes).or_insert_with(|| Layout {
+            names: BTreeSet::new(),
+            plan: Arc::new(Plan::new(Arc::clone(&nodes), root, true, Trailer::Anything)),
+        });
+        layout.names.insert(name_of(&directory, &instances, root));
+        is_loaded[instances[root].definition] = true;
+    }
+    for id in partly.into_iter().filter(|&it| is_loaded[it]) {
+        let Definition { file, name, full_name, .. } = &definitions[id];
+        let message =
+            format!("the types in {full_name:.200} have too many versions to try them all");
+        notes.add(|| file.error(name.offset, message), "name fewer files if it does not decode");
+    }
+    pass_over(&directory, &is_loaded, notes)?;
+    let layouts = Vec::from_iter(layouts);
+    let known = layouts.chunk_by(|(a, _), (b, _)| a.fingerprint == b.fingerprint).map(|alike| {
+        (alike[0].0.fingerprint, Known::new(alike.iter().map(|(_, it)| it.clone()).collect()))
+    });
+    Ok(known.collect())
+}
+
+fn parse_all<'f>(
+    files: &'f [TypeFile],
+    notes: &mut Notes,
+) -> Result<Vec<Definition<'f>>, TypeFileError> {
     let mut definitions = Vec::new();
     for file in files {
-        definitions.extend(parser::parse(file)?);
-    }
-    let uses = resolve(&definitions)?;
-    // Each definition's node has its number. An enum is read as its `i32`; a struct's is filled in below.
-    let start = |it: &Definition<'_>| {
-        if it.members.is_some() { Node::Bool } else { Node::Number(NumberType::I32) }
-    };
-    let mut nodes: Vec<_> = definitions.iter().map(start).collect();
-    for (number, definition) in definitions.iter().enumerate() {
-        if let Some(members) = &definition.members {
-            nodes[number] = structure(members, &uses[number], &mut nodes);
+        match parser::parse(file, notes) {
+            Ok(found) => definitions.extend(found),
+            Err(mistake) if file.is_named => return Err(mistake),
+            Err(mistake) => notes.add(|| mistake, "the file is passed over"),
         }
     }
-    let (nodes, mut fingerprints) = (Arc::from(nodes), Fingerprints::new(&definitions, &uses));
-    let mut types = HashMap::default();
-    for (number, Definition { file, name, full_name, .. }) in definitions.iter().enumerate() {
-        let tangled = || file.error(name.offset, "this type's members nest too deeply to hash");
-        let known =
-            types.entry(fingerprints.of(number).ok_or_else(tangled)?).or_insert_with(|| {
-                let plan = Arc::new(Plan::new(Arc::clone(&nodes), number, true, Trailer::Anything));
-                Known { names: Vec::new(), plan }
-            });
-        known.names.push(full_name.clone());
-    }
-    for known in types.values_mut() {
-        known.names.sort_unstable();
-        known.names.dedup();
-    }
-    Ok(LcmTypes(Arc::new(types)))
+    Ok(definitions)
 }
 
-/// For each definition, those of its members that are not primitive.
-fn resolve(definitions: &[Definition<'_>]) -> Result<Vec<Vec<usize>>, TypeFileError> {
-    let mut by_name: HashMap<&str, Vec<usize>> = HashMap::default();
-    for (number, definition) in definitions.iter().enumerate() {
-        let namesakes = by_name.entry(&definition.full_name).or_default();
-        if namesakes.last().is_some_and(|&it| std::ptr::eq(definitions[it].file, definition.file)) {
-            let message = format!("{} is defined twice", definition.full_name);
-            return Err(definition.file.error(definition.name.offset, message));
+/// A type whose file declares no package is in the one where it finds its members' types.
+fn name_of(directory: &Directory<'_>, instances: &[Instance], id: usize) -> String {
+    let Instance { definition, uses } = &instances[id];
+    let used = directory.needs[*definition].iter().zip(uses);
+    let package = used
+        .filter(|(name, _)| !directory.names[**name].contains('.'))
+        .map(|(_, &used)| directory.definitions[instances[used].definition].package())
+        .find(|package| !package.is_empty());
+    qualified(package.unwrap_or_default(), &directory.definitions[*definition].full_name)
+}
+
+/// Notes each type that was not loaded. It is an error if a file that was named has no other.
+fn pass_over(
+    directory: &Directory<'_>,
+    is_loaded: &[bool],
+    notes: &mut Notes,
+) -> Result<(), TypeFileError> {
+    let all = || directory.definitions.iter().enumerate();
+    let loaded = all().filter(|(id, _)| is_loaded[*id]);
+    let useful_files = HashSet::from_iter(loaded.map(|(_, it)| &it.file.path));
+    for (id, Definition { file, full_name, .. }) in all().filter(|(id, _)| !is_loaded[*id]) {
+        if file.is_named && !useful_files.contains(&file.path) {
+            return Err(fault(directory, id));
         }
-        namesakes.push(number);
+        notes.add(|| fault(directory, id), &format!("{full_name:.200} is passed over"));
     }
-    let resolve_one = |user: &Definition<'_>, member: &syntax::Member<'_>| {
-        let name = qualified(user.split_name().0, member.type_name.text);
-        let nearness = |&number: &usize| {
-            let pairs = definitions[number].file.path.iter().zip(&user.file.path);
-            pairs.take_while(|(theirs, ours)| theirs == ours).count()
-        };
-        let nearest =
-            by_name.get(name.as_str()).and_then(|it| it.iter().copied().max_by_key(nearness));
-        nearest.ok_or_else(|| {
-            let message = format!("{name} is neither a primitive type nor defined in these files");
-            user.file.error(member.type_name.offset, message)
-        })
-    };
-    let resolve_all = |user: &Definition<'_>| {
-        let others =
-            user.members.iter().flatten().filter(|it| primitive(it.type_name.text).is_none());
-        others.map(|member| resolve_one(user, member)).collect()
-    };
-    definitions.iter().map(resolve_all).collect()
+    Ok(())
 }
 
-fn structure(members: &[syntax::Member<'_>], uses: &[NodeId], nodes: &mut Vec<Node>) -> Node {
-    let dimensions = members.iter().flat_map(|member| &member.dimensions);
-    let sizes =
-        dimensions.filter_map(|it| if let Size::Member(at) = it.size { Some(at) } else { None });
-    let sizes = Vec::from_iter(BTreeSet::from_iter(sizes));
-    let add = |nodes: &mut Vec<Node>, node| {
-        nodes.push(node);
-        nodes.len() - 1
+fn fault(directory: &Directory<'_>, id: DefinitionId) -> TypeFileError {
+    let user = &directory.definitions[id];
+    let mut needs = user.nested().zip(&directory.needs[id]);
+    let Some((member, &name)) = needs.find(|(_, name)| directory.lacks[id] == Some(**name)) else {
+        return user.file.error(user.name.offset, "this type's members nest too deeply to hash");
     };
-    let mut uses = uses.iter().copied();
-    let compiled = members.iter().enumerate().map(|(place, member)| {
-        let element = match primitive(member.type_name.text) {
-            Some(Node::Number(of)) if sizes.binary_search(&place).is_ok() => {
-                add(nodes, Node::Size(of))
-            }
-            Some(node) => add(nodes, node),
-            None => uses.next().unwrap_or_default(),
-        };
-        let node = member.dimensions.iter().rev().fold(element, |element, dimension| {
-            let length = match dimension.size {
-                Size::Fixed(length) => Length::Fixed(length),
-                Size::Member(at) => Length::Member(sizes.partition_point(|&size| size < at)),
-            };
-            let list = Node::list(nodes, element, length);
-            add(nodes, list)
-        });
-        Member { padding_before: 0, node }
-    });
-    let names = Names::new(members.iter().map(|member| member.name.to_owned()).collect());
-    Node::Struct(Struct { names, members: compiled.collect(), padding: 0 })
+    let reason = if directory.is_defined[name] {
+        "needs a type that is not defined in these files"
+    } else {
+        "is neither a primitive type nor defined in these files"
+    };
+    user.file.error(member.type_name.offset, format!("{:.200} {reason}", directory.names[name]))
 }

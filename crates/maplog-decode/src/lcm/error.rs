@@ -1,7 +1,7 @@
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
-/// Why LCM type files could not be loaded.
+/// Why LCM type files, or a part of them, could not be loaded.
 #[derive(Debug, thiserror::Error)]
 pub struct TypeFileError {
     path: PathBuf,
@@ -23,6 +23,10 @@ impl TypeFileError {
     pub(super) fn after(self, before: &str) -> Self {
         let column = before.chars().rev().take_while(|&c| c != '\n').count();
         Self { position: Some((before.matches('\n').count() + 1, column + 1)), ..self }
+    }
+
+    pub(super) fn leading_to(self, outcome: &str) -> Self {
+        Self { message: format!("{}; {outcome}", self.message), ..self }
     }
 
     /// The file or folder at fault.

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use maplog_core::format::lcm::layout::SYNC;
 
 use super::TypeFileError;
+use super::notes::Notes;
 
 const LARGEST_FILE: u64 = 16 << 20;
 
@@ -15,13 +16,19 @@ pub(super) struct TypeFile {
     pub(super) path: PathBuf,
     /// Each line ends in `\n` alone.
     pub(super) text: String,
+    /// Whether the user named it, and not only a folder that holds it.
+    pub(super) is_named: bool,
 }
 
 impl TypeFile {
-    pub(super) fn new(path: &Path, bytes: &[u8]) -> Self {
+    pub(super) fn new(path: &Path, bytes: &[u8], is_named: bool) -> Self {
         let text =
             decode(bytes).trim_start_matches('\u{FEFF}').replace("\r\n", "\n").replace('\r', "\n");
-        Self { path: path.to_owned(), text }
+        Self { path: path.to_owned(), text, is_named }
+    }
+
+    pub(super) fn folder(&self) -> &Path {
+        self.path.parent().unwrap_or(&self.path)
     }
 
     /// An error at `offset` in the text.
@@ -30,7 +37,8 @@ impl TypeFile {
     }
 }
 
-/// Only comments can hold more than ASCII, so taking any other code page for Latin-1 does no harm.
+/// Any other code page is taken for Latin-1. That can do harm only to a member's name, whose type then
+/// has another fingerprint.
 fn decode(bytes: &[u8]) -> String {
     let utf16 = |unit: fn([u8; 2]) -> u16| {
         String::from_utf16_lossy(&Vec::from_iter(bytes.as_chunks().0.iter().copied().map(unit)))
@@ -54,28 +62,36 @@ fn decode(bytes: &[u8]) -> String {
 
 pub(super) fn read_all(
     paths: impl IntoIterator<Item: AsRef<Path>>,
+    notes: &mut Notes,
 ) -> Result<Vec<TypeFile>, TypeFileError> {
     let mut files = Vec::new();
     for path in paths {
-        let (path, before) = (path.as_ref(), files.len());
+        let (path, mut found) = (path.as_ref(), Vec::new());
         let nothing = if path.is_dir() {
-            read_folder(path, &mut BTreeSet::new(), &mut files)?;
+            read_folder(path, &mut BTreeSet::new(), &mut found)?;
             "there is no .lcm type file in this folder"
         } else {
-            files.extend(read(path)?);
+            found.extend(read(path, true)?.map(Ok));
             "this is an LCM log, not a type file"
         };
-        if files.len() == before {
+        if found.is_empty() {
             return Err(TypeFileError::new(path, nothing));
+        }
+        for file in found {
+            match file {
+                Ok(file) => files.push(file),
+                Err(fault) => notes.add(|| fault, "it is passed over"),
+            }
         }
     }
     Ok(files)
 }
 
+/// Fails only if `folder` itself cannot be listed.
 fn read_folder(
     folder: &Path,
     visited: &mut BTreeSet<PathBuf>,
-    files: &mut Vec<TypeFile>,
+    found: &mut Vec<Result<TypeFile, TypeFileError>>,
 ) -> Result<(), TypeFileError> {
     let failed = TypeFileError::io(folder);
     // Links can lead in a circle.
@@ -86,23 +102,29 @@ fn read_folder(
     let names: BTreeSet<_> = entries.collect::<Result<_, _>>().map_err(&failed)?;
     for name in names.iter().filter(|name| !name.as_encoded_bytes().starts_with(b".")) {
         let path = folder.join(name);
-        if path.is_dir() {
-            read_folder(&path, visited, files)?;
-        } else if path.extension().is_some_and(|it| it.eq_ignore_ascii_case("lcm")) {
-            files.extend(read(&path)?);
-        }
+        let file = if path.is_dir() {
+            read_folder(&path, visited, found).map(|()| None)
+        } else if !path.extension().is_some_and(|it| it.eq_ignore_ascii_case("lcm")) {
+            Ok(None)
+        } else if path.exists() && !path.is_file() {
+            // Opening a pipe would wait for its writer.
+            Err(TypeFileError::new(&path, "it is no regular file"))
+        } else {
+            read(&path, false)
+        };
+        found.extend(file.transpose());
     }
     Ok(())
 }
 
 /// `None` for a log, as those are called `.lcm` too.
-fn read(path: &Path) -> Result<Option<TypeFile>, TypeFileError> {
+fn read(path: &Path, is_named: bool) -> Result<Option<TypeFile>, TypeFileError> {
     let mut bytes = Vec::new();
     let read =
         File::open(path).and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes));
     match read.map_err(TypeFileError::io(path))? as u64 {
         _ if bytes.starts_with(&SYNC) => Ok(None),
-        ..=LARGEST_FILE => Ok(Some(TypeFile::new(path, &bytes))),
+        ..=LARGEST_FILE => Ok(Some(TypeFile::new(path, &bytes, is_named))),
         _ => Err(TypeFileError::new(path, "it is too large to be a type file")),
     }
 }

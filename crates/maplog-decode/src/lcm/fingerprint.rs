@@ -1,10 +1,36 @@
-//! The hash by which a payload names its type.
+//! The hash by which a payload names its type, and a better one that tells layouts apart.
 
-use super::syntax::{Definition, Size, primitive};
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use super::syntax::{Definition, Size, primitive, split_name};
+use super::versions::Instance;
 
 /// The hash of a type in a circle depends on the way to it, so many such types take exponential time.
-const MOST_STEPS: usize = 5_000_000;
+/// Each type has the first of these to itself, and all share the second.
+const OWN_STEPS: usize = 200;
+const SHARED_STEPS: usize = 5_000_000;
 const DEEPEST: usize = 200;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Hashes {
+    pub(super) fingerprint: u64,
+    /// A fingerprint sums those of its members' types, so it misses their order. This does not.
+    pub(super) layout: u64,
+}
+
+impl Hashes {
+    /// Of a definition's own text, without the types that it uses.
+    pub(super) fn of(definition: &Definition<'_>) -> Self {
+        let mut layout = DefaultHasher::new();
+        definition.members.as_ref().map(Vec::len).hash(&mut layout);
+        for member in definition.members.iter().flatten() {
+            let type_name = Some(member.type_name.text).filter(|it| primitive(it).is_some());
+            let sizes = Vec::from_iter(member.dimensions.iter().map(|it| it.size));
+            (member.name, type_name, sizes).hash(&mut layout);
+        }
+        Self { fingerprint: base(definition).cast_unsigned(), layout: layout.finish() }
+    }
+}
 
 fn mix(hash: i64, byte: u8) -> i64 {
     ((hash << 8) ^ (hash >> 55)).wrapping_add(byte.cast_signed().into())
@@ -14,10 +40,9 @@ fn mix_text(hash: i64, text: &str) -> i64 {
     text.bytes().fold(mix(hash, text.len() as u8), mix)
 }
 
-/// The hash of a type's own text.
 fn base(definition: &Definition<'_>) -> i64 {
     let Some(members) = &definition.members else {
-        return mix_text(0x8765_4321, definition.split_name().1);
+        return mix_text(0x8765_4321, split_name(&definition.full_name).1);
     };
     members.iter().fold(0x1234_5678, |mut hash, member| {
         hash = mix_text(hash, member.name);
@@ -30,53 +55,65 @@ fn base(definition: &Definition<'_>) -> i64 {
     })
 }
 
-pub(super) struct Fingerprints<'u> {
-    bases: Vec<u64>,
-    /// For each type, the types of those members that are not primitive.
-    uses: &'u [Vec<usize>],
-    /// The fingerprints of types that lead to no circle.
-    settled: Vec<Option<u64>>,
-    is_on_path: Vec<bool>,
-    steps: usize,
+pub(super) struct Fingerprints<'i> {
+    /// Of each definition's own text.
+    own: &'i [Hashes],
+    instances: &'i [Instance],
+    /// The hashes of instances that lead to no circle.
+    settled: Vec<Option<Hashes>>,
+    /// For each instance on the way to the one being hashed, its depth.
+    depths: Vec<Option<usize>>,
+    steps_left: usize,
 }
 
-impl<'u> Fingerprints<'u> {
-    pub(super) fn new(definitions: &[Definition<'_>], uses: &'u [Vec<usize>]) -> Self {
-        let bases: Vec<_> = definitions.iter().map(|it| base(it).cast_unsigned()).collect();
-        let enums =
-            definitions.iter().zip(&bases).map(|(it, base)| it.members.is_none().then_some(*base));
+impl<'i> Fingerprints<'i> {
+    pub(super) fn new(
+        definitions: &[Definition<'_>],
+        own: &'i [Hashes],
+        instances: &'i [Instance],
+    ) -> Self {
+        let of_enum = |it: &Instance| {
+            definitions[it.definition].members.is_none().then(|| own[it.definition])
+        };
         Self {
-            settled: enums.collect(),
-            is_on_path: vec![false; bases.len()],
-            bases,
-            uses,
-            steps: 0,
+            own,
+            instances,
+            settled: instances.iter().map(of_enum).collect(),
+            depths: vec![None; instances.len()],
+            steps_left: SHARED_STEPS,
         }
     }
 
-    /// `None` if the type is too tangled to hash.
-    pub(super) fn of(&mut self, number: usize) -> Option<u64> {
-        self.hash(number, 0)
+    /// `None` if the instance is too tangled to hash.
+    pub(super) fn of(&mut self, instance: usize) -> Option<Hashes> {
+        self.steps_left += OWN_STEPS + self.instances[instance].uses.len();
+        self.hash(instance, 0)
     }
 
-    fn hash(&mut self, number: usize, depth: usize) -> Option<u64> {
-        self.steps += 1;
-        match self.settled[number] {
-            Some(settled) => return Some(settled),
-            None if self.is_on_path[number] => return Some(0),
-            None if depth > DEEPEST || self.steps > MOST_STEPS => return None,
-            None => {}
+    fn hash(&mut self, id: usize, depth: usize) -> Option<Hashes> {
+        self.steps_left = self.steps_left.checked_sub(1)?;
+        match (self.settled[id], self.depths[id]) {
+            (Some(settled), _) => return Some(settled),
+            (_, Some(met_at)) => {
+                return Some(Hashes { fingerprint: 0, layout: (depth - met_at) as u64 });
+            }
+            _ if depth > DEEPEST => return None,
+            _ => {}
         }
-        let (uses, mut sum) = (&self.uses[number], self.bases[number]);
-        self.is_on_path[number] = true;
-        for &used in uses {
-            sum = sum.wrapping_add(self.hash(used, depth + 1)?);
-        }
-        self.is_on_path[number] = false;
-        let fingerprint = sum.rotate_left(1);
+        let Instance { definition, uses } = &self.instances[id];
+        let (own, mut layout) = (self.own[*definition], DefaultHasher::new());
+        layout.write_u64(own.layout);
+        self.depths[id] = Some(depth);
+        let sum = uses.iter().try_fold(own.fingerprint, |sum, &used| {
+            let used = self.hash(used, depth + 1)?;
+            layout.write_u64(used.layout);
+            Some(sum.wrapping_add(used.fingerprint))
+        });
+        self.depths[id] = None;
+        let hashes = Hashes { fingerprint: sum?.rotate_left(1), layout: layout.finish() };
         if uses.iter().all(|&used| self.settled[used].is_some()) {
-            self.settled[number] = Some(fingerprint);
+            self.settled[id] = Some(hashes);
         }
-        Some(fingerprint)
+        Some(hashes)
     }
 }

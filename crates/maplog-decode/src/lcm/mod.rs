@@ -1,46 +1,59 @@
 //! LCM messages, from `.lcm` files that are read at run time.
 
+mod choice;
 mod compile;
+mod directory;
 mod error;
 mod files;
 mod fingerprint;
+mod known;
+mod literals;
+mod notes;
 mod parser;
+mod plans;
 mod syntax;
 mod tokens;
+mod versions;
 
 use std::path::Path;
 use std::sync::Arc;
 
 use foldhash::HashMap;
+use maplog_core::Record;
 
+use self::choice::Choice;
+pub use self::choice::TypeNameError;
 pub use self::error::TypeFileError;
 use self::files::TypeFile;
+use self::known::{Known, Table, listed};
+use self::notes::Notes;
 use crate::plan::Plan;
 use crate::{DecodeError, DecodeErrorKind, Result};
 
 /// LCM message types, by fingerprint. A clone shares them.
 #[derive(Debug, Clone, Default)]
-pub struct LcmTypes(Arc<HashMap<u64, Known>>);
-
-/// Types that differ only in their names share a fingerprint, and are read alike.
-#[derive(Debug)]
-struct Known {
-    names: Vec<String>,
-    plan: Arc<Plan>,
+pub struct LcmTypes {
+    table: Arc<Table>,
+    notes: Arc<[TypeFileError]>,
+    /// By stream.
+    choices: Arc<HashMap<Vec<u8>, Choice>>,
 }
 
 impl LcmTypes {
     /// Reads type files, and the `.lcm` files anywhere under folders. They may be in UTF-8, UTF-16
     /// or Latin-1.
     ///
-    /// A name may be defined more than once, as by an old and a new set of files. Each use of it
-    /// then means the definition whose file lies nearest.
+    /// A name may be defined more than once, as by an old and a new set of files. Every version is
+    /// then known by its own fingerprint. A file in a folder that cannot be used, and a type that
+    /// needs one that no file defines, are passed over: see [`notes`](Self::notes).
     ///
     /// # Errors
     ///
-    /// If a file cannot be read, has a mistake, or uses a type that none defines.
+    /// If a file that is itself among `paths` cannot be read, has a mistake, or has only types that
+    /// cannot be used; or if everything was passed over.
     pub fn load(paths: impl IntoIterator<Item: AsRef<Path>>) -> Result<Self, TypeFileError> {
-        compile::compile(&files::read_all(paths)?)
+        let mut notes = Notes::default();
+        Self::of(&files::read_all(paths, &mut notes)?, notes)
     }
 
     /// Reads the contents of one type file. `name` stands for it in errors.
@@ -52,7 +65,39 @@ impl LcmTypes {
         name: impl AsRef<Path>,
         contents: impl AsRef<[u8]>,
     ) -> Result<Self, TypeFileError> {
-        compile::compile(&[TypeFile::new(name.as_ref(), contents.as_ref())])
+        Self::of(&[TypeFile::new(name.as_ref(), contents.as_ref(), true)], Notes::default())
+    }
+
+    fn of(files: &[TypeFile], mut notes: Notes) -> Result<Self, TypeFileError> {
+        let table = compile::compile(files, &mut notes)?;
+        let mut notes = notes.finish();
+        if table.is_empty() && !notes.is_empty() {
+            return Err(notes.swap_remove(0).leading_to("no usable type is left"));
+        }
+        Ok(Self { table: Arc::new(table), notes: notes.into(), choices: Arc::default() })
+    }
+
+    /// What was passed over, and why. A program should show these to its user.
+    pub fn notes(&self) -> &[TypeFileError] {
+        &self.notes
+    }
+
+    /// Says that `stream` carries the type called `name`, with or without its package. Call it
+    /// again for a stream that carries several. The stream's other payloads then do not decode.
+    ///
+    /// It is needed where types with different layouts share a fingerprint.
+    ///
+    /// # Errors
+    ///
+    /// If no type has that name, or types of several packages have it.
+    pub fn with_stream_type(
+        mut self,
+        stream: impl AsRef<[u8]>,
+        name: &str,
+    ) -> Result<Self, TypeNameError> {
+        let choice = Arc::make_mut(&mut self.choices).entry(stream.as_ref().to_vec()).or_default();
+        choice.add(&self.table, name)?;
+        Ok(self)
     }
 
     /// The fingerprint that `payload` starts with, if it is long enough to have one.
@@ -63,27 +108,67 @@ impl LcmTypes {
 
     /// The full names of the types with this fingerprint, in order.
     pub fn names(&self, fingerprint: u64) -> &[String] {
-        self.0.get(&fingerprint).map_or(&[], |known| &known.names)
+        self.table.get(&fingerprint).map_or(&[], |known| &known.names)
+    }
+
+    /// The names of the types that an LCM `record` may be, going by its stream too.
+    #[doc(hidden)]
+    pub fn names_of(&self, record: &Record<'_>) -> &[String] {
+        let known = record.as_slice().and_then(|payload| self.known(record, payload));
+        known.map_or(&[], |known| &known.names)
     }
 
     /// Every fingerprint that a type has, in no fixed order.
     pub fn fingerprints(&self) -> impl Iterator<Item = u64> {
-        self.0.keys().copied()
+        self.table.keys().copied()
     }
 
-    /// The plan for `payload`, and the bytes after its fingerprint.
+    /// Whether one fingerprint may be read differently on different streams.
     #[inline(always)]
-    pub(crate) fn plan<'p>(&self, payload: &'p [u8]) -> Option<(&Arc<Plan>, &'p [u8])> {
-        let (fingerprint, rest) = payload.split_first_chunk()?;
-        Some((&self.0.get(&u64::from_be_bytes(*fingerprint))?.plan, rest))
+    pub(crate) fn goes_by_stream(&self) -> bool {
+        !self.choices.is_empty()
     }
-}
 
-/// Why no plan was found for `payload`.
-pub(crate) fn unknown(payload: &[u8]) -> DecodeError {
-    let message = match LcmTypes::fingerprint_of(payload) {
-        Some(fingerprint) => format!("no type has the fingerprint {fingerprint:016x}"),
-        None => "it is too short to have a fingerprint".to_owned(),
-    };
-    DecodeError::new(DecodeErrorKind::UnknownType, message)
+    /// The plan for `record`'s `payload`, and the bytes after its fingerprint.
+    #[inline(always)]
+    pub(crate) fn plan<'p>(
+        &self,
+        record: &Record<'_>,
+        payload: &'p [u8],
+    ) -> Option<(&Arc<Plan>, &'p [u8])> {
+        Some((self.known(record, payload)?.plan()?, payload.get(size_of::<u64>()..)?))
+    }
+
+    /// Why there is no plan.
+    #[cold]
+    pub(crate) fn unknown(&self, record: &Record<'_>, payload: &[u8]) -> DecodeError {
+        let fingerprint = Self::fingerprint_of(payload).map(|it| format!("fingerprint {it:016x}"));
+        let message = match (fingerprint, self.known(record, payload), self.choice(record)) {
+            (None, ..) => "it is too short to have a fingerprint".to_owned(),
+            (Some(it), None, None) => format!("no type has the {it}"),
+            (Some(it), None, Some(choice)) => {
+                format!("its {it} is not that of {}, the stream's type", listed(&choice.names))
+            }
+            (Some(it), Some(Known { names, .. }), _) if names.len() == 1 => format!(
+                "versions of {} with different layouts share the {it}; load only one of them",
+                listed(names)
+            ),
+            (Some(it), Some(Known { names, .. }), _) => format!(
+                "{} share the {it} but not their layout; say which it is (--type STREAM=TYPE)",
+                listed(names)
+            ),
+        };
+        DecodeError::new(DecodeErrorKind::UnknownType, message)
+    }
+
+    #[inline(always)]
+    fn choice(&self, record: &Record<'_>) -> Option<&Choice> {
+        if self.goes_by_stream() { self.choices.get(record.stream()?) } else { None }
+    }
+
+    #[inline(always)]
+    fn known(&self, record: &Record<'_>, payload: &[u8]) -> Option<&Known> {
+        let table = self.choice(record).map_or(&*self.table, |choice| &choice.table);
+        table.get(&Self::fingerprint_of(payload)?)
+    }
 }

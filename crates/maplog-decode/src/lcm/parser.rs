@@ -1,44 +1,54 @@
 //! The grammar of type files.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::TypeFileError;
 use super::files::TypeFile;
+use super::literals::{integer, is_float, leading_integer};
+use super::notes::Notes;
 use super::syntax::{Definition, Dimension, Member, Size, integer_type, qualified};
-use super::tokens::{Token, Tokens};
+use super::tokens::{Token, Tokens, is_mark};
 
 type Result<T> = std::result::Result<T, TypeFileError>;
 
 /// The names in a struct so far, each with what it means as an array's size, if it can be one.
 type Scope<'f> = HashMap<&'f str, Option<Dimension<'f>>>;
 
-pub(super) fn parse(file: &TypeFile) -> Result<Vec<Definition<'_>>> {
+pub(super) fn parse<'f>(file: &'f TypeFile, notes: &mut Notes) -> Result<Vec<Definition<'f>>> {
     let mut tokens = Tokens::new(file);
-    let mut parser = Parser { file, next: tokens.next()?, tokens };
-    let (mut definitions, mut package) = (Vec::new(), "");
+    let mut parser = Parser { file, next: tokens.next(), tokens };
+    let (mut definitions, mut defined, mut package) = (Vec::new(), HashSet::default(), "");
     loop {
-        let keyword = parser.take()?;
+        let keyword = parser.take();
         match keyword.text {
-            "" => return Ok(definitions),
+            "" => break,
             ";" => {}
             "package" => {
-                package = parser.dotted_name("the package's name")?.text;
+                package = parser.word("the package's name")?.text;
                 parser.expect(";")?;
             }
             "struct" | "enum" => {
-                let name = parser.dotted_name("the type's name")?;
+                let name = parser.word("the type's name")?;
                 parser.expect("{")?;
                 let members = if keyword.text == "struct" {
                     Some(parser.members()?)
                 } else {
-                    parser.enum_values().map(|()| None)?
+                    parser.skip_enum_values().map(|()| None)?
                 };
                 let full_name = qualified(package, name.text);
+                if !defined.insert(full_name.clone()) {
+                    return Err(file.error(name.offset, format!("{full_name} is defined twice")));
+                }
                 definitions.push(Definition { file, name, full_name, members });
             }
             _ => return Err(parser.unexpected(keyword, "package, struct or enum")),
         }
     }
+    if let Some(offset) = parser.tokens.unclosed_comment {
+        let fault = || file.error(offset, "this comment is never closed");
+        notes.add(fault, "the rest of the file is passed over");
+    }
+    Ok(definitions)
 }
 
 struct Parser<'f> {
@@ -50,9 +60,9 @@ struct Parser<'f> {
 impl<'f> Parser<'f> {
     fn members(&mut self) -> Result<Vec<Member<'f>>> {
         let (mut members, mut scope) = (Vec::new(), Scope::default());
-        while !self.accept("}")? {
-            let is_constant = self.accept("const")?;
-            let type_name = self.dotted_name("a member's type, or \"}\"")?;
+        while !self.accept("}") {
+            let is_constant = self.accept("const");
+            let type_name = self.name("a member's type, or \"}\"")?;
             loop {
                 let name = self.name("a name")?;
                 let as_size = if is_constant {
@@ -71,7 +81,7 @@ impl<'f> Parser<'f> {
                         .file
                         .error(name.offset, format!("{} is defined twice", name.text)));
                 }
-                if !self.accept(",")? {
+                if !self.accept(",") {
                     break;
                 }
             }
@@ -82,9 +92,9 @@ impl<'f> Parser<'f> {
 
     fn dimensions(&mut self, scope: &Scope<'f>) -> Result<Vec<Dimension<'f>>> {
         let mut dimensions = Vec::new();
-        while self.accept("[")? {
-            let size = self.take()?;
-            let dimension = fixed_size(size.text).or_else(|| *scope.get(size.text)?);
+        while self.accept("[") {
+            let size = self.take();
+            let dimension = literal_size(size.text).or_else(|| *scope.get(size.text)?);
             dimensions.push(dimension.ok_or_else(|| {
                 self.unexpected(size, "a size above 0, or an earlier integer member or constant")
             })?);
@@ -96,57 +106,52 @@ impl<'f> Parser<'f> {
     /// Reads a constant's value, and returns what it means as an array's size.
     fn constant(&mut self, type_name: Token<'f>) -> Result<Option<Dimension<'f>>> {
         self.expect("=")?;
-        let (value, integer_type) = (self.take()?, integer_type(type_name.text));
-        let is_valid = match (integer_type, type_name.text) {
-            (Some(of), _) => {
-                integer(value.text).is_some_and(|it| matches!(it >> (of.size() * 8 - 1), 0 | -1))
+        let value = self.take();
+        // lcm-gen checks no range at 64 bits, so masks such as 0xFFFFFFFFFFFFFFFF pass.
+        let fits = |number: i128, bytes| bytes == 8 || matches!(number >> (bytes * 8 - 1), 0 | -1);
+        match (integer_type(type_name.text), type_name.text, integer(value.text)) {
+            (Some(of), _, Some(number)) if fits(number, of.size()) => {
+                let size = Size::Fixed(number.try_into().unwrap_or(0));
+                Ok(Some(Dimension { text: value.text, size }))
             }
-            (_, "float" | "double") => {
-                value.text.parse::<f64>().is_ok() || integer(value.text).is_some()
+            (_, "float" | "double", _) if is_float(value.text) => Ok(None),
+            (Some(_), ..) | (_, "float" | "double", _) => {
+                Err(self.unexpected(value, &format!("a number that fits {}", type_name.text)))
             }
-            _ => return Err(self.unexpected(type_name, "an integer type, float or double")),
-        };
-        if is_valid {
-            Ok(integer_type.and_then(|_| fixed_size(value.text)))
-        } else {
-            Err(self.unexpected(value, &format!("a number that fits {}", type_name.text)))
+            _ => Err(self.unexpected(type_name, "an integer type, float or double")),
         }
     }
 
-    fn enum_values(&mut self) -> Result<()> {
-        while !self.accept("}")? {
-            self.name("a name, or \"}\"")?;
-            if self.accept("=")? {
-                let value = self.take()?;
-                integer(value.text).ok_or_else(|| self.unexpected(value, "an integer"))?;
-            }
-            self.accept(",")?;
-            self.accept(";")?;
+    /// They are neither hashed nor decoded, and lcm-gen takes nearly anything for them.
+    fn skip_enum_values(&mut self) -> Result<()> {
+        while !matches!(self.next.text, "}" | "{" | "") {
+            self.take();
         }
-        Ok(())
+        self.expect("}")
     }
 
     fn name(&mut self, what: &str) -> Result<Token<'f>> {
-        let name = self.dotted_name(what)?;
-        if name.text.contains('.') { Err(self.unexpected(name, what)) } else { Ok(name) }
-    }
-
-    fn dotted_name(&mut self, what: &str) -> Result<Token<'f>> {
-        let name = self.take()?;
-        let is_name = name.text.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_');
+        let name = self.take();
+        let is_name = name.text.starts_with(|c: char| c.is_alphabetic() || c == '_');
         if is_name { Ok(name) } else { Err(self.unexpected(name, what)) }
     }
 
-    fn take(&mut self) -> Result<Token<'f>> {
-        Ok(std::mem::replace(&mut self.next, self.tokens.next()?))
+    fn word(&mut self, what: &str) -> Result<Token<'f>> {
+        let word = self.take();
+        let is_word = word.text.starts_with(|c| !is_mark(c));
+        if is_word { Ok(word) } else { Err(self.unexpected(word, what)) }
     }
 
-    fn accept(&mut self, text: &str) -> Result<bool> {
-        if self.next.text == text { self.take().map(|_| true) } else { Ok(false) }
+    fn take(&mut self) -> Token<'f> {
+        std::mem::replace(&mut self.next, self.tokens.next())
+    }
+
+    fn accept(&mut self, text: &str) -> bool {
+        (self.next.text == text).then(|| self.take()).is_some()
     }
 
     fn expect(&mut self, text: &str) -> Result<()> {
-        if self.accept(text)? {
+        if self.accept(text) {
             Ok(())
         } else {
             Err(self.unexpected(self.next, &format!("{text:?}")))
@@ -154,6 +159,9 @@ impl<'f> Parser<'f> {
     }
 
     fn unexpected(&self, token: Token<'_>, expected: &str) -> TypeFileError {
+        if let ("", Some(offset)) = (token.text, self.tokens.unclosed_comment) {
+            return self.file.error(offset, "this comment is never closed");
+        }
         let found = match token.text {
             "" => "the end of the file".to_owned(),
             text => format!("\"{text:.60}\""),
@@ -162,18 +170,8 @@ impl<'f> Parser<'f> {
     }
 }
 
-fn fixed_size(text: &str) -> Option<Dimension<'_>> {
-    let size = u64::try_from(integer(text)?).ok().filter(|&size| size > 0)?;
+/// Like lcm-gen, it passes over what follows the digits, as in `3u`.
+fn literal_size(text: &str) -> Option<Dimension<'_>> {
+    let size = u64::try_from(leading_integer(text)?.0).ok().filter(|&size| size > 0)?;
     Some(Dimension { text, size: Size::Fixed(size) })
-}
-
-/// An integer as C writes it.
-fn integer(text: &str) -> Option<i128> {
-    let (sign, digits) = text.strip_prefix('-').map_or((1, text), |digits| (-1, digits));
-    let (digits, radix) = match digits.as_bytes() {
-        [b'0', b'x' | b'X', ..] => (&digits[2..], 16),
-        [b'0', _, ..] => (digits, 8),
-        _ => (digits, 10),
-    };
-    Some(sign * i128::from(u64::from_str_radix(digits, radix).ok()?))
 }

@@ -28,7 +28,7 @@ pub(super) struct Dimension<'f> {
     pub(super) size: Size,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Hash)]
 pub(super) enum Size {
     Fixed(u64),
     /// The value of the member at this place in the struct.
@@ -65,9 +65,18 @@ pub(super) fn primitive(name: &str) -> Option<Node> {
     }
 }
 
-impl Definition<'_> {
-    /// The package, and the name without it.
-    pub(super) fn split_name(&self) -> (&str, &str) {
-        self.full_name.rsplit_once('.').unwrap_or(("", &self.full_name))
+/// The package, and the name without it.
+pub(super) fn split_name(full_name: &str) -> (&str, &str) {
+    full_name.rsplit_once('.').unwrap_or(("", full_name))
+}
+
+impl<'f> Definition<'f> {
+    pub(super) fn package(&self) -> &str {
+        split_name(&self.full_name).0
+    }
+
+    /// The members whose types are not primitive.
+    pub(super) fn nested(&self) -> impl Iterator<Item = &Member<'f>> {
+        self.members.iter().flatten().filter(|it| primitive(it.type_name.text).is_none())
     }
 }

@@ -1,9 +1,8 @@
 //! Cutting a type file into words and marks.
 
-use super::TypeFileError;
 use super::files::TypeFile;
 
-/// A name, a number or one other character. It is empty at the end of the file.
+/// A word, such as a name or a number, or one mark. It is empty at the end of the file.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Token<'f> {
     pub(super) text: &'f str,
@@ -13,6 +12,8 @@ pub(super) struct Token<'f> {
 pub(super) struct Tokens<'f> {
     file: &'f TypeFile,
     rest: &'f str,
+    /// Where a comment starts that runs to the end of the file.
+    pub(super) unclosed_comment: Option<usize>,
 }
 
 /// Editors and joined files leave these behind, unseen.
@@ -20,36 +21,43 @@ fn is_blank(c: char) -> bool {
     c.is_whitespace() || matches!(c, '\u{FEFF}' | '\u{200B}' | '\u{1A}' | '\0')
 }
 
+/// Anything else may be part of a name, as it may for lcm-gen.
+pub(super) fn is_mark(c: char) -> bool {
+    "{}[]();,:'\"=!~<>&|^%*+".contains(c)
+}
+
 impl<'f> Tokens<'f> {
     pub(super) fn new(file: &'f TypeFile) -> Self {
-        Self { file, rest: &file.text }
+        Self { file, rest: &file.text, unclosed_comment: None }
     }
 
-    pub(super) fn next(&mut self) -> Result<Token<'f>, TypeFileError> {
-        self.skip_comments()?;
-        let is_number = self.rest.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c));
-        let mut previous = 'e';
-        let word = self.rest.find(|c: char| {
-            let is_sign = is_number && "+-".contains(c) && "eE".contains(previous);
-            previous = c;
-            !(c.is_ascii_alphanumeric() || "_.".contains(c) || is_sign)
+    pub(super) fn next(&mut self) -> Token<'f> {
+        self.skip_comments();
+        let rest = self.rest;
+        let is_number = rest.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c));
+        let is_sign = |at: usize| at == 0 || rest[..at].ends_with(['e', 'E', 'p', 'P']);
+        let end = rest.char_indices().find(|&(at, c)| match c {
+            '+' => !(is_number && is_sign(at)),
+            '/' => rest[at + 1..].starts_with(['/', '*']),
+            _ => is_mark(c) || is_blank(c),
         });
-        let length = word.unwrap_or(self.rest.len()).max(self.rest.ceil_char_boundary(1));
-        let token = Token { text: &self.rest[..length], offset: self.offset() };
-        self.rest = &self.rest[length..];
-        Ok(token)
+        let length = end.map_or(rest.len(), |(at, _)| at).max(rest.ceil_char_boundary(1));
+        let token = Token { text: &rest[..length], offset: self.offset() };
+        self.rest = &rest[length..];
+        token
     }
 
-    fn skip_comments(&mut self) -> Result<(), TypeFileError> {
+    fn skip_comments(&mut self) {
         loop {
             self.rest = self.rest.trim_start_matches(is_blank);
             self.rest = if let Some(comment) = self.rest.strip_prefix("//") {
                 comment.split_once('\n').map_or("", |(_, rest)| rest)
             } else if let Some(comment) = self.rest.strip_prefix("/*") {
-                let unclosed = || self.file.error(self.offset(), "this comment is never closed");
-                comment.split_once("*/").ok_or_else(unclosed)?.1
+                let closed = comment.split_once("*/");
+                self.unclosed_comment = closed.is_none().then(|| self.offset());
+                closed.map_or("", |(_, rest)| rest)
             } else {
-                return Ok(());
+                return;
             };
         }
     }

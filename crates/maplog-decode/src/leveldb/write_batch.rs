@@ -2,7 +2,7 @@
 
 use crate::budget::Budget;
 use crate::input::Input;
-use crate::{DecodeError, NumberType, Result, Type, Value};
+use crate::{DecodeError, DecodeErrorKind, NumberType, Result, Type, Value};
 
 /// From this tag up, Pebble's operations differ from RocksDB's.
 const FIRST_DISPUTED_TAG: u8 = 0x11;
@@ -93,7 +93,9 @@ pub(crate) fn decode<'a>(
         let tag = input.byte()?;
         let unknown = || DecodeError::malformed(format!("{tag:#04x} is no known operation"));
         if tag >= FIRST_DISPUTED_TAG && is_pebble() {
-            return Err(unknown());
+            let message =
+                format!("{tag:#04x} is one of Pebble's operations, which are not decoded");
+            return Err(DecodeError::new(DecodeErrorKind::UnknownType, message));
         }
         let (mut sequence, mut family) = (Value::Null, Value::Null);
         let (name, strings) = if let Some((name, strings, has_family)) = change(tag) {

@@ -20,6 +20,8 @@ pub struct Group<'a> {
     pub(crate) limits: &'a Limits,
     /// The file's id, and the fingerprint or the declaration that the payloads have in common.
     pub(crate) key: (u64, u64),
+    /// Their stream too, if the plan depends on it.
+    pub(crate) stream: Option<&'a [u8]>,
     pub(crate) payloads: Vec<Input<'a>>,
 }
 

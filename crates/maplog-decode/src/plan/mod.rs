@@ -22,6 +22,9 @@ const MOST_LEVELS: usize = 24;
 /// A place in a plan's list of nodes.
 pub(crate) type NodeId = usize;
 
+/// The names of an enum's values.
+pub(crate) type Symbols = Arc<BTreeMap<i32, String>>;
+
 #[derive(Debug)]
 pub(crate) enum Node {
     Number(NumberType),
@@ -30,7 +33,15 @@ pub(crate) enum Node {
     Numbers(NumberType, Length),
     Bool,
     /// An `i32`, and the names of its values.
-    Enum(BTreeMap<i32, String>),
+    Enum(Symbols),
+    /// An enum whose first `width` bytes, of the `span` that it takes, tell its value.
+    SmallEnum {
+        symbols: Symbols,
+        width: usize,
+        span: u64,
+    },
+    /// This many bytes, whose value cannot be told. It is null.
+    Doubtful(u64),
     /// An `i32` that counts the bytes and their final NUL.
     TerminatedText,
     /// A `u64` that counts the bytes.
@@ -80,16 +91,16 @@ pub(crate) struct Member {
 }
 
 /// The names of one compiled struct's fields. No name comes twice.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Names {
     id: u64,
-    names: Vec<String>,
+    names: Arc<[String]>,
 }
 
 impl Names {
     pub(crate) fn new(names: Vec<String>) -> Self {
         static NEXT_ID: AtomicU64 = AtomicU64::new(0);
-        Self { id: NEXT_ID.fetch_add(1, Ordering::Relaxed), names }
+        Self { id: NEXT_ID.fetch_add(1, Ordering::Relaxed), names: names.into() }
     }
 
     /// Tells this struct from every other that the process has compiled.
@@ -108,8 +119,8 @@ impl Names {
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Trailer {
     Anything,
-    /// Nothing, or the outermost struct's padding.
-    OwnPadding,
+    /// The outermost struct's padding, or up to this many bytes.
+    OwnPadding(u64),
 }
 
 #[derive(Debug)]
@@ -163,6 +174,7 @@ impl Plan {
     fn check_trailer(&self, rest: &[u8]) -> Result<()> {
         match (self.trailer, &self.nodes[self.root], rest.len() as u64) {
             (Trailer::Anything, ..) | (.., 0) => Ok(()),
+            (Trailer::OwnPadding(slack), _, left) if left <= slack => Ok(()),
             (_, Node::Struct(outermost), left) if left == outermost.padding => Ok(()),
             (.., left) => Err(DecodeError::malformed(format!("{left} bytes follow the value"))),
         }
@@ -189,6 +201,7 @@ impl Plan {
             Node::Numbers(of, length) => times(Some(of.size() as u64), length),
             Node::Bool => Some(1),
             Node::Enum(_) => Some(4),
+            Node::SmallEnum { span, .. } | Node::Doubtful(span) => Some(*span),
             Node::TerminatedText | Node::CountedText => None,
             Node::List(element, length) => times(self.measure(*element, level + 1, known), length),
             Node::Struct(Struct { members, padding, .. }) => {
@@ -211,7 +224,9 @@ impl Plan {
             Node::Number(of) | Node::Size(of) => Type::Number(*of),
             Node::Numbers(of, length) => Type::List(Box::new(Type::Number(*of)), length.fixed()),
             Node::Bool => Type::Bool,
-            Node::Enum(_) | Node::TerminatedText | Node::CountedText => Type::Text,
+            Node::Enum(_) | Node::SmallEnum { .. } => Type::Text,
+            Node::TerminatedText | Node::CountedText => Type::Text,
+            Node::Doubtful(_) => Type::Null,
             _ if is_beyond => Type::Any,
             Node::List(element, length) => {
                 Type::List(Box::new(self.spell(*element, path, parts)), length.fixed())

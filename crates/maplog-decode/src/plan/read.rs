@@ -120,6 +120,8 @@ impl<'a> Reader<'a> {
             }
             Node::List(element, length) => self.list(*element, *length, place, sink)?,
             Node::Struct(layout) => self.structure(layout, place, sink)?,
+            Node::TerminatedText => return sink.put_text(self.terminated_text()?),
+            Node::CountedText => return sink.put_text(self.counted_text()?),
             scalar => return sink.put(self.scalar(scalar)?),
         }
         if self.input.0.len() == before { self.budget.spend_empty() } else { Ok(()) }
@@ -132,23 +134,37 @@ impl<'a> Reader<'a> {
         sink.put(whole)
     }
 
+    fn terminated_text(&mut self) -> Result<&'a [u8]> {
+        let length = self.integer(NumberType::I32)?;
+        let no_room = || DecodeError::malformed("a string's length leaves no room for its NUL");
+        Ok(self.input.take(count(length)?)?.split_last().ok_or_else(no_room)?.1)
+    }
+
+    fn counted_text(&mut self) -> Result<&'a [u8]> {
+        let length = self.integer(NumberType::I64)?;
+        self.input.take(length.cast_unsigned())
+    }
+
     fn scalar(&mut self, node: &'a Node) -> Result<Value<'a>> {
         Ok(match node {
             Node::Enum(symbols) => {
                 let number = self.integer(NumberType::I32)? as i32;
                 symbols.get(&number).map_or(Value::number(number), |it| Value::Text(it.into()))
             }
-            Node::TerminatedText => {
-                let length = self.integer(NumberType::I32)?;
-                let (_, text) = self.input.take(count(length)?)?.split_last().ok_or_else(|| {
-                    DecodeError::malformed("a string's length leaves no room for its NUL")
-                })?;
-                Value::text(text)
+            Node::SmallEnum { symbols, width, span } => {
+                let bytes = self.input.take(*span)?;
+                let readings = match width {
+                    1 => [NumberType::U8, NumberType::I8],
+                    _ => [NumberType::U16, NumberType::I16],
+                };
+                let symbol = readings.into_iter().find_map(|of| {
+                    let number = Numbers::new(of, self.big_endian, bytes).get(0)?;
+                    symbols.get(&(number.as_i128()? as i32))
+                });
+                // A number without a symbol may be wider, or may hold a neighbour's bits.
+                symbol.map_or(Value::Null, |it| Value::Text(it.into()))
             }
-            Node::CountedText => {
-                let length = self.integer(NumberType::I64)?;
-                Value::text(self.input.take(length.cast_unsigned())?)
-            }
+            Node::Doubtful(span) => self.input.take(*span).map(|_| Value::Null)?,
             _ => Value::Bool(self.input.byte()? != 0),
         })
     }

@@ -12,6 +12,10 @@ pub trait Sink<'a> {
     /// Takes an array of numbers.
     fn put_numbers(&mut self, numbers: Numbers<'a>) -> Result<()>;
 
+    /// Takes text that need not be UTF-8. It may lie in a map that another process writes to, so it
+    /// must be copied before it is checked.
+    fn put_text(&mut self, bytes: &'a [u8]) -> Result<()>;
+
     /// Whether it takes a list or a struct part by part. If not, it gets the whole value.
     fn takes_parts(&self) -> bool;
 
@@ -75,6 +79,11 @@ impl<'a> Sink<'a> for Value<'a> {
     #[inline]
     fn put_numbers(&mut self, numbers: Numbers<'a>) -> Result<()> {
         self.put(Self::Numbers(numbers))
+    }
+
+    #[inline]
+    fn put_text(&mut self, bytes: &'a [u8]) -> Result<()> {
+        self.put(Self::text(bytes))
     }
 
     fn takes_parts(&self) -> bool {

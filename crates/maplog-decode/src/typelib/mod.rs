@@ -1,11 +1,15 @@
 //! Rock's Typelib: a C++ object's memory, with each container replaced by a count and its elements.
 
 mod cache;
+mod overlap;
 mod registry;
+
+use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 
 pub(crate) use self::cache::Cache;
+use self::overlap::{Claim, Overlaps};
 use self::registry::{Definition, Field, Registry};
 use crate::plan::{Length, Member, Names, Node, NodeId, Plan, Struct, Trailer};
 use crate::{DecodeError, DecodeErrorKind, NumberType};
@@ -13,14 +17,23 @@ use crate::{DecodeError, DecodeErrorKind, NumberType};
 /// The longest chain of types within types. It also ends a circle of aliases.
 const DEEPEST: usize = 200;
 
-/// Compiles the type called `name` from a stream's registry.
-fn compile(name: &[u8], registry: &[u8], big_endian: bool) -> crate::Result<Plan> {
+/// Compiles the type called `name` from a stream's registry, with a note for each struct in it that
+/// has fields in doubt.
+fn compile(name: &[u8], registry: &[u8], big_endian: bool) -> crate::Result<(Plan, Vec<String>)> {
     let name = String::from_utf8_lossy(name);
     let compiled = registry::parse(&String::from_utf8_lossy(registry)).and_then(|registry| {
-        let mut compiler =
-            Compiler { registry: &registry, nodes: Vec::new(), known: HashMap::default() };
+        let mut compiler = Compiler {
+            registry: &registry,
+            nodes: Vec::new(),
+            known: HashMap::default(),
+            flat: HashSet::default(),
+            big_endian,
+            overhang: 0,
+            notes: Vec::new(),
+        };
         let (root, _) = compiler.compile(&name, 0)?;
-        Ok(Plan::new(compiler.nodes.into(), root, big_endian, Trailer::OwnPadding))
+        let trailer = Trailer::OwnPadding(compiler.overhang);
+        Ok((Plan::new(compiler.nodes.into(), root, big_endian, trailer), compiler.notes))
     });
     compiled.map_err(|reason| {
         DecodeError::new(
@@ -37,6 +50,12 @@ struct Compiler<'r> {
     registry: &'r Registry,
     nodes: Vec<Node>,
     known: HashMap<&'r str, Compiled>,
+    /// The lists and structs that hold no container, so that their bytes can be passed over.
+    flat: HashSet<NodeId>,
+    big_endian: bool,
+    /// The most that a last field claims past its struct's end. A sample may end with those bytes.
+    overhang: u64,
+    notes: Vec<String>,
 }
 
 impl<'r> Compiler<'r> {
@@ -54,10 +73,9 @@ impl<'r> Compiler<'r> {
                 let (element, length) =
                     split_array(name).ok_or_else(|| fail("is not in its registry"))?;
                 let (element, size) = self.compile(element, depth + 1)?;
-                self.add(
-                    Node::list(&self.nodes, element, Length::Fixed(length)),
-                    size.saturating_mul(length),
-                )
+                let array = Node::list(&self.nodes, element, Length::Fixed(length));
+                self.flat.extend(self.is_flat(element).then_some(self.nodes.len()));
+                self.add(array, size.saturating_mul(length))
             }
             Some(Definition::Numeric { size: 1, .. }) if name == "/bool" => self.add(Node::Bool, 1),
             Some(Definition::Numeric { category, size }) => {
@@ -65,7 +83,7 @@ impl<'r> Compiler<'r> {
                     .ok_or_else(|| fail("is an unknown kind of number"))?;
                 self.add(Node::Number(of), *size)
             }
-            Some(Definition::Enum(symbols)) => self.add(Node::Enum(symbols.clone()), 4),
+            Some(Definition::Enum(symbols)) => self.add(Node::Enum(Arc::new(symbols.clone())), 4),
             Some(Definition::Alias(source)) => self.compile(source, depth + 1)?,
             Some(Definition::Container { kind, of, size }) => {
                 let size_or = |usual| if *size == 0 { usual } else { *size };
@@ -80,7 +98,7 @@ impl<'r> Compiler<'r> {
             }
             Some(Definition::Compound { size, fields }) => {
                 self.add_recursive(name, *size, |compiler| {
-                    let compound = compiler.compound(*size, fields, depth + 1)?;
+                    let compound = compiler.compound(name, *size, fields, depth + 1)?;
                     compound.ok_or_else(|| fail("has fields that overlap, repeat or pass its end"))
                 })?
             }
@@ -95,6 +113,14 @@ impl<'r> Compiler<'r> {
         (self.nodes.len() - 1, size)
     }
 
+    fn is_flat(&self, id: NodeId) -> bool {
+        match self.nodes[id] {
+            Node::Numbers(..) | Node::List(..) | Node::Struct(_) => self.flat.contains(&id),
+            Node::CountedText => false,
+            _ => true,
+        }
+    }
+
     /// Makes the type known before `build` runs, so that it may hold itself.
     fn add_recursive(
         &mut self,
@@ -102,33 +128,62 @@ impl<'r> Compiler<'r> {
         size: u64,
         build: impl FnOnce(&mut Self) -> Result<Node, String>,
     ) -> Result<Compiled, String> {
-        let compiled @ (id, _) = self.add(Node::Bool, size);
+        let compiled @ (id, _) = self.add(Node::CountedText, size);
         self.known.insert(name, compiled);
         self.nodes[id] = build(self)?;
+        if let Node::Struct(it) = &self.nodes[id]
+            && it.members.iter().all(|it| self.is_flat(it.node))
+        {
+            self.flat.insert(id);
+        }
         Ok(compiled)
     }
 
     /// `None` if the fields do not fit together.
     fn compound(
         &mut self,
+        name: &str,
         size: u64,
         fields: &'r [Field],
         depth: usize,
     ) -> Result<Option<Node>, String> {
         let mut fields = Vec::from_iter(fields);
         fields.sort_by_key(|field| field.offset);
-        let (mut members, mut end) = (Vec::new(), 0);
-        for field in &fields {
-            let (node, its_size) = self.compile(&field.type_name, depth)?;
-            let Some(padding_before) = field.offset.checked_sub(end) else { return Ok(None) };
-            members.push(Member { padding_before, node });
-            end = field.offset.saturating_add(its_size);
+        let (mut members, mut end, mut overlaps) = (Vec::new(), 0, Overlaps::default());
+        let mut doubtful = Vec::new();
+        for (place, field) in fields.iter().enumerate() {
+            let (mut node, claimed) = self.compile(&field.type_name, depth)?;
+            let next = fields.get(place + 1).map(|it| it.offset);
+            let Some(room) = next.unwrap_or(size).checked_sub(field.offset) else {
+                return Ok(None);
+            };
+            let claim =
+                Claim { node: &self.nodes[node], offset: field.offset, size: claimed, room };
+            if let Some(stand_in) = overlaps.stand_in(&claim, self.big_endian) {
+                if !self.is_flat(node) {
+                    return Ok(None);
+                }
+                doubtful
+                    .extend(matches!(stand_in, Node::Doubtful(_)).then_some(field.name.as_str()));
+                node = self.add(stand_in, 0).0;
+            }
+            if next.is_none() {
+                self.overhang = self.overhang.max(claimed.saturating_sub(room));
+            }
+            members.push(Member { padding_before: field.offset - end, node });
+            end = field.offset + claimed.min(room);
+        }
+        if !doubtful.is_empty() {
+            self.notes.push(format!(
+                "these fields of {name:.200} are null, as its registry has them overlap and does not \
+                 say which bits are whose: {:.1000}",
+                doubtful.join(", ")
+            ));
         }
         let names = || fields.iter().map(|field| &field.name);
-        let padding =
-            size.checked_sub(end).filter(|_| HashSet::from_iter(names()).len() == fields.len());
+        let are_distinct = HashSet::from_iter(names()).len() == fields.len();
         let names = Names::new(names().cloned().collect());
-        Ok(padding.map(|padding| Node::Struct(Struct { names, members, padding })))
+        Ok(are_distinct.then(|| Node::Struct(Struct { names, members, padding: size - end })))
     }
 }
 

@@ -1,18 +1,25 @@
 //! A history record as a row of metrics.
 
+use std::vec::IntoIter;
+
+use indexmap::IndexMap;
+
+use super::metric_name;
 use crate::Value;
+use crate::from_json::convert;
 
 const STEP: &str = "_step";
+/// Values are walked by recursion, so a name of more parts is not nested.
+const DEEPEST: usize = 32;
 
-/// A map from each metric's name to its value, `_step` first. `None` for any other kind of record.
-/// The parts of a nested name are joined with dots.
+/// A map from each metric's [key](metric_name) to its value, `_step` first. `None` for any other kind of record.
 pub(crate) fn metrics(record: &Value<'_>) -> Option<Value<'static>> {
     let history = record.get("history")?;
     let step = history.get("step").map(|step| step.get("num").and_then(Value::as_i64).unwrap_or(0));
     let mut metrics = vec![(Value::Text(STEP.into()), step.map_or(Value::Null, Value::number))];
     for item in items(history.get("item")) {
         let parts = item.get("key").into_iter().chain(items(item.get("nested_key")));
-        let name = parts.filter_map(Value::as_str).collect::<Vec<_>>().join(".");
+        let name = metric_name::key(parts.filter_map(Value::as_str));
         if name == STEP {
             metrics[0].1 = metric(item);
         } else {
@@ -49,19 +56,32 @@ fn parse(json: &str) -> Value<'static> {
     }
 }
 
-fn convert(json: serde_json::Value) -> Value<'static> {
-    use serde_json::Value as Json;
-    match json {
-        Json::Null => Value::Null,
-        Json::Bool(flag) => Value::Bool(flag),
-        Json::Number(number) => {
-            let float = || number.as_f64().map(Value::number);
-            number.as_i64().map(Value::number).or_else(float).unwrap_or_default()
+/// The entries of [`metrics`] in the nesting that they were logged in.
+pub(crate) fn nested(metrics: Value<'_>) -> Vec<(String, Value<'_>)> {
+    let Value::Map(entries) = metrics else { return Vec::new() };
+    let split = |(key, value): (Value<'_>, _)| {
+        let mut parts = metric_name::parts(&key.to_text());
+        if parts.len() > DEEPEST {
+            parts = vec![key.to_text().into_owned()];
         }
-        Json::String(text) => Value::Text(text.into()),
-        Json::Array(items) => Value::List(items.into_iter().map(convert).collect()),
-        Json::Object(entries) => Value::Map(
-            entries.into_iter().map(|(key, it)| (Value::Text(key.into()), convert(it))).collect(),
-        ),
+        (parts.into_iter(), value)
+    };
+    nest(entries.into_iter().map(split).collect())
+}
+
+fn nest(metrics: Vec<(IntoIter<String>, Value<'_>)>) -> Vec<(String, Value<'_>)> {
+    let (mut entries, mut groups) = (Vec::new(), IndexMap::<_, Vec<_>>::new());
+    for (mut parts, value) in metrics {
+        let first = parts.next().unwrap_or_default();
+        if parts.len() == 0 {
+            entries.push((first, value));
+        } else {
+            groups.entry(first).or_default().push((parts, value));
+        }
     }
+    entries.extend(groups.into_iter().map(|(name, group)| {
+        let inner = nest(group).into_iter().map(|(name, it)| (Value::Text(name.into()), it));
+        (name, Value::Map(inner.collect()))
+    }));
+    entries
 }

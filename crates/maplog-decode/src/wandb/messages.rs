@@ -1,23 +1,7 @@
 //! The numbers, names and kinds of the fields of a run's messages.
 
-use self::Kind::{Choice, Double, Flag, Integer, Nested, Repeated, Text, Time, ZigZag};
-
-pub(super) type Field = (u16, &'static str, Kind);
-pub(super) type Message = &'static [Field];
-
-#[derive(Clone, Copy)]
-pub(super) enum Kind {
-    Flag,
-    Integer,
-    ZigZag,
-    Double,
-    Text,
-    Time,
-    /// An enum whose values count from 0.
-    Choice(&'static [&'static str]),
-    Nested(Message),
-    Repeated(&'static Self),
-}
+use crate::protobuf::Kind::{Choice, Double, Flag, Integer, Nested, Repeated, Text, Time, ZigZag};
+use crate::protobuf::{Field, Message};
 
 /// Any message may have this field.
 pub(super) const INFO: Field =
@@ -50,7 +34,6 @@ pub(super) const RECORD: Message = &[
     (27, "output_logger", Nested(LINE)),
     (100, "request", Nested(&[])),
 ];
-pub(super) const TIME: Message = &[(1, "seconds", Integer), (2, "nanos", Integer)];
 const HISTORY: Message = &[
     (1, "item", Repeated(&Nested(ITEM))),
     (2, "step", Nested(STEP)),

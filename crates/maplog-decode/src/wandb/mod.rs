@@ -2,101 +2,15 @@
 
 mod history;
 mod messages;
+pub(crate) mod metric_name;
 
-pub(crate) use self::history::metrics;
-use self::messages::{Kind, Message};
+pub(crate) use self::history::{metrics, nested};
 use crate::budget::Budget;
-use crate::input::Input;
-use crate::{DecodeError, Result, Value};
+use crate::{Result, Value, protobuf};
 
-/// A struct of the fields that are present. Those that have no known name are listed in `unknown`.
-pub(crate) fn decode<'a>(payload: &'a [u8], budget: &mut Budget<'_>) -> Result<Value<'a>> {
-    message(messages::RECORD, Input(payload), budget)
-}
+/// What a log calls these records.
+pub(crate) const TYPE_NAME: &[u8] = b"wandb_internal.Record";
 
-/// A field's value as the wire has it.
-#[derive(Clone, Copy)]
-enum Wire<'a> {
-    Varint(u64),
-    Fixed(u64),
-    Bytes(&'a [u8]),
-}
-
-fn wire<'a>(input: &mut Input<'a>) -> Result<(u64, Wire<'a>)> {
-    let key = input.varint()?;
-    let value = match key & 7 {
-        0 => Wire::Varint(input.varint()?),
-        1 => Wire::Fixed(u64::from_le_bytes(input.array()?)),
-        2 => Wire::Bytes(input.counted()?),
-        5 => Wire::Fixed(u32::from_le_bytes(input.array()?).into()),
-        other => return Err(DecodeError::malformed(format!("{other} is no protobuf wire type"))),
-    };
-    Ok((key >> 3, value))
-}
-
-fn message<'a>(
-    layout: Message,
-    mut input: Input<'a>,
-    budget: &mut Budget<'_>,
-) -> Result<Value<'a>> {
-    let mut fields: Vec<(&str, Value<'a>)> = Vec::new();
-    budget.descend()?;
-    while !input.is_empty() {
-        budget.spend(1)?;
-        let (number, wire) = wire(&mut input)?;
-        let known =
-            layout.iter().chain([&messages::INFO]).find(|(it, ..)| u64::from(*it) == number);
-        let (name, is_repeated, value) = match known {
-            Some(&(_, name, kind)) if let Some(value) = typed(kind, wire, budget)? => {
-                (name, matches!(kind, Kind::Repeated(_)), value)
-            }
-            _ => ("unknown", true, unknown(number, wire)),
-        };
-        match fields.iter_mut().find(|(known, _)| *known == name) {
-            Some((_, Value::List(items))) => items.push(value),
-            Some((_, earlier)) => *earlier = value,
-            None => fields.push((name, if is_repeated { Value::List(vec![value]) } else { value })),
-        }
-    }
-    budget.ascend();
-    Ok(Value::Struct(fields))
-}
-
-/// `None` if the wire does not have that kind of value.
-fn typed<'a>(kind: Kind, wire: Wire<'a>, budget: &mut Budget<'_>) -> Result<Option<Value<'a>>> {
-    Ok(Some(match (kind, wire) {
-        (Kind::Repeated(item), _) => return typed(*item, wire, budget),
-        (Kind::Flag, Wire::Varint(number)) => Value::Bool(number != 0),
-        (Kind::Integer, Wire::Varint(number)) => Value::number(number.cast_signed()),
-        (Kind::ZigZag, Wire::Varint(number)) => {
-            Value::number((number >> 1).cast_signed() ^ -(number & 1).cast_signed())
-        }
-        (Kind::Choice(names), Wire::Varint(number)) => {
-            let name = usize::try_from(number).ok().and_then(|it| names.get(it));
-            name.map_or(Value::number(number), |name| Value::Text((*name).into()))
-        }
-        (Kind::Double, Wire::Fixed(bits)) => Value::number(f64::from_bits(bits)),
-        (Kind::Text, Wire::Bytes(bytes)) => Value::text(bytes),
-        (Kind::Nested(layout), Wire::Bytes(bytes)) => message(layout, Input(bytes), budget)?,
-        (Kind::Time, Wire::Bytes(bytes)) => time(message(messages::TIME, Input(bytes), budget)?),
-        _ => return Ok(None),
-    }))
-}
-
-/// RFC 3339 text, unless the time is out of range.
-fn time(parts: Value<'_>) -> Value<'_> {
-    let [seconds, nanos] =
-        ["seconds", "nanos"].map(|it| parts.get(it).and_then(Value::as_i64).unwrap_or(0));
-    let duration = jiff::SignedDuration::from_secs(seconds)
-        .checked_add(jiff::SignedDuration::from_nanos(nanos));
-    let time = duration.and_then(|it| jiff::Timestamp::UNIX_EPOCH.checked_add(it).ok());
-    time.map_or(parts, |time| Value::Text(time.to_string().into()))
-}
-
-fn unknown(number: u64, wire: Wire<'_>) -> Value<'_> {
-    let value = match wire {
-        Wire::Varint(value) | Wire::Fixed(value) => Value::number(value),
-        Wire::Bytes(bytes) => Value::bytes(bytes),
-    };
-    Value::Struct(vec![("field", Value::number(number)), ("value", value)])
+pub(crate) fn decode<'a>(payload: &'a [u8], budget: Budget<'_>) -> Result<Value<'a>> {
+    protobuf::decode(messages::RECORD, &[messages::INFO], payload, budget)
 }

@@ -177,6 +177,21 @@ impl<'a> Query<'a> {
         Ok(Self { part: Some(split.stretch(self.log)?), ..self })
     }
 
+    /// A query for all records of the streams that this one wants.
+    #[doc(hidden)]
+    pub fn whole_streams(&self) -> Self {
+        let filter = Filter { streams: self.filter.streams.clone(), ..Filter::default() };
+        Self { filter, ..Self::new(self.log, self.index) }
+    }
+
+    /// The log's files, and a test for the streams that are wanted.
+    #[doc(hidden)]
+    pub fn files_and_stream_test(
+        &self,
+    ) -> (&'a [maplog_core::LogFile], impl Fn(Option<&[u8]>) -> bool) {
+        (self.log.source.files(), |name| self.filter.wants_stream(name))
+    }
+
     /// What to call the log in a message, and its limits.
     #[doc(hidden)]
     pub fn log_name_and_limits(&self) -> (&'a std::path::Path, &'a maplog_core::Limits) {

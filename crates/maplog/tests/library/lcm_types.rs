@@ -1,5 +1,7 @@
 //! Loading `.lcm` files.
 
+mod versions;
+
 use std::fs;
 
 use maplog::decode::LcmTypes;
@@ -60,11 +62,37 @@ fn what_lcm_gen_refuses_without_need_is_taken() {
 }
 
 #[test]
+fn what_lcm_gen_takes_is_taken() {
+    // Each with the hash that `lcm-gen -d` prints for it.
+    let files: [(&str, u64); 8] = [
+        ("struct t { int8_t größe; }", 0x1538_5106_7d09_0caa),
+        ("struct 3d-t { int8_t a$b, c-d, e.f, g/h; }", 0x6258_5ecb_da58_09cb),
+        ("package my-pkg; struct ä { int8_t a°; }", 0xd52d_e49b_c0df_f79f),
+        ("struct t { int8_t v[3u]; }", 0x1ab0_8912_f32a_58bb),
+        ("struct t { const int32_t N = 0; int8_t v[N]; }", 0x231a_b089_12f3_2b55),
+        (
+            "struct t { const double A = 0x1.8p1, B = -0x1p-3, C = inf; byte x; }",
+            0x0178_0462_9ddd_11f0,
+        ),
+        ("struct t { const int64_t A = 99999999999999999999; byte x; }", 0x0178_0462_9ddd_11f0),
+        ("struct t { byte x; } /* never closed", 0x0178_0462_9ddd_11f0),
+    ];
+    for (text, hash) in files {
+        let types = LcmTypes::parse("t.lcm", text).unwrap();
+        assert_eq!(Vec::from_iter(types.fingerprints()), [hash.rotate_left(1)], "{text}");
+        assert_eq!(types.notes().len(), usize::from(text.contains("/*")));
+    }
+    assert!(LcmTypes::parse("t.lcm", "enum e { 3A = 3u, B = A; C }").is_ok());
+}
+
+#[test]
 fn a_web_of_circles_is_refused_instead_of_hashed_forever() {
     let members: String = (0..30).map(|it| format!("t{it} m{it}[n];")).collect();
     let text: String =
         (0..30).map(|it| format!("struct t{it} {{ int8_t n; {members} }}")).collect();
-    assert!(LcmTypes::parse("t.lcm", text).unwrap_err().to_string().contains("too deeply"));
+    assert!(LcmTypes::parse("t.lcm", &text).unwrap_err().to_string().contains("too deeply"));
+    let types = LcmTypes::parse("t.lcm", text + "struct tick { int64_t utime; }").unwrap();
+    assert_eq!((types.names(TICK), types.notes().len()), (&["tick".to_owned()][..], 30));
 }
 
 #[test]

@@ -1,12 +1,13 @@
 //! Record batches.
 
 use maplog::arrow::arrow_array::cast::AsArray;
+use maplog::arrow::arrow_array::types::Int64Type;
 use maplog::arrow::{Layout, LayoutError};
 use maplog::decode::{Decoder, LcmTypes, Projection};
-use maplog::{Log, Native, Order};
+use maplog::{Log, Native, Order, Query};
 use maplog_testkit::{batches, check_decoded_table, check_raw_table, lcm_log_of, pocolog_of};
 
-use crate::support::{Case, open};
+use crate::support::{Case, fault, open};
 
 fn columns(layout: &Layout) -> String {
     let schema = layout.schema();
@@ -125,6 +126,38 @@ fn a_runs_table_is_its_metrics_by_step() {
         Vec::from_iter(batches[0]["opt.phase"].as_string::<i32>().iter().take(4)),
         [None, None, None, Some("warm")]
     );
+}
+
+#[test]
+fn an_empty_selection_keeps_the_columns_of_its_streams() {
+    let columns_of = |query: &Query<'_>, decoder: &Decoder| {
+        columns(&Layout::decoded(query, decoder, &Projection::default()).unwrap())
+    };
+    for case in Case::all() {
+        let (log, decoder) = (case.open(), case.decoder());
+        let streams = log.index().unwrap().streams().take(5);
+        for query in streams.map(|it| log.query().stream(it.name())).chain([log.query()]) {
+            let all = columns_of(&query, &decoder);
+            assert_eq!(columns_of(&query.clone().time(0..0), &decoder), all);
+            assert_eq!(columns_of(&query.head(0), &decoder), all);
+        }
+    }
+    let registry = br#"<typelib><numeric name="/u8" category="uint" size="1"/></typelib>"#;
+    let declared = open("a.0.log", pocolog_of(b"/u8", registry, false, &[b""; 0]));
+    let of_stream = |name| columns_of(&declared.query().stream(name), &Decoder::new());
+    assert!(of_stream("s").ends_with("\"UTC\"), value: UInt8, error: Utf8"), "{}", of_stream("s"));
+    assert!(!of_stream("other").contains("value"));
+    let unwritten = open("000003.log", Vec::new());
+    assert!(columns_of(&unwritten.query(), &Decoder::new()).contains("key: Binary"));
+}
+
+#[test]
+fn metrics_whose_names_read_alike_keep_a_column_each() {
+    let log = Log::open(fault("leveldb/wandb-dotted-names/run.wandb")).unwrap();
+    let layout = Layout::decoded(&log.query(), &Decoder::new(), &Projection::default()).unwrap();
+    let (batches, _) = batches(&layout, &log.query());
+    let column = |name| batches[0][name].as_primitive::<Int64Type>().values().to_vec();
+    assert_eq!(["\"a.b\"", "a.b"].map(column), [[1, 2], [100, 101]]);
 }
 
 #[test]

@@ -106,7 +106,7 @@ impl Args {
 
 pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<Outcome, Failure> {
     let target = args.target()?;
-    let decoding = args.decode.load()?;
+    let decoding = args.decode.load(console)?;
     input.with_log(&args.log.paths, console, |log| {
         let (query, mut losses) = (args.selection.query(log)?, Losses::new(console, input));
         let (files, totals) = export(args, target, (log, &query), decoding.as_ref(), &mut losses)?;

@@ -119,8 +119,7 @@ impl<'a> Scan<'_, 'a, '_> {
     ) -> Result<Totals, Failure> {
         let (jobs, failed) = (self.jobs, self.failed);
         let formatter = |job: &Job<'_>| {
-            let table =
-                Table::new(job.columns.clone(), encoding, decoding.map(|_| &job.shape.row_type));
+            let table = Table::new(job.columns.clone(), encoding, decoding.map(|_| job.shape));
             let formatter = Formatter::new(Shape::Csv(table), decoding);
             Appender(&job.path).write_all(&formatter.header()).map(|()| formatter).map_err(failed)
         };

@@ -59,7 +59,7 @@ pub(super) fn find<'a>(query: &Query<'a>, types: &'a LcmTypes) -> Channels<'a> {
                 if let Some(fingerprint) = event.as_slice().and_then(LcmTypes::fingerprint_of)
                     && carried.last.replace(fingerprint) != Some(fingerprint)
                 {
-                    match types.names(fingerprint) {
+                    match types.names_of(&event) {
                         [] => carried.add_unknown(fingerprint),
                         names => _ = carried.known.insert(names),
                     }

@@ -4,13 +4,12 @@ mod sparkline;
 mod text;
 
 use std::io::Write;
-use std::path::PathBuf;
 
-use maplog::decode::LcmTypes;
 use maplog::{Log, Summary};
 
 use self::fingerprints::Channels;
 use crate::console::Console;
+use crate::decoding::TypeArgs;
 use crate::failure::{Failure, Outcome};
 use crate::input::{InputArgs, Paths};
 use crate::selection::Selection;
@@ -31,23 +30,22 @@ pub(crate) struct Args {
     /// Print JSON
     #[arg(long)]
     json: bool,
-    /// An .lcm type file, or a folder of them, to name each LCM channel's type by; repeatable
-    #[arg(long, value_name = "PATH")]
-    types: Vec<PathBuf>,
+    #[command(flatten)]
+    types: TypeArgs,
     #[command(flatten)]
     selection: Selection,
 }
 
 pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<Outcome, Failure> {
-    let types = LcmTypes::load(&args.types)?;
+    let types = args.types.load(console)?;
     input.with_log(&args.log.paths, console, |log| {
         let query = args.selection.query(log)?;
         let summary = query.summary()?;
         query.check_streams_after(summary.report.records)?;
-        let channels = if args.types.is_empty() {
-            Channels::default()
-        } else {
+        let channels = if args.types.is_given() {
             fingerprints::find(&query, &types)
+        } else {
+            Channels::default()
         };
         show(log, &summary, &channels, args, console)
     })

@@ -1,16 +1,20 @@
 //! Choosing the decoder for a record.
 
+mod fields;
+
 use std::sync::Arc;
 
 use maplog_core::format::leveldb::HeaderKind;
-use maplog_core::{Native, NativeReader, PayloadBuffer, Record};
+use maplog_core::format::pocolog::Declaration;
+use maplog_core::{LogFile, Native, NativeReader, PayloadBuffer, Record};
 
 use crate::budget::Budget;
 use crate::input::Input;
 use crate::leveldb::{version_edit, write_batch};
 use crate::plan::{Group, Plan, Planned};
+use crate::value::copy_text;
 use crate::{
-    DecodeError, DecodeErrorKind, LcmTypes, Result, Type, Value, amqp, lcm, typelib, wandb,
+    DecodeError, DecodeErrorKind, LcmTypes, Result, Type, Value, amqp, swanlab, typelib, wandb,
 };
 
 /// Decodes the payloads of any log.
@@ -34,6 +38,17 @@ enum Decoded<'a> {
     Operations(Vec<Value<'a>>),
     Run(Value<'a>),
     Other(Value<'a>),
+}
+
+impl<'a> Decoded<'a> {
+    #[inline]
+    fn value(self) -> Result<Value<'a>> {
+        match self {
+            Self::Planned(planned) => planned.value(),
+            Self::Operations(operations) => Ok(Value::List(operations)),
+            Self::Run(value) | Self::Other(value) => Ok(value),
+        }
+    }
 }
 
 /// A payload as rows of a table.
@@ -79,16 +94,29 @@ impl Decoder {
     ///
     /// If its type is unknown, it does not fit its type, or it passes its log's limits.
     pub fn decode<'a>(&'a mut self, record: &Record<'a>) -> Result<Value<'a>> {
-        match self.start(record)? {
-            Decoded::Planned(planned) => planned.value(),
-            Decoded::Operations(operations) => Ok(Value::List(operations)),
-            Decoded::Run(value) | Decoded::Other(value) => Ok(value),
-        }
+        self.start(record)?.value()
     }
 
     /// The type of `record`'s value, if its format has types and this one is known.
     pub fn value_type(&mut self, record: &Record<'_>) -> Option<&Type> {
         Some(self.plan(record)?.value_type())
+    }
+
+    /// The name of `record`'s type: what its log says, or for LCM what the type files do. Types that
+    /// a fingerprint does not tell apart are joined by `|`.
+    pub fn type_name(&self, record: &Record<'_>) -> Option<String> {
+        match record.native() {
+            Native::Lcm(_) => {
+                Some(self.types.lcm.names_of(record).join("|")).filter(|it| !it.is_empty())
+            }
+            _ => record.type_name().map(copy_text),
+        }
+    }
+
+    /// What this decoder and its clones have had to leave null so far: the fields of a Typelib type
+    /// whose bits are not known. A program should show these to its user.
+    pub fn notes(&self) -> Vec<String> {
+        self.types.typelib.notes()
     }
 
     #[doc(hidden)]
@@ -105,22 +133,41 @@ impl Decoder {
     #[doc(hidden)]
     pub fn group<'a>(&mut self, record: &Record<'a>) -> Option<Group<'a>> {
         let ((key, payload), plan) = (member(record)?, Arc::clone(self.plan(record)?));
-        Some(Group { plan, limits: record.file().limits(), key, payloads: vec![payload] })
+        let stream = record.stream().filter(|_| self.goes_by_stream());
+        Some(Group { plan, limits: record.file().limits(), key, stream, payloads: vec![payload] })
+    }
+
+    /// Whether one LCM fingerprint may be read differently on different streams.
+    #[inline(always)]
+    pub(crate) fn goes_by_stream(&self) -> bool {
+        self.types.lcm.goes_by_stream()
     }
 
     /// Finds the plan without reading, or inflating, any more than that takes.
     pub(crate) fn plan(&mut self, record: &Record<'_>) -> Option<&Arc<Plan>> {
         match record.native() {
-            Native::Lcm(_) => Some(self.types.lcm.plan(record.as_slice()?)?.0),
+            Native::Lcm(_) => Some(self.types.lcm.plan(record, record.as_slice()?)?.0),
             Native::Pocolog(sample) => self.types.typelib.plan(record, &sample).ok(),
             _ => None,
         }
     }
 
+    /// The plan of a stream that may have no sample.
+    pub(crate) fn declared_plan(
+        &self,
+        file: &LogFile,
+        stream: Declaration<'_>,
+    ) -> Option<Arc<Plan>> {
+        self.types.typelib.declared_plan(file, stream)
+    }
+
     fn start<'a>(&'a mut self, record: &Record<'a>) -> Result<Decoded<'a>> {
         let (payload, limits) = (record.payload_in(&mut self.buffer)?, record.file().limits());
         let (plan, bytes) = match record.native() {
-            Native::Lcm(_) => self.types.lcm.plan(payload).ok_or_else(|| lcm::unknown(payload))?,
+            Native::Lcm(_) => {
+                let types = &self.types.lcm;
+                types.plan(record, payload).ok_or_else(|| types.unknown(record, payload))?
+            }
             Native::Pocolog(sample) => (self.types.typelib.plan(record, &sample)?, payload),
             Native::Osiris(_) => {
                 return amqp::decode(payload, Budget::new(limits, payload)).map(Decoded::Other);
@@ -148,20 +195,28 @@ impl<'a> Group<'a> {
     /// Adds `record` if it has the group's plan and needs no inflating.
     #[inline(always)]
     pub fn add(&mut self, record: &Record<'a>) -> bool {
-        let payload = member(record).filter(|(key, _)| *key == self.key);
+        let is_on_stream = || self.stream.is_none() || self.stream == record.stream();
+        let payload = member(record).filter(|(key, _)| *key == self.key && is_on_stream());
         payload.map(|(_, payload)| self.payloads.push(payload)).is_some()
     }
 }
 
 fn block_log<'a>(record: &Record<'_>, payload: &'a [u8]) -> Result<Decoded<'a>> {
     let budget = || Budget::new(record.file().limits(), payload);
-    let is_pebble = || matches!(record.file().reader(), NativeReader::LevelDb(it) if it.dialect().header == HeaderKind::Synced);
+    let dialect = || match record.file().reader() {
+        NativeReader::LevelDb(reader) => Some(reader.dialect()),
+        _ => None,
+    };
+    let is_pebble = || dialect().is_some_and(|it| it.header == HeaderKind::Synced);
     let batch = || write_batch::decode(payload, budget(), is_pebble).map(Decoded::Operations);
     let edit = || version_edit::decode(payload, budget()).map(Decoded::Other);
     match record.type_name() {
         Some(b"WriteBatch") => batch(),
         Some(b"VersionEdit") => edit(),
-        Some(b"wandb_internal.Record") => wandb::decode(payload, &mut budget()).map(Decoded::Run),
+        Some(wandb::TYPE_NAME) => wandb::decode(payload, budget()).map(Decoded::Run),
+        _ if let Some(version) = dialect().and_then(|it| it.swanlab_version) => {
+            swanlab::decode(version, payload, budget()).map(Decoded::Other)
+        }
         // The file's name does not say. A batch goes first, as its count is the stronger check.
         _ => batch().or_else(|_| edit()).map_err(|_| {
             DecodeError::new(
