@@ -1,6 +1,7 @@
 //! Rock's Typelib: a C++ object's memory, with each container replaced by a count and its elements.
 
 mod cache;
+mod layouts;
 mod overlap;
 mod registry;
 
@@ -9,6 +10,7 @@ use std::sync::Arc;
 use foldhash::{HashMap, HashSet};
 
 pub(crate) use self::cache::Cache;
+pub use self::layouts::TypelibLayouts;
 use self::overlap::{Claim, Overlaps};
 use self::registry::{Definition, Field, Registry};
 use crate::plan::{Length, Member, Names, Node, NodeId, Plan, Struct, Trailer};
