@@ -19,6 +19,8 @@ pub struct StreamShape {
     pub name: Option<Vec<u8>>,
     /// The type of its rows, cut to the wanted fields.
     pub row_type: Type,
+    /// Whether the query selects any of its records.
+    pub is_selected: bool,
 
     /// Whether any has a stream, a sequence number and a time.
     has: [bool; 3],
@@ -106,6 +108,7 @@ pub fn survey(
         let mut streams = scan(query, decoder, fields, by_stream)?;
         if streams.is_empty() {
             streams = scan(&query.whole_streams(), decoder, fields, by_stream)?;
+            streams.values_mut().for_each(|seen| seen.records = 0);
         }
         if streams.is_empty() { declared(query, decoder, by_stream) } else { Ok(streams) }
     };
@@ -192,10 +195,11 @@ fn shapes<'a>(
     look: impl Fn(&Projection) -> Result<Streams<'a>, Error>,
     fields: &Projection,
 ) -> Result<Vec<StreamShape>, LayoutError> {
-    let shape = |(name, Seen { survey, has, .. }): (Option<&[u8]>, _)| StreamShape {
+    let shape = |(name, Seen { survey, has, records }): (Option<&[u8]>, _)| StreamShape {
         name: name.map(<[u8]>::to_vec),
         labels: survey.labels(),
         row_type: survey.into_type(),
+        is_selected: records > 0,
         has,
     };
     let mut shapes = Vec::from_iter(look(fields)?.into_iter().map(shape));

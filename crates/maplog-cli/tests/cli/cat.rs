@@ -46,7 +46,8 @@ fn csv_keeps_text_from_becoming_a_formula() {
     let expected = "index,stream,sequence,time_ns,length,payload\n\
                     0,POSE,0,1700000000000000000,2,6869\n\
                     1,\"'=1,\\x1b[2J\",1,-1000,2,ff00\n";
-    assert_eq!(cat(&["--output", "csv", "--payload", "hex"]), expected);
+    let ran = piped(&["cat", "-", "--output", "csv", "--payload", "hex"], &two_events());
+    assert_eq!((ran.code, ran.text()), (0, expected));
 }
 
 #[test]

@@ -161,3 +161,15 @@ fn csv_says_once_that_it_escaped_text() {
         }
     }
 }
+
+#[test]
+fn an_empty_selection_of_several_streams_is_exported_with_their_columns() {
+    let folder = tempfile::tempdir().unwrap();
+    for (output, table) in [("one.csv", "one.csv"), ("each/", "each/POSE.csv")] {
+        let [output, table] = [output, table].map(|it| folder.path().join(it));
+        let output = output.to_str().unwrap();
+        maplog(&["export", LCM, "--types", TYPES, "--head", "0", "--as", "csv", "-o", output]);
+        let text = std::fs::read_to_string(table).unwrap();
+        assert!(text.contains(",position[2],") && text.lines().count() == 1, "{text}");
+    }
+}

@@ -20,6 +20,7 @@ use crate::console::Console;
 use crate::decoding::{DecodeArgs, Decoding};
 use crate::failure::{Failure, Outcome};
 use crate::input::{InputArgs, Paths};
+use crate::output::csv::ESCAPES_NOTE;
 use crate::output::encoding::{Encoding, with_payload};
 use crate::output::losses::Losses;
 use crate::output::units::count_of;
@@ -119,6 +120,10 @@ pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<O
             export(args, target, (log, &query), decoding.as_ref(), &mut losses, console)?;
         let outcome = losses.finish();
         totals.undecoded.report(console);
+        decoding.iter().flat_map(|it| it.decoder.notes()).for_each(|note| console.note(note));
+        if totals.has_escapes {
+            console.note(ESCAPES_NOTE);
+        }
         let mut written = count_of(totals.rows, "row", "rows");
         if totals.rows != totals.records {
             written += &format!(" from {}", count_of(totals.records, "record", "records"));
@@ -140,6 +145,11 @@ fn export(
 ) -> Result<(Option<usize>, Totals), Failure> {
     let shapes = decoding.map(|it| survey(query, &it.decoder, &it.fields, true)).transpose()?;
     let mut shapes = shapes.unwrap_or_default();
+    // Only streams that have rows turn a file into a folder.
+    if !wants_folder && shapes.len() > 1 && !shapes.iter().any(|it| it.is_selected) {
+        let together = decoding.map(|it| StreamShape::of_query(query, &it.decoder, &it.fields));
+        shapes = Vec::from_iter(together.transpose()?);
+    }
     let is_folder = wants_folder || shapes.len() > 1;
     if shapes.is_empty() && !is_folder {
         shapes.push(StreamShape::default());

@@ -36,6 +36,7 @@ pub(super) struct Totals {
     pub(super) records: u64,
     pub(super) rows: u64,
     pub(super) undecoded: Undecoded,
+    pub(super) has_escapes: bool,
 }
 
 struct Scan<'s, 'a, 'c> {
@@ -77,6 +78,7 @@ pub(super) fn write(
         }?;
         (totals.records, rest) = (written.records, later);
         totals.rows += written.rows;
+        totals.has_escapes |= written.has_escapes;
         totals.undecoded.merge(written.undecoded);
     }
     Ok(totals)
@@ -103,13 +105,14 @@ impl<'a> Scan<'_, 'a, '_> {
             (&job.file).write_all(&formatter.header()).map(|()| formatter).map_err(failed)
         };
         let formatters = jobs.iter().map(formatter).collect::<Result<Vec<_>, _>>()?;
-        self.run(
+        let totals = self.run(
             |table| formatters[table].page(),
             |table, text| {
                 (&jobs[table].file).write_all(&text.bytes)?;
                 Ok((text.rows, text.undecoded))
             },
-        )
+        )?;
+        Ok(Totals { has_escapes: formatters.iter().any(Formatter::has_escapes), ..totals })
     }
 
     fn write_batches(

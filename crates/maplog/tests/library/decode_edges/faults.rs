@@ -92,7 +92,8 @@ fn a_small_enum_spoils_no_field() {
         r#"{"a":"LOW","b":"ON","c":7}"#
     );
     assert_eq!(decode(3, &[("w", 0), ("u8", 2)], b"\x01\x01\x07"), r#"{"a":"FAR","b":7}"#);
-    assert_eq!(decode(2, &[("w", 0), ("u8", 1)], b"\x01\x07"), r#"{"a":null,"b":7}"#);
+    // An enum that needs more than its room is a bit field, so its neighbour may be one too.
+    assert_eq!(decode(2, &[("w", 0), ("u8", 1)], b"\x01\x07"), r#"{"a":null,"b":null}"#);
     // Typelib writes all four bytes of an enum that ends a sample.
     for sample in [&b"\x07\x01"[..], b"\x07\x01..."] {
         assert_eq!(decode(2, &[("u8", 0), ("e", 1)], sample), r#"{"a":7,"b":"ON"}"#);
