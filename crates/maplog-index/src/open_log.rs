@@ -5,7 +5,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use maplog_core::scan::{Records, Stretch};
-use maplog_core::{Error, ErrorKind, Field, Notice, Source, SourceOptions, Stage};
+use maplog_core::{Error, ErrorKind, Field, Format, LogFile, Notice, Source, SourceOptions, Stage};
 
 use crate::index::{self, Index, MadeOnce, Table};
 use crate::query::Query;
@@ -97,7 +97,7 @@ impl OpenLog {
         if let Some(Some(table)) = self.stored.get() {
             table.check_unchanged()?;
         }
-        self.source.files().iter().try_for_each(maplog_core::LogFile::check_unchanged)
+        self.source.files().iter().try_for_each(LogFile::check_unchanged)
     }
 
     /// Tells the progress hook how far a walk in log order has come.
@@ -175,7 +175,12 @@ impl OpenLog {
     pub(crate) fn index_path(&self) -> Result<PathBuf, Error> {
         let path = match &self.options.index_file {
             IndexFile::At(path) => Some(path.clone()),
-            IndexFile::Cache => index::cache_path(&self.paths),
+            IndexFile::Cache => {
+                let is_block_log = |file: &LogFile| file.format() == Some(Format::LevelDb);
+                let salvage =
+                    self.options.source.salvage && self.source.files().iter().any(is_block_log);
+                index::cache_path(&self.paths, salvage)
+            }
             IndexFile::None => None,
         };
         path.ok_or_else(|| Error::new(self.name(), ErrorKind::NoIndexPath))
@@ -183,7 +188,7 @@ impl OpenLog {
 
     /// What to call the log in a message.
     pub(crate) fn name(&self) -> &Path {
-        let first_file = || self.source.files().first().map(maplog_core::LogFile::path);
+        let first_file = || self.source.files().first().map(LogFile::path);
         self.paths.first().map(PathBuf::as_path).or_else(first_file).unwrap_or(Path::new(""))
     }
 }

@@ -1,8 +1,8 @@
 use std::io::{self, IsTerminal};
 use std::time::Duration;
 
-use maplog::Follower;
 use maplog::internal::StreamShape;
+use maplog::{Follower, Query};
 
 use crate::console::Console;
 use crate::failure::{Failure, Outcome};
@@ -48,16 +48,25 @@ pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<O
     if args.follow || io::stdout().is_terminal() {
         console.forbid_progress();
     }
+    let formatter_for = |query: &Query<'_>| {
+        args.format.formatter(decoding.as_ref(), |it| {
+            StreamShape::of_query(query, &it.decoder, &it.fields)
+        })
+    };
+    if args.follow {
+        let log = input.open(&args.log.paths, console)?;
+        let query = args.selection.query(&log)?;
+        let formatter = formatter_for(&query)?;
+        console.notices(&log);
+        let follower = query.follow()?;
+        // The follower has files of its own. These would take up the disk after they are deleted.
+        drop(query);
+        drop(log);
+        return follow(follower, Printer::start(&formatter, console, input)?, console);
+    }
     input.with_log(&args.log.paths, console, |log| {
         let query = args.selection.query(log)?;
-        let formatter = args.format.formatter(decoding.as_ref(), |it| {
-            StreamShape::of_query(&query, &it.decoder, &it.fields)
-        })?;
-        if args.follow {
-            console.notices(log);
-            let follower = query.follow()?;
-            return follow(follower, Printer::start(&formatter, console, input)?, console);
-        }
+        let formatter = formatter_for(&query)?;
         let mut printer = Printer::start(&formatter, console, input)?;
         printer.print_query(&query)?;
         query.check_streams_after(printer.records())?;

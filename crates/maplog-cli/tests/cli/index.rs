@@ -55,3 +55,17 @@ fn a_named_index_that_is_missing_or_foreign_is_done_without() {
     }
     assert!(maplog(&["index", "-"]).stderr.contains("--index"));
 }
+
+#[test]
+#[cfg(unix)]
+fn salvage_and_plain_mode_each_have_their_place_in_the_cache() {
+    let cache = tempfile::tempdir().unwrap();
+    let index = |mode: &[&str]| {
+        let mut command = command(&["index", "crates/maplog/tests/faults/leveldb/zeroed-record"]);
+        let ran = finish(command.args(mode).env("XDG_CACHE_HOME", cache.path()), b"");
+        ran.text().split(" in ").next().unwrap().to_owned()
+    };
+    let modes: [&[&str]; 2] = [&[], &["--salvage"]];
+    assert_eq!(modes.map(index), ["built: 505 records", "built: 899 records"]);
+    assert_eq!(modes.map(index), ["up to date: 505 records", "up to date: 899 records"]);
+}

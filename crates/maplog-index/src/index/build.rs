@@ -17,7 +17,7 @@ use super::encode::{Encoded, Encoder, Tally};
 use super::freshness::{Freshness, name_key};
 use super::layout::{FileEntry, NO_RESUME, ShardEntry};
 use super::once::on_own_pool;
-use super::shard::{Details, Shard};
+use super::reuse::StoredShards;
 use super::table::{Root, Table};
 use crate::scan::{Feed, Scan, lock};
 use crate::{OpenLog, ReadOptions};
@@ -62,7 +62,7 @@ pub(crate) fn load(log: &OpenLog, path: &Path) -> Option<Table> {
     };
     bytes.expect(Access::Random);
     let stored = Table::open(bytes, path.to_owned()).inspect_err(|why| refuse(why)).ok()?;
-    let (matches, complaint) = match_files(log.source.files(), stored.root().files);
+    let (matches, complaint) = match_files(log, &stored);
     let is_same = |(place, found): (usize, &Match)| *found == Some((place, Freshness::Current));
     if complaint.is_none() && matches.iter().enumerate().all(is_same) {
         return Some(stored);
@@ -85,7 +85,8 @@ pub(crate) fn load(log: &OpenLog, path: &Path) -> Option<Table> {
 type Match = Option<(usize, Freshness)>;
 
 /// Finds each file's entry, and the first thing other than growth that happened to the log.
-fn match_files(files: &[LogFile], entries: &[FileEntry]) -> (Vec<Match>, Option<String>) {
+fn match_files(log: &OpenLog, stored: &Table) -> (Vec<Match>, Option<String>) {
+    let (files, entries) = (log.source.files(), stored.root().files);
     let mut unclaimed: HashMap<u32, Vec<usize>> = HashMap::default();
     for (number, entry) in entries.iter().enumerate().rev() {
         unclaimed.entry(entry.name.get()).or_default().push(number);
@@ -102,6 +103,17 @@ fn match_files(files: &[LogFile], entries: &[FileEntry]) -> (Vec<Match>, Option<
                 });
                 None
             }
+            Freshness::OfOtherMode => {
+                let how = if log.options.source.salvage { "without" } else { "with" };
+                complaint.get_or_insert_with(|| format!("it was made {how} --salvage"));
+                None
+            }
+            Freshness::OfFirstRules => {
+                let shards = StoredShards::of(stored, number);
+                let holds = shards.all.iter().all(|shard| shard.losses == 0)
+                    || shards.holding(file, true).0 == shards.all.len();
+                Some((number, if holds { Freshness::Current } else { Freshness::Continued }))
+            }
             freshness => Some((number, freshness)),
         }
     };
@@ -114,62 +126,15 @@ fn match_files(files: &[LogFile], entries: &[FileEntry]) -> (Vec<Match>, Option<
 }
 
 fn plan<'a>(file: &'a LogFile, stored: &Table, number: usize, freshness: Freshness) -> Plan<'a> {
-    let root = stored.root();
-    let first = root.shards.partition_point(|shard| (shard.file.get() as usize) < number);
-    let count = root.shards[first..].partition_point(|shard| shard.file.get() as usize == number);
-    let shards = &root.shards[first..first + count];
+    let shards = StoredShards::of(stored, number);
     if freshness == Freshness::Current {
-        return Plan { entry: Some(root.files[number]), kept: shards.to_vec(), unread: None };
+        let entry = Some(stored.root().files[number]);
+        return Plan { entry, kept: shards.all.to_vec(), unread: None };
     }
-    let details =
-        |place: usize| Shard::new(stored.shard_bytes(first + place, &shards[place])?)?.details();
-    let (mut kept, mut context) = (0, Vec::new());
-    let resume_at =
-        |place: usize| shards.get(place).map_or(0, |shard| shard.resume_at.get() as usize);
-    // A group runs from one place where reading can start to the next. The last may have been cut
-    // short by the end of the file, and new bytes can change how any damage is read.
-    for next in (1..shards.len()).filter(|&place| shards[place].resume_at != NO_RESUME) {
-        let Some(group) = (kept..next).map(details).collect::<Option<Vec<_>>>() else { break };
-        let entries = &shards[kept..next];
-        if entries.iter().any(|shard| shard.losses > 0) {
-            let stretch = Stretch::from(file, resume_at(kept), context.clone());
-            if !reads_the_same(stretch, resume_at(next), entries, &group) {
-                break;
-            }
-        }
-        context.extend(group.into_iter().flat_map(Details::contexts));
-        kept = next;
-    }
-    let start = if kept == 0 { 0 } else { resume_at(kept) };
-    Plan {
-        entry: None,
-        kept: shards[..kept].to_vec(),
-        unread: Some(Stretch::from(file, start, context)),
-    }
-}
-
-/// Whether `stretch` gives, up to `end`, as many records and the same losses as the shards hold.
-fn reads_the_same(
-    mut stretch: Stretch<'_>,
-    end: usize,
-    entries: &[ShardEntry],
-    shards: &[Details<'_>],
-) -> bool {
-    let file = stretch.file;
-    // One byte more takes in the frame at `end`, which shows that the reader arrives there.
-    stretch.range.end = stretch.range.end.min(end.saturating_add(1)).max(stretch.range.start);
-    let mut losses =
-        shards.iter().flat_map(|shard| shard.losses()).map(|(_, flaw)| file.damage(flaw));
-    let mut records: u64 = entries.iter().map(|entry| u64::from(entry.records.get())).sum();
-    for item in Records::new(vec![stretch], false) {
-        match item {
-            Ok(record) if record.locator().frame == end => break,
-            Ok(_) if records > 0 => records -= 1,
-            Err(loss) if losses.next().as_ref() == Some(&loss) => {}
-            _ => return false,
-        }
-    }
-    records == 0 && losses.next().is_none()
+    // The last group may have been cut short by the end of the file.
+    let (kept, context) = shards.holding(file, false);
+    let unread = Some(Stretch::from(file, shards.resume_at(kept), context));
+    Plan { entry: None, kept: shards.all[..kept].to_vec(), unread }
 }
 
 fn carry_out(log: &OpenLog, plans: Vec<Plan<'_>>, earlier: Option<&Table>) -> Table {

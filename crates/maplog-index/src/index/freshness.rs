@@ -6,20 +6,36 @@ use maplog_core::names::plain_name;
 
 use super::layout::FileEntry;
 
+/// It is part of each entry's witnesses, and changes whenever the same damage comes to be reported
+/// differently. The first rules had none.
+const DAMAGE_RULES: &[u8] = b"damage rules 2";
+/// What a dialect's key ends with in salvage mode, if that changes how the file is read.
+const SALVAGE: &[u8] = b"salvage";
+
 /// How a file compares with its entry in an index.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Freshness {
     Current,
+    /// As `Current`, but its damage was described by the first rules, so may now read differently.
+    OfFirstRules,
     /// What was indexed is still there, but bytes were added or its witnesses changed.
     Continued,
     /// Nothing in the index holds for it. The text says why.
     Stale(&'static str),
+    /// The entry was made in salvage mode and the file is now read without it, or the reverse.
+    OfOtherMode,
 }
 
 pub(super) fn name_key(file: &LogFile) -> u32 {
     crc32c::crc32c(
         &[plain_name(file.path()).as_bytes(), b"/", file.stream().unwrap_or_default()].concat(),
     )
+}
+
+/// The dialect that `file` would have in the other of salvage and plain mode.
+fn other_mode(file: &LogFile) -> u32 {
+    let key = file.dialect_key();
+    crc32c::crc32c(&key.strip_suffix(SALVAGE).map_or_else(|| [&key, SALVAGE].concat(), Vec::from))
 }
 
 impl FileEntry {
@@ -39,9 +55,22 @@ impl FileEntry {
             version: version.map(Into::into),
             name: name_key(file).into(),
             dialect: crc32c::crc32c(&file.dialect_key()).into(),
-            witnesses: crc32c::crc32c(&file.witness_key()).into(),
+            witnesses: crc32c::crc32c(&[&file.witness_key(), DAMAGE_RULES].concat()).into(),
             fingerprint: 0.into(),
         }
+    }
+
+    /// The entry to store for `file`, of which this one was found to hold.
+    pub(super) fn renewed(&self, file: &LogFile) -> Self {
+        if self.is_untouched(file) {
+            Self { fingerprint: self.fingerprint, ..Self::unread(file) }
+        } else {
+            Self::of(file)
+        }
+    }
+
+    pub(super) fn is_of_first_rules(&self, file: &LogFile) -> bool {
+        self.witnesses == crc32c::crc32c(&file.witness_key())
     }
 
     /// Whether the file system shows `file` untouched since this entry was made.
@@ -61,6 +90,9 @@ impl FileEntry {
         if indexed.is_empty() && now.size > 0 {
             return Freshness::Continued;
         }
+        if self.dialect == other_mode(file) {
+            return Freshness::OfOtherMode;
+        }
         if now.dialect != self.dialect {
             return Freshness::Stale("was replaced or recycled");
         }
@@ -77,6 +109,8 @@ impl FileEntry {
         }
         if (now.size, now.witnesses) == (self.size, self.witnesses) {
             Freshness::Current
+        } else if now.size == self.size && self.is_of_first_rules(file) {
+            Freshness::OfFirstRules
         } else {
             Freshness::Continued
         }

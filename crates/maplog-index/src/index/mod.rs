@@ -10,6 +10,7 @@ mod freshness;
 mod layout;
 mod lookup;
 mod once;
+mod reuse;
 mod select;
 mod shard;
 mod split;

@@ -13,8 +13,8 @@ use super::layout::{FileEntry, Header, MAGIC, ShardEntry, VERSION};
 use super::table::Root;
 use super::{Index, IndexOrigin};
 
-/// Where the index of the log at `paths` belongs in the user's cache folder.
-pub(crate) fn cache_path(paths: &[PathBuf]) -> Option<PathBuf> {
+/// Where the index of the log at `paths` belongs in the user's cache folder. Salvage mode has its own.
+pub(crate) fn cache_path(paths: &[PathBuf], salvage: bool) -> Option<PathBuf> {
     let real =
         paths.iter().map(|path| (path != Path::new("-")).then(|| fs::canonicalize(path).ok())?);
     let real: Vec<PathBuf> = real.collect::<Option<_>>()?;
@@ -26,7 +26,8 @@ pub(crate) fn cache_path(paths: &[PathBuf]) -> Option<PathBuf> {
         .iter()
         .fold(0, |crc, path| crc32c::crc32c_append(crc, path.as_os_str().as_encoded_bytes()));
     let cache = etcetera::choose_base_strategy().ok()?.cache_dir();
-    Some(cache.join("maplog").join(format!("{readable}-{key:08x}.mlix")))
+    let mode = if salvage { "-salvage" } else { "" };
+    Some(cache.join("maplog").join(format!("{readable}-{key:08x}{mode}.mlix")))
 }
 
 impl Index<'_> {
@@ -49,17 +50,18 @@ impl Index<'_> {
             return Index::new(self.log, &build(self.log)).store();
         };
         let files = self.log.source.files().iter().zip(self.root.files);
-        if self.origin() == IndexOrigin::Loaded
-            && files.clone().all(|(file, entry)| entry.is_untouched(file))
-        {
+        // Damage from the first rules is read again at each load, until it is stored anew.
+        let has_damage = self.root.shards.iter().any(|shard| shard.losses > 0);
+        let is_up_to_date = |(file, entry): (_, &FileEntry)| {
+            entry.is_untouched(file) && !(has_damage && entry.is_of_first_rules(file))
+        };
+        if self.origin() == IndexOrigin::Loaded && files.clone().all(is_up_to_date) {
             return Ok(path);
         }
         self.log.check_unchanged()?;
         self.check_replaceable(&path)?;
-        let restamp = |(file, entry): (_, &FileEntry)| {
-            if entry.is_untouched(file) { *entry } else { FileEntry::of(file) }
-        };
-        write(&path, &files.map(restamp).collect::<Vec<_>>(), self.root.shards, &bodies)
+        let entries: Vec<_> = files.map(|(file, entry)| entry.renewed(file)).collect();
+        write(&path, &entries, self.root.shards, &bodies)
             .map_err(|cause| Error::new(&path, ErrorKind::Write(cause)))?;
         Ok(path)
     }

@@ -1,5 +1,8 @@
 //! The stored index never gives a wrong answer, whatever happened to it or to the log.
 
+#[cfg(target_os = "linux")]
+mod advice;
+
 use std::fs::{self, File};
 use std::io::{Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
@@ -201,6 +204,49 @@ fn storing_replaces_nothing_but_an_index() {
             ErrorKind::WouldReplace(_)
         ));
         assert_eq!(fs::read(scene.path(name)).ok(), before);
+    }
+}
+
+fn fault(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/faults").join(name)
+}
+
+#[test]
+fn an_index_of_the_other_mode_is_neither_used_nor_extended() {
+    let bytes = fs::read(fault("leveldb/zeroed-record/000003.log")).unwrap();
+    for (salvage, records, how) in [(true, 505, "with"), (false, 899, "without")] {
+        for indexed in [bytes.len(), 50_000] {
+            let (mut scene, dice) =
+                (Scene::new(Log::options().salvage(salvage)), &mut Dice::seeded(0));
+            let path = scene.path("000003.log");
+            fs::write(&path, &bytes[..indexed]).unwrap();
+            scene.store(&path);
+            append(&path, &bytes[indexed..]);
+            let (origin, said) = scene.check(&path, dice);
+            assert!(origin != IndexOrigin::Built && said.is_empty(), "{said}");
+
+            scene.options = scene.options.salvage(!salvage);
+            let (origin, said) = scene.check(&path, dice);
+            assert!(said.ends_with(&format!("not using this index: it was made {how} --salvage")));
+            assert_eq!((origin, scene.store(&path)), (IndexOrigin::Built, IndexOrigin::Built));
+            assert_eq!(scene.options.open(&path).unwrap().stored_index().unwrap().len(), records);
+        }
+    }
+}
+
+/// The first release wrote these indexes, whose damage is now described differently.
+#[test]
+fn damage_stored_under_the_first_rules_is_read_again() {
+    for name in
+        ["appended-after-tear/000003.log", "zeroed-record/000003.log", "swanlab/run.swanlab"]
+    {
+        let (scene, dice) = (Scene::new(Log::options()), &mut Dice::seeded(0));
+        let (path, (case, _)) = (fault("leveldb").join(name), name.split_once('/').unwrap());
+        let old = fs::read(fault("first-rules").join(case).with_extension("mlix")).unwrap();
+        fs::write(scene.path("index"), old).unwrap();
+        assert_ne!(scene.check(&path, dice).0, IndexOrigin::Loaded);
+        scene.store(&path);
+        assert_eq!(scene.check(&path, dice), (IndexOrigin::Loaded, String::new()));
     }
 }
 
