@@ -130,7 +130,8 @@ pub struct Damage {
 }
 
 impl Damage {
-    pub(crate) fn new(file: Arc<Path>, flaw: Flaw) -> Self {
+    #[doc(hidden)]
+    pub fn new(file: Arc<Path>, flaw: Flaw) -> Self {
         Self { file, flaw }
     }
 

@@ -10,6 +10,7 @@
 
 mod bytes;
 mod codec;
+mod companion;
 mod cpu;
 mod damage;
 mod detect;
@@ -24,6 +25,7 @@ pub mod scan;
 mod source;
 
 pub use codec::Codec;
+pub use companion::Companion;
 pub use damage::{Damage, DamageKind, Flaw};
 pub use detect::describe;
 pub use error::{Error, ErrorKind};

@@ -1,12 +1,13 @@
 //! What a format supplies, so that no other code needs to know its rules.
 
 use std::ops::Range;
+use std::path::Path;
 
 use super::{AnyFraming, Field, Native, NativeReader, Remainder};
-use crate::Locator;
 use crate::payload::Stored;
 use crate::scan::{Allowance, Catalog, Findings, Frame, Stretch, Walk, Wanted, Window};
 use crate::source::Bytes;
+use crate::{Companion, Flaw, Locator};
 
 /// How a format's files are recognised, named and gathered. Names come without `.gz` or `.zst`.
 pub(crate) trait Rules: Sync {
@@ -40,6 +41,16 @@ pub(crate) trait Rules: Sync {
 
     /// The name of a file that helps to read the file called `name`.
     fn sidecar(&self, _name: &str) -> Option<String> {
+        None
+    }
+
+    /// The reverse of [`sidecar`](Self::sidecar).
+    fn owner(&self, _sidecar: &str) -> Option<String> {
+        None
+    }
+
+    /// What else in `folder` must be sound for the log's own software to open it.
+    fn companion(&self, _folder: &Path) -> Option<Companion> {
         None
     }
 
@@ -93,6 +104,12 @@ pub(crate) trait Framing {
 
     /// Something worth telling the user that is not damage.
     fn notice(&self) -> Option<String> {
+        None
+    }
+
+    /// What loses nothing here, but would in the format's own software. A `thorough` look may read
+    /// the whole file.
+    fn warning(&self, _bytes: &[u8], _thorough: bool) -> Option<Flaw> {
         None
     }
 

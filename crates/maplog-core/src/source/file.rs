@@ -5,9 +5,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::load::Contents;
-use super::names::plain_name;
+use super::names::{folder_of, plain_name};
 use super::witness::Witness;
-use super::{Access, Bytes, Member, SourceOptions, Stamp};
+use super::{Access, Bytes, Member, SourceOptions, Stamp, live};
 use crate::format::{AnyFraming, FileContext};
 use crate::{
     Codec, Damage, DamageKind, Error, ErrorKind, Flaw, Format, Limits, Locator, NativeReader,
@@ -26,6 +26,8 @@ pub struct LogFile {
     spool_flaw: Option<Flaw>,
     limits: Limits,
     stamp: Option<Stamp>,
+    /// The size of the sidecar when it was opened.
+    sidecar_len: Option<u64>,
     witness: Option<Witness>,
 }
 
@@ -44,6 +46,7 @@ impl LogFile {
         };
         // Only an empty file has no format, and any reader finds nothing in that.
         let rules = format.unwrap_or(Format::Lcm).rules();
+        let sidecar_len = sidecar.as_ref().map(|it| it.len() as u64);
         let context = FileContext {
             bytes: &bytes,
             name: &name,
@@ -64,6 +67,7 @@ impl LogFile {
             spool_flaw: flaw,
             limits: options.limits,
             stamp,
+            sidecar_len,
             witness,
         })
     }
@@ -180,6 +184,19 @@ impl LogFile {
         std::hint::black_box(bytes.last().copied());
         let is_sure = end + LARGEST_PAGE <= bytes.len() && !self.has_faulted();
         if is_sure { Ok(()) } else { self.check_unchanged() }
+    }
+
+    /// What loses nothing here, but would in the format's own software.
+    pub fn warning(&self, thorough: bool) -> Option<Damage> {
+        // That software has no use for a pipe or a compressed copy.
+        self.stamp.filter(|_| self.wrapping.is_none())?;
+        let flaw = self.framing.as_dyn().warning(&self.bytes, thorough);
+        self.release(0..self.bytes.len());
+        let flaw = flaw?;
+        // A live writer adds to the sidecar last, and deletes it first.
+        live::let_settle(&[&self.path, folder_of(&self.path)]);
+        let sidecar_len = self.paths().nth(1).and_then(|it| it.metadata().ok()).map(|it| it.len());
+        (self.path.exists() && sidecar_len == self.sidecar_len).then(|| self.damage(flaw))
     }
 
     pub fn stamp(&self) -> Option<Stamp> {

@@ -3,12 +3,12 @@
 use std::collections::{BTreeMap, HashSet};
 use std::ffi::OsStr;
 use std::fs::{self, File};
-use std::io::Read;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use super::names::plain_name;
 use super::spool::{inflate, wrapping};
-use super::{Access, Bytes, Member, Notice, SourceOptions};
+use super::{Access, Bytes, Member, Notice, Origin, SourceOptions, live};
 use crate::bytes::head;
 use crate::detect::{self, Verdict};
 use crate::format::{Candidate, SetContext};
@@ -28,8 +28,9 @@ pub(super) fn members(
     notices: &mut Vec<Notice>,
 ) -> Result<Vec<Member>, Error> {
     let wanted = options.format;
-    let listing = Listing::read(folder)?;
-    let files = examine_all(listing.files.iter(), options)?;
+    let listing = Listing::read(folder, notices)?;
+    let mut files = examine_all(listing.files.iter(), options, notices)?;
+    files.extend(listing.implied(folder));
     let mut members = match wanted.map_or_else(|| sole_format(folder, &files), |it| Ok(Some(it)))? {
         Some(format) => select(files, format, None, notices)?,
         None => Vec::new(),
@@ -55,7 +56,7 @@ fn streams(
 ) -> Result<Vec<Member>, Error> {
     let mut members = Vec::new();
     for folder in folders {
-        let listing = match Listing::read(folder) {
+        let listing = match Listing::read(folder, notices) {
             Ok(listing) => listing,
             Err(error) => {
                 notices.push(Notice::new(folder, format!("left out: {}", error.kind())));
@@ -64,7 +65,9 @@ fn streams(
         };
         let named = listing.files.iter().filter(|it| format.rules().suggested_by(&plain_name(it)));
         let stream = folder.file_name().map(OsStr::as_encoded_bytes);
-        members.extend(select(examine_all(named, options)?, format, stream, notices)?);
+        let mut files = examine_all(named, options, notices)?;
+        files.extend(listing.implied(folder));
+        members.extend(select(files, format, stream, notices)?);
     }
     Ok(members)
 }
@@ -75,7 +78,7 @@ struct Listing {
 }
 
 impl Listing {
-    fn read(folder: &Path) -> Result<Self, Error> {
+    fn read(folder: &Path, notices: &mut Vec<Notice>) -> Result<Self, Error> {
         let mut listing = Self { files: Vec::new(), folders: Vec::new() };
         for entry in fs::read_dir(folder).map_err(Error::io(folder))? {
             let path = entry.map_err(Error::io(folder))?.path();
@@ -83,7 +86,10 @@ impl Listing {
                 Ok(about) if about.is_dir() => listing.folders.push(path),
                 Ok(about) if about.is_file() => listing.files.push(path),
                 Err(error) if detect::by_name(&plain_name(&path)).is_some() => {
-                    return Err(Error::io(&path)(error));
+                    if !live::has_vanished(&path, &error) {
+                        return Err(Error::io(&path)(error));
+                    }
+                    notices.push(live::vanished(&path));
                 }
                 // Sockets, pipes and the dangling links that browsers use as locks.
                 _ => {}
@@ -92,6 +98,28 @@ impl Listing {
         listing.files.sort();
         listing.folders.sort();
         Ok(listing)
+    }
+
+    /// The files that are gone, going by the sidecars that they left behind.
+    fn implied(&self, folder: &Path) -> Vec<Examined> {
+        let names: HashSet<String> = self.files.iter().map(|path| plain_name(path)).collect();
+        let owner = |sidecar: &Path| {
+            Format::ALL.iter().find_map(|format| format.rules().owner(&file_name(sidecar)))
+        };
+        let orphans: Vec<_> = (self.files.iter())
+            .filter_map(|sidecar| Some((sidecar, owner(sidecar)?)))
+            .filter(|(_, name)| !names.contains(name))
+            .collect();
+        if !orphans.is_empty() {
+            live::let_settle(&[folder]);
+        }
+        let implied = orphans.into_iter().filter_map(|(sidecar, name)| {
+            let path = folder.join(&name);
+            let is_lost = sidecar.exists() && !path.exists();
+            let candidate = Candidate { path, name, recognised: false, head: Vec::new() };
+            is_lost.then_some(Examined { verdict: Verdict::Unclear, candidate, is_implied: true })
+        });
+        implied.collect()
     }
 
     fn describe(&self) -> String {
@@ -121,28 +149,35 @@ fn some_of(names: &[String]) -> String {
 struct Examined {
     verdict: Verdict,
     candidate: Candidate,
+    is_implied: bool,
 }
 
 /// Examines the files that could be part of a log. Only one is open at a time.
 fn examine_all<'p>(
     paths: impl Iterator<Item = &'p PathBuf>,
     options: &SourceOptions,
+    notices: &mut Vec<Notice>,
 ) -> Result<Vec<Examined>, Error> {
     let is_neighbour = |name: &str| Format::ALL.iter().any(|it| it.rules().is_neighbour(name));
-    paths
-        .filter(|path| !is_neighbour(&plain_name(path)))
-        .map(|path| examine(path, options))
-        .collect()
+    let mut files = Vec::new();
+    for path in paths.filter(|path| !is_neighbour(&plain_name(path))) {
+        match examine(path, options) {
+            Ok(file) => files.push(file),
+            Err(error) if live::has_vanished(path, &error) => notices.push(live::vanished(path)),
+            Err(error) => return Err(Error::io(path)(error)),
+        }
+    }
+    Ok(files)
 }
 
-fn examine(path: &Path, options: &SourceOptions) -> Result<Examined, Error> {
+fn examine(path: &Path, options: &SourceOptions) -> io::Result<Examined> {
     let read_start = |file: File| {
         let mut start = Vec::new();
         file.take(DEPTH as u64).read_to_end(&mut start).map(|_| Bytes::owned(start))
     };
     let opened =
         File::open(path).and_then(|it| if options.copy { read_start(it) } else { Bytes::map(&it) });
-    let mut bytes = opened.map_err(Error::io(path))?;
+    let mut bytes = opened?;
     bytes.expect(Access::Random);
     if detect::by_opening(&bytes).is_none() {
         bytes.will_need(0..DEPTH);
@@ -162,7 +197,7 @@ fn examine(path: &Path, options: &SourceOptions) -> Result<Examined, Error> {
         recognised: matches!(verdict, Verdict::Log(_)),
         head: head(&bytes, HEAD_LEN).to_vec(),
     };
-    Ok(Examined { verdict, candidate })
+    Ok(Examined { verdict, candidate, is_implied: false })
 }
 
 /// The one format of the files, by their contents or else by their names.
@@ -204,7 +239,9 @@ fn select(
     let rules = format.rules();
     let mut candidates: Vec<Candidate> = Vec::new();
     let mut names = HashSet::new();
-    for Examined { verdict, candidate } in files {
+    let mut implied = HashSet::new();
+    for Examined { verdict, candidate, is_implied } in files {
+        implied.extend(is_implied.then(|| candidate.name.clone()));
         let mut leave_out = |why: &str| {
             notices.push(Notice::new(&candidate.path, format!("left out: {why}")));
         };
@@ -235,6 +272,7 @@ fn select(
     let members = chosen.iter().enumerate().map(|(place, file)| Member {
         path: file.path.clone(),
         format: Some(format),
+        origin: if implied.contains(&file.name) { Origin::Implied } else { Origin::Listed },
         set: SetContext {
             stream: stream.map(Box::from),
             successor: chosen.get(place + 1).map(|next| next.name.clone()),

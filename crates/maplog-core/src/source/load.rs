@@ -9,7 +9,7 @@ use super::map::spare_maps;
 use super::names::plain_name;
 use super::spool::{Spool, wrapping};
 use super::witness::{CUT, Witness};
-use super::{Access, Bytes, Member, SourceOptions, Stamp};
+use super::{Access, Bytes, Member, Origin, SourceOptions, Stamp, live};
 use crate::{Codec, Error, ErrorKind, Flaw, detect};
 
 /// The path that stands for standard input.
@@ -47,7 +47,11 @@ struct Staged {
     witness: Option<Witness>,
 }
 
-pub(super) fn load(members: &[Member], options: &SourceOptions) -> Result<Vec<Contents>, Error> {
+/// The contents of each member; none for one that was deleted since its folder was listed.
+pub(super) fn load(
+    members: &[Member],
+    options: &SourceOptions,
+) -> Result<Vec<Option<Contents>>, Error> {
     let sidecars: Vec<Option<PathBuf>> = members.iter().map(sidecar_path).collect();
     let paths = members.iter().map(|member| &member.path).chain(sidecars.iter().flatten());
     let mut loader = Loader { spool: Spool::new(options), options, copy_up_to: copy_up_to(paths) };
@@ -58,14 +62,25 @@ pub(super) fn load(members: &[Member], options: &SourceOptions) -> Result<Vec<Co
         // A live writer adds to a sidecar last, so reading it first keeps it from running ahead.
         // It is only a hint, and one that cannot be read is done without.
         let sidecar = sidecar.as_deref().and_then(|path| loader.stage_path(path, false).ok());
-        let file = loader
-            .stage_path(&member.path, files_left < KEPT_OPEN)
-            .map_err(|kind| Error::new(&member.path, kind))?;
+        let file = if member.origin == Origin::Implied {
+            sidecar.as_ref().map(Staged::stand_in)
+        } else {
+            match loader.stage_path(&member.path, files_left < KEPT_OPEN) {
+                Ok(file) => Some(file),
+                Err(ErrorKind::Io(error))
+                    if member.origin == Origin::Listed
+                        && live::has_vanished(&member.path, &error) =>
+                {
+                    None
+                }
+                Err(kind) => return Err(Error::new(&member.path, kind)),
+            }
+        };
         staged.push((file, sidecar));
     }
     let Some(last) = members.last() else { return Ok(Vec::new()) };
     let spooled = loader.spool.finish().map_err(|kind| Error::new(&last.path, kind))?;
-    Ok(staged.into_iter().map(|(file, sidecar)| file.settle(sidecar, &spooled)).collect())
+    Ok(staged.into_iter().map(|(file, sidecar)| Some(file?.settle(sidecar, &spooled))).collect())
 }
 
 /// As [`load`], for bytes in memory.
@@ -76,9 +91,9 @@ pub(super) fn adopt(name: &Path, bytes: Bytes, options: &SourceOptions) -> Resul
     Ok(staged.settle(None, &spooled))
 }
 
-fn sidecar_path(member: &Member) -> Option<PathBuf> {
+pub(super) fn sidecar_path(member: &Member) -> Option<PathBuf> {
     let name = plain_name(&member.path);
-    let format = member.format.or_else(|| detect::by_name(&name))?;
+    let format = member.likely_format()?;
     Some(member.path.with_file_name(format.rules().sidecar(&name)?)).filter(|path| path.is_file())
 }
 
@@ -187,6 +202,13 @@ impl Loader<'_> {
 }
 
 impl Staged {
+    /// An empty file in place of one that is gone, known by its `sidecar`'s identity.
+    fn stand_in(sidecar: &Self) -> Self {
+        let stamp = sidecar.stamp.map(|it| Stamp { version: [0; 3], ..it });
+        let place = Place::Ready(Bytes::owned([]));
+        Self { place, wrapping: None, flaw: None, stamp, witness: None }
+    }
+
     fn settle(self, sidecar: Option<Self>, spooled: &Bytes) -> Contents {
         let bytes_of = |place| match place {
             Place::Ready(bytes) => bytes,

@@ -3,13 +3,17 @@
 mod file;
 mod folder;
 mod guard;
+mod live;
 mod load;
 mod map;
+mod members;
 pub mod names;
+mod repeats;
 mod spool;
 mod stamp;
 mod witness;
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -19,8 +23,13 @@ pub use file::LogFile;
 pub use map::{Access, Bytes};
 pub use stamp::Stamp;
 
-use crate::format::SetContext;
+use self::members::{Member, Origin};
 use crate::{Error, Format, Limits, ProgressHook};
+
+/// How often a log is opened before one is taken of which some file vanished meanwhile.
+const TRIES: usize = 4;
+
+type Folders = BTreeSet<(PathBuf, Format)>;
 
 /// How to open a [`Source`].
 #[derive(Debug, Clone, Default)]
@@ -71,18 +80,11 @@ impl fmt::Display for Notice {
     }
 }
 
-/// A file that is to be part of a log.
-struct Member {
-    path: PathBuf,
-    /// Known if the user or the file's folder settled it.
-    format: Option<Format>,
-    set: SetContext,
-}
-
 /// The files of a log, in log order.
 #[derive(Debug)]
 pub struct Source {
     files: Arc<[LogFile]>,
+    folders: Folders,
     notices: Vec<Notice>,
     expects_random: AtomicBool,
 }
@@ -100,20 +102,41 @@ impl Source {
         if options.guard {
             guard::install();
         }
-        let (mut members, mut notices) = (Vec::new(), Vec::new());
-        for path in paths {
-            let path = path.as_ref();
-            if path != Path::new(load::STDIN) && path.is_dir() {
-                members.extend(folder::members(path, options, &mut notices)?);
-            } else {
-                let set = SetContext::default();
-                members.push(Member { path: path.to_owned(), format: options.format, set });
+        let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().to_owned()).collect();
+        // A pipe can be read only once.
+        let can_retry =
+            || paths.iter().all(|it| it != load::STDIN && (it.is_dir() || it.is_file()));
+        let mut tries_left = TRIES;
+        loop {
+            let mut notices = Vec::new();
+            let opened = Self::open_once(&paths, options, &mut notices);
+            tries_left -= 1;
+            // A writer that deletes a file has often made another, which the listing may lack.
+            if tries_left == 0 || !live::any_vanished(&notices) || !can_retry() {
+                return opened
+                    .map(|(files, folders)| Self { folders, ..Self::new(files, notices) });
             }
         }
-        let contents = load::load(&members, options)?;
-        let files =
-            members.iter().zip(contents).map(|(it, bytes)| LogFile::new(it, bytes, options));
-        Ok(Self::new(files.collect::<Result<_, _>>()?, notices))
+    }
+
+    /// The files, and the folders that were listed for them.
+    fn open_once(
+        paths: &[PathBuf],
+        options: &SourceOptions,
+        notices: &mut Vec<Notice>,
+    ) -> Result<(Vec<LogFile>, Folders), Error> {
+        let members = members::gather(paths, options, notices)?;
+        let (mut files, mut folders) = (Vec::new(), Folders::new());
+        for (member, contents) in members.iter().zip(load::load(&members, options)?) {
+            match contents {
+                Some(contents) => files.push(LogFile::new(member, contents, options)?),
+                None => notices.push(live::vanished(&member.path)),
+            }
+            if let (Origin::Listed, Some(format)) = (member.origin, member.format) {
+                folders.insert((names::folder_of(&member.path).to_owned(), format));
+            }
+        }
+        Ok((files, folders))
     }
 
     /// Opens bytes that are already in memory, as a file called `name` would be.
@@ -126,8 +149,7 @@ impl Source {
         bytes: impl AsRef<[u8]> + Send + Sync + 'static,
         options: &SourceOptions,
     ) -> Result<Self, Error> {
-        let set = SetContext::default();
-        let member = Member { path: name.to_owned(), format: options.format, set };
+        let member = Member::named(name, options.format);
         let contents = load::adopt(name, Bytes::owned(bytes), options)?;
         Ok(Self::new(vec![LogFile::new(&member, contents, options)?], Vec::new()))
     }
@@ -136,7 +158,12 @@ impl Source {
         let notice =
             |file: &LogFile| Some(Notice::new(file.path(), file.framing().as_dyn().notice()?));
         notices.extend(files.iter().filter_map(notice));
-        Self { files: files.into(), notices, expects_random: AtomicBool::new(false) }
+        Self {
+            files: files.into(),
+            folders: Folders::new(),
+            notices,
+            expects_random: AtomicBool::new(false),
+        }
     }
 
     /// Tells the system how the files will be read from now on.
@@ -155,6 +182,11 @@ impl Source {
     /// The same files, which then stay open for as long as the caller wants.
     pub fn share_files(&self) -> Arc<[LogFile]> {
         Arc::clone(&self.files)
+    }
+
+    /// The folders that files were taken from, each with the format of those files.
+    pub fn folders(&self) -> impl Iterator<Item = (&Path, Format)> {
+        self.folders.iter().map(|(folder, format)| (folder.as_path(), *format))
     }
 
     /// What opening found worth telling.

@@ -26,10 +26,11 @@ pub(crate) struct Filter {
 
 impl Filter {
     pub(crate) fn wants_all(&self) -> bool {
-        self.streams.is_empty()
-            && self.wanted == Wanted::default()
-            && self.values.is_none()
-            && self.first_record == 0
+        self.streams.is_empty() && self.keeps_streams_whole()
+    }
+
+    pub(super) fn keeps_streams_whole(&self) -> bool {
+        self.wanted == Wanted::default() && self.values.is_none() && self.first_record == 0
     }
 
     pub(crate) fn wants_stream(&self, name: Option<&[u8]>) -> bool {

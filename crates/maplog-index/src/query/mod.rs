@@ -5,6 +5,7 @@ mod filter;
 mod pattern;
 mod plan;
 mod time_order;
+mod totals;
 
 use std::fmt;
 use std::ops::{Bound, RangeBounds, RangeInclusive};
@@ -18,7 +19,7 @@ pub(crate) use filter::Filter;
 pub use pattern::{PatternError, StreamPattern};
 pub(crate) use plan::head;
 
-use crate::{Batch, Follower, Index, Items, OpenLog, ParRecords, Report, Split, Summary};
+use crate::{Batch, Follower, Index, Items, OpenLog, ParRecords, Split};
 
 /// The order of a query's records.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -147,21 +148,6 @@ impl<'a> Query<'a> {
         finish: impl FnMut(T, &Batch<'a>) -> Result<(), E> + Send,
     ) -> Result<(), E> {
         self.scan().in_order(map, finish)
-    }
-
-    /// Checks and inflates the records, in parallel.
-    pub fn verify(&self) -> Report {
-        self.scan().verify()
-    }
-
-    /// Does all that [`verify`](Self::verify) does, and sums up each stream. Streams without records
-    /// and tracking are listed only if the query selects everything.
-    ///
-    /// # Errors
-    ///
-    /// If there are more streams than the log's limits allow.
-    pub fn summary(&self) -> Result<Summary<'a>, Error> {
-        self.scan().summary(self.log.name())
     }
 
     /// Cuts what the query may match into splits of about `size` bytes. `None` if it has a head, a

@@ -2,6 +2,7 @@
 
 mod activity;
 mod report;
+mod store;
 mod summary;
 
 pub use activity::Activity;

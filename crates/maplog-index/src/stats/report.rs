@@ -21,6 +21,9 @@ pub struct Report {
     pub damage_count: u64,
     /// The bytes of the log in them.
     pub damaged_bytes: u64,
+    /// What costs maplog no record, but would cost the log's own software some, such as an osiris
+    /// `.index` that stops short.
+    pub warnings: Vec<Damage>,
 }
 
 impl Report {
@@ -49,8 +52,30 @@ impl Report {
                 })
             },
         );
+        Self { records, bytes, ..Self::of_losses(damage) }
+    }
+
+    pub(crate) fn of_losses(damage: Vec<Damage>) -> Self {
         let damaged_bytes = damage.iter().map(|loss| loss.range().end - loss.range().start).sum();
-        Self { records, bytes, damage_count: damage.len() as u64, damaged_bytes, damage }
+        Self { damage_count: damage.len() as u64, damaged_bytes, damage, ..Self::default() }
+    }
+
+    /// As [`of`](Self::of), but also puts each record that inflates to `inspect`.
+    fn of_inspected<'a>(
+        batch: &Batch<'a>,
+        mut inspect: impl FnMut(&Record<'a>) -> Option<Damage>,
+    ) -> Self {
+        let (mut records, mut bytes, mut damage) = (0, 0, Vec::new());
+        for item in batch.records() {
+            match item.and_then(|record| Ok((record.try_len()?, record))) {
+                Ok((length, record)) => {
+                    (records, bytes) = (records + 1, bytes + length as u64);
+                    damage.extend(inspect(&record));
+                }
+                Err(loss) => note(&mut damage, loss),
+            }
+        }
+        Self { records, bytes, ..Self::of_losses(damage) }
     }
 
     pub(crate) fn append(&mut self, later: Self, damage_entries: usize) {
@@ -60,6 +85,7 @@ impl Report {
         self.damaged_bytes += later.damaged_bytes;
         let room = damage_entries.saturating_sub(self.damage.len());
         self.damage.extend(later.damage.into_iter().take(room));
+        self.warnings.extend(later.warnings);
     }
 }
 
@@ -71,18 +97,27 @@ fn note(damage: &mut Vec<Damage>, loss: Damage) {
     }
 }
 
-impl Scan<'_> {
+impl<'a> Scan<'a> {
     /// Checks every checksum and inflates everything.
     pub(crate) fn verify(self) -> Report {
+        self.total(|batch| Report::of(batch, |_, _| {}))
+    }
+
+    /// The same, and puts the records of each batch to a test that `inspector` makes.
+    pub(crate) fn inspect<I>(self, inspector: impl Fn() -> I + Sync) -> Report
+    where
+        I: FnMut(&Record<'a>) -> Option<Damage>,
+    {
+        self.total(|batch| Report::of_inspected(batch, inspector()))
+    }
+
+    fn total(self, check: impl Fn(&Batch<'a>) -> Report + Sync) -> Report {
         let damage_entries = self.options.source.limits.damage_entries;
         let mut report = Report::default();
-        let Ok(()) = self.in_order::<_, Infallible>(
-            |batch| Report::of(batch, |_, _| {}),
-            |part, _| {
-                report.append(part, damage_entries);
-                Ok(())
-            },
-        );
+        let Ok(()) = self.in_order::<_, Infallible>(check, |part, _| {
+            report.append(part, damage_entries);
+            Ok(())
+        });
         report
     }
 }

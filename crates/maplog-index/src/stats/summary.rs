@@ -95,12 +95,16 @@ impl StreamSummary<'_> {
 type Streams<'a> = HashMap<Option<&'a [u8]>, StreamSummary<'a>>;
 
 impl<'a> Scan<'a> {
-    /// Does all that [`verify`](Self::verify) does, and sums up each stream.
-    pub(crate) fn summary(self, name: &Path) -> Result<Summary<'a>, Error> {
+    /// Does all that [`verify`](Self::verify) does, and sums up each stream. What its own
+    /// batches declare and track is added to `catalog`.
+    pub(crate) fn summary(
+        self,
+        name: &Path,
+        mut catalog: Catalog<'a>,
+    ) -> Result<Summary<'a>, Error> {
         let Limits { damage_entries, streams: most_streams, .. } = self.options.source.limits;
 
-        let (mut report, mut streams, mut catalog) =
-            (Report::default(), Streams::default(), Catalog::default());
+        let (mut report, mut streams) = (Report::default(), Streams::default());
         self.in_order(
             |batch| {
                 let mut streams = Streams::default();

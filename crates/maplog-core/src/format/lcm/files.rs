@@ -78,16 +78,16 @@ fn oldest_first(mut parts: Vec<Part<'_>>) -> impl Iterator<Item = &Candidate> {
 }
 
 /// `--increment` pads its numbers to two digits and counts up; `--rotate` does not pad, and its
-/// highest number is the oldest. From 10 up, only the times tell them apart.
+/// highest number is the oldest. People number their trials without padding too, so the times of the
+/// first events have to agree. Where they show nothing, a `.0` decides.
 fn is_rotated(parts: &[Part<'_>]) -> bool {
     if parts.iter().any(|part| part.suffix.len() > 1 && part.suffix.starts_with('0')) {
         return false;
     }
-    if parts.iter().any(|part| part.suffix.len() == 1) {
-        return true;
-    }
-    let mut times = parts
+    let times: Vec<i64> = parts
         .iter()
-        .filter_map(|part| Some(Plausible::at(&part.file.head, 0)?.header.timestamp.get()));
-    matches!((times.next(), times.next_back()), (Some(first), Some(last)) if first > last)
+        .filter_map(|part| Some(Plausible::at(&part.file.head, 0)?.header.timestamp.get()))
+        .collect();
+    times.is_sorted_by(|newer, older| newer >= older)
+        && (times.first() > times.last() || parts.iter().any(|part| part.suffix == "0"))
 }

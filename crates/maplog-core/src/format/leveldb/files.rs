@@ -1,5 +1,7 @@
 //! Recognising block logs, and picking a database's write-ahead logs.
 
+use std::path::Path;
+
 use zerocopy::IntoBytes;
 
 use super::blocks::{Blocks, closed_log_number};
@@ -9,7 +11,8 @@ use super::layout::{
     BLOCK_SIZE, COMPRESSION, Header, PREDECESSOR, RECYCLABLE_PREDECESSOR, SWANLAB_HEADER,
     WANDB_HEADER, WandbHeader,
 };
-use super::{Checksum, Dialect, HeaderKind, LogFraming};
+use super::{Checksum, Dialect, HeaderKind, LogFraming, manifest};
+use crate::Companion;
 use crate::bytes::{head, overlay, starts_like};
 use crate::format::{AnyFraming, Candidate, Field, FileContext, Opening, Rules};
 use crate::source::names::{NaturalKey, is_digits};
@@ -75,6 +78,10 @@ impl Rules for Files {
         files
     }
 
+    fn companion(&self, folder: &Path) -> Option<Companion> {
+        manifest::current(folder)
+    }
+
     fn framing(&self, file: FileContext<'_>) -> AnyFraming {
         let number = log_number(file.name);
         let mut dialect = Dialect::detect(file.bytes, number);
@@ -107,7 +114,7 @@ impl Rules for Files {
 fn purpose(name: &str) -> Purpose {
     if wal_number(name).is_some() {
         Purpose::WriteAhead
-    } else if name.strip_prefix("MANIFEST-").is_some_and(is_digits) {
+    } else if manifest::is_manifest(name) {
         Purpose::Manifest
     } else if name.ends_with(".wandb") {
         Purpose::Wandb

@@ -16,6 +16,7 @@ mod files;
 mod fragment;
 mod framing;
 pub mod layout;
+mod manifest;
 mod plain;
 mod range_crc;
 mod reader;

@@ -57,6 +57,11 @@ impl Rules for Files {
         Some(format!("{}.index", name.strip_suffix(".segment")?))
     }
 
+    fn owner(&self, sidecar: &str) -> Option<String> {
+        Some(format!("{}.segment", sidecar.strip_suffix(".index")?))
+            .filter(|it| self.suggested_by(it))
+    }
+
     fn framing(&self, file: FileContext<'_>) -> AnyFraming {
         AnyFraming::Osiris(SegmentFraming {
             index: file.sidecar,

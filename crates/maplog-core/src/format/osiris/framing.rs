@@ -6,10 +6,10 @@ use zerocopy::IntoBytes;
 use super::chunk::plausible_header;
 use super::layout::{CHUNK_MAGIC, SPEC_CHUNK_MAGIC};
 use super::{Chunk, Message, Reader, SegmentIndex};
-use crate::Locator;
 use crate::format::{Framing, Native, NativeReader, Opened, Remainder};
 use crate::scan::{Allowance, Catalog, Findings, Frame, Guess, Stretch, Walk, Wanted, Window};
 use crate::source::Bytes;
+use crate::{DamageKind, Flaw, Locator};
 
 /// A frame is a chunk.
 pub(crate) struct SegmentFraming {
@@ -35,6 +35,39 @@ impl Framing for SegmentFraming {
     fn variant(&self) -> String {
         let version = if self.follows_spec { ", chunk version 1" } else { "" };
         format!("RabbitMQ stream{version}")
+    }
+
+    /// A broker finds chunks by the index alone, and at start-up cuts off those after its end.
+    fn warning(&self, bytes: &[u8], thorough: bool) -> Option<Flaw> {
+        const REMEDY: &str = "maplog recover writes the stream with a whole index";
+        self.first_offset?;
+        let (index, reader) = (self.index(), self.informed_reader(bytes));
+        if self.index.is_none() {
+            let first = reader.flatten().next()?;
+            let reason = format!(
+                "there is no .index, so a broker would skip or delete this segment; {REMEDY}"
+            );
+            return Some(Flaw::new(DamageKind::BadIndex, first.start()..bytes.len(), reason));
+        }
+        let is_listed = |at| {
+            index
+                .at(at)
+                .zip(plausible_header(bytes, at))
+                .is_some_and(|(it, header)| it.describes(header))
+        };
+        let mut positions = index.records().iter().map(|record| record.position.get() as usize);
+        let from = if thorough { None } else { positions.rfind(|&at| is_listed(at)) };
+        let chunks = reader.resumed_at(from.unwrap_or(0)).flatten();
+        let mut unlisted = chunks.filter(|chunk| !is_listed(chunk.start())).peekable();
+        let (start, mut end, mut messages) = (unlisted.peek()?.start(), 0, 0);
+        for chunk in unlisted {
+            (end, messages) = (chunk.end(), messages + chunk.messages().count());
+        }
+        let reason = format!(
+            "the .index does not list chunks with {messages} messages, which a broker would skip or, \
+             at start-up, delete; {REMEDY}"
+        );
+        Some(Flaw::new(DamageKind::BadIndex, start..end, reason))
     }
 
     fn guess(&self, bytes: &[u8], piece: Range<usize>, found: &mut Findings, extra: &Allowance) {

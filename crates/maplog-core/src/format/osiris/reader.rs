@@ -256,8 +256,12 @@ impl<'a> Reader<'a> {
             return Some(missing(end, expected, successor));
         }
         self.segment.index.at(end.max(FIRST_CHUNK)).filter(|record| record.offset == expected)?;
-        let reason =
-            format!("the index lists chunks from offset {expected} that the segment lacks");
+        let records = self.segment.index.records();
+        let chunks = records.iter().filter(|record| record.offset >= expected).count();
+        let lack = if self.segment.bytes.is_empty() { "is empty or gone" } else { "lacks them" };
+        let reason = format!(
+            "the index lists {chunks} chunks from offset {expected}, but the segment {lack}"
+        );
         Some(Flaw::new(DamageKind::Missing, end..end, reason))
     }
 

@@ -1,0 +1,71 @@
+//! Finding the MANIFEST that a database would open.
+
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::Path;
+
+use crate::source::names::is_digits;
+use crate::{Companion, Damage, DamageKind, Flaw};
+
+const CURRENT: &str = "CURRENT";
+/// More than any sound `CURRENT` holds.
+const LONGEST_CURRENT: u64 = 256;
+
+pub(super) fn is_manifest(name: &str) -> bool {
+    name.strip_prefix("MANIFEST-").is_some_and(is_digits)
+}
+
+/// `None` if nothing shows that `folder` is a database's.
+pub(super) fn current(folder: &Path) -> Option<Companion> {
+    let entries = fs::read_dir(folder).ok()?.flatten();
+    let names: Vec<String> = entries.filter_map(|it| it.file_name().into_string().ok()).collect();
+    let harm = |name: &str, kind, length, reason: &str| {
+        Damage::new(folder.join(name).into(), Flaw::new(kind, 0..length, reason.to_owned()))
+    };
+    if let Some((_, name)) = names.iter().filter_map(|name| pebble_marker(name)).max() {
+        return Some(if folder.join(name).is_file() {
+            Companion::Log(folder.join(name))
+        } else {
+            let reason = "a marker file names this MANIFEST, but it is not there";
+            Companion::InDoubt(harm(name, DamageKind::Missing, 0, reason))
+        });
+    }
+    let text = match read_start(&folder.join(CURRENT)) {
+        Ok(text) => text,
+        Err(error) => {
+            let is_database = names.iter().any(|it| it == CURRENT || is_manifest(it));
+            let reason = format!("the database won't open without this file: {error}");
+            return is_database
+                .then(|| Companion::InDoubt(harm(CURRENT, DamageKind::Missing, 0, &reason)));
+        }
+    };
+    let name = str::from_utf8(&text).ok().and_then(|it| it.strip_suffix('\n'));
+    Some(match name.filter(|name| is_manifest(name)) {
+        Some(name) if folder.join(name).is_file() => Companion::Log(folder.join(name)),
+        Some(name) => {
+            let reason =
+                "CURRENT names this MANIFEST, but it is not there; the database won't open";
+            Companion::Lost(harm(name, DamageKind::Missing, 0, reason))
+        }
+        None => {
+            let reason = "it is not one line that names a MANIFEST; the database won't open";
+            Companion::Lost(harm(CURRENT, DamageKind::Garbage, text.len(), reason))
+        }
+    })
+}
+
+/// The number and the MANIFEST in `marker.manifest.000002.MANIFEST-000007`. The highest counts.
+fn pebble_marker(name: &str) -> Option<(u64, &str)> {
+    let (number, manifest) = name.strip_prefix("marker.manifest.")?.split_once('.')?;
+    is_manifest(manifest).then_some((number.parse().ok()?, manifest))
+}
+
+fn read_start(path: &Path) -> io::Result<Vec<u8>> {
+    // Opening a pipe would wait for its writer.
+    if !fs::metadata(path)?.is_file() {
+        return Err(io::Error::other("it is no plain file"));
+    }
+    let mut start = Vec::new();
+    File::open(path)?.take(LONGEST_CURRENT).read_to_end(&mut start)?;
+    Ok(start)
+}

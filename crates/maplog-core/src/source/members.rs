@@ -1,0 +1,131 @@
+//! From the paths that the user gave to the list of a log's files.
+
+use std::collections::{BTreeMap, HashMap};
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use super::names::{NaturalKey, folder_of, plain_name};
+use super::{Notice, SourceOptions, folder, load, repeats};
+use crate::format::SetContext;
+use crate::{Error, Format, detect};
+
+/// A file that is to be part of a log.
+pub(super) struct Member {
+    pub(super) path: PathBuf,
+    /// Known if the user or the file's folder settled it.
+    pub(super) format: Option<Format>,
+    pub(super) set: SetContext,
+    pub(super) origin: Origin,
+}
+
+/// How a file came to be a member.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Origin {
+    Named,
+    /// It was in a folder.
+    Listed,
+    /// It is gone, but its sidecar was in a folder. It is read as an empty file.
+    Implied,
+}
+
+impl Member {
+    pub(super) fn named(path: &Path, format: Option<Format>) -> Self {
+        Self { path: path.to_owned(), format, set: SetContext::default(), origin: Origin::Named }
+    }
+
+    /// The format as far as it can be told without reading the file.
+    pub(super) fn likely_format(&self) -> Option<Format> {
+        self.format.or_else(|| detect::by_name(&plain_name(&self.path)))
+    }
+
+    /// Whether the file is one part of a stream that fills its folder.
+    fn is_segment(&self) -> bool {
+        self.likely_format().map(Format::rules).is_some_and(|rules| {
+            rules.has_stream_folders() && rules.suggested_by(&plain_name(&self.path))
+        })
+    }
+}
+
+/// The files of the log at `paths`, in log order.
+pub(super) fn gather(
+    paths: &[PathBuf],
+    options: &SourceOptions,
+    notices: &mut Vec<Notice>,
+) -> Result<Vec<Member>, Error> {
+    let mut members = Vec::new();
+    for path in paths {
+        if path != Path::new(load::STDIN) && path.is_dir() {
+            members.extend(folder::members(path, options, notices)?);
+        } else {
+            members.push(Member::named(path, options.format));
+        }
+    }
+    repeats::remove(&mut members, notices);
+    if paths.len() > 1 {
+        link_named_segments(&mut members, notices);
+        name_streams(&mut members, notices);
+    }
+    Ok(members)
+}
+
+/// Tells segments that were named one after another of their successors, as their folder would.
+fn link_named_segments(members: &mut [Member], notices: &mut Vec<Notice>) {
+    let is_linked = |one: &Member, next: &Member| {
+        [one, next].iter().all(|it| it.origin == Origin::Named && it.is_segment())
+            && folder_of(&one.path) == folder_of(&next.path)
+    };
+    for run in members.chunk_by_mut(is_linked).filter(|run| run.len() > 1) {
+        let present = segments_beside(&run[0]);
+        for place in 1..run.len() {
+            let [name, next] = [place - 1, place].map(|it| plain_name(&run[it].path));
+            let following = present.partition_point(|it| NaturalKey(it) <= NaturalKey(&name));
+            // Offsets that the user chose not to read are not lost.
+            match present.get(following).filter(|it| NaturalKey(it) < NaturalKey(&next)) {
+                Some(skipped) => {
+                    let message = format!("it is followed by {skipped}, which was not named next");
+                    notices.push(Notice::new(&run[place - 1].path, message));
+                }
+                None if NaturalKey(&name) < NaturalKey(&next) => {
+                    run[place - 1].set.successor = Some(next);
+                }
+                None => {}
+            }
+        }
+    }
+}
+
+/// The names of the segments in `member`'s folder, in order.
+fn segments_beside(member: &Member) -> Vec<String> {
+    let entries = fs::read_dir(folder_of(&member.path)).into_iter().flatten().flatten();
+    let siblings = entries.map(|entry| Member::named(&entry.path(), member.format));
+    let mut names: Vec<_> =
+        siblings.filter(Member::is_segment).map(|it| plain_name(&it.path)).collect();
+    names.sort_by(|one, other| NaturalKey(one).cmp(&NaturalKey(other)));
+    names
+}
+
+/// Where segments of several folders meet, each takes its folder's name, as in a broker's folder.
+fn name_streams(members: &mut [Member], notices: &mut Vec<Notice>) {
+    let mut streams: BTreeMap<PathBuf, Vec<&mut Member>> = BTreeMap::new();
+    for member in members.iter_mut().filter(|member| member.is_segment()) {
+        let folder = folder_of(&member.path);
+        let folder = fs::canonicalize(folder).unwrap_or_else(|_| folder.to_owned());
+        streams.entry(folder).or_default().push(member);
+    }
+    if streams.len() < 2 {
+        return;
+    }
+    let mut taken = HashMap::new();
+    for (real_folder, segments) in streams {
+        let folder = folder_of(&segments[0].path).to_owned();
+        let name = folder.file_name().or(real_folder.file_name()).unwrap_or_default();
+        if let Some(other) = taken.insert(name.to_owned(), folder.clone()) {
+            let message =
+                format!("it has the name of {}, so they count as one stream", other.display());
+            notices.push(Notice::new(&folder, message));
+        }
+        for segment in segments {
+            segment.set.stream.get_or_insert_with(|| name.as_encoded_bytes().into());
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! Whether the log's own software could use the files around it.
+
+use std::path::Path;
+
+use maplog_core::{Companion, Damage, DamageKind, Flaw, Format, Source};
+
+use crate::{IndexFile, OpenLog, ReadOptions, Report};
+
+/// How often a database is asked for its MANIFEST, which it may be replacing just then.
+const TRIES: usize = 3;
+
+impl OpenLog {
+    /// The warnings of the log's files, and the damage of their companions.
+    pub(crate) fn check_store(&self, thorough: bool) -> Report {
+        let warnings = self.source.files().iter().filter_map(|file| file.warning(thorough));
+        let mut report = Report { warnings: warnings.collect(), ..Report::default() };
+        for (folder, format) in self.source.folders() {
+            let mut last = None;
+            for check in (0..TRIES).map_while(|_| self.check_companion(folder, format)) {
+                let is_absent = |it: &Damage| it.kind() == DamageKind::Missing;
+                let may_pass = check.damage.iter().chain(&check.warnings).any(is_absent);
+                last = Some(check);
+                if !may_pass {
+                    break;
+                }
+            }
+            report.append(last.unwrap_or_default(), self.options.source.limits.damage_entries);
+        }
+        report
+    }
+
+    /// Says, of each database, what checking it does not cover.
+    pub(crate) fn note_unread_tables(&self) {
+        for (folder, format) in self.source.folders() {
+            if Companion::of(folder, format).is_some() {
+                let message = "the write-ahead logs and the current MANIFEST are checked; tables \
+                               (.ldb and .sst) are not read";
+                self.notify(folder, message);
+            }
+        }
+    }
+
+    /// The current MANIFEST of each database among the log's folders, unless it is part of the log.
+    #[doc(hidden)]
+    pub fn companions(&self) -> Vec<Self> {
+        let open = |(folder, format)| match Companion::of(folder, format)? {
+            Companion::Log(path) if !self.holds(&path) => self.open_companion(&path, format).ok(),
+            _ => None,
+        };
+        self.source.folders().filter_map(open).collect()
+    }
+
+    fn check_companion(&self, folder: &Path, format: Format) -> Option<Report> {
+        let warning = |it| Report { warnings: vec![it], ..Report::default() };
+        let path = match Companion::of(folder, format)? {
+            Companion::Log(path) if self.holds(&path) => return None,
+            Companion::Log(path) => path,
+            Companion::Lost(loss) => return Some(Report::of_losses(vec![loss])),
+            Companion::InDoubt(doubt) => return Some(warning(doubt)),
+        };
+        let absent = |reason: String| {
+            Damage::new(path.as_path().into(), Flaw::new(DamageKind::Missing, 0..0, reason))
+        };
+        Some(match self.open_companion(&path, format).map(|log| log.query().verify()) {
+            Ok(report) if report.records == 0 && report.is_clean() => {
+                Report::of_losses(vec![absent("it holds no edit; the database won't open".into())])
+            }
+            Ok(report) => Report { records: 0, bytes: 0, ..report },
+            Err(error) => warning(absent(format!("it could not be checked: {}", error.kind()))),
+        })
+    }
+
+    fn open_companion(&self, path: &Path, format: Format) -> Result<Self, maplog_core::Error> {
+        let mut options = ReadOptions { index_file: IndexFile::None, ..self.options.clone() };
+        (options.source.format, options.source.progress) = (Some(format), Default::default());
+        Ok(Self::new(Source::open([path], &options.source)?, vec![path.to_owned()], options))
+    }
+
+    fn holds(&self, path: &Path) -> bool {
+        let namesakes =
+            self.source.files().iter().filter(|it| it.path().file_name() == path.file_name());
+        namesakes
+            .map(|file| file.path().canonicalize().ok())
+            .any(|it| it == path.canonicalize().ok())
+    }
+}
