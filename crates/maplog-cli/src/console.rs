@@ -112,6 +112,10 @@ impl Console {
         self.say(style::DAMAGE, "damage", format_args!("{damage}{remedy}"));
     }
 
+    pub(crate) fn warning(&self, warning: &Damage) {
+        self.say(style::NOTE, "warning", warning);
+    }
+
     /// Owns up to losses that were counted but not listed.
     pub(crate) fn unlisted_damage(&self, count: u64) {
         if count > 0 {

@@ -23,6 +23,7 @@ mod progress;
 mod record;
 pub mod scan;
 mod source;
+pub mod text;
 
 pub use codec::Codec;
 pub use companion::Companion;
@@ -35,4 +36,6 @@ pub use locator::Locator;
 pub use payload::{PayloadBuffer, Pieces};
 pub use progress::{Progress, ProgressHook, Stage};
 pub use record::Record;
-pub use source::{Access, Bytes, LogFile, Notice, Source, SourceOptions, Stamp, names};
+pub use source::{
+    Access, Bytes, ClockFlags, Flag, LogFile, Notice, Source, SourceOptions, Stamp, names,
+};

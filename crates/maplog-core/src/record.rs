@@ -62,8 +62,10 @@ impl<'a> Record<'a> {
     }
 
     /// [`stream`](Self::stream) as text, with U+FFFD for bytes that are not UTF-8.
+    ///
+    /// It is a copy, because text must stay valid even if the file is written over.
     pub fn stream_lossy(&self) -> Option<Cow<'a, str>> {
-        self.stream().map(String::from_utf8_lossy)
+        self.stream().map(|name| crate::text::lossy(name).into())
     }
 
     /// The osiris offset, or the LCM event number, which may repeat.
@@ -73,16 +75,26 @@ impl<'a> Record<'a> {
     }
 
     /// Nanoseconds since 1970 UTC; in pocolog, the logical time. `None` if the format has no
-    /// times, or this one does not fit.
+    /// times, or this one does not fit, which leaves a notice on the log.
     #[inline(always)]
     pub fn time_ns(&self) -> Option<i64> {
-        self.native.time_ns()
+        let time = self.native.time_ns();
+        if time.is_none() && self.native.has_time() {
+            self.file.clock().overflows.raise();
+        }
+        time
     }
 
     /// The type of the payload, where the log says: a Typelib name, or `WriteBatch` and the like.
     pub fn type_name(&self) -> Option<&'a [u8]> {
         let whole_file = || self.file.framing().as_dyn().payload_type().map(str::as_bytes);
         self.native.type_name().or_else(whole_file)
+    }
+
+    /// When the record was written, where the format keeps that beside the time that it is about.
+    #[doc(hidden)]
+    pub fn written_ns(&self) -> Option<i64> {
+        self.native.written_ns()
     }
 
     /// The bloom filter that covers the record, where the format has them.

@@ -4,6 +4,7 @@
 
 #![warn(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
+mod clock;
 mod follow;
 mod index;
 mod open_log;
@@ -12,6 +13,7 @@ mod scan;
 mod stats;
 mod stream_table;
 
+pub use clock::ClockJump;
 pub use follow::Follower;
 pub use index::{Index, IndexOrigin, IndexRecords, LookupError, Split, StreamIndex};
 pub use open_log::{IndexFile, OpenLog, ReadOptions};

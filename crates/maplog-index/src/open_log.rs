@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, OnceLock};
 
 use maplog_core::scan::{Records, Stretch};
-use maplog_core::{Error, ErrorKind, Field, Notice, Source, SourceOptions, Stage};
+use maplog_core::{Error, ErrorKind, Notice, Source, SourceOptions, Stage};
 
 use crate::index::{self, Index, Table};
 use crate::query::Query;
@@ -96,6 +96,7 @@ impl OpenLog {
 
     /// All that has been worth telling so far.
     pub fn notices(&self) -> Vec<Notice> {
+        self.note_clock_flags();
         lock(&self.notices).clone()
     }
 
@@ -110,19 +111,6 @@ impl OpenLog {
     /// Everything, in order, on this thread.
     pub fn records(&self) -> Records<'_> {
         Records::new(Stretch::all(&self.source), self.options.strict)
-    }
-
-    /// The earliest time among the files' first records.
-    pub fn start_ns(&self) -> Option<i64> {
-        let timed = self
-            .source
-            .files()
-            .iter()
-            .filter(|it| it.format().is_some_and(|it| it.has(Field::Time)));
-        let first_time = |file| {
-            Records::new(vec![Stretch::whole(file)], false).flatten().find_map(|it| it.time_ns())
-        };
-        timed.filter_map(first_time).min()
     }
 
     /// A query for everything.
@@ -160,7 +148,7 @@ impl OpenLog {
     }
 
     /// What to call the log in a message.
-    pub(crate) fn name(&self) -> &Path {
+    pub fn name(&self) -> &Path {
         let first_file = || self.source.files().first().map(maplog_core::LogFile::path);
         self.paths.first().map(PathBuf::as_path).or_else(first_file).unwrap_or(Path::new(""))
     }

@@ -58,6 +58,8 @@
 
 #![warn(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
+#[cfg(feature = "decode")]
+mod deep;
 mod log;
 mod options;
 
@@ -67,9 +69,9 @@ pub use maplog_core::{
     NativeReader, Notice, PayloadBuffer, Pieces, Progress, Record, Stage, UnknownFormat,
 };
 pub use maplog_index::{
-    Activity, Batch, Follower, Index, IndexFile, IndexOrigin, IndexRecords, LookupError, Order,
-    ParRecords, PatternError, Query, QueryError, QueryRecords, Report, StreamIndex, StreamPattern,
-    StreamSummary, Summary,
+    Activity, Batch, ClockJump, Follower, Index, IndexFile, IndexOrigin, IndexRecords, LookupError,
+    Order, ParRecords, PatternError, Query, QueryError, QueryRecords, Report, StreamIndex,
+    StreamPattern, StreamSummary, Summary,
 };
 #[cfg(feature = "write")]
 pub use maplog_write as write;

@@ -54,7 +54,8 @@ impl Log {
     }
 
     /// The earliest time among the files' first records, in nanoseconds since 1970 UTC. It reads only
-    /// those; [`Index::span_ns`] has the extremes of all records.
+    /// those; [`Index::span_ns`] has the extremes of all records. A first time of 0 that is years from
+    /// the next counts as unset, which leaves a [notice](Self::notices).
     pub fn start_ns(&self) -> Option<i64> {
         self.0.start_ns()
     }
@@ -113,7 +114,8 @@ impl Log {
         self.0.stored_index()
     }
 
-    /// Checks every checksum and inflates everything, in parallel.
+    /// Checks every checksum and inflates everything, in parallel. Of a database's folder it checks the
+    /// current MANIFEST too, but no table.
     pub fn verify(&self) -> Report {
         self.query().verify()
     }

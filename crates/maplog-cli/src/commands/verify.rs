@@ -1,5 +1,7 @@
 use std::io::Write;
+use std::path::PathBuf;
 
+use maplog::decode::{Decoder, LcmTypes};
 use maplog::{Log, Report};
 
 use crate::console::Console;
@@ -12,6 +14,7 @@ use crate::selection::Selection;
 const EXAMPLES: &str = "\
 Examples:
   maplog verify 000003.log
+  maplog verify drive.lcmlog --deep --types lcmtypes/
   maplog verify /var/lib/rabbitmq/mnesia/rabbit@host/stream --json | jq .damage";
 
 #[derive(Debug, clap::Args)]
@@ -22,14 +25,28 @@ pub(crate) struct Args {
     /// Print JSON
     #[arg(long)]
     json: bool,
+    /// Also decode every payload, and count warnings as damage
+    #[arg(long)]
+    deep: bool,
+    /// An .lcm type file, or a folder of them; repeatable. Implies --deep
+    #[arg(long, value_name = "PATH")]
+    types: Vec<PathBuf>,
     #[command(flatten)]
     selection: Selection,
 }
 
+impl Args {
+    fn is_deep(&self) -> bool {
+        self.deep || !self.types.is_empty()
+    }
+}
+
 pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<Outcome, Failure> {
+    let decoder = Decoder::with_types(LcmTypes::load(&args.types)?);
     input.with_log(&args.log.paths, console, |log| {
         let query = args.selection.query(log)?;
-        let report = query.verify();
+        let report =
+            if args.is_deep() { log.verify_deep(&query, &decoder) } else { query.verify() };
         query.check_streams_after(report.records)?;
         show(log, &report, args, console)
     })
@@ -40,6 +57,9 @@ fn show(log: &Log, report: &Report, args: &Args, console: &Console) -> Result<Ou
     console.clear_progress();
     report.damage.iter().for_each(|damage| console.damage(damage));
     console.unlisted_damage(report.damage_count - report.damage.len() as u64);
+    // A deep check has listed them as damage.
+    let warnings = if args.is_deep() { &[][..] } else { &report.warnings };
+    warnings.iter().for_each(|warning| console.warning(warning));
     if args.json {
         std::io::stdout().write_all(&json::render(&json::report(log, report)))?;
     } else {
@@ -55,7 +75,14 @@ fn show(log: &Log, report: &Report, args: &Args, console: &Console) -> Result<Ou
             )
         };
         let payload = size(report.bytes);
-        writeln!(anstream::stdout(), "{style}{verdict}:{style:#} {records} ({payload}){losses}")?;
+        let warnings = match warnings.len() as u64 {
+            0 => String::new(),
+            count => format!("; {}", count_of(count, "warning", "warnings")),
+        };
+        writeln!(
+            anstream::stdout(),
+            "{style}{verdict}:{style:#} {records} ({payload}){losses}{warnings}"
+        )?;
     }
     Ok(Outcome::of(report.damage_count))
 }

@@ -14,6 +14,7 @@ pub(crate) fn report(log: &Log, report: &Report) -> Value {
         "bytes": report.bytes,
         "damage_count": report.damage_count,
         "damage": report.damage.iter().map(damage).collect::<Value>(),
+        "warnings": report.warnings.iter().map(damage).collect::<Value>(),
     })
 }
 

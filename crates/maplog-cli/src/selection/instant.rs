@@ -49,14 +49,13 @@ impl FromStr for Instant {
 
     fn from_str(text: &str) -> Result<Self, String> {
         let text = text.trim();
+        if let Some(advice) = advise_unit(text) {
+            return Err(advice);
+        }
         let parsed = if let Some(length) = text.strip_prefix('+') {
             duration(length).map(Self::AfterStart)
         } else if let Some(length) = text.strip_prefix('-') {
             duration(length).map(Self::BeforeEnd)
-        } else if text.parse::<f64>().is_ok() {
-            return Err(format!(
-                "give the number a unit, as in {text}s: s, ms, us or ns since 1970"
-            ));
         } else if let Some(nanos) = epoch(text.strip_prefix('@').unwrap_or(text)) {
             Some(Self::Absolute(nanos))
         } else {
@@ -64,6 +63,24 @@ impl FromStr for Instant {
         };
         parsed.ok_or_else(|| FORMS.to_owned())
     }
+}
+
+/// What to write in place of `text`, if it is a bare number. Its size shows what it is likely to be.
+fn advise_unit(text: &str) -> Option<String> {
+    let number = text.strip_prefix(['+', '-', '@']).unwrap_or(text);
+    let is_plain = number.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.');
+    let size: f64 = number.parse().ok().filter(|_| is_plain)?;
+    let advice = match size {
+        _ if text.starts_with('-') => format!("-{number}s for seconds before the log's end"),
+        _ if text.starts_with('+') || size < 1e8 => {
+            format!("+{number}s for seconds after the log's start")
+        }
+        ..1e11 => format!("{number}s for seconds since 1970"),
+        ..1e14 => format!("{number}ms for milliseconds since 1970"),
+        ..1e17 => format!("{number}us for microseconds since 1970"),
+        _ => format!("{number}ns for nanoseconds since 1970"),
+    };
+    Some(format!("give the number a unit, as in {advice}"))
 }
 
 /// `30s`, `1.5h`, `1h30m`, `2d`.
@@ -182,6 +199,24 @@ mod tests {
             "6:13".parse(),
             Ok(Instant::TimeOfDay(Time::constant(6, 13, 0, 0), TimeZone::UTC))
         );
+    }
+
+    #[test]
+    fn a_bare_number_gets_the_unit_that_its_size_suggests() {
+        for (number, advised) in [
+            ("2", "+2s"),
+            ("0.5", "+0.5s"),
+            ("+30", "+30s"),
+            ("-5", "-5s"),
+            ("1718000000.5", "1718000000.5s"),
+            ("1718000000000", "1718000000000ms"),
+            ("1718000000000000", "1718000000000000us"),
+            ("1718000000000000000", "1718000000000000000ns"),
+        ] {
+            let advice = number.parse::<Instant>().unwrap_err();
+            assert!(advice.contains(&format!(" {advised} ")), "{advice}");
+            assert!(advised.parse::<Instant>().is_ok());
+        }
     }
 
     #[test]

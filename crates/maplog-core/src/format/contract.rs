@@ -221,4 +221,14 @@ pub(crate) trait Fields<'a> {
     fn time_ns(&self) -> Option<i64> {
         None
     }
+
+    /// Whether the record has a time, even one that does not fit.
+    #[inline(always)]
+    fn has_time(&self) -> bool {
+        true
+    }
+
+    fn written_ns(&self) -> Option<i64> {
+        None
+    }
 }

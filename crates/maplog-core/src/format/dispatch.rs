@@ -83,6 +83,15 @@ impl<'a> Native<'a> {
     pub(crate) fn time_ns(&self) -> Option<i64> {
         each_format!(self, record => Fields::time_ns(record))
     }
+
+    #[inline(always)]
+    pub(crate) fn has_time(&self) -> bool {
+        each_format!(self, record => Fields::has_time(record))
+    }
+
+    pub(crate) fn written_ns(&self) -> Option<i64> {
+        each_format!(self, record => Fields::written_ns(record))
+    }
 }
 
 /// A closure that is generic over the format.

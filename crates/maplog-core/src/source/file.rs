@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use super::load::Contents;
 use super::names::{folder_of, plain_name};
 use super::witness::Witness;
-use super::{Access, Bytes, Member, SourceOptions, Stamp, live};
+use super::{Access, Bytes, ClockFlags, Member, SourceOptions, Stamp, live};
 use crate::format::{AnyFraming, FileContext};
 use crate::{
     Codec, Damage, DamageKind, Error, ErrorKind, Flaw, Format, Limits, Locator, NativeReader,
@@ -28,6 +28,7 @@ pub struct LogFile {
     stamp: Option<Stamp>,
     /// The size of the sidecar when it was opened.
     sidecar_len: Option<u64>,
+    clock: ClockFlags,
     witness: Option<Witness>,
 }
 
@@ -68,6 +69,7 @@ impl LogFile {
             limits: options.limits,
             stamp,
             sidecar_len,
+            clock: ClockFlags::default(),
             witness,
         })
     }
@@ -197,6 +199,11 @@ impl LogFile {
         live::let_settle(&[&self.path, folder_of(&self.path)]);
         let sidecar_len = self.paths().nth(1).and_then(|it| it.metadata().ok()).map(|it| it.len());
         (self.path.exists() && sidecar_len == self.sidecar_len).then(|| self.damage(flaw))
+    }
+
+    #[inline(always)]
+    pub fn clock(&self) -> &ClockFlags {
+        &self.clock
     }
 
     pub fn stamp(&self) -> Option<Stamp> {

@@ -1,5 +1,6 @@
 //! From paths to mapped files whose format and dialect are settled.
 
+mod clock_flags;
 mod file;
 mod folder;
 mod guard;
@@ -19,6 +20,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+pub use clock_flags::{ClockFlags, Flag};
 pub use file::LogFile;
 pub use map::{Access, Bytes};
 pub use stamp::Stamp;

@@ -10,6 +10,7 @@ use maplog_core::scan::Wanted;
 
 use super::StreamPattern;
 use crate::Item;
+use crate::clock::JumpWatch;
 
 /// How many stream names a matcher remembers its verdict on.
 const REMEMBERED_NAMES: usize = 4096;
@@ -43,6 +44,7 @@ impl Filter {
     /// A test that passes wanted records and all damage.
     pub(crate) fn matcher<'a>(self: Arc<Self>) -> impl FnMut(&Item<'a>) -> bool + Send + use<'a> {
         let mut verdicts: HashMap<Option<&'a [u8]>, bool> = HashMap::default();
+        let mut watch = JumpWatch::default();
         #[inline(always)]
         move |item| {
             let Ok(record) = item else { return true };
@@ -50,11 +52,9 @@ impl Filter {
                 value.is_some_and(|it| range.contains(&it))
             };
             record.index() >= self.first_record
-                && self
-                    .wanted
-                    .time_ns
-                    .as_ref()
-                    .is_none_or(|range| is_within(range, record.time_ns()))
+                && self.wanted.time_ns.as_ref().is_none_or(|range| {
+                    is_within(range, record.time_ns().inspect(|&time| watch.see(record, time)))
+                })
                 && self
                     .wanted
                     .sequence

@@ -181,6 +181,7 @@ impl<'a> Query<'a> {
     ///
     /// If the log is a pipe, is compressed, or is in memory.
     pub fn follow(&self) -> Result<Follower, Error> {
+        self.note_times();
         Follower::new(self)
     }
 }

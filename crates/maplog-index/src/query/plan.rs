@@ -18,6 +18,7 @@ impl<'a> Query<'a> {
     pub(crate) fn scan(&self) -> Scan<'a> {
         let options = &self.log.options;
         let is_plain = self.is_plain();
+        self.note_times();
         let filter = (!self.filter.wants_all()).then(|| Arc::new(self.filter.clone()));
         let feed = match filter {
             None if is_plain => Feed::pieces(self.stretches(), options.split_size, None),
@@ -32,6 +33,7 @@ impl<'a> Query<'a> {
 
     /// The query one item at a time.
     pub(super) fn items(&self) -> Items<'a, 'a> {
+        self.note_times();
         let items = match self.limit {
             None => self.unlimited(self.filter.clone(), self.reverse),
             Some(Limit::Head(count)) => {
@@ -40,6 +42,21 @@ impl<'a> Query<'a> {
             Some(Limit::Tail(count)) => self.last(count),
         };
         if self.log.options.strict { until_damage(items) } else { items }
+    }
+
+    /// Leaves notices of what would make a selection or an order by time a surprise.
+    pub(super) fn note_times(&self) {
+        let wanted = self.filter.wanted.time_ns.as_ref();
+        if self.part.is_some() || wanted.is_none() && self.order != Order::Time {
+            return;
+        }
+        let index = self.index_at_hand();
+        if let Some(wanted) = wanted {
+            self.log.note_far_bounds(wanted, index);
+        }
+        if let Some(index) = index {
+            self.log.note_indexed_times(index);
+        }
     }
 
     /// Whether each part of the log can be answered by itself.

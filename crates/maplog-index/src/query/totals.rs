@@ -7,6 +7,7 @@ use maplog_core::{Damage, Error, Record};
 
 use super::{Limit, Query};
 use crate::scan::{Feed, Scan};
+use crate::stats::Check;
 use crate::{Report, Summary};
 
 impl<'a> Query<'a> {
@@ -14,7 +15,7 @@ impl<'a> Query<'a> {
     /// current MANIFEST, whose damage is reported but whose records are not counted.
     pub fn verify(&self) -> Report {
         let mut report = self.scan().verify();
-        if self.add_store(&mut report, false) {
+        if self.add_store(&mut report, false, &|it| it.scan().verify()) {
             self.log.note_unread_tables();
         }
         report
@@ -25,10 +26,10 @@ impl<'a> Query<'a> {
     #[doc(hidden)]
     pub fn inspect<I>(&self, inspector: impl Fn() -> I + Sync) -> Report
     where
-        I: FnMut(&Record<'a>) -> Option<Damage>,
+        I: FnMut(&Record<'_>) -> Option<Damage>,
     {
-        let mut report = self.scan().inspect(inspector);
-        if self.add_store(&mut report, true) {
+        let mut report = self.scan().inspect(&inspector);
+        if self.add_store(&mut report, true, &|it| it.scan().inspect(&inspector)) {
             self.log.note_unread_tables();
         }
         report.append(Report::of_losses(report.warnings.clone()), self.damage_entries());
@@ -43,17 +44,22 @@ impl<'a> Query<'a> {
     /// If there are more streams than the log's limits allow.
     pub fn summary(&self) -> Result<Summary<'a>, Error> {
         let mut summary = self.scan().summary(self.log.name(), self.catalog_of_whole_streams())?;
-        self.add_store(&mut summary.report, false);
+        self.add_store(&mut summary.report, false, &|it| it.scan().verify());
+        if self.is_in_log_order() {
+            summary.settle_jumps(self.log);
+        } else {
+            summary.forget_jumps();
+        }
         Ok(summary)
     }
 
     /// Adds what the files around the log show, unless the query was to stop short of the log's end.
-    fn add_store(&self, report: &mut Report, thorough: bool) -> bool {
+    fn add_store(&self, report: &mut Report, thorough: bool, check: Check<'_>) -> bool {
         let stopped = matches!(self.limit, Some(Limit::Head(_)))
             || self.part.is_some()
             || self.log.options.strict && !report.is_clean();
         if !stopped {
-            report.append(self.log.check_store(thorough), self.damage_entries());
+            report.append(self.log.check_store(thorough, check), self.damage_entries());
         }
         !stopped
     }

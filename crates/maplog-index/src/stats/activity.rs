@@ -50,6 +50,13 @@ impl Activity {
         counts
     }
 
+    /// Whether no bucket that lies wholly within `span_ns` holds a record.
+    pub(crate) fn is_silent(&self, span_ns: RangeInclusive<i64>) -> bool {
+        let (first, last) = (span_ns.start() >> self.shift, span_ns.end() >> self.shift);
+        let next = self.buckets.partition_point(|&(bucket, _)| bucket <= first);
+        self.buckets.get(next).is_none_or(|&(bucket, _)| bucket >= last)
+    }
+
     #[inline]
     pub(crate) fn add(&mut self, time_ns: i64) {
         self.earliest = self.earliest.min(time_ns);

@@ -7,4 +7,5 @@ mod summary;
 
 pub use activity::Activity;
 pub use report::Report;
+pub(crate) use store::Check;
 pub use summary::{StreamSummary, Summary};

@@ -4,22 +4,25 @@ use std::path::Path;
 
 use maplog_core::{Companion, Damage, DamageKind, Flaw, Format, Source};
 
-use crate::{IndexFile, OpenLog, ReadOptions, Report};
+use crate::{IndexFile, OpenLog, Query, ReadOptions, Report};
 
 /// How often a database is asked for its MANIFEST, which it may be replacing just then.
 const TRIES: usize = 3;
 
+/// How a companion that is a log is checked.
+pub(crate) type Check<'c> = &'c dyn Fn(&Query<'_>) -> Report;
+
 impl OpenLog {
     /// The warnings of the log's files, and the damage of their companions.
-    pub(crate) fn check_store(&self, thorough: bool) -> Report {
+    pub(crate) fn check_store(&self, thorough: bool, check: Check<'_>) -> Report {
         let warnings = self.source.files().iter().filter_map(|file| file.warning(thorough));
         let mut report = Report { warnings: warnings.collect(), ..Report::default() };
         for (folder, format) in self.source.folders() {
             let mut last = None;
-            for check in (0..TRIES).map_while(|_| self.check_companion(folder, format)) {
+            for found in (0..TRIES).map_while(|_| self.check_companion(folder, format, check)) {
                 let is_absent = |it: &Damage| it.kind() == DamageKind::Missing;
-                let may_pass = check.damage.iter().chain(&check.warnings).any(is_absent);
-                last = Some(check);
+                let may_pass = found.damage.iter().chain(&found.warnings).any(is_absent);
+                last = Some(found);
                 if !may_pass {
                     break;
                 }
@@ -40,17 +43,7 @@ impl OpenLog {
         }
     }
 
-    /// The current MANIFEST of each database among the log's folders, unless it is part of the log.
-    #[doc(hidden)]
-    pub fn companions(&self) -> Vec<Self> {
-        let open = |(folder, format)| match Companion::of(folder, format)? {
-            Companion::Log(path) if !self.holds(&path) => self.open_companion(&path, format).ok(),
-            _ => None,
-        };
-        self.source.folders().filter_map(open).collect()
-    }
-
-    fn check_companion(&self, folder: &Path, format: Format) -> Option<Report> {
+    fn check_companion(&self, folder: &Path, format: Format, check: Check<'_>) -> Option<Report> {
         let warning = |it| Report { warnings: vec![it], ..Report::default() };
         let path = match Companion::of(folder, format)? {
             Companion::Log(path) if self.holds(&path) => return None,
@@ -61,7 +54,7 @@ impl OpenLog {
         let absent = |reason: String| {
             Damage::new(path.as_path().into(), Flaw::new(DamageKind::Missing, 0..0, reason))
         };
-        Some(match self.open_companion(&path, format).map(|log| log.query().verify()) {
+        Some(match self.open_companion(&path, format).map(|log| check(&log.query())) {
             Ok(report) if report.records == 0 && report.is_clean() => {
                 Report::of_losses(vec![absent("it holds no edit; the database won't open".into())])
             }

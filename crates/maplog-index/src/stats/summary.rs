@@ -8,8 +8,9 @@ use maplog_core::format::osiris::TrackingState;
 use maplog_core::scan::{Batch, Catalog};
 use maplog_core::{Error, ErrorKind, Limits, Record};
 
+use crate::clock::{Pace, merge_jumps};
 use crate::scan::Scan;
-use crate::{Activity, Report};
+use crate::{Activity, ClockJump, OpenLog, Report};
 
 /// The totals and the streams of a log.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -19,6 +20,8 @@ pub struct Summary<'a> {
     pub report: Report,
     /// The streams by name, those without records too.
     pub streams: Vec<StreamSummary<'a>>,
+    /// Where the clock was set, in log order: up to 64 for each stream, and none in another order.
+    pub jumps: Vec<ClockJump>,
 }
 
 impl Summary<'_> {
@@ -26,6 +29,30 @@ impl Summary<'_> {
     pub fn span_ns(&self) -> Option<RangeInclusive<i64>> {
         let spans = self.streams.iter().filter_map(|it| Some(it.activity.as_ref()?.span_ns()));
         spans.reduce(|all, one| *all.start().min(one.start())..=*all.end().max(one.end()))
+    }
+
+    /// Decides which pauses were jumps, now that all streams are known, and lists the jumps.
+    pub(crate) fn settle_jumps(&mut self, log: &OpenLog) {
+        // One histogram of all streams, as asking each about each pause would be quadratic.
+        let mut activities = self.streams.iter().filter_map(|stream| stream.activity.as_ref());
+        let Some(mut all) = activities.next().cloned() else { return };
+        activities.for_each(|activity| all.merge(activity));
+        let mut steps = Vec::new();
+        for stream in &mut self.streams {
+            let pauses = stream.pace.unexplained_pauses(|from, to| all.is_silent(from..=to));
+            steps.extend(stream.pace.settle(pauses));
+        }
+        self.jumps = merge_jumps(steps);
+        if let Some(file) = log.source.files().first().filter(|_| !self.jumps.is_empty()) {
+            file.clock().jumps.raise();
+            // For its notice, if the first jump is from an unset time.
+            log.start_ns();
+        }
+    }
+
+    /// Forgets the steps between records, which mean nothing out of log order.
+    pub(crate) fn forget_jumps(&mut self) {
+        self.streams.iter_mut().for_each(|stream| stream.pace = Pace::default());
     }
 }
 
@@ -47,11 +74,16 @@ pub struct StreamSummary<'a> {
     pub sequences: Option<RangeInclusive<i64>>,
     /// The producers and consumer offsets of a RabbitMQ stream.
     pub tracking: TrackingState<'a>,
+    pace: Pace,
 }
 
 impl StreamSummary<'_> {
-    /// Records a second between the earliest and the latest, if any time passed.
+    /// Records a second between the earliest and the latest, if any time passed. The clock's
+    /// [jumps](Summary::jumps) do not count as time.
     pub fn rate(&self) -> Option<f64> {
+        if self.pace.has_jumps() {
+            return self.pace.steady_rate();
+        }
         let span = self.activity.as_ref()?.span_ns();
         let nanos = span.end().abs_diff(*span.start());
         (nanos > 0).then(|| (self.records - 1) as f64 * 1e9 / nanos as f64)
@@ -61,10 +93,12 @@ impl StreamSummary<'_> {
     fn add(&mut self, record: &Record<'_>, length: u64) {
         self.records += 1;
         self.bytes += length;
-        match (&mut self.activity, record.time_ns()) {
-            (Some(activity), Some(time)) => activity.add(time),
-            (unset, Some(time)) => *unset = Some(Activity::new(time)),
-            (_, None) => {}
+        if let Some(time) = record.time_ns() {
+            self.pace.add(record, time);
+            match &mut self.activity {
+                Some(activity) => activity.add(time),
+                unset => *unset = Some(Activity::new(time)),
+            }
         }
         if let Some(sequence) = record.sequence() {
             self.cover(sequence..=sequence);
@@ -75,6 +109,7 @@ impl StreamSummary<'_> {
         self.type_name = self.type_name.or(other.type_name);
         self.records += other.records;
         self.bytes += other.bytes;
+        self.pace.append(other.pace);
         match (&mut self.activity, other.activity) {
             (Some(activity), Some(more)) => activity.merge(&more),
             (unset, Some(more)) => *unset = Some(more),
@@ -129,7 +164,7 @@ impl<'a> Scan<'a> {
                 }
             },
         )?;
-        Ok(Summary { report, streams: describe(streams, catalog) })
+        Ok(Summary { report, streams: describe(streams, catalog), jumps: Vec::new() })
     }
 }
 

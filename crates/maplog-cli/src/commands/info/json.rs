@@ -1,5 +1,5 @@
 use maplog::format::osiris::{Tracked, TrackingEntry};
-use maplog::{Activity, Format, Log, LogFile, StreamSummary, Summary};
+use maplog::{Activity, ClockJump, Format, Log, LogFile, StreamSummary, Summary};
 use serde_json::{Value, json};
 
 use super::fingerprints::{Carried, Channels};
@@ -17,6 +17,7 @@ pub(super) fn describe(log: &Log, summary: &Summary<'_>, channels: &Channels<'_>
     value["start_ns"] = span.as_ref().map(|span| *span.start()).into();
     value["end_ns"] = span.as_ref().map(|span| *span.end()).into();
     value["streams"] = named.map(|it| stream(it, channels.get(&it.name))).collect();
+    value["jumps"] = summary.jumps.iter().map(jump).collect();
     value["tracking"] = tracking.collect();
     value["files"] = log.files().iter().map(file).collect();
     value
@@ -38,6 +39,10 @@ fn stream(stream: &StreamSummary<'_>, carried: Option<&Carried<'_>>) -> Value {
         value["unknown_fingerprints"] = carried.unknown().collect();
     }
     value
+}
+
+fn jump(jump: &ClockJump) -> Value {
+    json!({"index": jump.index, "from_ns": jump.from_ns, "to_ns": jump.to_ns})
 }
 
 fn tracked(stream: &StreamSummary<'_>, entry: TrackingEntry<'_>) -> Value {

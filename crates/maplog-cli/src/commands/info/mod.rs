@@ -75,6 +75,7 @@ fn show(
     if report.damage_count > report.damage.len().min(LOSSES_LISTED) as u64 {
         console.note("maplog verify lists the other losses");
     }
+    report.warnings.iter().for_each(|warning| console.warning(warning));
     Ok(Outcome::of(report.damage_count))
 }
 

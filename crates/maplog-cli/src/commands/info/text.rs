@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use maplog::format::osiris::Tracked;
-use maplog::{Format, Log, LogFile, Report, StreamSummary, Summary};
+use maplog::{ClockJump, Format, Log, LogFile, Report, StreamSummary, Summary};
 
 use super::fingerprints::{Carried, Channels};
 use super::sparkline;
@@ -13,6 +13,8 @@ use crate::output::escape::Escaped;
 use crate::output::style;
 use crate::output::table::{self, Column};
 use crate::output::units::{self, count_of, grouped};
+
+const JUMPS_LISTED: usize = 5;
 
 pub(super) fn write(
     output: &mut impl Write,
@@ -46,6 +48,7 @@ fn facts(paths: &[PathBuf], log: &Log, summary: &Summary<'_>) -> Vec<(&'static s
             format!("{} to {} ({length})", units::time(*span.start()), units::time(*span.end())),
         ));
     }
+    facts.extend(jumps(&summary.jumps));
     let sequences = || summary.streams.iter().filter_map(|stream| stream.sequences.as_ref());
     if let (Some(low), Some(high)) =
         (sequences().map(|it| *it.start()).min(), sequences().map(|it| *it.end()).max())
@@ -54,6 +57,20 @@ fn facts(paths: &[PathBuf], log: &Log, summary: &Summary<'_>) -> Vec<(&'static s
     }
     facts.push(("Damage", damage(report)));
     facts
+}
+
+fn jumps(jumps: &[ClockJump]) -> Vec<(&'static str, String)> {
+    let describe = |jump: &ClockJump| {
+        let (from, to) = (units::time(jump.from_ns), units::time(jump.to_ns));
+        let way = if jump.to_ns < jump.from_ns { "back" } else { "forward" };
+        let length = units::duration(jump.to_ns.abs_diff(jump.from_ns));
+        ("Jump", format!("{length} {way} at record {}, from {from} to {to}", jump.index))
+    };
+    let mut lines: Vec<_> = jumps.iter().take(JUMPS_LISTED).map(describe).collect();
+    if jumps.len() > JUMPS_LISTED {
+        lines.push(("Jump", "and more, which --json lists".to_owned()));
+    }
+    lines
 }
 
 fn name(paths: &[PathBuf]) -> String {

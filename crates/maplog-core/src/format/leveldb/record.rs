@@ -113,6 +113,11 @@ impl<'a> Fields<'a> for Record<'a> {
         self.position
     }
 
+    #[inline(always)]
+    fn has_time(&self) -> bool {
+        false
+    }
+
     fn end(&self) -> usize {
         self.fragments().last().map_or(self.position, |fragment| fragment.end())
     }

@@ -260,6 +260,10 @@ impl<'a> Fields<'a> for Sample<'a> {
     fn time_ns(&self) -> Option<i64> {
         Some(self.logical_time_ns())
     }
+
+    fn written_ns(&self) -> Option<i64> {
+        Some(self.real_time_ns())
+    }
 }
 
 /// A control command or a control stream's declaration. No current writer emits either.
@@ -300,8 +304,8 @@ impl fmt::Debug for Declaration<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Declaration")
             .field("position", &self.position)
-            .field("name", &String::from_utf8_lossy(self.name))
-            .field("type_name", &String::from_utf8_lossy(self.type_name))
+            .field("name", &crate::text::lossy(self.name))
+            .field("type_name", &crate::text::lossy(self.type_name))
             .finish_non_exhaustive()
     }
 }

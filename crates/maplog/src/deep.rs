@@ -1,0 +1,57 @@
+//! Verifying that payloads decode.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use crate::decode::{DecodeError, DecodeErrorKind, Decoder};
+use crate::{Damage, DamageKind, Flaw, Log, Native, Query, Record, Report};
+
+impl Log {
+    /// Does all that [`verify`](Self::verify) does for `query`, which must be on this log, and decodes
+    /// every payload. One that does not fit its type is damage, and so is each warning.
+    ///
+    /// Payloads that have no known type cannot be checked; a [notice](Self::notices) counts them.
+    pub fn verify_deep(&self, query: &Query<'_>, decoder: &Decoder) -> Report {
+        let untyped = AtomicU64::new(0);
+        let report = query.inspect(|| {
+            let (mut decoder, untyped) = (decoder.clone(), &untyped);
+            move |record: &Record<'_>| {
+                let error = decoder.decode(record).err()?;
+                let loss = loss(record, &error);
+                untyped.fetch_add(loss.is_none().into(), Ordering::Relaxed);
+                loss
+            }
+        });
+        let untyped = untyped.into_inner();
+        if untyped > 0 {
+            let message = format!("payloads of no known type were not decoded: {untyped} of them");
+            self.0.notify(self.0.name(), message);
+        }
+        report
+    }
+}
+
+/// `None` if nothing says what the payload should have been.
+fn loss(record: &Record<'_>, error: &DecodeError) -> Option<Damage> {
+    let kind = match error.kind() {
+        DecodeErrorKind::Damaged(damage) => return Some(damage.clone()),
+        DecodeErrorKind::OverLimit => DamageKind::OverLimit,
+        DecodeErrorKind::Malformed if !is_bare_message(record) => DamageKind::BadPayload,
+        _ => return None,
+    };
+    let reason = format!("record {} does not decode: {error}", record.index());
+    Some(record.file().damage(Flaw::new(kind, record.position() as usize..record.end(), reason)))
+}
+
+/// A RabbitMQ client may send any bytes. Only those that open with an AMQP section claim to be more.
+fn is_bare_message(record: &Record<'_>) -> bool {
+    let opens_section = |payload: &[u8]| {
+        matches!(
+            payload,
+            [0, 0x53, 0x70..=0x78, ..]
+                | [0, 0x80, 0, 0, 0, 0, 0, 0, 0, 0x70..=0x78, ..]
+                | [0, 0xA3, _, b'a', b'm', b'q', b'p', b':', ..]
+        )
+    };
+    matches!(record.native(), Native::Osiris(_))
+        && !record.payload().is_ok_and(|it| opens_section(&it))
+}
