@@ -22,6 +22,7 @@ mod payload;
 mod progress;
 mod record;
 pub mod scan;
+mod shared_buffer;
 mod source;
 pub mod text;
 
@@ -37,5 +38,6 @@ pub use payload::{PayloadBuffer, Pieces};
 pub use progress::{Progress, ProgressHook, Stage};
 pub use record::Record;
 pub use source::{
-    Access, Bytes, ClockFlags, Flag, LogFile, Notice, Source, SourceOptions, Stamp, names,
+    Access, Bytes, ClockFlags, Flag, HeldFile, LogFile, Notice, Source, SourceOptions, Stamp,
+    fingerprint, names,
 };

@@ -2,8 +2,10 @@
 
 mod clock_flags;
 mod file;
+pub mod fingerprint;
 mod folder;
 mod guard;
+mod held;
 mod live;
 mod load;
 mod map;
@@ -18,10 +20,10 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 pub use clock_flags::{ClockFlags, Flag};
 pub use file::LogFile;
+pub use held::HeldFile;
 pub use map::{Access, Bytes};
 pub use stamp::Stamp;
 
@@ -32,6 +34,12 @@ use crate::{Error, Format, Limits, ProgressHook};
 const TRIES: usize = 4;
 
 type Folders = BTreeSet<(PathBuf, Format)>;
+
+struct Opened {
+    files: Vec<LogFile>,
+    folders: Folders,
+    notices: Vec<Notice>,
+}
 
 /// How to open a [`Source`].
 #[derive(Debug, Clone, Default)]
@@ -88,7 +96,6 @@ pub struct Source {
     files: Arc<[LogFile]>,
     folders: Folders,
     notices: Vec<Notice>,
-    expects_random: AtomicBool,
 }
 
 impl Source {
@@ -101,6 +108,22 @@ impl Source {
         paths: impl IntoIterator<Item: AsRef<Path>>,
         options: &SourceOptions,
     ) -> Result<Self, Error> {
+        let Opened { files, folders, notices } = Self::open_steadily(paths, options)?;
+        Ok(Self { folders, ..Self::new(files, notices) })
+    }
+
+    /// As [`open`](Self::open), for a caller that puts the files together with others.
+    pub fn open_files(
+        paths: impl IntoIterator<Item: AsRef<Path>>,
+        options: &SourceOptions,
+    ) -> Result<(Vec<LogFile>, Vec<Notice>), Error> {
+        Self::open_steadily(paths, options).map(|opened| (opened.files, opened.notices))
+    }
+
+    fn open_steadily(
+        paths: impl IntoIterator<Item: AsRef<Path>>,
+        options: &SourceOptions,
+    ) -> Result<Opened, Error> {
         if options.guard {
             guard::install();
         }
@@ -115,8 +138,7 @@ impl Source {
             tries_left -= 1;
             // A writer that deletes a file has often made another, which the listing may lack.
             if tries_left == 0 || !live::any_vanished(&notices) || !can_retry() {
-                return opened
-                    .map(|(files, folders)| Self { folders, ..Self::new(files, notices) });
+                return opened.map(|(files, folders)| Opened { files, folders, notices });
             }
         }
     }
@@ -160,20 +182,7 @@ impl Source {
         let notice =
             |file: &LogFile| Some(Notice::new(file.path(), file.framing().as_dyn().notice()?));
         notices.extend(files.iter().filter_map(notice));
-        Self {
-            files: files.into(),
-            folders: Folders::new(),
-            notices,
-            expects_random: AtomicBool::new(false),
-        }
-    }
-
-    /// Tells the system how the files will be read from now on.
-    pub fn expect(&self, access: Access) {
-        let random = access == Access::Random;
-        if self.expects_random.swap(random, Ordering::Relaxed) != random {
-            self.files.iter().for_each(|file| file.expect(access));
-        }
+        Self { files: files.into(), folders: Folders::new(), notices }
     }
 
     /// The files, in log order.
