@@ -68,3 +68,65 @@ fn verify_lists_each_loss_in_json() {
     let loss = json!({"kind": "garbage", "file": "-", "start": 0, "end": 4, "reason": "no event starts here"});
     assert_eq!((&report["records"], &report["damage"]), (&json!(1), &json!([loss])));
 }
+
+const FAULTS: &str = "crates/maplog/tests/faults";
+
+#[test]
+fn a_warning_is_damage_only_in_a_deep_check() {
+    assert_eq!(maplog(&["verify", OSIRIS, "--json"]).json()["warnings"], json!([]));
+    let stream = format!("{FAULTS}/osiris/index-short/stream");
+    let ran = maplog(&["verify", &stream]);
+    assert_eq!((ran.code, ran.text()), (0, "ok: 190 records (7.9 KiB); 1 warning\n"));
+    assert!(
+        ran.stderr.starts_with("warning:") && ran.stderr.contains("15 messages"),
+        "{}",
+        ran.stderr
+    );
+    let ran = maplog(&["verify", &stream, "--deep", "--json"]);
+    let report = ran.json();
+    assert_eq!((ran.code, &report["warnings"][0]["kind"]), (3, &json!("bad_index")));
+    assert_eq!(report["damage"], report["warnings"]);
+}
+
+#[test]
+fn a_deep_check_decodes_lcm_by_its_type_files() {
+    let ran = maplog(&["verify", LCM, "--deep"]);
+    assert!(ran.code == 0 && ran.stderr.contains("1500 of them"), "{}", ran.stderr);
+    let ran = maplog(&["verify", LCM, "--types", crate::support::TYPES]);
+    assert_eq!((ran.code, ran.stderr.as_str()), (0, ""));
+}
+
+#[test]
+fn salvage_is_advised_and_then_gets_more() {
+    let log = format!("{FAULTS}/leveldb/appended-after-tear/000003.log");
+    assert!(maplog(&["verify", &log]).stderr.contains("--salvage"));
+    let ran = maplog(&["verify", &log, "--salvage", "--json"]);
+    assert_eq!((ran.code, &ran.json()["records"]), (3, &json!(110)));
+}
+
+#[test]
+fn an_unset_first_time_spoils_neither_a_selection_nor_the_rate() {
+    let run = format!("{FAULTS}/pocolog/first-time-zero/run");
+    for [start, end] in [["+30s", "+32s"], ["06:13:50", "06:13:52"]] {
+        let ran = maplog(&["cat", &run, "--start", start, "--end", end, "--output", "jsonl"]);
+        let numbers: Vec<_> = ran.json_lines().iter().map(|it| it["index"].clone()).collect();
+        assert!(numbers == [30, 31] && ran.stderr.contains("unset"), "{numbers:?} {}", ran.stderr);
+    }
+    let info = maplog(&["info", &run, "--json"]).json();
+    assert_eq!(info["streams"][0]["rate_hz"], 1.0);
+    assert_eq!(
+        info["jumps"],
+        json!([{"index": 1, "from_ns": 0, "to_ns": 1_718_000_001_000_000_000_i64}])
+    );
+    assert!(
+        maplog(&["info", &run]).text().contains("Jump     19,884d 06h 13m forward at record 1")
+    );
+}
+
+#[test]
+fn times_in_nanoseconds_get_a_note() {
+    let log = lcm_log([("A", 1_718_000_000_000_000_000, &b""[..])]);
+    for command in ["cat", "info"] {
+        assert!(piped(&[command, "-"], &log).stderr.contains("nanoseconds for microseconds"));
+    }
+}

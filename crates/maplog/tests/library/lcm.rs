@@ -54,3 +54,15 @@ fn zeros_are_padding_after_an_event_but_damage_inside_one() {
     bytes[1024..].fill(0);
     assert_eq!(losses(&open("log", bytes)), [(TornTail, 30..4096)]);
 }
+
+#[test]
+fn a_streams_text_stays_valid_when_its_file_is_written_over() {
+    use std::io::{Seek, SeekFrom, Write};
+
+    let mut file = tempfile::NamedTempFile::new().unwrap();
+    file.write_all(&lcm_log(&[(1, b"a")])).unwrap();
+    let log = maplog::Log::open(file.path()).unwrap();
+    let name = log.records().next().unwrap().unwrap().stream_lossy().unwrap();
+    file.seek(SeekFrom::Start(28)).and_then(|_| file.write_all(b"\xF0")).unwrap();
+    assert_eq!(name.as_bytes(), b"C");
+}

@@ -1,6 +1,7 @@
 //! Tests of the public library, in one binary so that they link once.
 
 mod changes;
+mod clock;
 mod decode_corpus;
 mod decode_edges;
 mod detection;
@@ -20,6 +21,8 @@ mod real_logs;
 mod rewrite;
 mod salvage;
 mod splits;
+#[cfg(unix)]
+mod stores;
 mod support;
 mod tables;
 mod wrapped;

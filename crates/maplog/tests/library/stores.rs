@@ -1,0 +1,320 @@
+//! The folders around logs: what is missing from them, repeated in them, or changing.
+
+use std::fs;
+use std::os::unix::fs::symlink;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use maplog::DamageKind::{self, BadChecksum, BadIndex, BadPayload, Garbage, Missing};
+use maplog::decode::Decoder;
+use maplog::{Damage, Log, Report};
+use maplog_write::leveldb;
+use tempfile::TempDir;
+
+use crate::osiris::Segment;
+use crate::support::{fault, kinds, lcm_log, open, payloads};
+
+fn block_log(records: &[&[u8]]) -> Vec<u8> {
+    let mut writer = leveldb::Writer::new(Vec::new(), Default::default()).unwrap();
+    records.iter().for_each(|record| writer.write_record(record).unwrap());
+    writer.into_inner()
+}
+
+fn database() -> TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("000003.log"), block_log(&[&[0; 12]])).unwrap();
+    fs::write(folder.path().join("MANIFEST-000002"), block_log(&[b"\x02\x03", b"\x03\x04"]))
+        .unwrap();
+    fs::write(folder.path().join("MANIFEST-000001"), b"an old one, which nothing reads").unwrap();
+    fs::write(folder.path().join("CURRENT"), "MANIFEST-000002\n").unwrap();
+    folder
+}
+
+/// Segments 0, 2 and 4, with two messages each.
+fn stream_in(folder: &Path) {
+    fs::create_dir_all(folder).unwrap();
+    Segment::of(0, &[b"a", b"b"]).save(folder);
+    Segment::of(2, &[b"c", b"d"]).save(folder);
+    Segment::of(4, &[b"e", b"f"]).save(folder);
+}
+
+fn stream() -> TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    stream_in(folder.path());
+    folder
+}
+
+fn part(folder: &Path, offset: u64, ending: &str) -> PathBuf {
+    folder.join(format!("{offset:020}.{ending}"))
+}
+
+fn kinds_of(list: &[Damage]) -> Vec<DamageKind> {
+    list.iter().map(Damage::kind).collect()
+}
+
+fn deep(log: &Log) -> Report {
+    log.verify_deep(&log.query(), &Decoder::new())
+}
+
+fn notes(log: &Log) -> String {
+    log.notices().iter().map(|notice| format!("{notice}\n")).collect()
+}
+
+#[test]
+fn a_sound_database_is_clean_and_its_tables_are_said_to_be_unread() {
+    let folder = database();
+    let log = Log::open(folder.path()).unwrap();
+    for report in [log.verify(), deep(&log)] {
+        assert_eq!((report.records, report.damage, report.warnings), (1, vec![], vec![]));
+    }
+    assert!(notes(&log).contains("tables (.ldb and .sst) are not read"));
+}
+
+#[test]
+fn a_database_that_would_not_open_is_damaged() {
+    let mut flipped = block_log(&[b"\x02\x03", b"\x03\x04"]);
+    flipped[8] ^= 1;
+    for (name, contents, kind) in [
+        ("MANIFEST-000002", &flipped[..], BadChecksum),
+        ("MANIFEST-000002", b"", Missing),
+        ("CURRENT", b"MANIFEST-000009\n", Missing),
+        ("CURRENT", b"MANIFEST-000002", Garbage),
+        ("CURRENT", b"../MANIFEST-000002\n", Garbage),
+    ] {
+        let folder = database();
+        fs::write(folder.path().join(name), contents).unwrap();
+        let log = Log::open(folder.path()).unwrap();
+        let report = log.verify();
+        assert_eq!((report.records, kinds_of(&report.damage)), (1, vec![kind]), "{name}");
+        assert_eq!(log.summary().unwrap().report, report);
+    }
+}
+
+#[test]
+fn a_manifest_that_is_also_named_is_checked_once() {
+    let folder = database();
+    let manifest = folder.path().join("MANIFEST-000002");
+    crate::support::append(&manifest, b"\x01\x02\x03");
+    let log = Log::options().open_all([folder.path(), &manifest]).unwrap();
+    assert_eq!(log.verify().damage_count, 1);
+}
+
+#[test]
+fn pebbles_newest_marker_names_its_manifest_and_a_lost_current_is_a_warning() {
+    let folder = database();
+    fs::remove_file(folder.path().join("CURRENT")).unwrap();
+    let report = Log::open(folder.path()).unwrap().verify();
+    assert_eq!((kinds_of(&report.damage), kinds_of(&report.warnings)), (vec![], vec![Missing]));
+    for marker in ["000009.MANIFEST-000001", "000010.MANIFEST-000002"] {
+        fs::write(folder.path().join(format!("marker.manifest.{marker}")), "").unwrap();
+    }
+    let report = Log::open(folder.path()).unwrap().verify();
+    assert_eq!((report.damage, report.warnings), (vec![], vec![]));
+}
+
+#[test]
+fn a_deep_check_decodes_batches_and_edits() {
+    let log = Log::open(fault("leveldb/invalid-batch/000002.log")).unwrap();
+    assert!(log.verify().is_clean());
+    let report = deep(&log);
+    assert_eq!((report.records, kinds_of(&report.damage)), (3, vec![BadPayload]));
+    assert_eq!(report.damage[0].range(), 28..63);
+
+    let folder = database();
+    fs::write(folder.path().join("MANIFEST-000002"), block_log(&[b"\x01\x7Fshort"])).unwrap();
+    let log = Log::open(folder.path()).unwrap();
+    assert_eq!((log.verify().damage, kinds_of(&deep(&log).damage)), (vec![], vec![BadPayload]));
+}
+
+#[test]
+fn a_deep_check_counts_payloads_of_no_known_type_but_does_not_blame_them() {
+    let log = open("log", lcm_log(&[(1, b"12345678"), (2, b"")]));
+    assert!(deep(&log).is_clean() && notes(&log).contains("2 of them"), "{}", notes(&log));
+
+    let folder = tempfile::tempdir().unwrap();
+    Segment::of(0, &[b"{\"bare\": 1}", b"\0\x53\x75\xA0\x09cut"]).save(folder.path());
+    let log = Log::open(folder.path()).unwrap();
+    assert_eq!(kinds_of(&deep(&log).damage), [BadPayload]);
+    assert!(notes(&log).contains("1 of them"));
+}
+
+#[test]
+fn an_index_without_its_segment_shows_a_loss() {
+    for (gone, left) in [(&[0][..], "cdef"), (&[2], "abef"), (&[4], "abcd"), (&[0, 2, 4], "")] {
+        let broker = tempfile::tempdir().unwrap();
+        let folder = broker.path().join("queue");
+        stream_in(&folder);
+        gone.iter().for_each(|&it| fs::remove_file(part(&folder, it, "segment")).unwrap());
+        for path in [&folder, broker.path()] {
+            let log = Log::open(path).unwrap();
+            assert_eq!(
+                (payloads(&log).concat(), kinds(&log)),
+                (left.into(), vec![Missing; gone.len()])
+            );
+            assert_eq!(log.verify().damage[0].file(), part(&folder, gone[0], "segment"));
+        }
+    }
+}
+
+#[test]
+fn named_segments_show_a_gap_unless_it_was_the_users_choice() {
+    let folder = stream();
+    let named =
+        || Log::options().open_all([0, 4].map(|it| part(folder.path(), it, "segment"))).unwrap();
+    assert!(
+        kinds(&named()).is_empty() && notes(&named()).contains("02.segment, which was not named")
+    );
+    for ending in ["segment", "index"] {
+        fs::remove_file(part(folder.path(), 2, ending)).unwrap();
+    }
+    assert_eq!(named().verify().damage[0].reason(), "offsets 2 to 3 are missing");
+}
+
+#[test]
+fn chunks_that_the_index_does_not_list_are_a_warning() {
+    type Harm = fn(&Path);
+    let harms: [(Harm, &str); 3] = [
+        (|it| fs::write(it, &fs::read(it).unwrap()[..8 + 29]).unwrap(), "with 1 messages"),
+        (|it| fs::write(it, [0; 66]).unwrap(), "with 2 messages"),
+        (|it| fs::remove_file(it).unwrap(), "there is no .index"),
+    ];
+    for (harm, said) in harms {
+        for offset in [2, 4] {
+            let folder = stream();
+            harm(&part(folder.path(), offset, "index"));
+            let log = Log::open(folder.path()).unwrap();
+            let report = log.verify();
+            assert!(report.is_clean() && report.warnings[0].reason().contains(said), "{report:?}");
+            assert_eq!(kinds_of(&deep(&log).damage), [BadIndex]);
+        }
+    }
+}
+
+#[test]
+fn only_a_deep_check_compares_every_index_record() {
+    let folder = stream();
+    let mut index = fs::read(part(folder.path(), 2, "index")).unwrap();
+    index[8 + 7] ^= 1;
+    fs::write(part(folder.path(), 2, "index"), index).unwrap();
+    let log = Log::open(folder.path()).unwrap();
+    assert_eq!((log.verify().warnings, kinds_of(&deep(&log).warnings)), (vec![], vec![BadIndex]));
+}
+
+#[test]
+fn an_index_that_catches_up_is_no_warning() {
+    let folder = stream();
+    let (path, whole) =
+        (part(folder.path(), 4, "index"), fs::read(part(folder.path(), 4, "index")).unwrap());
+    fs::write(&path, &whole[..8 + 29]).unwrap();
+    let log = Log::open(folder.path()).unwrap();
+    crate::support::append(&path, &whole[8 + 29..]);
+    assert_eq!(log.verify().warnings, []);
+}
+
+#[test]
+fn stream_folders_keep_their_names_and_tracking_however_they_are_chosen() {
+    let parent = fault("osiris/super-stream");
+    let folders = || {
+        let mut folders: Vec<_> =
+            fs::read_dir(&parent).unwrap().map(|it| it.unwrap().path()).collect();
+        folders.sort();
+        folders
+    };
+    let whole = Log::open(&parent).unwrap();
+    let streams = whole.summary().unwrap().streams;
+    let tracked: Vec<_> =
+        streams.iter().flat_map(|it| it.tracking.entries()).map(|it| it.value).collect();
+    assert_eq!(tracked, [1, 2, 3].map(maplog::format::osiris::Tracked::Offset));
+    for paths in [folders(), folders().iter().map(|it| part(it, 0, "segment")).collect()] {
+        let log = Log::options().open_all(paths).unwrap();
+        let described =
+            |it: &maplog::StreamSummary<'_>| format!("{:?}", (it.name, it.records, &it.tracking));
+        assert!(
+            log.summary().unwrap().streams.iter().map(described).eq(streams.iter().map(described))
+        );
+    }
+    let name = streams[1].name.unwrap();
+    for query in [whole.query(), whole.index().unwrap().query()] {
+        assert_eq!(query.stream(name).summary().unwrap().streams, streams[1..2]);
+    }
+}
+
+#[test]
+fn a_file_that_a_link_or_a_folder_repeats_is_read_once() {
+    let root = tempfile::tempdir().unwrap();
+    let at = |name: &str| root.path().join(name);
+    fs::create_dir(at("run")).unwrap();
+    fs::write(at("run/lcmlog.00"), lcm_log(&[(1, b"a")])).unwrap();
+    fs::write(at("run/lcmlog.01"), lcm_log(&[(2, b"b")])).unwrap();
+    symlink("lcmlog.01", at("run/latest")).unwrap();
+    symlink("run", at("latest-run")).unwrap();
+    fs::hard_link(at("run/lcmlog.00"), at("hard")).unwrap();
+    for (paths, read, said) in [
+        (&["run"][..], "ab", "latest: it is the same file as"),
+        (&["latest-run", "run"], "ab", "read once"),
+        (&["run", "run"], "ab", "read once"),
+        (&["run", "run/lcmlog.00"], "ab", "read once"),
+        (&["latest-run/lcmlog.01", "run/lcmlog.00", "run/lcmlog.01"], "ab", "read once"),
+        (&["hard", "run/lcmlog.00"], "a", "read once"),
+        (&["run/lcmlog.00", "run/../run/lcmlog.00"], "aa", "named twice"),
+    ] {
+        let log = Log::options().open_all(paths.iter().map(|it| at(it))).unwrap();
+        assert_eq!(payloads(&log).concat(), read, "{paths:?}");
+        assert!(notes(&log).contains(said), "{paths:?}: {}", notes(&log));
+    }
+}
+
+#[test]
+fn numbered_trials_are_not_a_rotated_set() {
+    for (parts, read) in [
+        ([("1", 1, "a"), ("2", 2, "b"), ("3", 3, "c")], "abc"),
+        ([("0", 1, "a"), ("1", 2, "b"), ("2", 3, "c")], "abc"),
+        ([("1", 3, "a"), ("2", 1, "b"), ("10", 2, "c")], "abc"),
+        ([("0", 3, "c"), ("1", 2, "b"), ("2", 1, "a")], "abc"),
+    ] {
+        let folder = tempfile::tempdir().unwrap();
+        for (suffix, time, payload) in parts {
+            fs::write(
+                folder.path().join(format!("trial.{suffix}")),
+                lcm_log(&[(time, payload.as_bytes())]),
+            )
+            .unwrap();
+        }
+        assert_eq!(payloads(&Log::open(folder.path()).unwrap()).concat(), read, "{parts:?}");
+    }
+}
+
+#[test]
+fn retention_during_opening_is_no_error_and_no_damage() {
+    const KEPT: u64 = 12;
+    let (folder, staging) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
+    let folder = folder.path();
+    (0..KEPT).for_each(|offset| Segment::of(offset, &[b"m"]).save(folder));
+    let done = AtomicBool::new(false);
+    std::thread::scope(|scope| {
+        scope.spawn(|| {
+            for offset in KEPT..600 {
+                Segment::of(offset, &[b"m"]).save(staging.path());
+                for ending in ["segment", "index"] {
+                    fs::rename(part(staging.path(), offset, ending), part(folder, offset, ending))
+                        .unwrap();
+                }
+                for ending in ["index", "segment"] {
+                    fs::remove_file(part(folder, offset - KEPT, ending)).unwrap();
+                }
+                std::thread::sleep(std::time::Duration::from_millis(1));
+            }
+            done.store(true, Ordering::Relaxed);
+        });
+        for _ in (0..2000).take_while(|_| !done.load(Ordering::Relaxed)) {
+            assert_eq!(kinds(&Log::open(folder).unwrap()), []);
+        }
+    });
+}
+
+#[test]
+fn a_link_to_nothing_is_still_an_error() {
+    let folder = stream();
+    symlink("nowhere", part(folder.path(), 6, "segment")).unwrap();
+    assert_eq!(Log::open(folder.path()).unwrap_err().path(), part(folder.path(), 6, "segment"));
+}
