@@ -101,6 +101,7 @@ fn write<'a>(
             count_of(unchosen, "message", "messages")
         ));
     }
+    console.notices(log);
     let records = count_of(records, "record", "records");
     writing::report(format_args!("{records} to"), &target.output)?;
     Ok(outcome)

@@ -11,13 +11,13 @@ use super::streams::StreamKeys;
 use crate::output::fit;
 use crate::pocolog::Writer;
 
-/// Copies the chosen samples, and all that is no sample.
+/// Copies the chosen samples, and all that is no sample. Returns whether a stream got another index.
 pub(super) fn copy<'a>(
     bytes: &'a [u8],
     reader: Reader<'a>,
     mut is_chosen: impl FnMut(u64) -> bool,
     mut output: impl Write,
-) -> io::Result<()> {
+) -> io::Result<bool> {
     match Prologue::supported(bytes) {
         Some(prologue) => output.write_all(&bytes[..prologue.size])?,
         // The flag may have outlived the magic.
@@ -41,7 +41,11 @@ pub(super) fn copy<'a>(
         output.write_all(indexes.renumbered(header).as_bytes())?;
         output.write_all(bytes.get(body).unwrap_or_default())?;
     }
-    Ok(())
+    Ok(indexes
+        .new
+        .iter()
+        .enumerate()
+        .any(|(old, new)| new.is_some_and(|it| usize::from(it) != old)))
 }
 
 /// Rock's readers need streams numbered 0, 1, 2... in order of declaration, also after a loss.

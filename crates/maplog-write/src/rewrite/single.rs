@@ -16,6 +16,10 @@ the new MANIFEST lacks edits. A database that is opened with it will delete the 
 added, and their keys with them. Keep a copy of the database, and use its own repair tool instead: \
 RepairDB for LevelDB, `ldb repair` for RocksDB";
 
+const RENUMBERED: &str = "\
+its streams have new indexes. Ruby pocolog joins the parts of a split log by index, so merge any \
+parts in time order before it reads them together";
+
 /// Copies the chosen records of `file` and all that they depend on.
 pub(super) fn copy<'a>(
     file: &'a LogFile,
@@ -47,7 +51,10 @@ pub(super) fn copy<'a>(
         }
         NativeReader::Lcm(reader) => copy_lcm(reader, &mut is_chosen, &mut output)?,
         NativeReader::Pocolog(reader) => {
-            blocks::copy(file.bytes(), reader, &mut is_chosen, &mut output)?;
+            let is_renumbered = blocks::copy(file.bytes(), reader, &mut is_chosen, &mut output)?;
+            if is_renumbered && destination.is_folder() {
+                outcome.notices.push(Notice::new(&path, RENUMBERED));
+            }
         }
         _ => return Err(invalid("this format cannot be written")),
     }

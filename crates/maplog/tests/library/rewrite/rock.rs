@@ -21,9 +21,10 @@ fn declared(log: &Log) -> Vec<(u16, String)> {
 
 #[test]
 fn stream_indexes_close_up_after_a_lost_declaration() {
-    let log = Log::open(fault("pocolog/first-declaration-lost/in/l.0.log")).unwrap();
+    let log = Log::open(fault("pocolog/first-declaration-lost/in")).unwrap();
     let folder = tempfile::tempdir().unwrap();
-    let (_, recovered) = write(&log, &log.query(), &folder.path().join("l.0.log"));
+    let (_, recovered) = write(&log, &log.query(), folder.path());
+    assert!(log.notices().iter().any(|it| it.message().contains("new indexes")));
     let indexes = Vec::from_iter(declared(&recovered).into_iter().map(|(index, _)| index));
     assert!(!indexes.is_empty() && indexes.iter().copied().eq(0..indexes.len() as u16));
     assert!(!contents(&log).is_empty() && contents(&recovered) == contents(&log));
