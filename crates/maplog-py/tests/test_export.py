@@ -1,6 +1,11 @@
 """DuckDB and pyarrow read what `maplog export` writes."""
 
 import json
+import os
+import pty
+import signal
+import subprocess
+import sys
 
 import duckdb
 import pyarrow as pa
@@ -12,6 +17,7 @@ from support import FIXTURES, LCM, SAMPLES, TYPES, about, command, lines, plain
 import maplog
 
 RECORD_COLUMNS = ("index", "stream", "sequence", "time", "error")
+MAPLOG = [sys.executable, "-m", "maplog"]
 
 
 def by_duckdb(path):
@@ -98,3 +104,43 @@ def test_csv_reads_back_as_numbers(tmp_path):
     assert rows == [
         (it["position"][2],) for it in support.values(LCM, "--types", TYPES, "--stream", "POSE")
     ]
+
+
+@pytest.mark.parametrize(
+    ("kind", "read"),
+    [
+        ("parquet", pyarrow.parquet.read_table),
+        ("arrow", lambda it: pa.ipc.open_file(it).read_all()),
+    ],
+)
+def test_standard_output_holds_the_table(kind, read):
+    piped = subprocess.check_output([*MAPLOG, "export", LCM, "--as", kind, "-o", "-"])
+    payloads = read(pa.BufferReader(piped))["payload"].to_pylist()
+    assert payloads == [it.payload for it in maplog.open(LCM)]
+
+
+@pytest.mark.parametrize(
+    ("words", "status"),
+    [(["export", "--as", "parquet"], 2), (["filter"], 2), (["export", "--as", "csv"], 0)],
+)
+def test_only_text_goes_to_a_terminal(words, status):
+    screen, terminal = pty.openpty()
+    done = subprocess.run([*MAPLOG, *words, LCM, "--head", "1", "-o", "-"], stdout=terminal)
+    os.write(terminal, b"end")
+    shown = os.read(screen, 3)
+    os.close(terminal)
+    os.close(screen)
+    assert (done.returncode, shown == b"end") == (status, status != 0)
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_leaves_nothing_behind(tmp_path, number):
+    # So much damage is reported that the command waits, half way, for it to be read.
+    (tmp_path / "log").write_bytes((support.event(1) + support.event(2) + b"U" * 40) * 10_000)
+    words = [*MAPLOG, "export", "log", "-o", "out.parquet"]
+    with subprocess.Popen(words, cwd=tmp_path, stderr=subprocess.PIPE) as child:
+        child.stderr.read(1000)
+        assert list(tmp_path.glob(".maplog*"))
+        child.send_signal(number)
+        assert child.wait() == -number
+    assert os.listdir(tmp_path) == ["log"]

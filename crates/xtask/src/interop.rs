@@ -3,7 +3,8 @@ use std::fs;
 use crate::python::{READERS, python};
 use crate::shell::{self, Result, cargo, command, root};
 
-/// Has the formats' own readers read what maplog writes. It needs `ldb`, `escript` and `apt-get`.
+/// Has the formats' own software use what maplog writes. It needs `ldb`, `apt-get`, and `escript`
+/// with Erlang's `crypto`.
 pub(crate) fn run() -> Result {
     // The broker is unpacked and not installed, which would start it.
     let folder = root().join("target/broker");
