@@ -179,7 +179,7 @@ impl<'a, 'w> Segments<'a, 'w> {
             self.skip_to(mark)?.write_gap(1, mark.time_ms)?;
             self.count_skipped(1);
         }
-        if self.tail.is_estimate {
+        if self.tail.guessed_from.is_some() {
             let message = format!(
                 "nothing tells how many messages the last lost chunk had. It is taken to be as \
                  large as the stream's largest, so the next offset is {}",

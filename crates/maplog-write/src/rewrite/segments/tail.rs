@@ -17,14 +17,14 @@ use crate::osiris::offsets_used;
 pub(super) struct Tail {
     /// The first unused offset, with the time and epoch of the last chunk.
     pub(super) end: Mark,
-    /// Whether it rests on a guess at how many messages the last lost chunk had.
-    pub(super) is_estimate: bool,
+    /// The offset of the last lost chunk, if the end rests on a guess at its size.
+    pub(super) guessed_from: Option<u64>,
     largest_chunk: u64,
 }
 
 impl Tail {
     pub(super) fn new() -> Self {
-        Self { end: Mark { offset: 0, time_ms: 0, epoch: 1 }, is_estimate: false, largest_chunk: 1 }
+        Self { end: Mark { offset: 0, time_ms: 0, epoch: 1 }, guessed_from: None, largest_chunk: 1 }
     }
 
     pub(super) fn pass(&mut self, chunk: &Chunk<'_>) {
@@ -36,7 +36,7 @@ impl Tail {
             used
         };
         let start = Mark::of(chunk);
-        (self.end, self.is_estimate) = (start.at(start.offset.saturating_add(used)), false);
+        (self.end, self.guessed_from) = (start.at(start.offset.saturating_add(used)), None);
     }
 
     /// Passes what is lost from `position` on, after the last chunk of `file`; 0 if it has none.
@@ -49,9 +49,9 @@ impl Tail {
         }
         let listed = reader.index().records();
         let lost = &listed[listed.partition_point(|it| u64::from(it.position.get()) < position)..];
-        self.pass_headers(file.bytes(), position.max(size_of::<FileHeader>() as u64));
-        if let Some(last) = self.pass_listed(lost) {
-            self.pass_last(last, file.bytes());
+        match self.pass_listed(lost) {
+            Some(last) => self.pass_last(last, file.bytes()),
+            None => self.pass_headers(file.bytes(), position.max(size_of::<FileHeader>() as u64)),
         }
     }
 
@@ -76,9 +76,9 @@ impl Tail {
 
     /// Moves on to a segment's first offset, unless that has been passed.
     fn reach(&mut self, offset: u64) -> bool {
-        let is_ahead = offset >= self.end.offset || self.is_estimate;
+        let is_ahead = self.guessed_from.map_or(offset >= self.end.offset, |from| offset > from);
         if is_ahead {
-            (self.end.offset, self.is_estimate) = (offset, false);
+            (self.end.offset, self.guessed_from) = (offset, None);
         }
         is_ahead
     }
@@ -113,8 +113,9 @@ impl Tail {
         let before = self.end.offset;
         self.pass_headers(bytes, record.position.get().into());
         if self.end.offset == before {
-            self.is_estimate = record.chunk_type == 0;
-            let used = if self.is_estimate { self.largest_chunk } else { 1 };
+            let has_messages = record.chunk_type == 0;
+            self.guessed_from = has_messages.then_some(before);
+            let used = if has_messages { self.largest_chunk } else { 1 };
             self.end.offset = before.saturating_add(used);
         }
     }

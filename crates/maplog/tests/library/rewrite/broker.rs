@@ -72,7 +72,11 @@ fn offsets_lost_at_the_end_are_claimed() {
 
 #[test]
 fn an_index_tells_how_far_a_lost_segment_went() {
-    let harms: [fn(&Path); 3] = [
+    let harms: [fn(&Path); 4] = [
+        |last| {
+            edit(last, Vec::clear);
+            fs::remove_file(last.with_file_name("00000000000000000073.segment")).unwrap();
+        },
         |last| fs::remove_file(last).unwrap(),
         |last| edit(last, |it| it.truncate(8)),
         |last| edit(last, |it| it.fill(0)),
