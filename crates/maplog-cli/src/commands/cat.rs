@@ -54,8 +54,8 @@ pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<O
             StreamShape::of_query(&query, &it.decoder, &it.fields)
         })?;
         if args.follow {
-            console.notices(log);
             let follower = query.follow()?;
+            console.notices(log);
             return follow(follower, Printer::start(&formatter, console, input)?, console);
         }
         let mut printer = Printer::start(&formatter, console, input)?;

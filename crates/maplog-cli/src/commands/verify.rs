@@ -1,10 +1,10 @@
 use std::io::Write;
-use std::path::PathBuf;
 
-use maplog::decode::{Decoder, LcmTypes};
+use maplog::decode::Decoder;
 use maplog::{Log, Report};
 
 use crate::console::Console;
+use crate::decoding::TypeArgs;
 use crate::failure::{Failure, Outcome};
 use crate::input::{InputArgs, Paths};
 use crate::output::units::{count_of, size};
@@ -25,24 +25,23 @@ pub(crate) struct Args {
     /// Print JSON
     #[arg(long)]
     json: bool,
-    /// Also decode every payload, and count warnings as damage
+    /// Also decode every payload, and count warnings as damage. --types and --type imply it
     #[arg(long)]
     deep: bool,
-    /// An .lcm type file, or a folder of them; repeatable. Implies --deep
-    #[arg(long, value_name = "PATH")]
-    types: Vec<PathBuf>,
+    #[command(flatten)]
+    types: TypeArgs,
     #[command(flatten)]
     selection: Selection,
 }
 
 impl Args {
     fn is_deep(&self) -> bool {
-        self.deep || !self.types.is_empty()
+        self.deep || self.types.is_given()
     }
 }
 
 pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<Outcome, Failure> {
-    let decoder = Decoder::with_types(LcmTypes::load(&args.types)?);
+    let decoder = Decoder::with_types(args.types.load(console)?);
     input.with_log(&args.log.paths, console, |log| {
         let query = args.selection.query(log)?;
         let report =

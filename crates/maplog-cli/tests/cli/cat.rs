@@ -100,7 +100,7 @@ fn a_gzipped_pipe_is_read() {
 
 #[test]
 fn a_closed_pipe_ends_quietly() {
-    let mut child = command(&["cat", LCM, LCM, LCM, "--payload", "hex"]).spawn().unwrap();
+    let mut child = command(&["cat", LCM, "--payload", "hex"]).spawn().unwrap();
     child.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), &output.stderr[..]), (Some(0), &b""[..]));

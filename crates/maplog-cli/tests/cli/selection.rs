@@ -5,8 +5,14 @@ use serde_json::Value;
 use crate::support::{LCM, LEVELDB, OSIRIS, POCOLOG, command, lcm_log, maplog};
 
 fn cat(args: &[&str]) -> Vec<Value> {
+    cat_noting(args, None)
+}
+
+/// The lines of a run that says nothing, or just one `note`.
+fn cat_noting(args: &[&str], note: Option<&str>) -> Vec<Value> {
     let ran = maplog(&[&["cat", "--output", "jsonl"], args].concat());
-    assert_eq!((ran.code, ran.stderr.as_str()), (0, ""), "{args:?}");
+    assert_eq!((ran.code, ran.stderr.lines().count()), (0, note.iter().count()), "{}", ran.stderr);
+    assert!(ran.stderr.contains(note.unwrap_or("")), "{}", ran.stderr);
     ran.json_lines()
 }
 
@@ -48,9 +54,11 @@ fn each_flag_equals_filtering_the_whole_output() {
 #[test]
 fn time_order_merges_formats_and_keeps_ties_in_log_order() {
     let paths = [OSIRIS, LCM, POCOLOG, LCM];
-    let mut expected = cat(&paths);
+    let mut expected = cat_noting(&paths, Some("named twice"));
     expected.sort_by_key(|line| line["time_ns"].as_i64());
-    assert!(cat(&[&paths[..], &["--order", "time"]].concat()) == expected);
+    assert!(
+        cat_noting(&[&paths[..], &["--order", "time"]].concat(), Some("named twice")) == expected
+    );
 }
 
 #[test]
@@ -66,7 +74,11 @@ fn a_selection_that_cannot_match_is_an_error() {
         let ran = maplog(&[&["cat"], args].concat());
         assert!(ran.code == 1 && ran.stderr.contains(message), "{}", ran.stderr);
     }
-    assert_eq!(cat(&[LCM, "--stream", "POSE", "--end", "2000-01-01"]), [] as [Value; 0]);
+    let note = Some("2000-01-01T00:00:00Z, is 24 years before the log");
+    assert_eq!(
+        cat_noting(&[LCM, "--stream", "POSE", "--end", "2000-01-01"], note),
+        [] as [Value; 0]
+    );
     assert_eq!(maplog(&["cat", LCM, "--start", "+2s", "--end", "+1s"]).code, 2);
 }
 

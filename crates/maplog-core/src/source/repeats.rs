@@ -29,11 +29,14 @@ pub(super) fn remove(members: &mut Vec<Member>, notices: &mut Vec<Notice>) {
             let (first, again) = (&members[kept], &members[place]);
             stays[place] = is_named_twice(first, again);
             let message = if stays[place] {
-                "it is named twice, so its records come twice".to_owned()
+                "it is named twice or more, and its records come as often".to_owned()
             } else {
                 format!("it is the same file as {}, and is read once", first.path.display())
             };
-            notices.push(Notice::new(&again.path, message));
+            let notice = Notice::new(&again.path, message);
+            if notices.last() != Some(&notice) {
+                notices.push(notice);
+            }
         }
     }
     let mut stays = stays.into_iter();

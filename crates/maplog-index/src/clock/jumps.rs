@@ -99,7 +99,9 @@ struct Steps {
 
 impl Steps {
     fn push(&mut self, step: Step) {
-        self.append(Self { first: vec![step], count: 1, length: step.length() });
+        self.first.extend((self.first.len() < MOST_KEPT).then_some(step));
+        self.count += 1;
+        self.length += step.length();
     }
 
     fn append(&mut self, later: Self) {
@@ -156,39 +158,27 @@ impl Pace {
     }
 
     /// The time that passed and the steps taken, apart from jumps and seams.
-    fn steady(&self) -> (i128, u64) {
+    pub(crate) fn steady(&self) -> (i128, u64) {
         let length = self.whole.map_or(0, |it| it.length()) - self.jumps.length - self.seams.length;
         (length, self.records.saturating_sub(1 + self.jumps.count + self.seams.count))
     }
 
-    /// The pauses that are too long for this stream, and in whose middle the log `is_silent`.
-    pub(crate) fn unexplained_pauses(&self, is_silent: impl Fn(i64, i64) -> bool) -> Vec<Step> {
+    /// Takes pauses for jumps if they are too long for this stream and the log `is_silent` in their
+    /// middle. Returns the first few of all jumps.
+    pub(crate) fn settle(&mut self, is_silent: impl Fn(i64, i64) -> bool) -> Vec<Step> {
         let (elapsed, steps) = self.steady();
         let (elapsed, steps) = (elapsed - self.pauses.length, steps - self.pauses.count);
         let are_rare = self.pauses.count <= MOST_KEPT as u64;
-        let is_jump = |step: &&Step| {
+        for step in std::mem::take(&mut self.pauses).first {
             let quarter = (step.length() / 4) as i64;
-            are_rare
+            if are_rare
                 && step.dwarfs(elapsed, steps)
                 && is_silent(step.from.time_ns + quarter, step.to.time_ns - quarter)
-        };
-        self.pauses.first.iter().filter(is_jump).copied().collect()
-    }
-
-    /// Takes `pauses` for jumps, and gives the first few of all jumps.
-    pub(crate) fn settle(&mut self, pauses: Vec<Step>) -> &[Step] {
-        pauses.into_iter().for_each(|step| self.jumps.push(step));
-        &self.jumps.first
-    }
-
-    pub(crate) fn has_jumps(&self) -> bool {
-        self.jumps.count > 0
-    }
-
-    /// Records a second while the clock ran steadily.
-    pub(crate) fn steady_rate(&self) -> Option<f64> {
-        let (elapsed, steps) = self.steady();
-        (elapsed > 0).then(|| steps as f64 * 1e9 / elapsed as f64)
+            {
+                self.jumps.push(step);
+            }
+        }
+        self.jumps.first.clone()
     }
 }
 

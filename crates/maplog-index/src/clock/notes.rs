@@ -31,6 +31,12 @@ impl OpenLog {
         }
     }
 
+    /// Notes that the clock jumps, and whether that is from a first time that is unset.
+    pub(crate) fn note_jumps(&self) {
+        self.timed_files().take(1).for_each(|file| file.clock().jumps.raise());
+        self.start_ns();
+    }
+
     /// Notes what `index` shows of the times in shards that a query will not read.
     pub(crate) fn note_indexed_times(&self, index: Index<'_>) {
         let files = self.source.files();
@@ -68,8 +74,10 @@ impl OpenLog {
             let years = bound.abs_diff(nearest) / YEAR.unsigned_abs();
             if years > 0 {
                 let message = format!(
-                    "the {name} of the selection, {}, is {years} {} {} the log, which has records of {}",
+                    "the {name} of the selection, {}{}, is {years} {} {} the log, which has records of {}",
                     instant(bound),
+                    // Front ends give the nearest time that fits.
+                    if bound == i64::MAX { " or later" } else { "" },
                     if years == 1 { "year" } else { "years" },
                     if bound < nearest { "before" } else { "after" },
                     instant(nearest),

@@ -43,12 +43,11 @@ impl<'a> Query<'a> {
     ///
     /// If there are more streams than the log's limits allow.
     pub fn summary(&self) -> Result<Summary<'a>, Error> {
-        let mut summary = self.scan().summary(self.log.name(), self.catalog_of_whole_streams())?;
+        let catalog = self.catalog_of_whole_streams();
+        let mut summary = self.scan().summary(self.log.name(), catalog, self.is_in_log_order())?;
         self.add_store(&mut summary.report, false, &|it| it.scan().verify());
-        if self.is_in_log_order() {
-            summary.settle_jumps(self.log);
-        } else {
-            summary.forget_jumps();
+        if !summary.jumps.is_empty() {
+            self.log.note_jumps();
         }
         Ok(summary)
     }

@@ -10,7 +10,7 @@ use maplog_core::{Error, ErrorKind, Limits, Record};
 
 use crate::clock::{Pace, merge_jumps};
 use crate::scan::Scan;
-use crate::{Activity, ClockJump, OpenLog, Report};
+use crate::{Activity, ClockJump, Report};
 
 /// The totals and the streams of a log.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -29,30 +29,6 @@ impl Summary<'_> {
     pub fn span_ns(&self) -> Option<RangeInclusive<i64>> {
         let spans = self.streams.iter().filter_map(|it| Some(it.activity.as_ref()?.span_ns()));
         spans.reduce(|all, one| *all.start().min(one.start())..=*all.end().max(one.end()))
-    }
-
-    /// Decides which pauses were jumps, now that all streams are known, and lists the jumps.
-    pub(crate) fn settle_jumps(&mut self, log: &OpenLog) {
-        // One histogram of all streams, as asking each about each pause would be quadratic.
-        let mut activities = self.streams.iter().filter_map(|stream| stream.activity.as_ref());
-        let Some(mut all) = activities.next().cloned() else { return };
-        activities.for_each(|activity| all.merge(activity));
-        let mut steps = Vec::new();
-        for stream in &mut self.streams {
-            let pauses = stream.pace.unexplained_pauses(|from, to| all.is_silent(from..=to));
-            steps.extend(stream.pace.settle(pauses));
-        }
-        self.jumps = merge_jumps(steps);
-        if let Some(file) = log.source.files().first().filter(|_| !self.jumps.is_empty()) {
-            file.clock().jumps.raise();
-            // For its notice, if the first jump is from an unset time.
-            log.start_ns();
-        }
-    }
-
-    /// Forgets the steps between records, which mean nothing out of log order.
-    pub(crate) fn forget_jumps(&mut self) {
-        self.streams.iter_mut().for_each(|stream| stream.pace = Pace::default());
     }
 }
 
@@ -74,15 +50,16 @@ pub struct StreamSummary<'a> {
     pub sequences: Option<RangeInclusive<i64>>,
     /// The producers and consumer offsets of a RabbitMQ stream.
     pub tracking: TrackingState<'a>,
-    pace: Pace,
+    /// If its clock jumps: the nanoseconds that passed and the steps taken apart from that.
+    steady: Option<(i128, u64)>,
 }
 
 impl StreamSummary<'_> {
     /// Records a second between the earliest and the latest, if any time passed. The clock's
     /// [jumps](Summary::jumps) do not count as time.
     pub fn rate(&self) -> Option<f64> {
-        if self.pace.has_jumps() {
-            return self.pace.steady_rate();
+        if let Some((nanos, steps)) = self.steady {
+            return (nanos > 0).then(|| steps as f64 * 1e9 / nanos as f64);
         }
         let span = self.activity.as_ref()?.span_ns();
         let nanos = span.end().abs_diff(*span.start());
@@ -90,11 +67,11 @@ impl StreamSummary<'_> {
     }
 
     #[inline]
-    fn add(&mut self, record: &Record<'_>, length: u64) {
+    fn add(&mut self, record: &Record<'_>, length: u64, pace: &mut Pace) {
         self.records += 1;
         self.bytes += length;
         if let Some(time) = record.time_ns() {
-            self.pace.add(record, time);
+            pace.add(record, time);
             match &mut self.activity {
                 Some(activity) => activity.add(time),
                 unset => *unset = Some(Activity::new(time)),
@@ -109,7 +86,6 @@ impl StreamSummary<'_> {
         self.type_name = self.type_name.or(other.type_name);
         self.records += other.records;
         self.bytes += other.bytes;
-        self.pace.append(other.pace);
         match (&mut self.activity, other.activity) {
             (Some(activity), Some(more)) => activity.merge(&more),
             (unset, Some(more)) => *unset = Some(more),
@@ -127,15 +103,17 @@ impl StreamSummary<'_> {
     }
 }
 
-type Streams<'a> = HashMap<Option<&'a [u8]>, StreamSummary<'a>>;
+/// Each stream's totals so far, and how its clock has gone.
+type Streams<'a> = HashMap<Option<&'a [u8]>, (StreamSummary<'a>, Pace)>;
 
 impl<'a> Scan<'a> {
-    /// Does all that [`verify`](Self::verify) does, and sums up each stream. What its own
-    /// batches declare and track is added to `catalog`.
+    /// Does all that [`verify`](Self::verify) does, and sums up each stream. What its own batches
+    /// declare and track is added to `catalog`. Steps between records count only `in_log_order`.
     pub(crate) fn summary(
         self,
         name: &Path,
         mut catalog: Catalog<'a>,
+        in_log_order: bool,
     ) -> Result<Summary<'a>, Error> {
         let Limits { damage_entries, streams: most_streams, .. } = self.options.source.limits;
 
@@ -144,17 +122,21 @@ impl<'a> Scan<'a> {
             |batch| {
                 let mut streams = Streams::default();
                 let report = Report::of(batch, |record, length| {
-                    let first =
-                        || StreamSummary { type_name: record.type_name(), ..Default::default() };
-                    streams.entry(record.stream()).or_insert_with(first).add(record, length);
+                    let (stream, pace) = streams.entry(record.stream()).or_insert_with(|| {
+                        let type_name = record.type_name();
+                        (StreamSummary { type_name, ..Default::default() }, Pace::default())
+                    });
+                    stream.add(record, length, pace);
                 });
                 (report, streams, batch.whole_piece().map(Batch::catalog).unwrap_or_default())
             },
             |(its_report, its_streams, its_catalog), _| {
                 report.append(its_report, damage_entries);
                 catalog.append(its_catalog);
-                for (name, stream) in its_streams {
-                    streams.entry(name).or_default().merge(stream);
+                for (name, (its_stream, its_pace)) in its_streams {
+                    let (stream, pace) = streams.entry(name).or_default();
+                    stream.merge(its_stream);
+                    pace.append(its_pace);
                 }
                 let too_many = streams.len().max(catalog.declared().size_hint().0) > most_streams;
                 if too_many {
@@ -164,17 +146,33 @@ impl<'a> Scan<'a> {
                 }
             },
         )?;
-        Ok(Summary { report, streams: describe(streams, catalog), jumps: Vec::new() })
+        let jumps = if in_log_order { settle_jumps(&mut streams) } else { Vec::new() };
+        Ok(Summary { report, streams: describe(streams, catalog), jumps })
     }
+}
+
+/// Decides which pauses were jumps, now that all streams are known, and lists the jumps.
+fn settle_jumps(streams: &mut Streams<'_>) -> Vec<ClockJump> {
+    // One histogram of all streams, as asking each about each pause would be quadratic.
+    let mut activities = streams.values().filter_map(|(stream, _)| stream.activity.as_ref());
+    let Some(mut all) = activities.next().cloned() else { return Vec::new() };
+    activities.for_each(|activity| all.merge(activity));
+    let mut steps = Vec::new();
+    for (stream, pace) in streams.values_mut() {
+        let jumps = pace.settle(|from, to| all.is_silent(from..=to));
+        stream.steady = (!jumps.is_empty()).then(|| pace.steady());
+        steps.extend(jumps);
+    }
+    merge_jumps(steps)
 }
 
 fn describe<'a>(mut streams: Streams<'a>, mut catalog: Catalog<'a>) -> Vec<StreamSummary<'a>> {
     for (name, type_name) in catalog.declared() {
-        streams.entry(name).or_default().type_name = type_name;
+        streams.entry(name).or_default().0.type_name = type_name;
     }
     let mut streams: Vec<_> = streams
         .into_iter()
-        .map(|(name, it)| StreamSummary { name, tracking: catalog.take_tracking(name), ..it })
+        .map(|(name, (it, _))| StreamSummary { name, tracking: catalog.take_tracking(name), ..it })
         .collect();
     streams.sort_unstable_by_key(|stream| stream.name);
     streams

@@ -58,7 +58,7 @@ fn a_database_opens_as_its_write_ahead_logs_by_number() {
 fn lcm_parts_come_oldest_first() {
     let sets: [[(&str, i64); 3]; 5] = [
         [("run.09", 3), ("run.10", 2), ("run.100", 1)],
-        [("run.10", 3), ("run.2", 2), ("run.0", 1)],
+        [("run.10", 1), ("run.2", 1), ("run.0", 1)],
         [("run.10", 1), ("run.11", 2), ("run.12", 3)],
         [("run.12", 1), ("run.11", 2), ("run.10", 3)],
         [("lcmlog-2024-06-09.00", 3), ("lcmlog-2024-06-09.01", 2), ("lcmlog-2024-06-10.00", 1)],

@@ -38,8 +38,9 @@ impl Scene {
         let log = self.options.open(log).unwrap();
         let index = log.index().unwrap();
         check_lookups(&log, &index, dice);
+        let said = log.notices().iter().map(ToString::to_string).collect();
         check_query(&log, log.query(), dice);
-        (index.origin(), log.notices().iter().map(ToString::to_string).collect())
+        (index.origin(), said)
     }
 }
 
@@ -157,6 +158,7 @@ fn new_segments_and_retention_renumber_the_rest() {
     assert_eq!(scene.check(&stream, dice), (IndexOrigin::Extended, String::new()));
     scene.store(&stream);
     Segment::of(9, &[b"after a gap"]).save(&stream);
+    fs::remove_file(stream.join("00000000000000000000.index")).unwrap();
     fs::remove_file(stream.join("00000000000000000000.segment")).unwrap();
     let (origin, said) = scene.check(&stream, dice);
     assert!(origin == IndexOrigin::Extended && said.contains("no longer in the log"), "{said}");
