@@ -1,12 +1,13 @@
 //! maplog's errors and damage in Python's terms.
 
+use std::fmt::Display;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use maplog::arrow::LayoutError;
 use maplog::decode::TypeFileError;
-use maplog::{Damage, ErrorKind, Notice, QueryError};
+use maplog::{Damage, ErrorKind, QueryError};
 use pyo3::exceptions::{PyOSError, PyValueError};
 use pyo3::prelude::*;
 
@@ -29,7 +30,7 @@ impl From<PyErr> for Failure {
     }
 }
 
-pub(crate) fn invalid(message: impl std::fmt::Display) -> Failure {
+pub(crate) fn invalid(message: impl Display) -> Failure {
     Failure(PyValueError::new_err(message.to_string()))
 }
 
@@ -112,7 +113,7 @@ impl Reporter {
         made.map_or_else(|error| error, |error| PyErr::from_value(error.into_bound(py)))
     }
 
-    pub(crate) fn notices(&self, py: Python<'_>, notices: &[Notice]) -> PyResult<()> {
+    pub(crate) fn notices(&self, py: Python<'_>, notices: &[impl Display]) -> PyResult<()> {
         notices
             .iter()
             .try_for_each(|it| self.0.call_method1(py, "notice", (it.to_string(),)).map(drop))

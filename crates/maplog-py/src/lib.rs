@@ -3,6 +3,7 @@
 #![warn(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
 mod arrow;
+mod channels;
 mod chunk;
 mod errors;
 mod files;

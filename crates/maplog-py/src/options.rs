@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::path::PathBuf;
 
+use maplog::decode::LcmTypes;
 use maplog::{IndexFile, Limits, Log, OpenOptions};
 use pyo3::prelude::*;
 
@@ -14,7 +15,9 @@ use crate::job;
 pub(crate) struct Options {
     pub(crate) paths: Vec<PathBuf>,
     format: Option<String>,
-    pub(crate) types: Vec<PathBuf>,
+    types: Vec<PathBuf>,
+    stream_types: Vec<(Vec<u8>, String)>,
+    salvage: bool,
     index_file: Option<PathBuf>,
     uses_index_file: bool,
     mmap: bool,
@@ -31,7 +34,8 @@ impl Options {
             Some(path) => IndexFile::At(path.clone()),
             None => IndexFile::Cache,
         };
-        let mut options = Log::options().guard(true).mmap(self.mmap).seek(self.seek);
+        let mut options =
+            Log::options().guard(true).mmap(self.mmap).seek(self.seek).salvage(self.salvage);
         options = options
             .index_file(index_file)
             .limits(self.limits()?)
@@ -40,6 +44,14 @@ impl Options {
             options = options.format(name.parse().map_err(invalid)?);
         }
         Ok(self.split_size.into_iter().fold(options, OpenOptions::split_size))
+    }
+
+    pub(crate) fn load_types(&self) -> Outcome<LcmTypes> {
+        self.stream_types.iter().try_fold(LcmTypes::load(&self.types)?, |types, (stream, name)| {
+            types.with_stream_type(stream, name).map_err(|error| {
+                invalid(format_args!("the type of {}: {error}", stream.escape_ascii()))
+            })
+        })
     }
 
     fn limits(&self) -> Outcome<Limits> {

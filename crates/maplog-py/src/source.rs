@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
+use foldhash::HashMap;
 use maplog::decode::{Decoder, LcmTypes};
 use maplog::internal::open_log;
 use maplog::{Format, Index, Log, LookupError, StreamSummary};
@@ -12,6 +13,7 @@ use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
 
+use crate::channels;
 use crate::chunk::{ChunkBuilder, Fields};
 use crate::errors::{Failure, Loss, Outcome, Reporter, invalid, loss};
 use crate::files::Files;
@@ -24,10 +26,14 @@ use crate::selection::{Selection, SplitFields, split_fields};
 /// A stream's name, type, records, bytes, and first and last time.
 type StreamFields = (String, Option<String>, u64, u64, Option<i64>, Option<i64>);
 
-fn stream_fields(stream: &StreamSummary<'_>) -> Option<StreamFields> {
+fn stream_fields(
+    stream: &StreamSummary<'_>,
+    channels: &HashMap<&[u8], String>,
+) -> Option<StreamFields> {
     let text = |bytes: Option<&[u8]>| bytes.map(String::from_utf8_lossy).map(Cow::into_owned);
     let (start, end) = stream.activity.as_ref().map(|it| it.span_ns().into_inner()).unzip();
-    Some((text(stream.name)?, text(stream.type_name), stream.records, stream.bytes, start, end))
+    let type_name = text(stream.type_name).or_else(|| channels.get(stream.name?).cloned());
+    Some((text(stream.name)?, type_name, stream.records, stream.bytes, start, end))
 }
 
 #[pyclass(frozen, module = "maplog._maplog")]
@@ -35,6 +41,7 @@ pub(crate) struct Source {
     pub(crate) log: Arc<Log>,
     pub(crate) files: Py<Files>,
     pub(crate) threads: usize,
+    types: LcmTypes,
     is_indexed: AtomicBool,
 }
 
@@ -72,16 +79,17 @@ impl Source {
     fn new(py: Python<'_>, options: Options, reporter: Py<PyAny>) -> PyResult<Self> {
         let (threads, reporter) = (options.threads.unwrap_or(0), Reporter(Arc::new(reporter)));
         let (log, types) = job::run(py, 1, move || {
-            Ok((options.for_opening()?.open_all(&options.paths)?, LcmTypes::load(&options.types)?))
+            Ok((options.for_opening()?.open_all(&options.paths)?, options.load_types()?))
         })?;
         reporter.notices(py, &log.notices())?;
+        reporter.notices(py, types.notes())?;
         let files = Files::new(
             py,
             open_log(&log).source().share_files(),
-            Decoder::with_types(types),
+            Decoder::with_types(types.clone()),
             reporter,
         )?;
-        Ok(Self { log: Arc::new(log), files, threads, is_indexed: AtomicBool::new(false) })
+        Ok(Self { log: Arc::new(log), files, threads, types, is_indexed: AtomicBool::new(false) })
     }
 
     #[getter]
@@ -129,9 +137,11 @@ impl Source {
 
     /// The streams, the damage, and the number of records.
     fn summary(&self, py: Python<'_>) -> PyResult<(Vec<StreamFields>, Vec<Loss>, u64)> {
-        self.run(py, |log| {
-            let summary = log.summary()?;
-            let streams = summary.streams.iter().filter_map(stream_fields).collect();
+        let types = self.types.clone();
+        self.run(py, move |log| {
+            let (summary, channels) = (log.summary()?, channels::type_names(log, &types));
+            let streams =
+                summary.streams.iter().filter_map(|it| stream_fields(it, &channels)).collect();
             Ok((streams, summary.report.damage.iter().map(loss).collect(), summary.report.records))
         })
     }

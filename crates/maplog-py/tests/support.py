@@ -11,6 +11,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[3]
 DATA = ROOT / "examples/data"
 FIXTURES = ROOT / "crates/maplog/tests/fixtures"
+FAULTS = ROOT / "crates/maplog/tests/faults"
 LCM, TYPES = DATA / "drive.lcmlog", DATA / "types"
 POCOLOG, OSIRIS, LEVELDB = DATA / "drive_Logger.0.log", DATA / "meters", DATA / "000008.log"
 SAMPLES = [LCM, POCOLOG, OSIRIS, LEVELDB]

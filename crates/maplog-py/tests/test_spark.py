@@ -131,6 +131,13 @@ def test_damage_is_a_table_of_its_own_or_in_strict_mode_an_error(spark, damaged)
         load(spark, damaged, strict=True).count()
 
 
+def test_salvage_is_an_option(spark):
+    path = support.FAULTS / "leveldb/zeroed-record/000003.log"
+    assert [load(spark, path, salvage=it).count() for it in (False, True)] == [505, 899]
+    (loss,) = load(spark, path, salvage=True, table="damage").collect()
+    assert loss.end - loss.start == 79
+
+
 def test_the_manuals_snippet_runs(cluster, capsys):
     (script,) = [it for it in support.snippets("python\n") if "spark" in it]
     exec(script, {})

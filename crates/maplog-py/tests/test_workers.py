@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pyarrow as pa
 import pytest
-from support import LCM, POCOLOG, TYPES, event
+from support import FAULTS, LCM, POCOLOG, TYPES, event
 
 import maplog
 
@@ -103,3 +103,13 @@ def test_a_scan_releases_the_gil_and_stops_on_ctrl_c(tmp_path, scan):
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     assert (done.returncode, done.stdout) == (0, "interrupted\n"), done.stderr
+
+
+@pytest.mark.filterwarnings("ignore::maplog.DamageWarning")
+def test_salvage_goes_along_to_workers():
+    path = FAULTS / "leveldb/zeroed-record/000003.log"
+    assert len(maplog.open(path)) == 505
+    log = maplog.open(path, salvage=True)
+    assert len(log) == len(pickle.loads(pickle.dumps(log))) == 899
+    splits = pickle.loads(pickle.dumps(log.splits(1000)))
+    assert [it for split in splits for it in split] == list(log)

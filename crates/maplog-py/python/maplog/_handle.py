@@ -1,5 +1,8 @@
 """The native log behind a `Log` and its queries."""
 
+from dataclasses import replace
+from typing import Any
+
 from maplog._errors import Reporter
 from maplog._maplog import Source
 from maplog._spec import Options
@@ -8,8 +11,9 @@ from maplog._spec import Options
 class Handle:
     """Opens its log at first use, so that unpickling touches no file."""
 
-    def __init__(self, options: Options) -> None:
+    def __init__(self, options: Options, reporter: Reporter | None = None) -> None:
         self.options = options
+        self._reporter = reporter or Reporter(options.strict)
         self.is_closed = False
         self._source: Source | None = None
 
@@ -18,8 +22,12 @@ class Handle:
         if source is None:
             if self.is_closed:
                 raise ValueError("the log is closed")
-            source = self._source = Source(self.options, Reporter(self.options.strict))
+            source = self._source = Source(self.options, self._reporter)
         return source
+
+    def with_options(self, **changes: Any) -> "Handle":
+        """The same log opened anew, which does not tell the user again what this one has."""
+        return Handle(replace(self.options, **changes), self._reporter)
 
     def close(self) -> None:
         self.is_closed, self._source = True, None

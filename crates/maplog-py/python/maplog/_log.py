@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Literal, Self, SupportsIndex, TypeVar, overload
+from typing import Literal, Self, SupportsIndex, TypeAlias, TypeVar, overload
 
 from maplog import _display
 from maplog._errors import Damage
@@ -17,6 +17,7 @@ from maplog._spec import OnePath, Options, Paths, Selection, absolute, included
 from maplog._time import Time, to_nanoseconds
 
 Name = TypeVar("Name", bound=str | bytes)
+StreamTypes: TypeAlias = Mapping[str, str | Iterable[str]] | Mapping[bytes, str | Iterable[str]]
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,9 @@ def open(
     *,
     format: Literal["leveldb", "osiris", "lcm", "pocolog"] | None = None,
     types: Paths = (),
+    type: StreamTypes | None = None,
     strict: bool = False,
+    salvage: bool = False,
     index: OnePath | bool = True,
     mmap: bool = True,
     seek: bool = True,
@@ -51,7 +54,10 @@ def open(
             it stands, into a temporary copy unless it is a plain file at its start.
         format: The format, in place of detecting it.
         types: `.lcm` files, or folders of them, to decode LCM messages by.
+        type: LCM channels' types, such as `{"POSE": "pose_t"}`, with or without their package. It
+            is needed where types of different layouts share a fingerprint.
         strict: Raise `DamageError` at damage, instead of warning once and going on.
+        salvage: Search inside a damaged LevelDB block too, instead of going on at the next.
         index: The stored index: `True` for the one in the cache folder, a path, or `False` for none.
         mmap: With `False`, read the files into a temporary copy, as for a network file system.
         seek: Whether a query without an index may skip by a RabbitMQ stream's own `.index` files.
@@ -61,9 +67,10 @@ def open(
 
     Raises:
         OSError: A file cannot be read.
-        ValueError: A file is no log, or a type file has a mistake.
+        ValueError: A file is no log, or a type file that is named outright has a mistake, or `type`
+            names no type.
     """
-    limits = dict(limits or {})
+    limits, stream_types = dict(limits or {}), _stream_types(type or {})
     copies = Copies(limits.get("spooled_bytes", default_spool_limit()))
     try:
         paths = copies.paths_of(path)
@@ -81,6 +88,8 @@ def open(
             threads=threads,
             split_size=split_size,
             limits=limits,
+            salvage=salvage,
+            stream_types=stream_types,
             has_copies=bool(copies),
         )
         log = Log(Handle(options))
@@ -253,6 +262,16 @@ def _each(names: Name | Iterable[Name] | None) -> tuple[Name, ...]:
     if names is None:
         return ()
     return (names,) if isinstance(names, str | bytes) else tuple(names)
+
+
+def _stream_types(types: StreamTypes) -> tuple[tuple[bytes, str], ...]:
+    if not isinstance(types, Mapping):
+        raise TypeError('type= takes a mapping such as {"POSE": "pose_t"}; types= takes .lcm files')
+    return tuple(
+        (stream.encode() if isinstance(stream, str) else stream, name)
+        for stream, names in types.items()
+        for name in _each(names)
+    )
 
 
 def _before(first: int | None, after: int | None) -> tuple[int, int]:

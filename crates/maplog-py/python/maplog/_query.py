@@ -124,7 +124,7 @@ class Query(Readable):
             raise ValueError("the size of a split must be above 0")
         planner = self._handle
         if size < INDEX_STEP and not planner.options.has_copies:
-            planner = Handle(replace(planner.options, split_size=size, uses_index_file=False))
+            planner = planner.with_options(split_size=size, uses_index_file=False)
         places = planner.source().splits(self._selection, size)
         return [Split(self._handle, self._selection, place) for place in places]
 

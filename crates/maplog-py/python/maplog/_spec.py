@@ -27,6 +27,9 @@ class Options:
     threads: int | None
     split_size: int | None
     limits: Mapping[str, int]
+    salvage: bool = False
+    # Pairs of a stream and a type's name.
+    stream_types: tuple[tuple[bytes, str], ...] = ()
     # Whether some paths were copies of file objects, which are gone and cannot be opened again.
     has_copies: bool = False
 

@@ -4,12 +4,11 @@
     spark.read.format("maplog").load(path)
 
 The options are `table`, `columns`, `stream`, `start`, `end`, `partition_size`, `format`, `index`,
-`strict`, `mmap` and `threads`. `docs/python.md` describes them.
+`strict`, `salvage`, `mmap` and `threads`. `docs/python.md` describes them.
 """
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import pyarrow as pa
@@ -18,7 +17,6 @@ from pyspark.sql import datasource as api
 from pyspark.sql.types import StructType
 
 import maplog
-from maplog._handle import Handle
 
 __all__ = ["DataSource", "register"]
 
@@ -85,6 +83,7 @@ def _open(options: Mapping[str, str]) -> maplog.Log:
         format=format_name,
         index=options.get("index", True),
         strict=_flag(options, "strict", False),
+        salvage=_flag(options, "salvage", False),
         mmap=_flag(options, "mmap", True),
     )
 
@@ -105,7 +104,7 @@ class _Reader(api.DataSourceReader):
         query = _open(self.options).query(get("stream"), start=get("start"), end=get("end"))
         splits = query.splits(int(get("partition_size", 128 << 20)))
         # Spark already runs a task on each core.
-        handle = Handle(replace(query._handle.options, threads=int(get("threads", 1))))
+        handle = query._handle.with_options(threads=int(get("threads", 1)))
         return [api.InputPartition(maplog.Split(handle, it._selection, it._place)) for it in splits]
 
     def read(self, partition: api.InputPartition | None) -> Iterator[pa.RecordBatch]:
