@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use maplog::decode::{Decoder, LcmTypes};
-use maplog::internal::open_log;
+use maplog::internal::{Carried, Channels, channel_types, open_log};
 use maplog::{Format, Index, Log, LookupError, StreamSummary};
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyIndexError;
@@ -24,10 +24,11 @@ use crate::selection::{Selection, SplitFields, split_fields};
 /// A stream's name, type, records, bytes, and first and last time.
 type StreamFields = (String, Option<String>, u64, u64, Option<i64>, Option<i64>);
 
-fn stream_fields(stream: &StreamSummary<'_>) -> Option<StreamFields> {
+fn stream_fields(stream: &StreamSummary<'_>, channels: &Channels<'_>) -> Option<StreamFields> {
     let text = |bytes: Option<&[u8]>| bytes.map(String::from_utf8_lossy).map(Cow::into_owned);
     let (start, end) = stream.activity.as_ref().map(|it| it.span_ns().into_inner()).unzip();
-    Some((text(stream.name)?, text(stream.type_name), stream.records, stream.bytes, start, end))
+    let type_name = channels.get(&stream.name).and_then(Carried::names).or(text(stream.type_name));
+    Some((text(stream.name)?, type_name, stream.records, stream.bytes, start, end))
 }
 
 #[pyclass(frozen, module = "maplog._maplog")]
@@ -129,9 +130,14 @@ impl Source {
 
     /// The streams, the damage, and the number of records.
     fn summary(&self, py: Python<'_>) -> PyResult<(Vec<StreamFields>, Vec<Loss>, u64)> {
-        self.run(py, |log| {
+        let types = self.files.get().decoder.lcm_types().clone();
+        self.run(py, move |log| {
             let summary = log.summary()?;
-            let streams = summary.streams.iter().filter_map(stream_fields).collect();
+            let has_types = types.fingerprints().next().is_some();
+            let channels =
+                if has_types { channel_types(&log.query(), &types) } else { Channels::default() };
+            let streams =
+                summary.streams.iter().filter_map(|it| stream_fields(it, &channels)).collect();
             Ok((streams, summary.report.damage.iter().map(loss).collect(), summary.report.records))
         })
     }

@@ -58,6 +58,8 @@
 
 #![warn(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
+#[cfg(feature = "decode")]
+mod channels;
 mod log;
 mod options;
 
@@ -134,6 +136,9 @@ pub mod internal {
     #[cfg(feature = "decode")]
     pub use maplog_decode::Rows;
     pub use maplog_index::{Filled, OpenLog, Page, Split, fill_pages};
+
+    #[cfg(feature = "decode")]
+    pub use crate::channels::{Carried, Channels, channel_types};
 
     pub fn open_log(log: &crate::Log) -> &OpenLog {
         &log.0

@@ -88,6 +88,11 @@ impl Decoder {
         Self { types: Types { lcm: types, ..Types::default() }, ..Self::default() }
     }
 
+    #[doc(hidden)]
+    pub fn lcm_types(&self) -> &LcmTypes {
+        &self.types.lcm
+    }
+
     /// The value of `record`'s payload.
     ///
     /// # Errors

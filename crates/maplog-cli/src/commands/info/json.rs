@@ -1,8 +1,8 @@
 use maplog::format::osiris::{Tracked, TrackingEntry};
+use maplog::internal::{Carried, Channels};
 use maplog::{Activity, Format, Log, LogFile, StreamSummary, Summary};
 use serde_json::{Value, json};
 
-use super::fingerprints::{Carried, Channels};
 use crate::output::json::report;
 
 pub(super) fn describe(log: &Log, summary: &Summary<'_>, channels: &Channels<'_>) -> Value {

@@ -1,13 +1,12 @@
-mod fingerprints;
 mod json;
 mod sparkline;
 mod text;
 
 use std::io::Write;
 
+use maplog::internal::{Channels, channel_types};
 use maplog::{Log, Summary};
 
-use self::fingerprints::Channels;
 use crate::console::Console;
 use crate::decoding::TypeArgs;
 use crate::failure::{Failure, Outcome};
@@ -42,11 +41,8 @@ pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<O
         let query = args.selection.query(log)?;
         let summary = query.summary()?;
         query.check_streams_after(summary.report.records)?;
-        let channels = if args.types.is_given() {
-            fingerprints::find(&query, &types)
-        } else {
-            Channels::default()
-        };
+        let channels =
+            if args.types.is_given() { channel_types(&query, &types) } else { Channels::default() };
         show(log, &summary, &channels, args, console)
     })
 }

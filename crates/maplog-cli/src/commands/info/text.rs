@@ -5,9 +5,9 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use maplog::format::osiris::Tracked;
+use maplog::internal::{Carried, Channels};
 use maplog::{Format, Log, LogFile, Report, StreamSummary, Summary};
 
-use super::fingerprints::{Carried, Channels};
 use super::sparkline;
 use crate::output::escape::Escaped;
 use crate::output::style;

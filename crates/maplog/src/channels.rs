@@ -4,16 +4,19 @@ use std::collections::BTreeSet;
 use std::convert::Infallible;
 
 use foldhash::HashMap;
-use maplog::decode::LcmTypes;
-use maplog::{Native, Query};
+
+use crate::decode::LcmTypes;
+use crate::{Native, Query};
 
 /// A channel that carries no LCM messages seems to have a new fingerprint in every payload.
 const UNKNOWN_KEPT: usize = 4;
 
-pub(super) type Channels<'a> = HashMap<Option<&'a [u8]>, Carried<'a>>;
+/// By stream.
+pub type Channels<'a> = HashMap<Option<&'a [u8]>, Carried<'a>>;
 
-#[derive(Default)]
-pub(super) struct Carried<'a> {
+/// What one channel's payloads start with.
+#[derive(Debug, Default)]
+pub struct Carried<'a> {
     /// For each known fingerprint, the names that have it.
     known: BTreeSet<&'a [String]>,
     /// The lowest of the others, so that every split keeps the same.
@@ -23,17 +26,18 @@ pub(super) struct Carried<'a> {
 
 impl Carried<'_> {
     /// The known types, if there are any. Those that cannot be told apart are joined by `|`.
-    pub(super) fn names(&self) -> Option<String> {
+    pub fn names(&self) -> Option<String> {
         let names = self.known.iter().map(|names| names.join("|"));
         (!self.known.is_empty()).then(|| names.collect::<Vec<_>>().join(", "))
     }
 
-    pub(super) fn unknown(&self) -> impl Iterator<Item = String> {
+    /// A few of the fingerprints that no type has.
+    pub fn unknown(&self) -> impl Iterator<Item = String> {
         self.unknown.iter().map(|fingerprint| format!("{fingerprint:016x}"))
     }
 
     /// Both, for people.
-    pub(super) fn describe(&self) -> String {
+    pub fn describe(&self) -> String {
         let unknown = self.unknown().take(UNKNOWN_KEPT - 1).map(|it| format!("unknown {it}"));
         let more = (self.unknown.len() == UNKNOWN_KEPT).then(|| "and more".to_owned());
         self.names().into_iter().chain(unknown).chain(more).collect::<Vec<_>>().join(", ")
@@ -47,7 +51,8 @@ impl Carried<'_> {
     }
 }
 
-pub(super) fn find<'a>(query: &Query<'a>, types: &'a LcmTypes) -> Channels<'a> {
+/// Scans `query` for the types on its LCM channels.
+pub fn channel_types<'a>(query: &Query<'a>, types: &'a LcmTypes) -> Channels<'a> {
     let mut all = Channels::default();
     let Ok(()) = query.for_each_batch::<_, Infallible>(
         |batch| {
