@@ -5,15 +5,13 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
-use foldhash::HashMap;
-use maplog::decode::{Decoder, LcmTypes};
-use maplog::internal::open_log;
+use maplog::decode::Decoder;
+use maplog::internal::{Carried, Channels, channel_types, open_log};
 use maplog::{Format, Index, Log, LookupError, StreamSummary};
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
 
-use crate::channels;
 use crate::chunk::{ChunkBuilder, Fields};
 use crate::errors::{Failure, Loss, Outcome, Reporter, invalid, loss};
 use crate::files::Files;
@@ -26,13 +24,10 @@ use crate::selection::{Selection, SplitFields, split_fields};
 /// A stream's name, type, records, bytes, and first and last time.
 type StreamFields = (String, Option<String>, u64, u64, Option<i64>, Option<i64>);
 
-fn stream_fields(
-    stream: &StreamSummary<'_>,
-    channels: &HashMap<&[u8], String>,
-) -> Option<StreamFields> {
+fn stream_fields(stream: &StreamSummary<'_>, channels: &Channels<'_>) -> Option<StreamFields> {
     let text = |bytes: Option<&[u8]>| bytes.map(String::from_utf8_lossy).map(Cow::into_owned);
     let (start, end) = stream.activity.as_ref().map(|it| it.span_ns().into_inner()).unzip();
-    let type_name = text(stream.type_name).or_else(|| channels.get(stream.name?).cloned());
+    let type_name = channels.get(&stream.name).and_then(Carried::names).or(text(stream.type_name));
     Some((text(stream.name)?, type_name, stream.records, stream.bytes, start, end))
 }
 
@@ -41,7 +36,6 @@ pub(crate) struct Source {
     pub(crate) log: Arc<Log>,
     pub(crate) files: Py<Files>,
     pub(crate) threads: usize,
-    types: LcmTypes,
     is_indexed: AtomicBool,
 }
 
@@ -86,10 +80,10 @@ impl Source {
         let files = Files::new(
             py,
             open_log(&log).source().share_files(),
-            Decoder::with_types(types.clone()),
+            Decoder::with_types(types),
             reporter,
         )?;
-        Ok(Self { log: Arc::new(log), files, threads, types, is_indexed: AtomicBool::new(false) })
+        Ok(Self { log: Arc::new(log), files, threads, is_indexed: AtomicBool::new(false) })
     }
 
     #[getter]
@@ -137,9 +131,12 @@ impl Source {
 
     /// The streams, the damage, and the number of records.
     fn summary(&self, py: Python<'_>) -> PyResult<(Vec<StreamFields>, Vec<Loss>, u64)> {
-        let types = self.types.clone();
+        let types = self.files.get().decoder.lcm_types().clone();
         self.run(py, move |log| {
-            let (summary, channels) = (log.summary()?, channels::type_names(log, &types));
+            let summary = log.summary()?;
+            let has_types = types.fingerprints().next().is_some();
+            let channels =
+                if has_types { channel_types(&log.query(), &types) } else { Channels::default() };
             let streams =
                 summary.streams.iter().filter_map(|it| stream_fields(it, &channels)).collect();
             Ok((streams, summary.report.damage.iter().map(loss).collect(), summary.report.records))
