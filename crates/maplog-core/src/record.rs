@@ -65,7 +65,7 @@ impl<'a> Record<'a> {
     ///
     /// It is a copy, because text must stay valid even if the file is written over.
     pub fn stream_lossy(&self) -> Option<Cow<'a, str>> {
-        self.stream().map(|name| crate::text::lossy(name).into())
+        self.stream().map(|name| crate::text::copy_text(name).into())
     }
 
     /// The osiris offset, or the LCM event number, which may repeat.

@@ -4,7 +4,9 @@
 //! behaviour. So no `str` ever points into a map: bytes are copied first, and the copy is checked.
 
 /// `bytes` as text, with U+FFFD for what is not UTF-8.
-pub fn lossy(bytes: &[u8]) -> String {
+#[inline]
+pub fn copy_text(bytes: &[u8]) -> String {
+    // The strict check is much the faster.
     String::from_utf8(bytes.to_vec())
         .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned())
 }

@@ -1,5 +1,7 @@
 use std::borrow::Cow;
 
+use maplog_core::text::copy_text;
+
 use crate::{Number, Numbers};
 
 /// A decoded payload, or a part of one. Bytes and numbers borrow from the payload, and names from the
@@ -91,13 +93,4 @@ impl<'a> Value<'a> {
     pub(crate) fn number(number: impl Into<Number>) -> Self {
         Self::Number(number.into())
     }
-}
-
-/// `bytes` with U+FFFD for what is not UTF-8. They may lie in a map that another process writes to,
-/// so it is the copy that is checked.
-#[inline]
-pub(crate) fn copy_text(bytes: &[u8]) -> String {
-    // The strict check is much the faster.
-    String::from_utf8(bytes.to_vec())
-        .unwrap_or_else(|copy| String::from_utf8_lossy(copy.as_bytes()).into_owned())
 }

@@ -80,7 +80,7 @@ impl<'a> Page<'a> for ChunkBuilder<'a> {
     }
 
     fn finish(self) -> Chunk {
-        let text = |name: Option<&[u8]>| name.map(|it| String::from_utf8_lossy(it).into_owned());
+        let text = |name: Option<&[u8]>| name.map(maplog::internal::copy_text);
         Chunk { records: self.records, streams: self.streams.into_iter().map(text).collect() }
     }
 }

@@ -1,6 +1,5 @@
 //! An open log.
 
-use std::borrow::Cow;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
@@ -25,7 +24,7 @@ use crate::selection::{Selection, SplitFields, split_fields};
 type StreamFields = (String, Option<String>, u64, u64, Option<i64>, Option<i64>);
 
 fn stream_fields(stream: &StreamSummary<'_>, channels: &Channels<'_>) -> Option<StreamFields> {
-    let text = |bytes: Option<&[u8]>| bytes.map(String::from_utf8_lossy).map(Cow::into_owned);
+    let text = |bytes: Option<&[u8]>| bytes.map(maplog::internal::copy_text);
     let (start, end) = stream.activity.as_ref().map(|it| it.span_ns().into_inner()).unzip();
     let type_name = channels.get(&stream.name).and_then(Carried::names).or(text(stream.type_name));
     Some((text(stream.name)?, type_name, stream.records, stream.bytes, start, end))

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::decode::{DecodeError, DecodeErrorKind, Decoder};
-use crate::{Damage, DamageKind, Flaw, Log, Native, Query, Record, Report};
+use crate::{Damage, DamageKind, Flaw, Log, Query, Record, Report};
 
 impl Log {
     /// Does all that [`verify`](Self::verify) does for `query`, which must be on this log, and decodes
@@ -35,23 +35,9 @@ fn loss(record: &Record<'_>, error: &DecodeError) -> Option<Damage> {
     let kind = match error.kind() {
         DecodeErrorKind::Damaged(damage) => return Some(damage.clone()),
         DecodeErrorKind::OverLimit => DamageKind::OverLimit,
-        DecodeErrorKind::Malformed if !is_bare_message(record) => DamageKind::BadPayload,
+        DecodeErrorKind::Malformed => DamageKind::BadPayload,
         _ => return None,
     };
     let reason = format!("record {} does not decode: {error}", record.index());
     Some(record.file().damage(Flaw::new(kind, record.position() as usize..record.end(), reason)))
-}
-
-/// A RabbitMQ client may send any bytes. Only those that open with an AMQP section claim to be more.
-fn is_bare_message(record: &Record<'_>) -> bool {
-    let opens_section = |payload: &[u8]| {
-        matches!(
-            payload,
-            [0, 0x53, 0x70..=0x78, ..]
-                | [0, 0x80, 0, 0, 0, 0, 0, 0, 0, 0x70..=0x78, ..]
-                | [0, 0xA3, _, b'a', b'm', b'q', b'p', b':', ..]
-        )
-    };
-    matches!(record.native(), Native::Osiris(_))
-        && !record.payload().is_ok_and(|it| opens_section(&it))
 }

@@ -135,6 +135,7 @@ pub mod internal {
     #[cfg(feature = "arrow")]
     pub use maplog_arrow::{Builder, Namer, Room, StreamShape, survey};
     pub use maplog_core::Locator;
+    pub use maplog_core::text::copy_text;
     #[cfg(feature = "decode")]
     pub use maplog_decode::Rows;
     pub use maplog_index::{Filled, OpenLog, Page, Split, fill_pages};

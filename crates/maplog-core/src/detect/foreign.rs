@@ -61,7 +61,7 @@ pub(super) fn as_text(bytes: &[u8]) -> Option<&'static str> {
     if sample.is_empty() || is_too_short_to_tell || sample.iter().any(is_control) {
         return None;
     }
-    let text = crate::text::lossy(sample);
+    let text = crate::text::copy_text(sample);
     let has_line = |start: &str| text.lines().any(|line| line.trim_start().starts_with(start));
     let has_lcm_member = ["int8_t", "int16_t", "int32_t", "int64_t", "float", "double", "string"]
         .into_iter()

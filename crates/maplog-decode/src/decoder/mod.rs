@@ -12,10 +12,10 @@ use crate::budget::Budget;
 use crate::input::Input;
 use crate::leveldb::{version_edit, write_batch};
 use crate::plan::{Group, Plan, Planned};
-use crate::value::copy_text;
 use crate::{
     DecodeError, DecodeErrorKind, LcmTypes, Result, Type, Value, amqp, swanlab, typelib, wandb,
 };
+use maplog_core::text::copy_text;
 
 /// Decodes the payloads of any log.
 ///

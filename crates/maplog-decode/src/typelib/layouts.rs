@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 
 use foldhash::HashMap;
 
+use maplog_core::text::copy_text;
+
 use super::registry::{self, Definition, Registry};
 use super::{DEEPEST, split_array};
 
@@ -41,8 +43,8 @@ pub struct TypelibLayouts(HashMap<Shape, usize>);
 impl TypelibLayouts {
     /// The number of the type called `name`, unless `registry` fails to describe it.
     pub fn number(&mut self, name: &[u8], registry: &[u8]) -> Option<usize> {
-        let registry = registry::parse(&String::from_utf8_lossy(registry)).ok()?;
-        let name = String::from_utf8_lossy(name);
+        let registry = registry::parse(&copy_text(registry)).ok()?;
+        let name = copy_text(name);
         Walk { layouts: self, registry: &registry, known: HashMap::default() }.number(&name, 0)
     }
 

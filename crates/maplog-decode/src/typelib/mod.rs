@@ -11,6 +11,8 @@ use foldhash::{HashMap, HashSet};
 
 pub(crate) use self::cache::Cache;
 pub use self::layouts::TypelibLayouts;
+use maplog_core::text::copy_text;
+
 use self::overlap::{Claim, Overlaps};
 use self::registry::{Definition, Field, Registry};
 use crate::plan::{Length, Member, Names, Node, NodeId, Plan, Struct, Trailer};
@@ -22,8 +24,8 @@ const DEEPEST: usize = 200;
 /// Compiles the type called `name` from a stream's registry, with a note for each struct in it that
 /// has fields in doubt.
 fn compile(name: &[u8], registry: &[u8], big_endian: bool) -> crate::Result<(Plan, Vec<String>)> {
-    let name = String::from_utf8_lossy(name);
-    let compiled = registry::parse(&String::from_utf8_lossy(registry)).and_then(|registry| {
+    let name = copy_text(name);
+    let compiled = registry::parse(&copy_text(registry)).and_then(|registry| {
         let mut compiler = Compiler {
             registry: &registry,
             nodes: Vec::new(),

@@ -111,16 +111,17 @@ fn nearest(pattern: &str, names: &BTreeSet<&[u8]>) -> Vec<String> {
     // Comparing is quadratic in the length, and the start of a name is enough to go by.
     let simplified = |text: &str| text.to_lowercase().chars().take(100).collect::<String>();
     let wanted = simplified(pattern.trim_matches('*'));
-    let mut scored: Vec<(f64, String)> = (names.iter().map(|name| maplog_core::text::lossy(name)))
-        .map(|name| {
-            let simple = simplified(&name);
-            (
-                strsim::jaro_winkler(&wanted, &simple)
-                    + f64::from(u8::from(simple.contains(&wanted))),
-                name,
-            )
-        })
-        .collect();
+    let mut scored: Vec<(f64, String)> = (names
+        .iter()
+        .map(|name| maplog_core::text::copy_text(name)))
+    .map(|name| {
+        let simple = simplified(&name);
+        (
+            strsim::jaro_winkler(&wanted, &simple) + f64::from(u8::from(simple.contains(&wanted))),
+            name,
+        )
+    })
+    .collect();
     scored.sort_by(|(one, _), (other, _)| other.total_cmp(one));
     scored.into_iter().take(SUGGESTIONS).map(|(_, name)| name).collect()
 }

@@ -49,6 +49,6 @@ pub(super) fn name_clash<'k, 'a: 'k>(
     Some(format!(
         "the stream {:.200} is declared more than once, as its type differs between the files. \
          Rock's tools find only the first by name",
-        String::from_utf8_lossy(name)
+        maplog_core::text::copy_text(name)
     ))
 }

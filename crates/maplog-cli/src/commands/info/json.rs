@@ -1,5 +1,5 @@
 use maplog::format::osiris::{Tracked, TrackingEntry};
-use maplog::internal::{Carried, Channels};
+use maplog::internal::{Carried, Channels, copy_text};
 use maplog::{Activity, ClockJump, Format, Log, LogFile, StreamSummary, Summary};
 use serde_json::{Value, json};
 
@@ -26,8 +26,8 @@ pub(super) fn describe(log: &Log, summary: &Summary<'_>, channels: &Channels<'_>
 fn stream(stream: &StreamSummary<'_>, carried: Option<&Carried<'_>>) -> Value {
     let span = stream.activity.as_ref().map(Activity::span_ns);
     let mut value = json!({
-        "name": stream.name.map(String::from_utf8_lossy),
-        "type": stream.type_name.map(String::from_utf8_lossy),
+        "name": stream.name.map(copy_text),
+        "type": stream.type_name.map(copy_text),
         "records": stream.records,
         "bytes": stream.bytes,
         "start_ns": span.as_ref().map(std::ops::RangeInclusive::start),
@@ -53,9 +53,9 @@ fn tracked(stream: &StreamSummary<'_>, entry: TrackingEntry<'_>) -> Value {
         _ => (Value::Null, None),
     };
     json!({
-        "stream": stream.name.map(String::from_utf8_lossy),
+        "stream": stream.name.map(copy_text),
         "kind": entry.value.kind().name(),
-        "id": String::from_utf8_lossy(entry.id),
+        "id": copy_text(entry.id),
         "value": value,
         "chunk": chunk,
     })

@@ -160,7 +160,7 @@ impl fmt::Debug for Event<'_> {
         f.debug_struct("Event")
             .field("position", &self.position)
             .field("header", self.header)
-            .field("channel", &crate::text::lossy(self.channel))
+            .field("channel", &crate::text::copy_text(self.channel))
             .finish_non_exhaustive()
     }
 }

@@ -304,8 +304,8 @@ impl fmt::Debug for Declaration<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Declaration")
             .field("position", &self.position)
-            .field("name", &crate::text::lossy(self.name))
-            .field("type_name", &crate::text::lossy(self.type_name))
+            .field("name", &crate::text::copy_text(self.name))
+            .field("type_name", &crate::text::copy_text(self.type_name))
             .finish_non_exhaustive()
     }
 }
