@@ -14,7 +14,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
 
 use crate::errors::{Failure, Outcome, Reporter};
-use crate::iterator::Found;
+use crate::iterator::{Courier, Found};
 use crate::job::Job;
 use crate::selection::Selection;
 use crate::source::Source;
@@ -132,12 +132,13 @@ impl Reader {
             (self.layout.clone(), Arc::clone(&self.log), self.selection.clone());
         Job::start(self.threads, move |outbox| {
             let (query, mut count) = (selection.query(&log)?, 0);
+            let mut courier = Courier::new(outbox, &log);
             layout.for_each(&query, |rows| {
                 count += rows.batch.num_rows() as u64;
-                outbox.send(Found::Some(rows));
+                courier.send(rows);
                 Ok::<_, Failure>(())
             })?;
-            outbox.send(Found::Notices(log.notices()));
+            courier.send_notices();
             selection.check_streams(&query, count)
         })
     }

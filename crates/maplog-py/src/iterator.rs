@@ -4,19 +4,44 @@ use std::iter::Peekable;
 use std::vec;
 
 use maplog::internal::Filled;
-use maplog::{Damage, Notice};
+use maplog::{Damage, Log, Notice};
 use pyo3::prelude::*;
 use pyo3::types::PyString;
 
 use crate::chunk::{Chunk, Fields, RECORD_SIZE};
 use crate::files::Files;
-use crate::job::Job;
+use crate::job::{Job, Outbox};
 use crate::record::Record;
 
 /// What a scan hands over.
 pub(crate) enum Found<T> {
     Some(T),
     Notices(Vec<Notice>),
+}
+
+/// Hands over a scan's results, and the log's notices before the first and after the last: a user who
+/// stops early must still hear of a bound that is far off.
+pub(crate) struct Courier<'a, T> {
+    outbox: &'a Outbox<Found<T>>,
+    log: &'a Log,
+    has_begun: bool,
+}
+
+impl<'a, T> Courier<'a, T> {
+    pub(crate) fn new(outbox: &'a Outbox<Found<T>>, log: &'a Log) -> Self {
+        Self { outbox, log, has_begun: false }
+    }
+
+    pub(crate) fn send(&mut self, result: T) {
+        if !std::mem::replace(&mut self.has_begun, true) {
+            self.send_notices();
+        }
+        self.outbox.send(Found::Some(result));
+    }
+
+    pub(crate) fn send_notices(&self) {
+        self.outbox.send(Found::Notices(self.log.notices()));
+    }
 }
 
 /// An iterator over records, which reports the damage between them as it gets there.

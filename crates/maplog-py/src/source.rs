@@ -14,7 +14,7 @@ use pyo3::prelude::*;
 use crate::chunk::{ChunkBuilder, Fields};
 use crate::errors::{Failure, Loss, Outcome, Reporter, invalid, loss};
 use crate::files::Files;
-use crate::iterator::{Found, Records};
+use crate::iterator::{Courier, Records};
 use crate::job::{self, Job};
 use crate::options::Options;
 use crate::record::Record;
@@ -51,7 +51,7 @@ impl Source {
             log.check_unchanged()?;
             result
         });
-        self.files.get().reporter.notices(py, &self.log.notices())?;
+        self.report_notices(py)?;
         result
     }
 
@@ -150,6 +150,10 @@ impl Source {
         Ok(self.log.check_unchanged()?)
     }
 
+    fn report_notices(&self, py: Python<'_>) -> PyResult<()> {
+        self.files.get().reporter.notices(py, &self.log.notices())
+    }
+
     fn resolve_time(&self, py: Python<'_>, text: String) -> PyResult<i64> {
         self.run(py, move |log| maplog_cli::resolve_time(&text, log).map_err(invalid))
     }
@@ -164,6 +168,7 @@ impl Source {
         let log = Arc::clone(&self.log);
         let job = Job::start(self.threads, move |outbox| {
             let (query, mut records) = (selection.query(&log)?, 0);
+            let mut courier = Courier::new(outbox, &log);
             // Chunks are much alike, so the last one says how much room to make.
             let room = AtomicUsize::new(0);
             query.for_each_page(
@@ -171,11 +176,11 @@ impl Source {
                 |chunk| {
                     room.store(chunk.contents.records.len() * 33 / 32, Ordering::Relaxed);
                     records += chunk.records;
-                    outbox.send(Found::Some(chunk));
+                    courier.send(chunk);
                     Ok::<_, Failure>(())
                 },
             )?;
-            outbox.send(Found::Notices(log.notices()));
+            courier.send_notices();
             selection.check_streams(&query, records)
         })?;
         Ok(Records::new(self.files.clone_ref(py), Some(job)))

@@ -154,6 +154,7 @@ impl<'a> Query<'a> {
     /// tail or another order, which no split could apply alone.
     #[doc(hidden)]
     pub fn splits(&self, size: usize) -> Option<Vec<Split>> {
+        self.note_times();
         self.is_plain().then(|| self.log.index().splits(&self.filter, size))
     }
 

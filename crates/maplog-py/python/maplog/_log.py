@@ -13,7 +13,7 @@ from maplog._handle import Handle
 from maplog._inputs import Copies, Inputs
 from maplog._maplog import Record, default_spool_limit
 from maplog._query import Query
-from maplog._spec import OnePath, Options, Paths, Selection, absolute, included
+from maplog._spec import HIGHEST, LOWEST, OnePath, Options, Paths, Selection, absolute, included
 from maplog._time import Time, to_nanoseconds
 
 Name = TypeVar("Name", bound=str | bytes)
@@ -205,7 +205,7 @@ class Log(Query):
             globs=tuple(it for it in streams if isinstance(it, str)),
             names=tuple(it for it in streams if isinstance(it, bytes)),
             regexes=regexes,
-            time_ns=None if first is after is None else _before(first, after),
+            time_ns=None if first is after is None else _times(first, after),
             sequence=None if sequence is None else _sequence(sequence),
             filter_values=tuple(
                 it.encode() if isinstance(it, str) else it for it in _each(filter_value)
@@ -276,6 +276,11 @@ def _stream_types(types: StreamTypes) -> tuple[tuple[bytes, str], ...]:
 
 def _before(first: int | None, after: int | None) -> tuple[int, int]:
     return included(first, None if after is None else after - 1)
+
+
+def _times(*bounds: int | None) -> tuple[int, int]:
+    """A bound beyond 64 bits becomes the nearest that is no open end, so that it gets its note."""
+    return _before(*(None if it is None else min(max(it, LOWEST + 1), HIGHEST) for it in bounds))
 
 
 def _sequence(numbers: range | slice | int) -> tuple[int, int]:

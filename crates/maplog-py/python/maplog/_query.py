@@ -113,7 +113,10 @@ class Query(Readable):
             raise ValueError("a log can be followed only in log order")
         if self._handle.options.has_copies:
             raise ValueError("a log from a file object cannot be followed; open it by a path")
-        return _follow(Follower(self._handle.source(), self._selection), timeout)
+        source = self._handle.source()
+        follower = Follower(source, self._selection)
+        source.report_notices()
+        return _follow(follower, timeout)
 
     def splits(self, size: int = 128 << 20) -> list[Split]:
         """Picklable parts of about `size` bytes, which together give the same records and damage.
