@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use maplog_core::format::leveldb::HeaderKind;
 use maplog_core::format::pocolog::Declaration;
+use maplog_core::text::copy_text;
 use maplog_core::{LogFile, Native, NativeReader, PayloadBuffer, Record};
 
 use crate::budget::Budget;
@@ -15,7 +16,6 @@ use crate::plan::{Group, Plan, Planned};
 use crate::{
     DecodeError, DecodeErrorKind, LcmTypes, Result, Type, Value, amqp, swanlab, typelib, wandb,
 };
-use maplog_core::text::copy_text;
 
 /// Decodes the payloads of any log.
 ///

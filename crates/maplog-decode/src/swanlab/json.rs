@@ -1,8 +1,9 @@
 //! Records that Python's `json` wrote.
 
+use maplog_core::text::copy_text;
+
 use crate::budget::Budget;
 use crate::{DecodeError, Result, Value, from_json};
-use maplog_core::text::copy_text;
 
 const FIELDS: [&str; 2] = ["model_type", "data"];
 

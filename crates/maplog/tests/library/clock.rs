@@ -20,8 +20,9 @@ fn events(events: impl IntoIterator<Item = (&'static str, i64)>) -> Vec<u8> {
 
 /// Two channels at 10 Hz each, for ten seconds from each of `starts`.
 fn stretches(starts: &[i64]) -> Vec<u8> {
-    let ticks =
-        |&start: &i64| (0..200).map(move |n| (["A", "B"][n as usize % 2], start + n * 50_000));
+    let ticks = |&start: &i64| {
+        (0..200).map(move |n| (if n % 2 == 0 { "A" } else { "B" }, start + n * 50_000))
+    };
     events(starts.iter().flat_map(ticks))
 }
 

@@ -8,7 +8,7 @@ use super::Program;
 use crate::{Facts, Result};
 
 /// The snapshot has these words, so a sample can move.
-const SAMPLES: [(&str, &str); 8] = [
+const SAMPLES: [(&str, &str); 10] = [
     ("LCM", "examples/data/drive.lcmlog"),
     ("TYPES", "examples/data/types"),
     ("POCOLOG", "examples/data/drive_Logger.0.log"),
@@ -16,17 +16,22 @@ const SAMPLES: [(&str, &str); 8] = [
     ("LEVELDB", "examples/data/000008.log"),
     ("MANIFEST", "crates/maplog/tests/fixtures/leveldb/rocksdb-manifest/MANIFEST-000005"),
     ("AMQP", "crates/maplog/tests/fixtures/osiris/amqp10_types/__types_1797624498937983988"),
+    ("UNINDEXED", "crates/maplog/tests/faults/osiris/index-short/stream"),
+    ("JUMPING", "crates/maplog/tests/faults/pocolog/first-time-zero/run"),
     ("DAMAGED", "crates/maplog/tests/fixtures/lcm/damaged-torn-then-appended/run.log"),
 ];
 
 /// A word that starts with `OUT` is a new file.
-const RUNS: [&str; 29] = [
+const RUNS: [&str; 32] = [
     "info LCM --types TYPES --json",
     "info DAMAGED --types TYPES --json",
     "info POCOLOG --json",
     "info OSIRIS --json",
     "verify LEVELDB --json",
     "verify DAMAGED --json",
+    "verify UNINDEXED --json",
+    "verify UNINDEXED --deep --json",
+    "info JUMPING --json",
     "cat LCM --output jsonl",
     "cat LCM --output csv",
     "cat LEVELDB --output csv",
