@@ -10,6 +10,7 @@
 
 mod bytes;
 mod codec;
+mod companion;
 mod cpu;
 mod damage;
 mod detect;
@@ -23,8 +24,10 @@ mod record;
 pub mod scan;
 mod shared_buffer;
 mod source;
+pub mod text;
 
 pub use codec::Codec;
+pub use companion::Companion;
 pub use damage::{Damage, DamageKind, Flaw};
 pub use detect::describe;
 pub use error::{Error, ErrorKind};
@@ -35,5 +38,6 @@ pub use payload::{PayloadBuffer, Pieces};
 pub use progress::{Progress, ProgressHook, Stage};
 pub use record::Record;
 pub use source::{
-    Access, Bytes, HeldFile, LogFile, Notice, Source, SourceOptions, Stamp, fingerprint, names,
+    Access, Bytes, ClockFlags, Flag, HeldFile, LogFile, Notice, Source, SourceOptions, Stamp,
+    fingerprint, names,
 };

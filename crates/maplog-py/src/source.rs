@@ -1,12 +1,11 @@
 //! An open log.
 
-use std::borrow::Cow;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
-use maplog::decode::{Decoder, LcmTypes};
-use maplog::internal::open_log;
+use maplog::decode::Decoder;
+use maplog::internal::{Carried, Channels, channel_types, open_log};
 use maplog::{Format, Index, Log, LookupError, StreamSummary};
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyIndexError;
@@ -15,7 +14,7 @@ use pyo3::prelude::*;
 use crate::chunk::{ChunkBuilder, Fields};
 use crate::errors::{Failure, Loss, Outcome, Reporter, invalid, loss};
 use crate::files::Files;
-use crate::iterator::{Found, Records};
+use crate::iterator::{Courier, Records};
 use crate::job::{self, Job};
 use crate::options::Options;
 use crate::record::Record;
@@ -24,10 +23,11 @@ use crate::selection::{Selection, SplitFields, split_fields};
 /// A stream's name, type, records, bytes, and first and last time.
 type StreamFields = (String, Option<String>, u64, u64, Option<i64>, Option<i64>);
 
-fn stream_fields(stream: &StreamSummary<'_>) -> Option<StreamFields> {
-    let text = |bytes: Option<&[u8]>| bytes.map(String::from_utf8_lossy).map(Cow::into_owned);
+fn stream_fields(stream: &StreamSummary<'_>, channels: &Channels<'_>) -> Option<StreamFields> {
+    let text = |bytes: Option<&[u8]>| bytes.map(maplog::internal::copy_text);
     let (start, end) = stream.activity.as_ref().map(|it| it.span_ns().into_inner()).unzip();
-    Some((text(stream.name)?, text(stream.type_name), stream.records, stream.bytes, start, end))
+    let type_name = channels.get(&stream.name).and_then(Carried::names).or(text(stream.type_name));
+    Some((text(stream.name)?, type_name, stream.records, stream.bytes, start, end))
 }
 
 #[pyclass(frozen, module = "maplog._maplog")]
@@ -51,7 +51,7 @@ impl Source {
             log.check_unchanged()?;
             result
         });
-        self.files.get().reporter.notices(py, &self.log.notices())?;
+        self.report_notices(py)?;
         result
     }
 
@@ -72,9 +72,10 @@ impl Source {
     fn new(py: Python<'_>, options: Options, reporter: Py<PyAny>) -> PyResult<Self> {
         let (threads, reporter) = (options.threads.unwrap_or(0), Reporter(Arc::new(reporter)));
         let (log, types) = job::run(py, 1, move || {
-            Ok((options.for_opening()?.open_all(&options.paths)?, LcmTypes::load(&options.types)?))
+            Ok((options.for_opening()?.open_all(&options.paths)?, options.load_types()?))
         })?;
         reporter.notices(py, &log.notices())?;
+        reporter.notices(py, types.notes())?;
         let files = Files::new(
             py,
             open_log(&log).source().share_files(),
@@ -129,9 +130,14 @@ impl Source {
 
     /// The streams, the damage, and the number of records.
     fn summary(&self, py: Python<'_>) -> PyResult<(Vec<StreamFields>, Vec<Loss>, u64)> {
-        self.run(py, |log| {
+        let types = self.files.get().decoder.lcm_types().clone();
+        self.run(py, move |log| {
             let summary = log.summary()?;
-            let streams = summary.streams.iter().filter_map(stream_fields).collect();
+            let has_types = types.fingerprints().next().is_some();
+            let channels =
+                if has_types { channel_types(&log.query(), &types) } else { Channels::default() };
+            let streams =
+                summary.streams.iter().filter_map(|it| stream_fields(it, &channels)).collect();
             Ok((streams, summary.report.damage.iter().map(loss).collect(), summary.report.records))
         })
     }
@@ -142,6 +148,10 @@ impl Source {
 
     fn check_unchanged(&self) -> Outcome<()> {
         Ok(self.log.check_unchanged()?)
+    }
+
+    fn report_notices(&self, py: Python<'_>) -> PyResult<()> {
+        self.files.get().reporter.notices(py, &self.log.notices())
     }
 
     fn resolve_time(&self, py: Python<'_>, text: String) -> PyResult<i64> {
@@ -158,6 +168,7 @@ impl Source {
         let log = Arc::clone(&self.log);
         let job = Job::start(self.threads, move |outbox| {
             let (query, mut records) = (selection.query(&log)?, 0);
+            let mut courier = Courier::new(outbox, &log);
             // Chunks are much alike, so the last one says how much room to make.
             let room = AtomicUsize::new(0);
             query.for_each_page(
@@ -165,11 +176,11 @@ impl Source {
                 |chunk| {
                     room.store(chunk.contents.records.len() * 33 / 32, Ordering::Relaxed);
                     records += chunk.records;
-                    outbox.send(Found::Some(chunk));
+                    courier.send(chunk);
                     Ok::<_, Failure>(())
                 },
             )?;
-            outbox.send(Found::Notices(log.notices()));
+            courier.send_notices();
             selection.check_streams(&query, records)
         })?;
         Ok(Records::new(self.files.clone_ref(py), Some(job)))

@@ -58,6 +58,10 @@
 
 #![warn(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
+#[cfg(feature = "decode")]
+mod channels;
+#[cfg(feature = "decode")]
+mod deep;
 mod log;
 mod options;
 
@@ -67,9 +71,9 @@ pub use maplog_core::{
     NativeReader, Notice, PayloadBuffer, Pieces, Progress, Record, Stage, UnknownFormat,
 };
 pub use maplog_index::{
-    Activity, Batch, Follower, Index, IndexFile, IndexOrigin, IndexRecords, LookupError, Order,
-    ParRecords, PatternError, Query, QueryError, QueryRecords, Report, StreamIndex, StreamPattern,
-    StreamSummary, Summary,
+    Activity, Batch, ClockJump, Follower, Index, IndexFile, IndexOrigin, IndexRecords, LookupError,
+    Order, ParRecords, PatternError, Query, QueryError, QueryRecords, Report, StreamIndex,
+    StreamPattern, StreamSummary, Summary,
 };
 #[cfg(feature = "write")]
 pub use maplog_write as write;
@@ -131,9 +135,13 @@ pub mod internal {
     #[cfg(feature = "arrow")]
     pub use maplog_arrow::{Builder, Namer, Room, StreamShape, survey};
     pub use maplog_core::Locator;
+    pub use maplog_core::text::copy_text;
     #[cfg(feature = "decode")]
     pub use maplog_decode::Rows;
     pub use maplog_index::{Filled, OpenLog, Page, Split, fill_pages};
+
+    #[cfg(feature = "decode")]
+    pub use crate::channels::{Carried, Channels, channel_types};
 
     pub fn open_log(log: &crate::Log) -> &OpenLog {
         &log.0

@@ -57,8 +57,8 @@ pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<O
         let log = input.open(&args.log.paths, console)?;
         let query = args.selection.query(&log)?;
         let formatter = formatter_for(&query)?;
-        console.notices(&log);
         let follower = query.follow()?;
+        console.notices(&log);
         // The follower has files of its own. These would take up the disk after they are deleted.
         drop(query);
         drop(log);

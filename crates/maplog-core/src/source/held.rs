@@ -72,6 +72,11 @@ impl HeldFile {
         &self.path
     }
 
+    /// The format, unless the file was empty and its name gave no hint.
+    pub fn format(&self) -> Option<Format> {
+        self.format
+    }
+
     /// The file's stamp: the present one if it is open.
     pub fn stamp(&self) -> Stamp {
         let about = self.file.as_ref().and_then(|file| file.metadata().ok());
@@ -95,6 +100,26 @@ impl HeldFile {
     /// Closes the file. Its bytes stay as they were last seen.
     pub fn close(&mut self) {
         self.file = None;
+    }
+
+    /// As much of the start of an open file as its dialect is known by, as it is now.
+    pub fn start(&self) -> Vec<u8> {
+        let mut start = vec![0; START_LEN];
+        let filled = self.file.as_ref().and_then(|file| fill(file, 0, &mut start).ok());
+        start.truncate(filled.unwrap_or(0));
+        start
+    }
+
+    /// Closes the file, and keeps what it holds now in memory, where nothing can write over it.
+    pub fn into_memory(mut self) -> io::Result<Self> {
+        self.stamp = self.stamp();
+        if let Some(file) = self.file.take() {
+            let mut bytes = vec![0; usize::try_from(self.stamp.version[0]).unwrap_or(0)];
+            let filled = fill(&file, 0, &mut bytes)?;
+            bytes.truncate(filled);
+            self.bytes = Bytes::owned(bytes);
+        }
+        Ok(self)
     }
 
     /// The file as part of a log in which `successor` comes next.
@@ -141,10 +166,8 @@ impl HeldFile {
         successor: Option<&Path>,
         options: &SourceOptions,
     ) -> Result<LogFile, Error> {
-        let mut set = SetContext::default();
-        set.stream.clone_from(&self.stream);
-        set.successor = successor.map(plain_name);
-        let member = Member { path: self.path.to_path_buf(), format: self.format, set };
+        let set = SetContext { stream: self.stream.clone(), successor: successor.map(plain_name) };
+        let member = Member { set, ..Member::named(&self.path, self.format) };
         let (wrapping, flaw, stamp) = (self.wrapping, self.flaw.clone(), Some(stamp));
         LogFile::new(
             &member,

@@ -11,6 +11,11 @@ pub struct Stamp {
 }
 
 impl Stamp {
+    /// Whether it is of the empty file that stands in for one which left only its sidecar behind.
+    pub fn is_of_stand_in(&self) -> bool {
+        self.version == [0; 3]
+    }
+
     /// The stamp in `about`. Fields that a system lacks are 0.
     pub fn of(about: &Metadata) -> Self {
         let nanos = |time: std::io::Result<SystemTime>| {

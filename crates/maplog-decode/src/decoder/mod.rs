@@ -6,13 +6,13 @@ use std::sync::Arc;
 
 use maplog_core::format::leveldb::HeaderKind;
 use maplog_core::format::pocolog::Declaration;
+use maplog_core::text::copy_text;
 use maplog_core::{LogFile, Native, NativeReader, PayloadBuffer, Record};
 
 use crate::budget::Budget;
 use crate::input::Input;
 use crate::leveldb::{version_edit, write_batch};
 use crate::plan::{Group, Plan, Planned};
-use crate::value::copy_text;
 use crate::{
     DecodeError, DecodeErrorKind, LcmTypes, Result, Type, Value, amqp, swanlab, typelib, wandb,
 };
@@ -86,6 +86,11 @@ impl Decoder {
     /// A decoder that also knows these LCM types.
     pub fn with_types(types: LcmTypes) -> Self {
         Self { types: Types { lcm: types, ..Types::default() }, ..Self::default() }
+    }
+
+    #[doc(hidden)]
+    pub fn lcm_types(&self) -> &LcmTypes {
+        &self.types.lcm
     }
 
     /// The value of `record`'s payload.

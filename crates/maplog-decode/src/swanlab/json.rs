@@ -1,7 +1,8 @@
 //! Records that Python's `json` wrote.
 
+use maplog_core::text::copy_text;
+
 use crate::budget::Budget;
-use crate::value::copy_text;
 use crate::{DecodeError, Result, Value, from_json};
 
 const FIELDS: [&str; 2] = ["model_type", "data"];

@@ -2,6 +2,7 @@
 //!
 //! A database deletes a log once it is full and flushed, which can be within milliseconds, and long
 //! before a follower's next look. So a thread waits for the system's word of each new one.
+//! It also copies the log before, if that is one that RocksDB will write over.
 
 use std::ffi::OsStr;
 use std::mem::MaybeUninit;
@@ -9,14 +10,14 @@ use std::os::fd::OwnedFd;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
-use std::{io, process, thread};
+use std::{fs, io, process, thread};
 
 use maplog_core::{Format, HeldFile};
 use rustix::event::{EventfdFlags, PollFd, PollFlags, eventfd, poll};
 use rustix::fs::inotify::{self, CreateFlags, WatchFlags};
 use rustix::io::Errno;
 
-use super::wal::{self, Backlog, NewLog};
+use super::wal::{self, Backlog, Event, News};
 use crate::scan::lock;
 
 /// Watches some folders until it is dropped.
@@ -38,8 +39,10 @@ struct Shared {
 
 #[derive(Debug, Default)]
 struct State {
-    logs: Vec<NewLog>,
-    /// What the follower has yet to read, apart from `logs`.
+    news: Vec<News>,
+    /// For each folder, the log that is being written.
+    newest: Vec<Option<(u64, HeldFile)>>,
+    /// What the follower has yet to read, apart from `news`.
     backlog: Backlog,
 }
 
@@ -50,16 +53,18 @@ impl Catcher {
         // A recycled log comes by being renamed.
         let arrivals = WatchFlags::CREATE | WatchFlags::MOVED_TO;
         let watch = |it: &PathBuf| Ok((inotify::add_watch(&events, it, arrivals)?, it.clone()));
-        let folders = folders.iter().map(watch).collect::<io::Result<_>>()?;
+        let watched = folders.iter().map(watch).collect::<io::Result<_>>()?;
+        let state =
+            State { newest: folders.iter().map(|it| newest_log(it)).collect(), ..State::default() };
         let stop = eventfd(0, EventfdFlags::CLOEXEC)?;
-        let shared = Arc::new(Shared { events, stop, folders, state: Mutex::default() });
+        let shared = Arc::new(Shared { events, stop, folders: watched, state: Mutex::new(state) });
         let for_thread = Arc::clone(&shared);
         thread::Builder::new().name("maplog-follow".to_owned()).spawn(move || for_thread.run())?;
         Ok(Self { shared, process: process::id() })
     }
 
-    /// Takes every log that was made since the last call, up to this moment.
-    pub(super) fn take(&self, backlog: Backlog) -> Vec<NewLog> {
+    /// Takes all the news since the last call, up to this moment.
+    pub(super) fn take(&self, backlog: Backlog) -> Vec<News> {
         if self.process != process::id() {
             return Vec::new();
         }
@@ -67,7 +72,7 @@ impl Catcher {
         state.backlog = backlog;
         self.shared.catch_up(&mut state);
         state.backlog = state.total_backlog();
-        std::mem::take(&mut state.logs)
+        std::mem::take(&mut state.news)
     }
 
     /// Says how much the follower has yet to read.
@@ -104,19 +109,43 @@ impl Shared {
         while let Ok(event) = events.next() {
             if let Some(name) = event.file_name().map(|it| OsStr::from_bytes(it.to_bytes()))
                 && let Some(number) = wal::number(Path::new(name))
-                && let Some((_, folder)) = self.folders.iter().find(|(it, _)| *it == event.wd())
+                && let Some(place) = self.folders.iter().position(|(it, _)| *it == event.wd())
             {
-                let file = state.total_backlog().has_room().then(|| open(folder, name)).flatten();
-                state.logs.push(NewLog { folder: folder.clone(), number, file });
+                state.note_arrival(place, &self.folders[place].1, name, number);
             }
         }
     }
 }
 
 impl State {
-    fn total_backlog(&self) -> Backlog {
-        self.logs.iter().filter_map(|log| log.file.as_ref()).fold(self.backlog, Backlog::with)
+    fn note_arrival(&mut self, place: usize, folder: &Path, name: &OsStr, number: u64) {
+        let has_room = self.total_backlog().has_room();
+        let mut tell =
+            |number, event| self.news.push(News { folder: folder.to_owned(), number, event });
+        let caught = has_room.then(|| open(folder, name)).flatten();
+        tell(number, caught.map_or(Event::Missed, Event::Caught));
+        let newest = has_room.then(|| Some((number, open(folder, name)?))).flatten();
+        if let Some((before, file)) = std::mem::replace(&mut self.newest[place], newest)
+            && has_room
+            && before < number
+            && let Some(copy) = wal::rescue(file, before)
+        {
+            tell(before, Event::Rescued(copy));
+        }
     }
+
+    fn total_backlog(&self) -> Backlog {
+        self.news.iter().fold(self.backlog, |backlog, news| match &news.event {
+            Event::Caught(file) | Event::Rescued(file) => backlog.with(file),
+            Event::Missed => backlog,
+        })
+    }
+}
+
+fn newest_log(folder: &Path) -> Option<(u64, HeldFile)> {
+    let names = fs::read_dir(folder).ok()?.flatten().map(|entry| entry.file_name());
+    let (number, name) = names.filter_map(|it| Some((wal::number(Path::new(&it))?, it))).max()?;
+    Some((number, open(folder, &name)?))
 }
 
 /// RocksDB may have moved the log to its archive by now.

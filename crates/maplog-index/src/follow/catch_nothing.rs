@@ -3,7 +3,7 @@
 use std::io;
 use std::path::PathBuf;
 
-use super::wal::{Backlog, NewLog};
+use super::wal::{Backlog, News};
 
 #[derive(Debug)]
 pub(super) enum Catcher {}
@@ -13,7 +13,7 @@ impl Catcher {
         Err(io::ErrorKind::Unsupported.into())
     }
 
-    pub(super) fn take(&self, _: Backlog) -> Vec<NewLog> {
+    pub(super) fn take(&self, _: Backlog) -> Vec<News> {
         match *self {}
     }
 

@@ -20,16 +20,21 @@ impl Delivery {
         let (files, trails) = files.for_reading();
         let mut readers = files
             .filter_map(|(file, view)| {
-                let wal = file.wal.map(|number| (number, &file.folder, file.was_there));
+                let wal = file
+                    .wal
+                    .map(|number| (number, &file.folder, file.was_there, file.cursor.is_settled));
                 Some((Unread::new(&mut file.cursor, view)?, view, wal))
             })
             .peekable();
         let items = std::iter::from_fn(move || {
             loop {
                 let (unread, view, wal) = readers.peek_mut()?;
-                let item = if let Some((number, folder, was_there)) = *wal {
+                let item = if let Some((number, folder, was_there, is_settled)) = *wal {
                     let trail = trails.entry(folder.clone()).or_default();
-                    if let Some(reason) = trail.loss_before(number, unread.next_record(), was_there)
+                    // A record, here or in a later log, tells best what was lost.
+                    if (unread.next_record().is_some() || !is_settled)
+                        && let Some(reason) =
+                            trail.loss_before(number, unread.next_record(), was_there)
                     {
                         return Some(Err(view.damage(Flaw::new(
                             DamageKind::Missing,

@@ -31,6 +31,8 @@ pub(super) fn real_folder(path: &Path) -> Arc<Path> {
 #[derive(Debug)]
 pub(super) struct Followed {
     pub(super) held: HeldFile,
+    /// A copy of a complete write-ahead log, for when the file is recycled before it is read.
+    pub(super) rescued: Option<HeldFile>,
     pub(super) cursor: Cursor,
     pub(super) folder: Arc<Path>,
     /// Its number, if it is a write-ahead log.
@@ -53,6 +55,7 @@ pub(super) struct Followed {
 impl Followed {
     pub(super) fn new(held: HeldFile, folder: Arc<Path>, was_there: bool) -> Self {
         Self {
+            rescued: None,
             cursor: Cursor::default(),
             folder,
             wal: wal::number(held.path()),
@@ -109,8 +112,17 @@ impl Followed {
     /// Whether the file's next use has written over records that may not have been delivered.
     pub(super) fn was_overrun(&self, view: &LogFile) -> bool {
         !(self.cursor.is_settled && self.is_exhausted())
-            && self.wal.is_some_and(|number| wal::was_recycled(view, number))
+            && self.wal.is_some_and(|number| wal::was_recycled(view.bytes(), number))
             && self.cursor.frame().is_none_or(|frame| !view.is_intact(frame))
+    }
+
+    /// Goes over to the rescued copy if the file is being written over, and says whether it did.
+    pub(super) fn fall_back(&mut self) -> bool {
+        let is_needed = |_: &mut HeldFile| {
+            !self.held.is_open()
+                || self.wal.is_some_and(|it| wal::was_recycled(&self.held.start(), it))
+        };
+        self.rescued.take_if(is_needed).map(|copy| self.held = copy).is_some()
     }
 
     /// A view of the file that will not change while it is read.

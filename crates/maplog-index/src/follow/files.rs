@@ -10,7 +10,7 @@ use maplog_core::{Format, HeldFile, LogFile, Notice, SourceOptions};
 
 use super::cursor::Cursor;
 use super::file::{Followed, Series, real_folder, series};
-use super::wal::{self, Backlog, NewLog, Trail};
+use super::wal::{self, Backlog, Event, News, Trail};
 use super::watch::Snapshot;
 
 /// How many of the most recently written files are kept open.
@@ -38,6 +38,8 @@ pub(super) struct Files {
     views: Arc<[LogFile]>,
     /// With each one's number as a write-ahead log.
     let_go: VecDeque<(Identity, Option<u64>, Cursor)>,
+    /// The stand-ins, in the last listing, for files that were followed before they went.
+    needless_stand_ins: HashSet<Identity>,
     trails: Trails,
     has_listed: bool,
     pub(super) notices: Vec<Notice>,
@@ -68,22 +70,32 @@ impl Files {
     }
 
     pub(super) fn backlog(&self) -> Backlog {
-        let waiting = self.followed.iter().filter(|it| it.held.is_open() && !it.is_exhausted());
-        waiting.map(|file| &file.held).fold(Backlog::default(), Backlog::with)
+        let waiting = self.followed.iter().filter(|it| it.wal.is_some() && !it.is_exhausted());
+        let kept = waiting.flat_map(|file| file.rescued.iter().chain([&file.held]));
+        kept.fold(Backlog::default(), Backlog::with)
     }
 
     /// Follows the logs that were opened as they were made, and notes those that could not be.
-    pub(super) fn add(&mut self, logs: Vec<NewLog>) {
-        for NewLog { folder, number, file } in logs {
-            let Some(held) = file else {
-                self.trails.entry(folder.into()).or_default().missed.insert(number);
-                continue;
+    pub(super) fn add(&mut self, news: Vec<News>) {
+        for News { folder, number, event } in news {
+            let is_it = |file: &Followed, held: &HeldFile| {
+                file.wal == Some(number) && file.stamp.identity == held.stamp().identity
             };
-            let mut file = Followed::new(held, folder.into(), false);
-            let key = |file: &Followed| (file.stamp.identity, file.wal);
-            if !self.followed.iter().any(|known| key(known) == key(&file)) {
-                self.recall(&mut file);
-                self.followed.push(file);
+            match event {
+                Event::Missed => {
+                    _ = self.trails.entry(folder.into()).or_default().missed.insert(number);
+                }
+                Event::Caught(held) if self.followed.iter().any(|file| is_it(file, &held)) => {}
+                Event::Caught(held) => {
+                    let mut file = Followed::new(held, folder.into(), false);
+                    self.recall(&mut file);
+                    self.followed.push(file);
+                }
+                Event::Rescued(copy) => {
+                    if let Some(file) = self.followed.iter_mut().find(|file| is_it(file, &copy)) {
+                        file.rescued = Some(copy);
+                    }
+                }
             }
         }
     }
@@ -148,7 +160,9 @@ impl Files {
         for (place, file) in known.iter().flatten().enumerate() {
             places.entry(file.stamp.identity).or_default().push(place);
         }
-        let old_enough = before.names();
+        let known_paths: HashSet<PathBuf> =
+            known.iter().flatten().map(|file| file.held.path().to_owned()).collect();
+        let (old_enough, needless) = (before.names(), std::mem::take(&mut self.needless_stand_ins));
         let (mut claimed, mut put_off) = (Vec::new(), HashSet::default());
         for view in files {
             let Some(held) = HeldFile::of(&view) else { continue };
@@ -170,12 +184,21 @@ impl Files {
                 claimed.push((file, view, place));
                 continue;
             }
+            // A link that is moved during the listing can lead to a file a second time.
+            if number.is_none() && places.contains_key(&identity) && !identity.contains(&0) {
+                continue;
+            }
+            let is_stand_in = held.stamp().is_of_stand_in();
+            if is_stand_in && (needless.contains(&identity) || known_paths.contains(view.path())) {
+                self.needless_stand_ins.insert(identity);
+                continue;
+            }
+            let is_too_new =
+                !is_stand_in && !old_enough.contains(&(identity, view.path().file_name()));
             // A file that was made during the listing may come after one that the listing missed.
             let folder = real_folder(view.path());
             let series = series(&folder, view.path());
-            if put_off.contains(&series)
-                || !old_enough.contains(&(identity, view.path().file_name()))
-            {
+            if is_too_new || put_off.contains(&series) {
                 put_off.insert(series);
                 continue;
             }
@@ -199,6 +222,7 @@ impl Files {
             Some(view) if !is_live_wal && !later.is_next_gone => Ok(view),
             _ => file.held.read(later.next.as_deref(), options),
         };
+        file.rescued.take_if(|_| file.cursor.is_settled && file.cursor.is_exhausted(file.stamp));
         let view = view.and_then(|view| {
             self.check_cursor(file, &view);
             file.cursor.is_settled = later.with_bytes > 0 || file.is_long_gone();
@@ -206,6 +230,13 @@ impl Files {
                 file.wal.is_some() && file.gone_since.is_some() && later.with_bytes > 0;
             file.steady(view, options)
         });
+        // Asked only now, as the writing over may have begun while the view was made.
+        if let Some(number) = file.wal
+            && file.fall_back()
+        {
+            self.trails.entry(Arc::clone(&file.folder)).or_default().missed.remove(&number);
+            return self.view(file, None, later, options);
+        }
         let view = view.inspect_err(|error| {
             let message = format!("it is no longer followed: {}", error.kind());
             self.notices.push(Notice::new(error.path(), message));
@@ -231,10 +262,16 @@ impl Files {
         }
     }
 
-    /// Offsets and sequence numbers show whether a file was missed. Without them, the user is told.
+    /// Offsets and sequence numbers show whether a file was missed, once another has come. Without
+    /// them, the user is told.
     fn tell_of_going(&mut self, file: &mut Followed, later: &Later) {
-        let is_numbered = file.wal.is_some() || later.format == Some(Format::Osiris);
-        if std::mem::take(&mut file.is_newest) && !(is_numbered && later.next.is_some()) {
+        if file.wal.is_some() || file.held.format() == Some(Format::Osiris) {
+            file.is_newest &= later.next.is_none();
+            if !file.is_long_gone() {
+                return;
+            }
+        }
+        if std::mem::take(&mut file.is_newest) {
             let message = "it was deleted, moved away or replaced. It is read to its end, but any \
                            file that came and went after it was not seen";
             self.notices.push(Notice::new(file.held.path(), message));
@@ -265,7 +302,6 @@ struct Later {
     with_bytes: usize,
     next: Option<PathBuf>,
     is_next_gone: bool,
-    format: Option<Format>,
 }
 
 impl Later {
@@ -274,7 +310,6 @@ impl Later {
             with_bytes: self.with_bytes + usize::from(!view.bytes().is_empty()),
             next: Some(view.path().to_owned()),
             is_next_gone: file.gone_since.is_some(),
-            format: view.format(),
         };
     }
 }

@@ -141,8 +141,8 @@ impl Follower {
         for _ in 0..ATTEMPTS {
             let before = Snapshot::take(&self.paths);
             // Taken now, these include every log that is older than one in the snapshot.
-            let new_logs = self.catcher.as_ref().map(|it| it.take(self.files.backlog()));
-            self.files.add(new_logs.unwrap_or_default());
+            let news = self.catcher.as_ref().map(|it| it.take(self.files.backlog()));
+            self.files.add(news.unwrap_or_default());
             let (listing, error) = match self.list() {
                 // Files that were renamed meanwhile may have been missed, or put in the wrong order.
                 Ok(_) if before.has_renames_in(&Snapshot::take(&self.paths)) => continue,

@@ -20,22 +20,44 @@ pub(super) fn is_recyclable(file: &LogFile) -> bool {
     matches!(file.reader(), NativeReader::LevelDb(it) if it.dialect().header != HeaderKind::Plain)
 }
 
-/// Whether the file of log `number` now starts with a later log.
-pub(super) fn was_recycled(file: &LogFile, number: u64) -> bool {
-    Dialect::detect(file.bytes(), None).log_number.is_some_and(|first| first > number as u32)
+/// The low bits of the number of the log that a file starts with, if it is recyclable.
+fn first_number(start: &[u8]) -> Option<u32> {
+    Dialect::detect(start, None).log_number
 }
 
-/// A log that was made while following.
-#[derive(Debug)]
+/// Whether the file of log `number` has this `start` of a later log.
+pub(super) fn was_recycled(start: &[u8], number: u64) -> bool {
+    first_number(start).is_some_and(|first| first > number as u32)
+}
+
+/// A copy in memory of log `number`, if its file may be recycled.
 #[cfg_attr(not(target_os = "linux"), expect(dead_code, reason = "none is caught"))]
-pub(super) struct NewLog {
+pub(super) fn rescue(file: HeldFile, number: u64) -> Option<HeldFile> {
+    const LARGEST: u64 = 256 << 20;
+    let is_at_risk = first_number(&file.start()) == Some(number as u32);
+    (is_at_risk && file.stamp().version[0] <= LARGEST).then(|| file.into_memory().ok())?
+}
+
+/// What became of a log while following.
+#[derive(Debug)]
+pub(super) struct News {
     pub(super) folder: PathBuf,
     pub(super) number: u64,
-    /// `None` if it was gone already, or there was no room for it.
-    pub(super) file: Option<HeldFile>,
+    pub(super) event: Event,
 }
 
-/// The logs that are kept open until they are read.
+#[derive(Debug)]
+#[cfg_attr(not(target_os = "linux"), expect(dead_code, reason = "none is caught"))]
+pub(super) enum Event {
+    /// It was made, and is open.
+    Caught(HeldFile),
+    /// It was made, but was gone already, or there was no room for it.
+    Missed,
+    /// The next was made, and this one was copied before it could be recycled.
+    Rescued(HeldFile),
+}
+
+/// The logs that are kept, open or in memory, until they are read.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Backlog {
     files: usize,
@@ -44,7 +66,10 @@ pub(super) struct Backlog {
 
 impl Backlog {
     pub(super) fn with(self, file: &HeldFile) -> Self {
-        Self { files: self.files + 1, bytes: self.bytes.saturating_add(file.stamp().version[0]) }
+        Self {
+            files: self.files + usize::from(file.is_open()),
+            bytes: self.bytes.saturating_add(file.stamp().version[0]),
+        }
     }
 
     /// A follower that has stalled must not fill the database's disk.

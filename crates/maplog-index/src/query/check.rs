@@ -113,7 +113,7 @@ fn nearest(pattern: &str, names: &BTreeSet<&[u8]>) -> Vec<String> {
     let wanted = simplified(pattern.trim_matches('*'));
     let mut scored: Vec<(f64, String)> = (names
         .iter()
-        .map(|name| String::from_utf8_lossy(name).into_owned()))
+        .map(|name| maplog_core::text::copy_text(name)))
     .map(|name| {
         let simple = simplified(&name);
         (

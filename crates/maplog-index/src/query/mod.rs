@@ -5,6 +5,7 @@ mod filter;
 mod pattern;
 mod plan;
 mod time_order;
+mod totals;
 
 use std::fmt;
 use std::ops::{Bound, RangeBounds, RangeInclusive};
@@ -18,7 +19,7 @@ pub(crate) use filter::Filter;
 pub use pattern::{PatternError, StreamPattern};
 pub(crate) use plan::head;
 
-use crate::{Batch, Follower, Index, Items, OpenLog, ParRecords, Report, Split, Summary};
+use crate::{Batch, Follower, Index, Items, OpenLog, ParRecords, Split};
 
 /// The order of a query's records.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -149,25 +150,11 @@ impl<'a> Query<'a> {
         self.scan().in_order(map, finish)
     }
 
-    /// Checks and inflates the records, in parallel.
-    pub fn verify(&self) -> Report {
-        self.scan().verify()
-    }
-
-    /// Does all that [`verify`](Self::verify) does, and sums up each stream. Streams without records
-    /// and tracking are listed only if the query selects everything.
-    ///
-    /// # Errors
-    ///
-    /// If there are more streams than the log's limits allow.
-    pub fn summary(&self) -> Result<Summary<'a>, Error> {
-        self.scan().summary(self.log.name())
-    }
-
     /// Cuts what the query may match into splits of about `size` bytes. `None` if it has a head, a
     /// tail or another order, which no split could apply alone.
     #[doc(hidden)]
     pub fn splits(&self, size: usize) -> Option<Vec<Split>> {
+        self.note_times();
         self.is_plain().then(|| self.log.index().splits(&self.filter, size))
     }
 
@@ -210,6 +197,7 @@ impl<'a> Query<'a> {
     ///
     /// If the log is a pipe, is compressed, or is in memory.
     pub fn follow(&self) -> Result<Follower, Error> {
+        self.note_times();
         Follower::new(self)
     }
 }

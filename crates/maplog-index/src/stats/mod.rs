@@ -2,8 +2,10 @@
 
 mod activity;
 mod report;
+mod store;
 mod summary;
 
 pub use activity::Activity;
 pub use report::Report;
+pub(crate) use store::Check;
 pub use summary::{StreamSummary, Summary};

@@ -8,8 +8,9 @@ use maplog_core::format::osiris::TrackingState;
 use maplog_core::scan::{Batch, Catalog};
 use maplog_core::{Error, ErrorKind, Limits, Record};
 
+use crate::clock::{Pace, merge_jumps};
 use crate::scan::Scan;
-use crate::{Activity, Report};
+use crate::{Activity, ClockJump, Report};
 
 /// The totals and the streams of a log.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -19,6 +20,8 @@ pub struct Summary<'a> {
     pub report: Report,
     /// The streams by name, those without records too.
     pub streams: Vec<StreamSummary<'a>>,
+    /// Where the clock was set, in log order: up to 64 for each stream, and none in another order.
+    pub jumps: Vec<ClockJump>,
 }
 
 impl Summary<'_> {
@@ -47,24 +50,32 @@ pub struct StreamSummary<'a> {
     pub sequences: Option<RangeInclusive<i64>>,
     /// The producers and consumer offsets of a RabbitMQ stream.
     pub tracking: TrackingState<'a>,
+    /// If its clock jumps: the nanoseconds that passed and the steps taken apart from that.
+    steady: Option<(i128, u64)>,
 }
 
 impl StreamSummary<'_> {
-    /// Records a second between the earliest and the latest, if any time passed.
+    /// Records a second between the earliest and the latest, if any time passed. The clock's
+    /// [jumps](Summary::jumps) do not count as time.
     pub fn rate(&self) -> Option<f64> {
+        if let Some((nanos, steps)) = self.steady {
+            return (nanos > 0).then(|| steps as f64 * 1e9 / nanos as f64);
+        }
         let span = self.activity.as_ref()?.span_ns();
         let nanos = span.end().abs_diff(*span.start());
         (nanos > 0).then(|| (self.records - 1) as f64 * 1e9 / nanos as f64)
     }
 
     #[inline]
-    fn add(&mut self, record: &Record<'_>, length: u64) {
+    fn add(&mut self, record: &Record<'_>, length: u64, pace: &mut Pace) {
         self.records += 1;
         self.bytes += length;
-        match (&mut self.activity, record.time_ns()) {
-            (Some(activity), Some(time)) => activity.add(time),
-            (unset, Some(time)) => *unset = Some(Activity::new(time)),
-            (_, None) => {}
+        if let Some(time) = record.time_ns() {
+            pace.add(record, time);
+            match &mut self.activity {
+                Some(activity) => activity.add(time),
+                unset => *unset = Some(Activity::new(time)),
+            }
         }
         if let Some(sequence) = record.sequence() {
             self.cover(sequence..=sequence);
@@ -92,30 +103,40 @@ impl StreamSummary<'_> {
     }
 }
 
-type Streams<'a> = HashMap<Option<&'a [u8]>, StreamSummary<'a>>;
+/// Each stream's totals so far, and how its clock has gone.
+type Streams<'a> = HashMap<Option<&'a [u8]>, (StreamSummary<'a>, Pace)>;
 
 impl<'a> Scan<'a> {
-    /// Does all that [`verify`](Self::verify) does, and sums up each stream.
-    pub(crate) fn summary(self, name: &Path) -> Result<Summary<'a>, Error> {
+    /// Does all that [`verify`](Self::verify) does, and sums up each stream. What its own batches
+    /// declare and track is added to `catalog`. Steps between records count only `in_log_order`.
+    pub(crate) fn summary(
+        self,
+        name: &Path,
+        mut catalog: Catalog<'a>,
+        in_log_order: bool,
+    ) -> Result<Summary<'a>, Error> {
         let Limits { damage_entries, streams: most_streams, .. } = self.options.source.limits;
 
-        let (mut report, mut streams, mut catalog) =
-            (Report::default(), Streams::default(), Catalog::default());
+        let (mut report, mut streams) = (Report::default(), Streams::default());
         self.in_order(
             |batch| {
                 let mut streams = Streams::default();
                 let report = Report::of(batch, |record, length| {
-                    let first =
-                        || StreamSummary { type_name: record.type_name(), ..Default::default() };
-                    streams.entry(record.stream()).or_insert_with(first).add(record, length);
+                    let (stream, pace) = streams.entry(record.stream()).or_insert_with(|| {
+                        let type_name = record.type_name();
+                        (StreamSummary { type_name, ..Default::default() }, Pace::default())
+                    });
+                    stream.add(record, length, pace);
                 });
                 (report, streams, batch.whole_piece().map(Batch::catalog).unwrap_or_default())
             },
             |(its_report, its_streams, its_catalog), _| {
                 report.append(its_report, damage_entries);
                 catalog.append(its_catalog);
-                for (name, stream) in its_streams {
-                    streams.entry(name).or_default().merge(stream);
+                for (name, (its_stream, its_pace)) in its_streams {
+                    let (stream, pace) = streams.entry(name).or_default();
+                    stream.merge(its_stream);
+                    pace.append(its_pace);
                 }
                 let too_many = streams.len().max(catalog.declared().size_hint().0) > most_streams;
                 if too_many {
@@ -125,17 +146,33 @@ impl<'a> Scan<'a> {
                 }
             },
         )?;
-        Ok(Summary { report, streams: describe(streams, catalog) })
+        let jumps = if in_log_order { settle_jumps(&mut streams) } else { Vec::new() };
+        Ok(Summary { report, streams: describe(streams, catalog), jumps })
     }
+}
+
+/// Decides which pauses were jumps, now that all streams are known, and lists the jumps.
+fn settle_jumps(streams: &mut Streams<'_>) -> Vec<ClockJump> {
+    // One histogram of all streams, as asking each about each pause would be quadratic.
+    let mut activities = streams.values().filter_map(|(stream, _)| stream.activity.as_ref());
+    let Some(mut all) = activities.next().cloned() else { return Vec::new() };
+    activities.for_each(|activity| all.merge(activity));
+    let mut steps = Vec::new();
+    for (stream, pace) in streams.values_mut() {
+        let jumps = pace.settle(|from, to| all.is_silent(from..=to));
+        stream.steady = (!jumps.is_empty()).then(|| pace.steady());
+        steps.extend(jumps);
+    }
+    merge_jumps(steps)
 }
 
 fn describe<'a>(mut streams: Streams<'a>, mut catalog: Catalog<'a>) -> Vec<StreamSummary<'a>> {
     for (name, type_name) in catalog.declared() {
-        streams.entry(name).or_default().type_name = type_name;
+        streams.entry(name).or_default().0.type_name = type_name;
     }
     let mut streams: Vec<_> = streams
         .into_iter()
-        .map(|(name, it)| StreamSummary { name, tracking: catalog.take_tracking(name), ..it })
+        .map(|(name, (it, _))| StreamSummary { name, tracking: catalog.take_tracking(name), ..it })
         .collect();
     streams.sort_unstable_by_key(|stream| stream.name);
     streams

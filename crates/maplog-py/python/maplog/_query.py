@@ -113,7 +113,10 @@ class Query(Readable):
             raise ValueError("a log can be followed only in log order")
         if self._handle.options.has_copies:
             raise ValueError("a log from a file object cannot be followed; open it by a path")
-        return _follow(Follower(self._handle.source(), self._selection), timeout)
+        source = self._handle.source()
+        follower = Follower(source, self._selection)
+        source.report_notices()
+        return _follow(follower, timeout)
 
     def splits(self, size: int = 128 << 20) -> list[Split]:
         """Picklable parts of about `size` bytes, which together give the same records and damage.
@@ -124,7 +127,7 @@ class Query(Readable):
             raise ValueError("the size of a split must be above 0")
         planner = self._handle
         if size < INDEX_STEP and not planner.options.has_copies:
-            planner = Handle(replace(planner.options, split_size=size, uses_index_file=False))
+            planner = planner.with_options(split_size=size, uses_index_file=False)
         places = planner.source().splits(self._selection, size)
         return [Split(self._handle, self._selection, place) for place in places]
 

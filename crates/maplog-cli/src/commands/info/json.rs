@@ -1,8 +1,8 @@
 use maplog::format::osiris::{Tracked, TrackingEntry};
-use maplog::{Activity, Format, Log, LogFile, StreamSummary, Summary};
+use maplog::internal::{Carried, Channels, copy_text};
+use maplog::{Activity, ClockJump, Format, Log, LogFile, StreamSummary, Summary};
 use serde_json::{Value, json};
 
-use super::fingerprints::{Carried, Channels};
 use crate::output::json::report;
 
 pub(super) fn describe(log: &Log, summary: &Summary<'_>, channels: &Channels<'_>) -> Value {
@@ -17,6 +17,7 @@ pub(super) fn describe(log: &Log, summary: &Summary<'_>, channels: &Channels<'_>
     value["start_ns"] = span.as_ref().map(|span| *span.start()).into();
     value["end_ns"] = span.as_ref().map(|span| *span.end()).into();
     value["streams"] = named.map(|it| stream(it, channels.get(&it.name))).collect();
+    value["jumps"] = summary.jumps.iter().map(jump).collect();
     value["tracking"] = tracking.collect();
     value["files"] = log.files().iter().map(file).collect();
     value
@@ -25,8 +26,8 @@ pub(super) fn describe(log: &Log, summary: &Summary<'_>, channels: &Channels<'_>
 fn stream(stream: &StreamSummary<'_>, carried: Option<&Carried<'_>>) -> Value {
     let span = stream.activity.as_ref().map(Activity::span_ns);
     let mut value = json!({
-        "name": stream.name.map(String::from_utf8_lossy),
-        "type": stream.type_name.map(String::from_utf8_lossy),
+        "name": stream.name.map(copy_text),
+        "type": stream.type_name.map(copy_text),
         "records": stream.records,
         "bytes": stream.bytes,
         "start_ns": span.as_ref().map(std::ops::RangeInclusive::start),
@@ -40,6 +41,10 @@ fn stream(stream: &StreamSummary<'_>, carried: Option<&Carried<'_>>) -> Value {
     value
 }
 
+fn jump(jump: &ClockJump) -> Value {
+    json!({"index": jump.index, "from_ns": jump.from_ns, "to_ns": jump.to_ns})
+}
+
 fn tracked(stream: &StreamSummary<'_>, entry: TrackingEntry<'_>) -> Value {
     let (value, chunk): (Value, _) = match entry.value {
         Tracked::Sequence { publishing_id, chunk } => (publishing_id.into(), Some(chunk)),
@@ -48,9 +53,9 @@ fn tracked(stream: &StreamSummary<'_>, entry: TrackingEntry<'_>) -> Value {
         _ => (Value::Null, None),
     };
     json!({
-        "stream": stream.name.map(String::from_utf8_lossy),
+        "stream": stream.name.map(copy_text),
         "kind": entry.value.kind().name(),
-        "id": String::from_utf8_lossy(entry.id),
+        "id": copy_text(entry.id),
         "value": value,
         "chunk": chunk,
     })

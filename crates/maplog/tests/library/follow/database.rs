@@ -190,12 +190,29 @@ fn what_recycling_writes_over_unread_is_missing() {
     let mut follower = database.follow();
     assert_eq!(poll(&mut follower), "1..10");
     database.put(10..20);
+    // The names come last, so that the follower's thread hears of them too late.
+    database.log = Database::open(database.path(3), 7, database.header);
+    database.put(30..60);
     database.switch_to(5);
     database.put(20..30);
     database.recycle(3, 7);
-    database.put(30..60);
     let lost = "sequence numbers 10 to 19 are in no log that could be read";
     assert_eq!(poll(&mut follower), format!("{lost}; 20..60"));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_closed_log_is_copied_before_it_is_recycled() {
+    let mut database = Database::new(HeaderKind::Recyclable);
+    let mut follower = database.follow();
+    database.put(1..20);
+    database.switch_to(5);
+    // A poll has the thread catch up, even if nothing is taken from it.
+    drop(follower.poll().unwrap());
+    database.put(20..30);
+    database.recycle(3, 7);
+    database.put(30..60);
+    assert_eq!(poll(&mut follower), "1..60");
 }
 
 #[test]

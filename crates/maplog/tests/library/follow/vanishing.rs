@@ -151,6 +151,24 @@ fn retention_that_overtakes_a_follower_is_missing_damage_with_its_offsets() {
 }
 
 #[test]
+fn an_index_that_is_left_behind_means_missing_only_if_its_segment_went_unread() {
+    let folder = tempfile::tempdir().unwrap();
+    let delete = |offset| fs::remove_file(folder.path().join(file_stem(offset) + ".segment"));
+    Segment::of(0, &[b"a"]).save(folder.path());
+    let mut follower = follow(folder.path());
+    assert_eq!(poll(&mut follower), "a");
+    for (offset, payload) in [(1, "lost"), (2, "b")] {
+        Segment::of(offset, &[payload.as_bytes()]).save(folder.path());
+        delete(offset - 1).unwrap();
+    }
+    assert_eq!(poll(&mut follower), "[missing]b");
+    for offset in 3..6 {
+        Segment::of(offset, &[b"c"]).save(folder.path());
+        assert_eq!(poll(&mut follower), "c");
+    }
+}
+
+#[test]
 fn a_backlog_is_delivered_though_retention_deletes_it() {
     let folder = tempfile::tempdir().unwrap();
     (0..100).for_each(|offset| Segment::of(offset, &[b"x"]).save(folder.path()));
