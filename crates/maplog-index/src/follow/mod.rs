@@ -23,8 +23,12 @@ use self::watch::Snapshot;
 use crate::query::{Filter, Limit};
 use crate::{Item, Items, Query, QueryRecords};
 
-/// How often [`Follower::wait`] looks at the files.
-const INTERVAL: Duration = Duration::from_millis(50);
+/// The pauses of [`Follower::wait`] double up to the longest. The first is shorter where looks are
+/// cheap, so that a busy writer is watched closely.
+const SHORTEST_PAUSE: Duration = Duration::from_millis(5);
+const LONGEST_PAUSE: Duration = Duration::from_millis(50);
+/// The first pause is this many times as long as the last look took.
+const PAUSE_PER_LOOK: u32 = 10;
 /// How long something that may be half done is waited for, before it is taken as it is.
 const PATIENCE: Duration = Duration::from_secs(5);
 /// How often in a row the files are listed, if they keep being renamed meanwhile.
@@ -49,6 +53,7 @@ pub struct Follower {
     delivery: Delivery,
     /// The files as they were just before the last look.
     seen: Snapshot,
+    look_took: Duration,
     failing_since: Option<Instant>,
     /// The real paths of the databases among `paths`, and what watches them.
     databases: Vec<PathBuf>,
@@ -72,6 +77,7 @@ impl Follower {
             files: Files::default(),
             delivery: Delivery::default(),
             seen: Snapshot::default(),
+            look_took: LONGEST_PAUSE,
             failing_since: None,
             databases: Vec::new(),
             catcher: None,
@@ -90,7 +96,9 @@ impl Follower {
     /// If the log has not been readable for some seconds.
     pub fn poll(&mut self) -> Result<QueryRecords<'_>, Error> {
         if self.failing_since.is_some() || self.files.is_due() || self.has_changed() {
+            let start = Instant::now();
             self.look()?;
+            self.look_took = start.elapsed();
         }
         let has_files = !self.files.views().is_empty();
         let unread = self.delivery.unread(&mut self.files);
@@ -108,8 +116,10 @@ impl Follower {
     /// Sleeps until [`poll`](Self::poll) may have something new, for at most `timeout`.
     pub fn wait(&self, timeout: Duration) {
         let start = Instant::now();
+        let mut pause = (self.look_took * PAUSE_PER_LOOK).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
         loop {
-            std::thread::sleep(INTERVAL.min(timeout.saturating_sub(start.elapsed())));
+            std::thread::sleep(pause.min(timeout.saturating_sub(start.elapsed())));
+            pause = LONGEST_PAUSE.min(pause * 2);
             if start.elapsed() >= timeout || self.has_changed() {
                 return;
             }
