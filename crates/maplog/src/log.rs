@@ -98,7 +98,8 @@ impl Log {
     }
 
     /// The index: the stored one if it is usable, or else one built in memory, in parallel. Threads
-    /// that ask at once share one, and later calls are free. Nothing is written until [`Index::store`] is called.
+    /// that ask at once share one, and later calls are free. Nothing is written until
+    /// [`Index::store`] is called.
     ///
     /// # Errors
     ///
