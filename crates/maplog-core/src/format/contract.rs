@@ -138,6 +138,11 @@ pub(crate) trait Framing {
         false
     }
 
+    /// Whether checksums cover all of the file, and all hold. It reads everything.
+    fn proves_itself(&self, _bytes: &[u8]) -> bool {
+        false
+    }
+
     /// Views a record that was checked before.
     fn record_at<'a>(&self, bytes: &'a [u8], locator: Locator) -> Option<Native<'a>>;
 

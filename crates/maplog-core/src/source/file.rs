@@ -120,10 +120,15 @@ impl LogFile {
     /// If the file was cut short or written over. Appending, renaming and deleting do no harm.
     pub fn check_unchanged(&self) -> Result<(), Error> {
         let filled_in_place = || self.is_filled_in_place();
+        let proves_itself = || {
+            let is_sound = self.framing.as_dyn().proves_itself(&self.bytes);
+            self.release(0..self.bytes.len());
+            is_sound && !self.has_faulted()
+        };
         let change = self
             .witness
             .as_ref()
-            .and_then(|it| it.change(&self.path, &self.bytes, filled_in_place));
+            .and_then(|it| it.change(&self.path, &self.bytes, filled_in_place, proves_itself));
         change.map_or(Ok(()), |what| Err(Error::new(&self.path, ErrorKind::Changed(what))))
     }
 

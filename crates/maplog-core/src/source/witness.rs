@@ -57,12 +57,14 @@ impl Witness {
     }
 
     /// What happened to the file, if it was more than being appended to, renamed or deleted.
-    /// `filled_in_place` is for writers that fill a file which already has its size.
+    /// `filled_in_place` is for writers that fill a file which already has its size, and
+    /// `proves_itself` for formats whose checksums show that nothing was written over.
     pub(super) fn change(
         &self,
         path: &Path,
         bytes: &Bytes,
         filled_in_place: impl Fn() -> bool,
+        proves_itself: impl Fn() -> bool,
     ) -> Option<&'static str> {
         let [opened_size, opened_at, _] = self.stamp.version;
         // An append sets the time before the size, so a first look may fall in between.
@@ -93,7 +95,7 @@ impl Witness {
             if written_at == self.harmful_at.load(Ordering::Relaxed) {
                 return Some(WRITTEN_OVER);
             }
-            if self.was_only_touched(&about, bytes) {
+            if self.was_only_touched(&about, bytes) || pauses.len() == 0 && proves_itself() {
                 self.harmless_at.store(written_at, Ordering::Relaxed);
                 return None;
             }

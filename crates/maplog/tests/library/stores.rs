@@ -318,3 +318,19 @@ fn a_link_to_nothing_is_still_an_error() {
     symlink("nowhere", part(folder.path(), 6, "segment")).unwrap();
     assert_eq!(Log::open(folder.path()).unwrap_err().path(), part(folder.path(), 6, "segment"));
 }
+
+#[test]
+fn a_log_that_is_closed_while_it_is_read_was_not_written_over() {
+    use std::os::unix::fs::FileExt;
+
+    for overwrites in [false, true] {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        fs::write(file.path(), block_log(&[&[7; 100][..]; 50])).unwrap();
+        let log = Log::open(file.path()).unwrap();
+        if overwrites {
+            file.as_file().write_all_at(b"?", 3000).unwrap();
+        }
+        file.as_file().set_modified(std::time::UNIX_EPOCH).unwrap();
+        assert_eq!(log.check_unchanged().is_err(), overwrites);
+    }
+}

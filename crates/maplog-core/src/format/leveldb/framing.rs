@@ -136,6 +136,11 @@ impl Framing for LogFraming {
         self.dialect.header != HeaderKind::Plain || bytes.ends_with(&[0; 64])
     }
 
+    /// RocksDB gives a log a new time and no new size when it closes it.
+    fn proves_itself(&self, bytes: &[u8]) -> bool {
+        Reader::new(bytes, self.dialect).all(|entry| entry.is_ok())
+    }
+
     fn is_intact(&self, bytes: &[u8], start: usize) -> bool {
         start < bytes.len() && Blocks::new(bytes, self.dialect).chain_at(start).is_ok()
     }
