@@ -89,7 +89,7 @@ pub(crate) struct FileContext<'a> {
 }
 
 /// What a file's folder says about it.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct SetContext {
     /// The stream that all its records belong to.
     pub(crate) stream: Option<Box<[u8]>>,

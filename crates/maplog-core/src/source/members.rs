@@ -1,15 +1,16 @@
 //! From the paths that the user gave to the list of a log's files.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::names::{NaturalKey, folder_of, plain_name};
-use super::{Notice, SourceOptions, folder, load, repeats};
+use super::{Folders, Notice, SourceOptions, folder, load, repeats};
 use crate::format::SetContext;
 use crate::{Error, Format, detect};
 
 /// A file that is to be part of a log.
+#[derive(Clone)]
 pub(super) struct Member {
     pub(super) path: PathBuf,
     /// Known if the user or the file's folder settled it.
@@ -46,12 +47,12 @@ impl Member {
     }
 }
 
-/// The files of the log at `paths`, in log order.
+/// The files of the log at `paths`, in log order, and the folders that were listed for them.
 pub(super) fn gather(
     paths: &[PathBuf],
     options: &SourceOptions,
     notices: &mut Vec<Notice>,
-) -> Result<Vec<Member>, Error> {
+) -> Result<(Vec<Member>, Folders), Error> {
     let mut members = Vec::new();
     for path in paths {
         if path != Path::new(load::STDIN) && path.is_dir() {
@@ -60,21 +61,54 @@ pub(super) fn gather(
             members.push(Member::named(path, options.format));
         }
     }
+    // A folder counts even if all its files turn out to be repeats.
+    let folders = listed_folders(&members);
     repeats::remove(&mut members, notices);
     if paths.len() > 1 {
+        members = complete_named_streams(members, options);
         link_named_segments(&mut members, notices);
         name_streams(&mut members, notices);
     }
-    Ok(members)
+    Ok((members, folders))
+}
+
+/// Each folder once, by the first path that led to it.
+fn listed_folders(members: &[Member]) -> Folders {
+    let listed = members.iter().filter(|member| member.origin == Origin::Listed);
+    let mut folders: Folders =
+        listed.filter_map(|it| Some((folder_of(&it.path).to_owned(), it.format?))).collect();
+    let mut seen = HashSet::new();
+    folders.retain(|(folder, format)| seen.insert((real(folder), *format)));
+    folders
+}
+
+fn real(folder: &Path) -> PathBuf {
+    fs::canonicalize(folder).unwrap_or_else(|_| folder.to_owned())
+}
+
+fn are_named_siblings(one: &Member, next: &Member) -> bool {
+    let [here, there] = [one, next].map(|it| folder_of(&it.path));
+    [one, next].iter().all(|it| it.origin == Origin::Named && it.is_segment())
+        && (here == there || real(here) == real(there))
+}
+
+/// Where all segments of a folder are named in order, as by a shell's `*`, adds those that are gone.
+fn complete_named_streams(members: Vec<Member>, options: &SourceOptions) -> Vec<Member> {
+    let with_implied = |run: &[Member]| {
+        let [first, _, ..] = run else { return None };
+        let names = run.iter().map(|member| plain_name(&member.path));
+        names.eq(segments_beside(first)).then_some(())?;
+        let options = SourceOptions { format: first.likely_format(), ..options.clone() };
+        let listed = folder::members(folder_of(&first.path), &options, &mut Vec::new()).ok()?;
+        listed.iter().any(|member| member.origin == Origin::Implied).then_some(listed)
+    };
+    let runs = members.chunk_by(are_named_siblings);
+    runs.flat_map(|run| with_implied(run).unwrap_or_else(|| run.to_vec())).collect()
 }
 
 /// Tells segments that were named one after another of their successors, as their folder would.
 fn link_named_segments(members: &mut [Member], notices: &mut Vec<Notice>) {
-    let is_linked = |one: &Member, next: &Member| {
-        [one, next].iter().all(|it| it.origin == Origin::Named && it.is_segment())
-            && folder_of(&one.path) == folder_of(&next.path)
-    };
-    for run in members.chunk_by_mut(is_linked).filter(|run| run.len() > 1) {
+    for run in members.chunk_by_mut(are_named_siblings).filter(|run| run.len() > 1) {
         let present = segments_beside(&run[0]);
         for place in 1..run.len() {
             let [name, next] = [place - 1, place].map(|it| plain_name(&run[it].path));
@@ -108,9 +142,7 @@ fn segments_beside(member: &Member) -> Vec<String> {
 fn name_streams(members: &mut [Member], notices: &mut Vec<Notice>) {
     let mut streams: BTreeMap<PathBuf, Vec<&mut Member>> = BTreeMap::new();
     for member in members.iter_mut().filter(|member| member.is_segment()) {
-        let folder = folder_of(&member.path);
-        let folder = fs::canonicalize(folder).unwrap_or_else(|_| folder.to_owned());
-        streams.entry(folder).or_default().push(member);
+        streams.entry(real(folder_of(&member.path))).or_default().push(member);
     }
     if streams.len() < 2 {
         return;

@@ -149,15 +149,12 @@ impl Source {
         options: &SourceOptions,
         notices: &mut Vec<Notice>,
     ) -> Result<(Vec<LogFile>, Folders), Error> {
-        let members = members::gather(paths, options, notices)?;
-        let (mut files, mut folders) = (Vec::new(), Folders::new());
+        let (members, folders) = members::gather(paths, options, notices)?;
+        let mut files = Vec::new();
         for (member, contents) in members.iter().zip(load::load(&members, options)?) {
             match contents {
                 Some(contents) => files.push(LogFile::new(member, contents, options)?),
                 None => notices.push(live::vanished(&member.path)),
-            }
-            if let (Origin::Listed, Some(format)) = (member.origin, member.format) {
-                folders.insert((names::folder_of(&member.path).to_owned(), format));
             }
         }
         Ok((files, folders))

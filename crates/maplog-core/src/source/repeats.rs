@@ -30,6 +30,8 @@ pub(super) fn remove(members: &mut Vec<Member>, notices: &mut Vec<Notice>) {
             stays[place] = is_named_twice(first, again);
             let message = if stays[place] {
                 "it is named twice or more, and its records come as often".to_owned()
+            } else if first.path == again.path {
+                "it is reached twice, and is read once".to_owned()
             } else {
                 format!("it is the same file as {}, and is read once", first.path.display())
             };

@@ -147,3 +147,16 @@ fn a_segment_cut_in_the_middle_of_a_stream_is_no_tail() {
     assert_eq!((payloads(&log).concat(), kinds(&log)), ("ad".to_owned(), vec![Incomplete]));
     assert!(damage(&log)[0].reason().ends_with("offsets 1 to 2 are lost"));
 }
+
+#[test]
+fn a_torn_chunk_before_older_ones_is_no_tail() {
+    let folder = tempfile::tempdir().unwrap();
+    let saved = |segment: Segment, name| {
+        segment.save(folder.path());
+        std::fs::read(folder.path().join(name)).unwrap()
+    };
+    let torn = saved(Segment::of(5, &[b"a", &[7; 5000]]), "00000000000000000005.segment");
+    let older = saved(Segment::of(0, &[b"b"]), "00000000000000000000.segment");
+    assert_eq!(kinds(&open("log", torn[..200].to_vec())), [TornTail]);
+    assert_eq!(kinds(&open("log", [&torn[..200], &older[8..]].concat())), [BadLength]);
+}

@@ -270,7 +270,9 @@ fn numbered_trials_are_not_a_rotated_set() {
         ([("1", 1, "a"), ("2", 2, "b"), ("3", 3, "c")], "abc"),
         ([("0", 1, "a"), ("1", 2, "b"), ("2", 3, "c")], "abc"),
         ([("1", 3, "a"), ("2", 1, "b"), ("10", 2, "c")], "abc"),
+        ([("1", 3, "a"), ("2", 2, "b"), ("3", 1, "c")], "abc"),
         ([("0", 3, "c"), ("1", 2, "b"), ("2", 1, "a")], "abc"),
+        ([("0", 30, "c"), ("1", 0, "b"), ("2", 10, "a")], "abc"),
     ] {
         let folder = tempfile::tempdir().unwrap();
         for (suffix, time, payload) in parts {
@@ -333,4 +335,33 @@ fn a_log_that_is_closed_while_it_is_read_was_not_written_over() {
         file.as_file().set_modified(std::time::UNIX_EPOCH).unwrap();
         assert_eq!(log.check_unchanged().is_err(), overwrites);
     }
+}
+
+#[test]
+fn all_segments_by_name_show_what_their_folder_does_however_they_are_spelled() {
+    let folder = stream();
+    fs::remove_file(part(folder.path(), 4, "segment")).unwrap();
+    let link = folder.path().join("same");
+    symlink(".", &link).unwrap();
+    let paths = [part(folder.path(), 0, "segment"), part(&link, 2, "segment")];
+    assert_eq!(kinds(&Log::options().open_all(paths).unwrap()), [Missing]);
+}
+
+#[test]
+fn a_database_is_checked_once_also_if_its_logs_are_repeats() {
+    let folder = database();
+    fs::write(folder.path().join("MANIFEST-000002"), b"").unwrap();
+    let link = folder.path().join("same");
+    symlink(".", &link).unwrap();
+    let paths = [&folder.path().join("000003.log"), folder.path(), &link];
+    assert_eq!(kinds_of(&Log::options().open_all(paths).unwrap().verify().damage), [Missing]);
+}
+
+#[test]
+fn tables_without_a_manifest_are_a_warning() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("000003.log"), block_log(&[&[0; 12]])).unwrap();
+    assert_eq!(Log::open(folder.path()).unwrap().verify().warnings, []);
+    fs::write(folder.path().join("000002.ldb"), b"table").unwrap();
+    assert_eq!(kinds_of(&Log::open(folder.path()).unwrap().verify().warnings), [Missing]);
 }

@@ -77,9 +77,9 @@ fn oldest_first(mut parts: Vec<Part<'_>>) -> impl Iterator<Item = &Candidate> {
     parts.into_iter().map(|part| part.file)
 }
 
-/// `--increment` pads its numbers to two digits and counts up; `--rotate` does not pad, and its
-/// highest number is the oldest. People number their trials without padding too, so the times of the
-/// first events have to agree. Where they show nothing, a `.0` decides.
+/// `--increment` pads its numbers to two digits and counts up; `--rotate` counts from `.0` without
+/// padding, and its highest number is the oldest. People number their trials without padding too, so
+/// the times of the first events have to agree: most of them, as a clock may have been unset for one.
 fn is_rotated(parts: &[Part<'_>]) -> bool {
     if parts.iter().any(|part| part.suffix.len() > 1 && part.suffix.starts_with('0')) {
         return false;
@@ -88,6 +88,12 @@ fn is_rotated(parts: &[Part<'_>]) -> bool {
         .iter()
         .filter_map(|part| Some(Plausible::at(&part.file.head, 0)?.header.timestamp.get()))
         .collect();
-    times.is_sorted_by(|newer, older| newer >= older)
-        && (times.first() > times.last() || parts.iter().any(|part| part.suffix == "0"))
+    let falls = times.array_windows().filter(|[one, next]| one > next).count();
+    let rises = times.array_windows().filter(|[one, next]| one < next).count();
+    if parts.iter().any(|part| part.suffix == "0") {
+        falls >= rises
+    } else {
+        // From 10 up, padding does not show, and the rest of a rotated set may be elsewhere.
+        falls > rises && parts.iter().all(|part| part.suffix.len() != 1)
+    }
 }

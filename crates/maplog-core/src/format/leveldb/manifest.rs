@@ -15,6 +15,11 @@ pub(super) fn is_manifest(name: &str) -> bool {
     name.strip_prefix("MANIFEST-").is_some_and(is_digits)
 }
 
+fn is_table(name: &str) -> bool {
+    name.split_once('.')
+        .is_some_and(|(number, it)| is_digits(number) && matches!(it, "ldb" | "sst"))
+}
+
 /// `None` if nothing shows that `folder` is a database's.
 pub(super) fn current(folder: &Path) -> Option<Companion> {
     let entries = fs::read_dir(folder).ok()?.flatten();
@@ -33,7 +38,8 @@ pub(super) fn current(folder: &Path) -> Option<Companion> {
     let text = match read_start(&folder.join(CURRENT)) {
         Ok(text) => text,
         Err(error) => {
-            let is_database = names.iter().any(|it| it == CURRENT || is_manifest(it));
+            let is_database =
+                names.iter().any(|it| it == CURRENT || is_manifest(it) || is_table(it));
             let reason = format!("the database won't open without this file: {error}");
             return is_database
                 .then(|| Companion::InDoubt(harm(CURRENT, DamageKind::Missing, 0, &reason)));

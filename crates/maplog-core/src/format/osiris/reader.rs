@@ -240,6 +240,11 @@ impl<'a> Reader<'a> {
         if self.finished
             && (has_header || has_magic && is_zero(tail(rest, size_of::<ChunkHeader>())))
         {
+            if ends_with_chunk(tail(rest, 1)) {
+                let reason = "the chunk is cut short, or its length is wrong. Chunks that do not fit \
+                              the stream run from inside it to the end of the file, and are not read";
+                return Some(Flaw::new(DamageKind::BadLength, range, reason));
+            }
             return Some(self.torn(range, "the file ends inside a chunk"));
         }
         let (kind, reason) = if has_header {
@@ -298,6 +303,14 @@ impl<'a> Reader<'a> {
         }
         start..self.position
     }
+}
+
+fn ends_with_chunk(bytes: &[u8]) -> bool {
+    let starts = memchr::memchr2_iter(CHUNK_MAGIC, SPEC_CHUNK_MAGIC, bytes);
+    let last = starts.rev().find(|&at| {
+        plausible_header(bytes, at).is_some_and(|header| header.chunk_len() == bytes.len() - at)
+    });
+    last.and_then(|at| Chunk::at(bytes, at)).is_some_and(|chunk| chunk.check().is_ok())
 }
 
 fn missing(position: usize, first: u64, end: u64) -> Flaw {
