@@ -12,7 +12,7 @@ impl Log {
     /// Payloads that have no known type cannot be checked; a [notice](Self::notices) counts them.
     pub fn verify_deep(&self, query: &Query<'_>, decoder: &Decoder) -> Report {
         let untyped = AtomicU64::new(0);
-        let report = query.inspect(|| {
+        let inspector = || {
             let (mut decoder, untyped) = (decoder.clone(), &untyped);
             move |record: &Record<'_>| {
                 let error = decoder.decode(record).err()?;
@@ -20,7 +20,8 @@ impl Log {
                 untyped.fetch_add(loss.is_none().into(), Ordering::Relaxed);
                 loss
             }
-        });
+        };
+        let report = query.inspect(inspector, unfinished_manifest);
         let untyped = untyped.into_inner();
         if untyped > 0 {
             let message = format!("payloads of no known type were not decoded: {untyped} of them");
@@ -40,4 +41,18 @@ fn loss(record: &Record<'_>, error: &DecodeError) -> Option<Damage> {
     };
     let reason = format!("record {} does not decode: {error}", record.index());
     Some(record.file().damage(Flaw::new(kind, record.position() as usize..record.end(), reason)))
+}
+
+/// A MANIFEST that was cut between two edits has no flaw, but may lack what a database needs to open.
+fn unfinished_manifest(manifest: &Query<'_>) -> Option<Damage> {
+    let mut lacking = vec!["log_number", "next_file_number", "last_sequence"];
+    let (mut decoder, mut last) = (Decoder::new(), None);
+    for record in manifest.records().flatten() {
+        let edit = decoder.decode(&record).ok()?;
+        lacking.retain(|field| edit.get(field).is_none());
+        last = Some(record);
+    }
+    let (field, last) = (lacking.first()?, last?);
+    let reason = format!("no edit gives the {field}, so the database won't open");
+    Some(last.file().damage(Flaw::new(DamageKind::Missing, last.end()..last.end(), reason)))
 }

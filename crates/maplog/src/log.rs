@@ -156,7 +156,7 @@ impl Log {
         &'a self,
         query: &Query<'a>,
         output: &crate::write::Output,
-        on_damage: impl FnMut(Damage),
+        mut on_damage: impl FnMut(Damage),
     ) -> Result<crate::write::Written, Error> {
         let input = maplog_write::Input {
             files: self.files(),
@@ -171,7 +171,8 @@ impl Log {
                 self.0.report_progress(done.min(self.size()));
             }
         });
-        let (written, notices) = maplog_write::rewrite(&input, items, output, on_damage)?;
+        let (written, notices) = maplog_write::rewrite(&input, items, output, &mut on_damage)?;
+        self.0.check_what_was_not_copied().into_iter().for_each(on_damage);
         notices.iter().for_each(|notice| self.0.notify(notice.path(), notice.message()));
         Ok(written)
     }

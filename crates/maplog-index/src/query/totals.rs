@@ -22,14 +22,25 @@ impl<'a> Query<'a> {
     }
 
     /// As [`verify`](Self::verify), but also puts each batch's records to a test that `inspector` makes,
-    /// looks harder for warnings, and counts them as damage.
+    /// looks harder for warnings, and counts them as damage. A MANIFEST that passes is then put to
+    /// `check_manifest` as a whole.
     #[doc(hidden)]
-    pub fn inspect<I>(&self, inspector: impl Fn() -> I + Sync) -> Report
+    pub fn inspect<I>(
+        &self,
+        inspector: impl Fn() -> I + Sync,
+        check_manifest: impl Fn(&Query<'_>) -> Option<Damage>,
+    ) -> Report
     where
         I: FnMut(&Record<'_>) -> Option<Damage>,
     {
         let mut report = self.scan().inspect(&inspector);
-        if self.add_store(&mut report, true, &|it| it.scan().inspect(&inspector)) {
+        let check = |manifest: &Query<'_>| {
+            let mut report = manifest.scan().inspect(&inspector);
+            let loss = report.is_clean().then(|| check_manifest(manifest)).flatten();
+            report.append(Report::of_losses(Vec::from_iter(loss)), self.damage_entries());
+            report
+        };
+        if self.add_store(&mut report, true, &check) {
             self.log.note_unread_tables();
         }
         report.append(Report::of_losses(report.warnings.clone()), self.damage_entries());

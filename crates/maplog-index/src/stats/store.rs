@@ -17,6 +17,31 @@ impl OpenLog {
     pub(crate) fn check_store(&self, thorough: bool, check: Check<'_>) -> Report {
         let warnings = self.source.files().iter().filter_map(|file| file.warning(thorough));
         let mut report = Report { warnings: warnings.collect(), ..Report::default() };
+        report.append(self.check_companions(check), self.options.source.limits.damage_entries);
+        report
+    }
+
+    /// The damage of each database's MANIFEST, for one who has copied only its logs, with a notice.
+    pub fn check_what_was_not_copied(&self) -> Vec<Damage> {
+        for (folder, format) in self.source.folders() {
+            if Companion::of(folder, format).is_some() {
+                let message = "only its write-ahead logs were copied. The output is no database \
+                               without the MANIFEST, CURRENT and tables";
+                self.notify(folder, message);
+            }
+        }
+        let damage = self.check_companions(&|query| query.verify()).damage;
+        for loss in &damage {
+            let message = "the database may not open, and with a MANIFEST that lacks an edit it will \
+                           delete the tables that the edit added. Keep a copy, and use its own repair \
+                           tool: RepairDB for LevelDB, `ldb repair` for RocksDB";
+            self.notify(loss.file(), message);
+        }
+        damage
+    }
+
+    fn check_companions(&self, check: Check<'_>) -> Report {
+        let mut report = Report::default();
         for (folder, format) in self.source.folders() {
             let mut last = None;
             for found in (0..TRIES).map_while(|_| self.check_companion(folder, format, check)) {

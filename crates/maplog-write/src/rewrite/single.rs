@@ -5,7 +5,9 @@ use std::io::{self, Write};
 use maplog_core::format::lcm;
 use maplog_core::format::leveldb::{self, Entry};
 use maplog_core::names::plain_name;
+use maplog_core::scan::{Records, Stretch};
 use maplog_core::{LogFile, NativeReader, Notice, Record};
+use maplog_decode::{Decoder, Value};
 
 use super::{Chosen, Outcome, blocks, release_behind};
 use crate::Destination;
@@ -31,8 +33,9 @@ pub(super) fn copy<'a>(
     let name = destination.name_for(&old_name);
     let number = name.to_str().and_then(leveldb::log_number);
     // Copies get names such as `MANIFEST-000002.bad`.
-    let is_manifest =
-        [&*old_name, &name.to_string_lossy()].iter().any(|it| it.contains("MANIFEST"));
+    let is_named_manifest = [&*old_name, &name.to_string_lossy()]
+        .iter()
+        .any(|it| it.to_uppercase().contains("MANIFEST"));
     let (path, mut output) = (destination.folder().join(&name), destination.create(name)?);
     let mut released = 0;
     let mut is_chosen = |position| {
@@ -45,7 +48,7 @@ pub(super) fn copy<'a>(
         _ if file.bytes().is_empty() => {}
         NativeReader::LevelDb(reader) => {
             let is_complete = copy_leveldb(reader, number, &mut is_chosen, &mut output)?;
-            if is_manifest && !is_complete {
+            if !is_complete && (is_named_manifest || holds_edits(file)) {
                 outcome.notices.push(Notice::new(&path, LOST_EDITS));
             }
         }
@@ -59,6 +62,13 @@ pub(super) fn copy<'a>(
         _ => return Err(invalid("this format cannot be written")),
     }
     output.flush()
+}
+
+/// Whether a file whose name says nothing starts with a database's edits. Batches decode to lists.
+fn holds_edits(file: &LogFile) -> bool {
+    let first = || Records::new(vec![Stretch::whole(file)], false).flatten().next();
+    let is_edit = |record| matches!(Decoder::new().decode(&record), Ok(Value::Struct(_)));
+    file.payload_type().is_none() && first().is_some_and(is_edit)
 }
 
 /// Returns whether nothing was lost or left out.

@@ -216,6 +216,7 @@ fn a_manifest_that_lacks_an_edit_comes_with_a_warning() {
         ("MANIFEST-000002", "out", &original, 1, true),
         ("MANIFEST-000002", "out", &flipped, u64::MAX, true),
         ("copy", "MANIFEST-000002", &flipped, u64::MAX, true),
+        ("m.bak", "out", &flipped, u64::MAX, true),
         ("000003.log", "out", &flipped, u64::MAX, false),
     ];
     for (name, new_name, bytes, head, warns) in cases {

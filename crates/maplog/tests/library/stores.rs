@@ -23,8 +23,11 @@ fn block_log(records: &[&[u8]]) -> Vec<u8> {
 fn database() -> TempDir {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("000003.log"), block_log(&[&[0; 12]])).unwrap();
-    fs::write(folder.path().join("MANIFEST-000002"), block_log(&[b"\x02\x03", b"\x03\x04"]))
-        .unwrap();
+    fs::write(
+        folder.path().join("MANIFEST-000002"),
+        block_log(&[b"\x02\x03", b"\x03\x04\x04\x05"]),
+    )
+    .unwrap();
     fs::write(folder.path().join("MANIFEST-000001"), b"an old one, which nothing reads").unwrap();
     fs::write(folder.path().join("CURRENT"), "MANIFEST-000002\n").unwrap();
     folder
@@ -72,7 +75,7 @@ fn a_sound_database_is_clean_and_its_tables_are_said_to_be_unread() {
 
 #[test]
 fn a_database_that_would_not_open_is_damaged() {
-    let mut flipped = block_log(&[b"\x02\x03", b"\x03\x04"]);
+    let mut flipped = block_log(&[b"\x02\x03", b"\x03\x04\x04\x05"]);
     flipped[8] ^= 1;
     for (name, contents, kind) in [
         ("MANIFEST-000002", &flipped[..], BadChecksum),
@@ -364,4 +367,24 @@ fn tables_without_a_manifest_are_a_warning() {
     assert_eq!(Log::open(folder.path()).unwrap().verify().warnings, []);
     fs::write(folder.path().join("000002.ldb"), b"table").unwrap();
     assert_eq!(kinds_of(&Log::open(folder.path()).unwrap().verify().warnings), [Missing]);
+}
+
+#[test]
+fn a_deep_check_sees_a_manifest_cut_before_what_a_database_needs() {
+    let folder = database();
+    fs::write(folder.path().join("MANIFEST-000002"), block_log(&[b"\x02\x03"])).unwrap();
+    let report = deep(&Log::open(folder.path()).unwrap());
+    assert!(report.damage[0].reason().contains("next_file_number"), "{report:?}");
+}
+
+#[test]
+fn recovering_a_database_tells_of_its_manifest() {
+    let (folder, output) = (database(), tempfile::tempdir().unwrap());
+    crate::support::append(&folder.path().join("MANIFEST-000002"), b"\x01\x02\x03");
+    let (log, mut losses) = (Log::open(folder.path()).unwrap(), Vec::new());
+    let output = maplog::write::Output::new(output.path().join("new"));
+    log.write(&log.query(), &output, |loss| losses.push(loss)).unwrap();
+    let said = notes(&log);
+    assert!(said.contains("only its write-ahead logs") && said.contains("RepairDB"), "{said}");
+    assert_eq!(losses, log.verify().damage);
 }
