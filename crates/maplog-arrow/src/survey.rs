@@ -109,6 +109,8 @@ pub fn survey(
         if streams.is_empty() {
             streams = scan(&query.whole_streams(), decoder, fields, by_stream)?;
             streams.values_mut().for_each(|seen| seen.records = 0);
+        } else if streams.values().all(|seen| seen.survey.lacks_metrics()) {
+            streams = scan(&query.whole_streams(), decoder, fields, by_stream)?;
         }
         if streams.is_empty() { declared(query, decoder, by_stream) } else { Ok(streams) }
     };

@@ -83,6 +83,11 @@ impl Survey {
         self.has_metrics |= later.has_metrics;
     }
 
+    /// Whether the records were of a run, but none was a step of its history.
+    pub fn lacks_metrics(&self) -> bool {
+        self.has_metrics && self.row_type == Type::Null
+    }
+
     /// A struct; [`Type::Any`] if there are too many fields, and [`Type::Null`] if there is no row.
     pub fn into_type(self) -> Type {
         self.row_type

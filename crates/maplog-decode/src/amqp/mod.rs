@@ -56,10 +56,8 @@ pub(crate) fn decode<'a>(payload: &'a [u8], budget: Budget<'_>) -> Result<Value<
     let mut reader = Reader::new(payload, budget);
     let mut found: [Option<Value<'a>>; SECTIONS.len()] = Default::default();
     // A stream takes any bytes, so those that do not start like a message are not a broken one.
-    let mut place = section(&mut reader).map_err(|error| match error.kind() {
-        DecodeErrorKind::Malformed => DecodeError::new(DecodeErrorKind::UnknownType, NO_SECTION),
-        _ => error,
-    })?;
+    let mut place = section(&mut reader)
+        .map_err(|_| DecodeError::new(DecodeErrorKind::UnknownType, NO_SECTION))?;
     loop {
         let (name, _, content) = SECTIONS[place];
         add(&mut found[place], content, reader.value()?).ok_or_else(|| {

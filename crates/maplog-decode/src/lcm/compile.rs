@@ -3,8 +3,6 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use foldhash::HashSet;
-
 use super::directory::{DefinitionId, Directory};
 use super::files::TypeFile;
 use super::fingerprint::{Fingerprints, Hashes};
@@ -76,17 +74,15 @@ fn name_of(directory: &Directory<'_>, instances: &[Instance], id: usize) -> Stri
     qualified(package.unwrap_or_default(), &directory.definitions[*definition].full_name)
 }
 
-/// Notes each type that was not loaded. It is an error if a file that was named has no other.
+/// Notes each type that was not loaded. In a file that was named, it is an error.
 fn pass_over(
     directory: &Directory<'_>,
     is_loaded: &[bool],
     notes: &mut Notes,
 ) -> Result<(), TypeFileError> {
-    let all = || directory.definitions.iter().enumerate();
-    let loaded = all().filter(|(id, _)| is_loaded[*id]);
-    let useful_files = HashSet::from_iter(loaded.map(|(_, it)| &it.file.path));
-    for (id, Definition { file, full_name, .. }) in all().filter(|(id, _)| !is_loaded[*id]) {
-        if file.is_named && !useful_files.contains(&file.path) {
+    let all = directory.definitions.iter().enumerate();
+    for (id, Definition { file, full_name, .. }) in all.filter(|(id, _)| !is_loaded[*id]) {
+        if file.is_named {
             return Err(fault(directory, id));
         }
         notes.add(|| fault(directory, id), &format!("{full_name:.200} is passed over"));

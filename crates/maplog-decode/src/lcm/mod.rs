@@ -49,7 +49,7 @@ impl LcmTypes {
     ///
     /// # Errors
     ///
-    /// If a file that is itself among `paths` cannot be read, has a mistake, or has only types that
+    /// If a file that is itself among `paths` cannot be read, has a mistake, or has a type that
     /// cannot be used; or if everything was passed over.
     pub fn load(paths: impl IntoIterator<Item: AsRef<Path>>) -> Result<Self, TypeFileError> {
         let mut notes = Notes::default();

@@ -135,10 +135,10 @@ fn a_deep_check_counts_payloads_of_no_known_type_but_does_not_blame_them() {
     assert!(deep(&log).is_clean() && notes(&log).contains("2 of them"), "{}", notes(&log));
 
     let folder = tempfile::tempdir().unwrap();
-    Segment::of(0, &[b"{\"bare\": 1}", b"\0\x53\x75\xA0\x09cut"]).save(folder.path());
+    Segment::of(0, &[b"{\"bare\": 1}", &[0; 300], b"\0\x53\x75\xA0\x09cut"]).save(folder.path());
     let log = Log::open(folder.path()).unwrap();
     assert_eq!(kinds_of(&deep(&log).damage), [BadPayload]);
-    assert!(notes(&log).contains("1 of them"));
+    assert!(notes(&log).contains("2 of them"));
 }
 
 #[test]

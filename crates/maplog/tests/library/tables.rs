@@ -185,3 +185,12 @@ fn payloads_that_are_read_together_give_the_same_and_still_fail_alone() {
         }
     }
 }
+
+#[test]
+fn records_of_a_run_that_give_no_row_keep_its_columns() {
+    let log =
+        maplog::Log::open(crate::support::fault("leveldb/wandb-dotted-names/run.wandb")).unwrap();
+    let columns_of =
+        |query| columns(&Layout::decoded(&query, &Decoder::new(), &Projection::default()).unwrap());
+    assert_eq!(columns_of(log.query().head(1)), columns_of(log.query()));
+}

@@ -81,7 +81,8 @@ fn what_cannot_be_used_blocks_only_what_needs_it() {
     assert!(notes(&types).iter().any(|it| it.contains("bad needs a type") && it.contains("worse")));
 
     let named = |name| LcmTypes::load([folder.path().to_owned(), folder.path().join(name)]);
-    assert!(named("a.lcm").is_ok());
+    assert_eq!(named("a.lcm").unwrap_err().position(), Some((1, 38)));
+    assert!(named("old/part.lcm").is_ok());
     assert_eq!(named("typo.lcm").unwrap_err().position(), Some((1, 8)));
     assert_eq!(named("part.lcm").unwrap_err().position(), Some((1, 15)));
     let nothing = LcmTypes::load([folder_of(&[("typo.lcm", "struct {")]).path()]).unwrap_err();
