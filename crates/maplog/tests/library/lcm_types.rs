@@ -91,7 +91,9 @@ fn a_web_of_circles_is_refused_instead_of_hashed_forever() {
     let text: String =
         (0..30).map(|it| format!("struct t{it} {{ int8_t n; {members} }}")).collect();
     assert!(LcmTypes::parse("t.lcm", &text).unwrap_err().to_string().contains("too deeply"));
-    let types = LcmTypes::parse("t.lcm", text + "struct tick { int64_t utime; }").unwrap();
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("t.lcm"), text + "struct tick { int64_t utime; }").unwrap();
+    let types = LcmTypes::load([folder.path()]).unwrap();
     assert_eq!((types.names(TICK), types.notes().len()), (&["tick".to_owned()][..], 30));
 }
 
