@@ -65,7 +65,7 @@ pub(super) fn gather(
     let folders = listed_folders(&members);
     repeats::remove(&mut members, notices);
     if paths.len() > 1 {
-        members = complete_named_streams(members, options);
+        members = complete_named_streams(&members, options);
         link_named_segments(&mut members, notices);
         name_streams(&mut members, notices);
     }
@@ -93,7 +93,7 @@ fn are_named_siblings(one: &Member, next: &Member) -> bool {
 }
 
 /// Where all segments of a folder are named in order, as by a shell's `*`, adds those that are gone.
-fn complete_named_streams(members: Vec<Member>, options: &SourceOptions) -> Vec<Member> {
+fn complete_named_streams(members: &[Member], options: &SourceOptions) -> Vec<Member> {
     let with_implied = |run: &[Member]| {
         let [first, _, ..] = run else { return None };
         let names = run.iter().map(|member| plain_name(&member.path));
