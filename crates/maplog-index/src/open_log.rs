@@ -1,8 +1,8 @@
 //! A log's files together with all that is kept between reads of them.
 
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, OnceLock};
 
 use maplog_core::scan::{Records, Stretch};
 use maplog_core::{Error, ErrorKind, Format, LogFile, Notice, Source, SourceOptions, Stage};
@@ -64,6 +64,8 @@ pub struct OpenLog {
     built: MadeOnce<Table>,
     /// Whether the files were found unchanged after the index was made.
     is_index_checked: AtomicBool,
+    /// The latest time of any record, if a scan has looked for it.
+    pub(crate) latest: OnceLock<Option<i64>>,
     notices: Mutex<Vec<Notice>>,
 }
 
@@ -78,6 +80,7 @@ impl OpenLog {
             stored: MadeOnce::new(),
             built: MadeOnce::new(),
             is_index_checked: AtomicBool::new(false),
+            latest: OnceLock::new(),
             notices,
         }
     }

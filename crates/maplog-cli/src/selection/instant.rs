@@ -40,7 +40,8 @@ impl Instant {
                 .map_err(|error| Failure::Usage(error.to_string()))?
                 .as_nanosecond(),
         };
-        Ok(nanos.clamp(i64::MIN.into(), i64::MAX.into()) as i64)
+        // The least value would stand for no bound at all, and so get no note.
+        Ok(nanos.clamp((i64::MIN + 1).into(), i64::MAX.into()) as i64)
     }
 }
 

@@ -3,9 +3,12 @@
 mod jumps;
 mod notes;
 mod start;
+mod step;
+mod watch;
 
 pub use jumps::ClockJump;
-pub(crate) use jumps::{JumpWatch, Pace, merge_jumps};
+pub(crate) use jumps::{Pace, merge_jumps};
+pub(crate) use watch::JumpWatch;
 
 /// In nanoseconds.
 const SECOND: i64 = 1_000_000_000;

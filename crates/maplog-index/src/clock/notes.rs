@@ -3,16 +3,15 @@
 use std::ops::RangeInclusive;
 
 use maplog_core::{Field, Format, LogFile};
+use rayon::iter::ParallelIterator;
 
 use super::start::records;
 use super::{YEAR, instant};
 use crate::query::Filter;
 use crate::{Index, OpenLog};
 
-/// How many of a file's first records are asked for a time that is set.
+/// How many of a log's first records are asked for a time that is set.
 const SAMPLED: usize = 1000;
-/// A log that starts before this was begun by a clock that had not been set.
-const UNSET_CLOCK: i64 = 10 * YEAR;
 
 impl OpenLog {
     /// Turns what readers have noticed so far into notices.
@@ -26,7 +25,7 @@ impl OpenLog {
         }
         if files().any(|file| file.clock().jumps.is_raised()) {
             let message = "its clock jumps, so times and their differences may not mean what they \
-                           seem to; maplog info lists the jumps";
+                           seem to; maplog info shows where";
             self.notify(self.name(), message);
         }
     }
@@ -61,48 +60,83 @@ impl OpenLog {
     }
 
     /// Notes each end of `wanted` that lies a year or more outside the log: it is likely a mistake.
-    pub(crate) fn note_far_bounds(&self, wanted: &RangeInclusive<i64>, index: Option<Index<'_>>) {
+    /// Without an index, a scan may find the log's end, if `may_scan`.
+    pub(crate) fn note_far_bounds(
+        &self,
+        wanted: &RangeInclusive<i64>,
+        index: Option<Index<'_>>,
+        may_scan: bool,
+    ) {
+        // A query stores a range as these if it cannot state its ends.
+        if (*wanted.start(), *wanted.end()) == (1, 0) {
+            return;
+        }
         let start = Some(*wanted.start()).filter(|&start| start != i64::MIN);
-        let bounds = [("start", start), ("end", wanted.end().checked_add(1))];
-        for (name, bound) in bounds.into_iter().filter(|_| !wanted.is_empty()) {
+        for (name, bound) in [("start", start), ("end", wanted.end().checked_add(1))] {
             let Some(bound) = bound else { continue };
-            let Some(span) = index.map_or_else(|| self.span_as_seen_from(bound), |it| it.span_ns())
-            else {
-                continue;
+            let Some((edge, time)) = self.edge_far_from(bound, index, may_scan) else { continue };
+            let years = bound.abs_diff(time) / YEAR.unsigned_abs();
+            // Front ends give the nearest time that fits.
+            let beyond = match bound {
+                i64::MAX => " or later",
+                _ if bound <= i64::MIN + 1 => " or earlier",
+                _ => "",
             };
-            let nearest = bound.clamp(*span.start(), *span.end());
-            let years = bound.abs_diff(nearest) / YEAR.unsigned_abs();
-            if years > 0 {
-                let message = format!(
-                    "the {name} of the selection, {}{}, is {years} {} {} the log, which has records of {}",
-                    instant(bound),
-                    // Front ends give the nearest time that fits.
-                    if bound == i64::MAX { " or later" } else { "" },
-                    if years == 1 { "year" } else { "years" },
-                    if bound < nearest { "before" } else { "after" },
-                    instant(nearest),
-                );
-                self.notify(self.name(), message);
-            }
+            let message = format!(
+                "the {name} of the selection, {}{beyond}, is {years} {} {} the log's {edge}, {}",
+                instant(bound),
+                if years == 1 { "year" } else { "years" },
+                if bound < time { "before" } else { "after" },
+                instant(time),
+            );
+            self.notify(self.name(), message);
         }
     }
 
-    /// The span of the files' first times, read only until one is near `bound`.
-    fn span_as_seen_from(&self, bound: i64) -> Option<RangeInclusive<i64>> {
-        let mut span: Option<RangeInclusive<i64>> = None;
-        for file in self.timed_files() {
-            for time in records(file).take(SAMPLED).filter_map(|record| record.time_ns()) {
-                if time.abs_diff(bound) < YEAR.unsigned_abs() {
-                    return Some(time..=time);
-                }
-                let known = span.unwrap_or(time..=time);
-                span = Some(time.min(*known.start())..=time.max(*known.end()));
-            }
+    /// The log's start or end and its time, if `bound` lies a year or more beyond it.
+    fn edge_far_from(
+        &self,
+        bound: i64,
+        index: Option<Index<'_>>,
+        may_scan: bool,
+    ) -> Option<(&'static str, i64)> {
+        let is_near = |time: i64| time.abs_diff(bound) < YEAR.unsigned_abs();
+        let span = index.and_then(|index| index.span_ns());
+        // The usual case must cost next to nothing. A zero proves nothing, as it may be unset.
+        let known = match &span {
+            Some(span) if *span.start() != 0 => Some(bound.clamp(*span.start(), *span.end())),
+            _ => self
+                .timed_files()
+                .flat_map(records)
+                .take(SAMPLED)
+                .find_map(|it| it.time_ns().filter(|&it| it != 0)),
+        };
+        if known.is_some_and(is_near) {
+            return None;
         }
-        match span {
-            // The clock may have been set further on.
-            Some(span) if *span.end() < UNSET_CLOCK.min(bound) => self.index().span_ns(),
-            span => span,
-        }
+        let start = self.start_ns().filter(|&start| !is_near(start))?;
+        let is_future = bound.saturating_sub(YEAR) > now_ns();
+        let end = match span {
+            _ if bound < start => return Some(("start", start)),
+            Some(span) => *span.end(),
+            None if is_future => return Some(("start", start)),
+            None if may_scan => self.latest_ns()?,
+            None => return None,
+        };
+        (bound > end && !is_near(end)).then_some(("end", end))
     }
+
+    /// The latest time of any record. It takes a scan, but only the first time.
+    fn latest_ns(&self) -> Option<i64> {
+        if let Some(&known) = self.latest.get() {
+            return known;
+        }
+        let times = self.query().par_records().flatten().filter_map(|record| record.time_ns());
+        let latest = times.max();
+        *self.latest.get_or_init(|| latest)
+    }
+}
+
+fn now_ns() -> i64 {
+    i64::try_from(jiff::Timestamp::now().as_nanosecond()).unwrap_or(i64::MAX)
 }

@@ -52,7 +52,7 @@ impl<'a> Query<'a> {
         }
         let index = self.index_at_hand();
         if let Some(wanted) = wanted {
-            self.log.note_far_bounds(wanted, index);
+            self.log.note_far_bounds(wanted, index, !matches!(self.limit, Some(Limit::Head(_))));
         }
         if let Some(index) = index {
             self.log.note_indexed_times(index);

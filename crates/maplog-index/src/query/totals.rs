@@ -55,7 +55,7 @@ impl<'a> Query<'a> {
     /// If there are more streams than the log's limits allow.
     pub fn summary(&self) -> Result<Summary<'a>, Error> {
         let catalog = self.catalog_of_whole_streams();
-        let mut summary = self.scan().summary(self.log.name(), catalog, self.is_in_log_order())?;
+        let mut summary = self.scan().summary(self.log.name(), catalog, !self.reverse)?;
         self.add_store(&mut summary.report, false, &|it| it.scan().verify());
         if !summary.jumps.is_empty() {
             self.log.note_jumps();

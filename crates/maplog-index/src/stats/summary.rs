@@ -20,7 +20,7 @@ pub struct Summary<'a> {
     pub report: Report,
     /// The streams by name, those without records too.
     pub streams: Vec<StreamSummary<'a>>,
-    /// Where the clock was set, in log order: up to 64 for each stream, and none in another order.
+    /// Where the clock was set, in log order: up to 64 for each stream, and none in reverse.
     pub jumps: Vec<ClockJump>,
 }
 
@@ -67,7 +67,7 @@ impl StreamSummary<'_> {
     }
 
     #[inline]
-    fn add(&mut self, record: &Record<'_>, length: u64, pace: &mut Pace) {
+    fn add<'a>(&mut self, record: &Record<'a>, length: u64, pace: &mut Pace<'a>) {
         self.records += 1;
         self.bytes += length;
         if let Some(time) = record.time_ns() {
@@ -104,16 +104,16 @@ impl StreamSummary<'_> {
 }
 
 /// Each stream's totals so far, and how its clock has gone.
-type Streams<'a> = HashMap<Option<&'a [u8]>, (StreamSummary<'a>, Pace)>;
+type Streams<'a> = HashMap<Option<&'a [u8]>, (StreamSummary<'a>, Pace<'a>)>;
 
 impl<'a> Scan<'a> {
     /// Does all that [`verify`](Self::verify) does, and sums up each stream. What its own batches
-    /// declare and track is added to `catalog`. Steps between records count only `in_log_order`.
+    /// declare and track is added to `catalog`. Steps between records count only if `forward`.
     pub(crate) fn summary(
         self,
         name: &Path,
         mut catalog: Catalog<'a>,
-        in_log_order: bool,
+        forward: bool,
     ) -> Result<Summary<'a>, Error> {
         let Limits { damage_entries, streams: most_streams, .. } = self.options.source.limits;
 
@@ -146,7 +146,7 @@ impl<'a> Scan<'a> {
                 }
             },
         )?;
-        let jumps = if in_log_order { settle_jumps(&mut streams) } else { Vec::new() };
+        let jumps = if forward { settle_jumps(&mut streams) } else { Vec::new() };
         Ok(Summary { report, streams: describe(streams, catalog), jumps })
     }
 }
@@ -157,13 +157,13 @@ fn settle_jumps(streams: &mut Streams<'_>) -> Vec<ClockJump> {
     let mut activities = streams.values().filter_map(|(stream, _)| stream.activity.as_ref());
     let Some(mut all) = activities.next().cloned() else { return Vec::new() };
     activities.for_each(|activity| all.merge(activity));
-    let mut steps = Vec::new();
+    let is_silent = |from, to| all.is_silent(from..=to);
+    let jumps =
+        merge_jumps(streams.values_mut().flat_map(|(_, it)| it.settle(is_silent)).collect());
     for (stream, pace) in streams.values_mut() {
-        let jumps = pace.settle(|from, to| all.is_silent(from..=to));
-        stream.steady = (!jumps.is_empty()).then(|| pace.steady());
-        steps.extend(jumps);
+        stream.steady = pace.steady_apart_from(&jumps);
     }
-    merge_jumps(steps)
+    jumps
 }
 
 fn describe<'a>(mut streams: Streams<'a>, mut catalog: Catalog<'a>) -> Vec<StreamSummary<'a>> {

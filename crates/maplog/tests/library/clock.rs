@@ -85,7 +85,9 @@ fn jitter_sparse_streams_and_pauses_of_one_stream_are_no_jumps() {
     let burst = |start| (0..100).map(move |n| ("A", start + n));
     let steady = (1..60).map(|n| ("B", JUNE_2024 + n * 60 * SECOND));
     let paused = burst(JUNE_2024).chain(steady).chain(burst(JUNE_2024 + HOUR));
-    for bytes in [events(jitter), events(hourly), events(paused)] {
+    let two_clocks =
+        (0..50).flat_map(|n| [("A", JUNE_2024 + n), ("B", JUNE_2024 + n - 9 * SECOND)]);
+    for bytes in [events(two_clocks), events(jitter), events(hourly), events(paused)] {
         let log = open("log", bytes);
         assert_eq!(log.summary().unwrap().jumps, []);
         assert_eq!(log.query().reverse().summary().unwrap().jumps, []);
@@ -123,11 +125,53 @@ fn a_bound_years_outside_the_log_is_shown() {
 }
 
 #[test]
-fn a_bound_after_the_clock_was_set_is_inside_the_log() {
-    let early = (0..2000).map(|n| ("A", SECOND + n));
-    let log = open("log", events(early.chain([("A", JUNE_2024)])));
-    assert_eq!(log.query().time(JUNE_2024 * 1000..).verify().records, 1);
+fn a_bound_is_judged_by_the_whole_log_and_not_by_its_start() {
+    const YEAR: i64 = 365 * 24 * HOUR;
+    let early = (0..2000).map(|n| ("A", JUNE_2024 - 20 * YEAR + n));
+    let log = open("log", events(early.chain([("A", JUNE_2024 - 5 * YEAR)])));
+    assert_eq!(log.query().time((JUNE_2024 - 10 * YEAR) * 1000..).verify().records, 1);
     assert!(!notes(&log).contains("years"), "{}", notes(&log));
+    assert_eq!(log.query().time(JUNE_2024 * 1000..).verify().records, 0);
+    assert!(notes(&log).contains("5 years after the log's end"), "{}", notes(&log));
+}
+
+#[test]
+fn an_unset_zero_does_not_excuse_a_bound_in_1970_nor_an_empty_range_one_beyond_2262() {
+    let log = open("log", events([("A", 0), ("A", JUNE_2024)]));
+    for query in [log.query(), log.index().unwrap().query()] {
+        assert_eq!(query.time(2_000_000_000..).verify().records, 1);
+        assert!(notes(&log).contains("54 years before"), "{}", notes(&log));
+    }
+    assert_eq!(log.query().time(i64::MAX..i64::MAX).verify().records, 0);
+    assert!(notes(&log).contains("or later"), "{}", notes(&log));
+}
+
+#[test]
+fn a_slow_stream_is_spared_the_jump_that_a_fast_one_shows() {
+    let run = |start: i64| {
+        let fast = (0..=600).map(move |n| ("FAST", start + n * 100_000));
+        let mut all: Vec<_> =
+            fast.chain((0..=3).map(|n| ("SLOW", start + n * 20 * SECOND))).collect();
+        all.sort_by_key(|&(_, time)| time);
+        all
+    };
+    let log = open("log", events([run(JUNE_2024), run(JUNE_2024 + HOUR / 10)].concat()));
+    for order in [Order::Log, Order::Time] {
+        let summary = log.query().order(order).summary().unwrap();
+        let rates: Vec<_> = summary.streams.iter().map(|stream| stream.rate().unwrap()).collect();
+        assert_eq!((summary.jumps.len(), rates), (1, vec![10.0, 0.05]));
+    }
+}
+
+#[test]
+fn a_step_back_between_parts_is_a_jump_but_not_one_between_runs() {
+    for (names, jumps) in [(["run.00", "run.01"], 1), (["left", "right"], 0)] {
+        let folder = tempfile::tempdir().unwrap();
+        for (name, start) in names.into_iter().zip([JUNE_2024, JUNE_2024 - HOUR]) {
+            std::fs::write(folder.path().join(name), stretches(&[start])).unwrap();
+        }
+        assert_eq!(Log::open(folder.path()).unwrap().summary().unwrap().jumps.len(), jumps);
+    }
 }
 
 #[test]

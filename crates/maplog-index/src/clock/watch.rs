@@ -1,0 +1,56 @@
+//! Noticing a jump on the way, in the records that a selection by time passes over.
+
+use maplog_core::Record;
+
+use super::step::{Step, Tick, Verdict};
+
+/// For how many records a stream is waited for.
+const PATIENCE: u64 = 10_000;
+
+/// Compares each record with the one before, which is cheap. Streams may have clocks of their own, so
+/// an odd step between two streams counts only if the first stream's next record bears it out.
+#[derive(Default)]
+pub(crate) struct JumpWatch<'a> {
+    /// From the first record seen to the last.
+    seen: Option<Step<'a>>,
+    last_stream: Option<&'a [u8]>,
+    /// An odd step, and the stream of the record before it.
+    suspect: Option<(Step<'a>, Option<&'a [u8]>)>,
+}
+
+impl<'a> JumpWatch<'a> {
+    #[inline(always)]
+    pub(crate) fn see(&mut self, record: &Record<'a>, time_ns: i64) {
+        let (tick, stream) = (Tick::of(record, time_ns), record.own_stream());
+        let seen = self.seen.unwrap_or(Step { from: tick, to: tick });
+        let step = Step { from: seen.to, to: tick };
+        if (!step.is_short() || self.suspect.is_some()) && self.confirms(seen, step, stream) {
+            record.file().clock().jumps.raise();
+        }
+        (self.seen, self.last_stream) = (Some(Step { to: tick, ..seen }), stream);
+    }
+
+    #[cold]
+    fn confirms(&mut self, seen: Step<'a>, step: Step<'a>, stream: Option<&'a [u8]>) -> bool {
+        let is_jump = |step: Step<'_>| match step.verdict() {
+            Verdict::Pause => {
+                step.dwarfs(seen.length(), seen.to.index.saturating_sub(seen.from.index))
+            }
+            verdict => verdict == Verdict::Jump,
+        };
+        self.suspect.take_if(|(odd, _)| step.to.index.abs_diff(odd.to.index) > PATIENCE);
+        // An index leaves records out, so that time seems to pass between those that are left.
+        if self.suspect.is_none() && step.from.index + 1 == step.to.index && is_jump(step) {
+            self.suspect = Some((step, self.last_stream));
+        }
+        let Some((odd, _)) = self.suspect.take_if(|(_, its_stream)| *its_stream == stream) else {
+            return false;
+        };
+        let own = Step { from: odd.from, ..step };
+        match own.verdict() {
+            // The stream may just have paused for longer, while others went on.
+            Verdict::Pause => own.length() < 2 * odd.length(),
+            verdict => verdict == Verdict::Jump,
+        }
+    }
+}
