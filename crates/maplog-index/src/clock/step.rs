@@ -9,7 +9,7 @@ use super::{SECOND, YEAR};
 const JITTER: i64 = SECOND;
 const SHORTEST_PAUSE: i64 = 60 * SECOND;
 /// A pause of this length need not outlast the rest of its stream to be taken for a jump.
-const LONG_PAUSE: i64 = 600 * SECOND;
+pub(super) const LONG_PAUSE: i64 = 600 * SECOND;
 /// How many usual steps a pause must last to be taken for a jump.
 const UNUSUAL: i128 = 100;
 

@@ -2,7 +2,7 @@
 
 use maplog_core::Record;
 
-use super::step::{Step, Tick, Verdict};
+use super::step::{LONG_PAUSE, Step, Tick, Verdict};
 
 /// For how many records a stream is waited for.
 const PATIENCE: u64 = 10_000;
@@ -33,8 +33,10 @@ impl<'a> JumpWatch<'a> {
     #[cold]
     fn confirms(&mut self, seen: Step<'a>, step: Step<'a>, stream: Option<&'a [u8]>) -> bool {
         let is_jump = |step: Step<'_>| match step.verdict() {
+            // Little of the log is known here, so only a long pause counts.
             Verdict::Pause => {
-                step.dwarfs(seen.length(), seen.to.index.saturating_sub(seen.from.index))
+                step.length() >= LONG_PAUSE.into()
+                    && step.dwarfs(seen.length(), seen.to.index.saturating_sub(seen.from.index))
             }
             verdict => verdict == Verdict::Jump,
         };
