@@ -11,15 +11,10 @@ fn is_active(c: char) -> bool {
         || matches!(c, '\u{61C}' | '\u{200E}' | '\u{200F}' | '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
 }
 
-/// Appends `bytes` if they are printable ASCII without a backslash or `special`, and else returns a
-/// copy. They may lie in a map that another process writes to, so only a copy is looked at.
-fn push_if_plain(output: &mut Vec<u8>, bytes: &[u8], special: u8) -> Result<(), Vec<u8>> {
-    let start = output.len();
-    output.extend_from_slice(bytes);
-    let is_plain = output[start..].iter().fold(true, |plain, &byte| {
+fn is_plain_ascii(bytes: &[u8], special: u8) -> bool {
+    bytes.iter().fold(true, |plain, &byte| {
         plain & (b' '..=b'~').contains(&byte) & (byte != b'\\') & (byte != special)
-    });
-    if is_plain { Ok(()) } else { Err(output.split_off(start)) }
+    })
 }
 
 fn push_hex_escape(output: &mut Vec<u8>, byte: u8) {
@@ -34,7 +29,11 @@ fn push_char(output: &mut Vec<u8>, c: char) {
 /// Appends `bytes` with control characters, backslashes and invalid UTF-8 escaped, so that the
 /// bytes can be told from the result.
 pub(crate) fn push_text(output: &mut Vec<u8>, bytes: &[u8]) {
-    let Err(copy) = push_if_plain(output, bytes, b'\\') else { return };
+    if is_plain_ascii(bytes, b'\\') {
+        return output.extend_from_slice(bytes);
+    }
+    // No `str` may point into a map, which another process can write to.
+    let copy = bytes.to_vec();
     for chunk in copy.utf8_chunks() {
         for c in chunk.valid().chars() {
             match c {
@@ -91,10 +90,13 @@ pub(crate) fn quote_csv_field(output: &mut Vec<u8>, start: usize) {
 
 /// Appends a JSON string, with U+FFFD for bytes that are not UTF-8.
 pub(crate) fn push_json_text(output: &mut Vec<u8>, bytes: &[u8]) {
-    output.push(b'"');
-    let Err(copy) = push_if_plain(output, bytes, b'"') else { return output.push(b'"') };
-    output.pop();
-    push_json(output, &serde_json::Value::from(String::from_utf8_lossy(&copy)).to_string());
+    if is_plain_ascii(bytes, b'"') {
+        output.push(b'"');
+        output.extend_from_slice(bytes);
+        output.push(b'"');
+    } else {
+        push_json(output, &serde_json::Value::from(maplog::internal::copy_text(bytes)).to_string());
+    }
 }
 
 /// Appends a value as [`push_json`] would.
