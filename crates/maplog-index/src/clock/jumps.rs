@@ -6,7 +6,7 @@
 
 use maplog_core::Record;
 
-use super::step::{Step, Tick, Verdict};
+use super::step::{Step, Tick, Verdict, is_short};
 
 /// How many jumps, and how many pauses, are kept of each stream.
 const MOST_KEPT: usize = 64;
@@ -62,9 +62,11 @@ impl<'a> Pace<'a> {
         let tick = Tick::of(record, time_ns);
         self.records += 1;
         let whole = self.whole.get_or_insert(Step { from: tick, to: tick });
-        let step = Step { from: std::mem::replace(&mut whole.to, tick), to: tick };
-        if !step.is_short() {
-            self.judge(step);
+        if is_short(whole.to.time_ns, time_ns) {
+            whole.to = tick;
+        } else {
+            let from = std::mem::replace(&mut whole.to, tick);
+            self.judge(Step { from, to: tick });
         }
     }
 

@@ -50,19 +50,13 @@ impl Step<'_> {
         i128::from(self.to.time_ns) - i128::from(self.from.time_ns)
     }
 
-    /// Whether it is ordinary, wherever it is.
-    #[inline(always)]
-    pub(super) fn is_short(&self) -> bool {
-        (-JITTER..SHORTEST_PAUSE).contains(&self.to.time_ns.saturating_sub(self.from.time_ns))
-    }
-
     pub(super) fn verdict(&self) -> Verdict {
         let (before, after) = (self.from.file, self.to.file);
         let is_within_file = before.id() == after.id();
         // A queue may well be idle for days.
         let is_recording = after.format() != Some(Format::Osiris);
         match self.length() {
-            _ if self.is_short() => Verdict::Ordinary,
+            _ if is_short(self.from.time_ns, self.to.time_ns) => Verdict::Ordinary,
             length if length.abs() >= YEAR.into() => Verdict::Jump,
             ..0 if is_within_file || are_parts(before, after) => Verdict::Jump,
             ..0 => Verdict::Seam,
@@ -77,6 +71,12 @@ impl Step<'_> {
             && self.length() * i128::from(steps) >= UNUSUAL * elapsed
             && self.length() >= elapsed.min(LONG_PAUSE.into())
     }
+}
+
+/// Whether a step is ordinary, wherever it is.
+#[inline(always)]
+pub(super) fn is_short(from_ns: i64, to_ns: i64) -> bool {
+    (-JITTER..SHORTEST_PAUSE).contains(&to_ns.saturating_sub(from_ns))
 }
 
 /// Whether two files differ in their numbers alone, as the parts of one log do.

@@ -2,7 +2,7 @@
 
 use maplog_core::Record;
 
-use super::step::{LONG_PAUSE, Step, Tick, Verdict};
+use super::step::{LONG_PAUSE, Step, Tick, Verdict, is_short};
 
 /// For how many records a stream is waited for.
 const PATIENCE: u64 = 10_000;
@@ -11,8 +11,8 @@ const PATIENCE: u64 = 10_000;
 /// an odd step between two streams counts only if the first stream's next record bears it out.
 #[derive(Default)]
 pub(crate) struct JumpWatch<'a> {
-    /// From the first record seen to the last.
-    seen: Option<Step<'a>>,
+    first: Option<Tick<'a>>,
+    last: Option<Tick<'a>>,
     last_stream: Option<&'a [u8]>,
     /// An odd step, and the stream of the record before it.
     suspect: Option<(Step<'a>, Option<&'a [u8]>)>,
@@ -21,17 +21,19 @@ pub(crate) struct JumpWatch<'a> {
 impl<'a> JumpWatch<'a> {
     #[inline(always)]
     pub(crate) fn see(&mut self, record: &Record<'a>, time_ns: i64) {
-        let (tick, stream) = (Tick::of(record, time_ns), record.own_stream());
-        let seen = self.seen.unwrap_or(Step { from: tick, to: tick });
-        let step = Step { from: seen.to, to: tick };
-        if (!step.is_short() || self.suspect.is_some()) && self.confirms(seen, step, stream) {
+        let is_ordinary = self.suspect.is_none()
+            && self.last.as_ref().is_some_and(|last| is_short(last.time_ns, time_ns));
+        if !is_ordinary && self.confirms(Tick::of(record, time_ns), record.own_stream()) {
             record.file().clock().jumps.raise();
         }
-        (self.seen, self.last_stream) = (Some(Step { to: tick, ..seen }), stream);
+        (self.last, self.last_stream) = (Some(Tick::of(record, time_ns)), record.own_stream());
     }
 
     #[cold]
-    fn confirms(&mut self, seen: Step<'a>, step: Step<'a>, stream: Option<&'a [u8]>) -> bool {
+    #[inline(never)]
+    fn confirms(&mut self, tick: Tick<'a>, stream: Option<&'a [u8]>) -> bool {
+        let (first, last) = (*self.first.get_or_insert(tick), self.last.unwrap_or(tick));
+        let (seen, step) = (Step { from: first, to: last }, Step { from: last, to: tick });
         let is_jump = |step: Step<'_>| match step.verdict() {
             // Little of the log is known here, so only a long pause counts.
             Verdict::Pause => {

@@ -51,10 +51,14 @@ impl Filter {
             let is_within = |range: &RangeInclusive<i64>, value: Option<i64>| {
                 value.is_some_and(|it| range.contains(&it))
             };
+            if let Some(range) = &self.wanted.time_ns {
+                let Some(time) = record.time_ns() else { return false };
+                watch.see(record, time);
+                if !range.contains(&time) {
+                    return false;
+                }
+            }
             record.index() >= self.first_record
-                && self.wanted.time_ns.as_ref().is_none_or(|range| {
-                    is_within(range, record.time_ns().inspect(|&time| watch.see(record, time)))
-                })
                 && self
                     .wanted
                     .sequence
