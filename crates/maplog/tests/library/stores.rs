@@ -388,3 +388,27 @@ fn recovering_a_database_tells_of_its_manifest() {
     assert!(said.contains("only its write-ahead logs") && said.contains("RepairDB"), "{said}");
     assert_eq!(losses, log.verify().damage);
 }
+
+#[test]
+fn a_snapshot_that_one_bit_turns_into_a_message_is_lost_and_written_anew() {
+    let [folder, output] = [(); 2].map(|()| tempfile::tempdir().unwrap());
+    for entry in fs::read_dir(fault("osiris/intact/stream")).unwrap().map(Result::unwrap) {
+        fs::copy(entry.path(), folder.path().join(entry.file_name())).unwrap();
+    }
+    let last = part(folder.path(), 181, "segment");
+    let mut bytes = fs::read(&last).unwrap();
+    bytes[9] ^= 2;
+    fs::write(last, bytes).unwrap();
+    let log = Log::open(folder.path()).unwrap();
+    let report = log.verify();
+    assert_eq!((report.records, kinds_of(&report.damage)), (190, vec![DamageKind::BadHeader]));
+    assert_eq!(kinds(&log), [DamageKind::BadHeader]);
+
+    log.write(&log.query(), &maplog::write::Output::new(output.path()), drop).unwrap();
+    let newest = Log::open(output.path()).unwrap().files().last().unwrap().path().to_owned();
+    let alone = Log::open(newest).unwrap();
+    let tracked: Vec<_> =
+        alone.summary().unwrap().streams[0].tracking.entries().map(|it| it.value).collect();
+    let offset = maplog::format::osiris::Tracked::Offset;
+    assert!(tracked.contains(&offset(42)) && tracked.contains(&offset(7)), "{tracked:?}");
+}

@@ -164,6 +164,14 @@ impl<'a> Chunk<'a> {
         self.chunk_type() == ChunkType::Delta && self.data == [0; 4]
     }
 
+    /// Whether the data would make a snapshot that tracks something, whatever the header says.
+    pub(super) fn could_be_snapshot(&self) -> bool {
+        split_simple(self.data).is_some_and(|(entries, rest)| {
+            let is_all = !entries.is_empty() && rest.is_empty();
+            is_all && TrackingEntries { rest: entries, chunk: None }.is_well_formed()
+        })
+    }
+
     fn trailer_entries(&self) -> TrackingEntries<'a> {
         TrackingEntries { rest: self.trailer, chunk: Some(self.header.offset.get()) }
     }

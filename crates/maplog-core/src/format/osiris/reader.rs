@@ -101,6 +101,10 @@ impl<'a> Reader<'a> {
     #[inline]
     fn accept(&mut self, chunk: &Chunk<'a>, counts: Counts) -> Result<(), Flaw> {
         let (start, offset) = (chunk.start(), chunk.header().offset.get());
+        if self.segment.is_retyped_snapshot(chunk) {
+            let reason = "the index and the data show a tracking snapshot, but the header does not";
+            return Err(self.lose(chunk.data_end(), DamageKind::BadHeader, reason));
+        }
         if self.expected != Some(offset) {
             match self.place(chunk, counts) {
                 Placement::InOrder => {}
@@ -351,6 +355,7 @@ impl Walk for Reader<'_> {
             && let Some(chunk) = Chunk::at(self.segment.bytes, frame.start)
             && self.expected == Some(chunk.header().offset.get())
             && self.segment.affords(frame.start, chunk.cost())
+            && !self.segment.is_retyped_snapshot(&chunk)
         {
             (self.position, self.expected) = (chunk.end(), Some(chunk.header().next_offset()));
             adopted.frames += 1;

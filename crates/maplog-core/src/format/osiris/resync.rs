@@ -48,6 +48,18 @@ impl<'a> Segment<'a> {
         self.wasted = self.wasted.saturating_add(cost);
     }
 
+    /// Whether `chunk` opens the segment and is a snapshot by its data and the index, but not by its
+    /// header, which no CRC covers. A broker would forget all consumers and deliver it as a message.
+    #[inline]
+    pub(super) fn is_retyped_snapshot(&self, chunk: &Chunk<'a>) -> bool {
+        const SNAPSHOT: u8 = 2;
+        let retyped = || ChunkHeader { chunk_type: SNAPSHOT, ..*chunk.header() };
+        chunk.start() == size_of_val(&SEGMENT_HEADER)
+            && chunk.header().chunk_type != SNAPSHOT
+            && self.index.at(chunk.start()).is_some_and(|record| record.describes(&retyped()))
+            && chunk.could_be_snapshot()
+    }
+
     /// The header after the chunk that `header` starts at `position`, by its own account.
     pub(super) fn header_after(
         &self,
