@@ -74,6 +74,22 @@ impl InputArgs {
         console: &Console,
         work: impl FnOnce(&Log) -> Result<T, Failure>,
     ) -> Result<T, Failure> {
+        let log = self.open_with_notes(paths, console)?;
+        let result = work(&log);
+        if !matches!(result, Err(Failure::ClosedPipe)) {
+            console.notices(&log);
+            // A change explains any other result, good or bad.
+            log.check_unchanged()?;
+        }
+        result
+    }
+
+    /// Opens the log, and says what there is to say about it and its index so far.
+    pub(crate) fn open_with_notes(
+        &self,
+        paths: &[PathBuf],
+        console: &Console,
+    ) -> Result<Log, Failure> {
         let log = self.open(paths, console)?;
         // Whoever names an index wants to hear what is wrong with it, even if it is not needed.
         if let Some(index) = &self.index
@@ -86,13 +102,7 @@ impl InputArgs {
             ));
         }
         console.notices(&log);
-        let result = work(&log);
-        if !matches!(result, Err(Failure::ClosedPipe)) {
-            console.notices(&log);
-            // A change explains any other result, good or bad.
-            log.check_unchanged()?;
-        }
-        result
+        Ok(log)
     }
 
     /// Sets up the thread pool and opens the log.

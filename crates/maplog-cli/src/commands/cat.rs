@@ -54,7 +54,7 @@ pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<O
         })
     };
     if args.follow {
-        let log = input.open(&args.log.paths, console)?;
+        let log = input.open_with_notes(&args.log.paths, console)?;
         let query = args.selection.query(&log)?;
         let formatter = formatter_for(&query)?;
         let follower = query.follow()?;

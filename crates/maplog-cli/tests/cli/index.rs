@@ -52,6 +52,8 @@ fn a_named_index_that_is_missing_or_foreign_is_done_without() {
     {
         let ran = maplog(&["get", LCM, "0", "--index", index]);
         assert!(ran.code == 0 && ran.stderr.contains(message) && ran.text().contains("HEARTBEAT"));
+        let ran = maplog(&["cat", LCM, "--follow", "--head", "1", "--index", index]);
+        assert!(ran.code == 0 && ran.stderr.contains(message), "{}", ran.stderr);
     }
     assert!(maplog(&["index", "-"]).stderr.contains("--index"));
 }
