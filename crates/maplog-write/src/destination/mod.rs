@@ -10,6 +10,7 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use maplog_core::names::folder_of;
 use maplog_core::{Error, ErrorKind};
 
 use self::rules::Rules;
@@ -174,8 +175,4 @@ impl Destination {
 
 pub(crate) fn cannot_write(path: &Path) -> impl Fn(io::Error) -> Error {
     move |cause| Error::new(path, ErrorKind::Write(cause))
-}
-
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }

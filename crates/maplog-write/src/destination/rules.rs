@@ -4,10 +4,11 @@ use std::collections::HashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use maplog_core::names::folder_of;
 use maplog_core::{Error, ErrorKind, LogFile};
 
+use super::cannot_write;
 use super::stream::{self, STANDARD, is_stream};
-use super::{cannot_write, folder_of};
 use crate::Input;
 
 const INPUT: &str = "the log that is being read";

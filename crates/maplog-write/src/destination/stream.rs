@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io;
 use std::path::Path;
 
-use super::folder_of;
+use maplog_core::names::folder_of;
 
 /// The path that stands for standard output, or input.
 pub(super) const STANDARD: &str = "-";
