@@ -23,7 +23,7 @@ pub(super) fn remove(members: &mut Vec<Member>, notices: &mut Vec<Notice>) {
     let mut stays = vec![true; members.len()];
     for places in repeated {
         // A link such as `latest` would put its file out of order.
-        let direct = places.iter().copied().min_by_key(|&place| links_in(&members[place].path));
+        let direct = places.iter().copied().min_by_key(|&place| links(&members[place].path).len());
         let Some(kept) = direct else { continue };
         for place in places.into_iter().filter(|&place| place != kept) {
             let (first, again) = (&members[kept], &members[place]);
@@ -48,18 +48,13 @@ pub(super) fn remove(members: &mut Vec<Member>, notices: &mut Vec<Notice>) {
 fn is_named_twice(one: &Member, other: &Member) -> bool {
     [one, other].iter().all(|member| member.origin == Origin::Named)
         && fs::canonicalize(&one.path).ok() == fs::canonicalize(&other.path).ok()
-        && links(&one.path).eq(links(&other.path))
-}
-
-fn links_in(path: &Path) -> usize {
-    links(path).count()
+        && links(&one.path) == links(&other.path)
 }
 
 /// The symbolic links that `path` goes through.
-fn links(path: &Path) -> impl Iterator<Item = PathBuf> {
+fn links(path: &Path) -> Vec<PathBuf> {
     let absolute = std::path::absolute(path).unwrap_or_default();
-    let links = absolute.ancestors().filter(|it| it.is_symlink()).map(Path::to_owned);
-    links.collect::<Vec<_>>().into_iter()
+    absolute.ancestors().filter(|it| it.is_symlink()).map(Path::to_owned).collect()
 }
 
 /// What all names of a plain file have in common.

@@ -23,13 +23,10 @@ impl OpenLog {
 
     /// The damage of each database's MANIFEST, for one who has copied only its logs, with a notice.
     pub fn check_what_was_not_copied(&self) -> Vec<Damage> {
-        for (folder, format) in self.source.folders() {
-            if Companion::of(folder, format).is_some() {
-                let message = "only its write-ahead logs were copied. The output is no database \
-                               without the MANIFEST, CURRENT and tables";
-                self.notify(folder, message);
-            }
-        }
+        self.note_each_database(
+            "only its write-ahead logs were copied. The output is no database without the MANIFEST, \
+             CURRENT and tables",
+        );
         let damage = self.check_companions(&|query| query.verify()).damage;
         for loss in &damage {
             let message = "the database may not open, and with a MANIFEST that lacks an edit it will \
@@ -59,10 +56,15 @@ impl OpenLog {
 
     /// Says, of each database, what checking it does not cover.
     pub(crate) fn note_unread_tables(&self) {
+        self.note_each_database(
+            "the write-ahead logs and the current MANIFEST are checked; tables (.ldb and .sst) are \
+             not read",
+        );
+    }
+
+    fn note_each_database(&self, message: &str) {
         for (folder, format) in self.source.folders() {
             if Companion::of(folder, format).is_some() {
-                let message = "the write-ahead logs and the current MANIFEST are checked; tables \
-                               (.ldb and .sst) are not read";
                 self.notify(folder, message);
             }
         }
