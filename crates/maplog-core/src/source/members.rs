@@ -141,8 +141,11 @@ fn segments_beside(member: &Member) -> Vec<String> {
 /// Where segments of several folders meet, each takes its folder's name, as in a broker's folder.
 fn name_streams(members: &mut [Member], notices: &mut Vec<Notice>) {
     let mut streams: BTreeMap<PathBuf, Vec<&mut Member>> = BTreeMap::new();
-    for member in members.iter_mut().filter(|member| member.is_segment()) {
-        streams.entry(real(folder_of(&member.path))).or_default().push(member);
+    for run in members.chunk_by_mut(|one, next| folder_of(&one.path) == folder_of(&next.path)) {
+        let folder = real(folder_of(&run[0].path));
+        for segment in run.iter_mut().filter(|member| member.is_segment()) {
+            streams.entry(folder.clone()).or_default().push(segment);
+        }
     }
     if streams.len() < 2 {
         return;

@@ -18,14 +18,16 @@ impl<'a> Query<'a> {
     pub(crate) fn scan(&self) -> Scan<'a> {
         let options = &self.log.options;
         let is_plain = self.is_plain();
-        self.note_times();
         let filter = (!self.filter.wants_all()).then(|| Arc::new(self.filter.clone()));
         let feed = match filter {
             None if is_plain => Feed::pieces(self.stretches(), options.split_size, None),
-            Some(filter) if is_plain && !options.strict => match self.index_at_hand() {
-                Some(index) => Feed::shards(index, filter),
-                None => Feed::pieces(self.stretches(), options.split_size, Some(filter)),
-            },
+            Some(filter) if is_plain && !options.strict => {
+                self.note_times();
+                match self.index_at_hand() {
+                    Some(index) => Feed::shards(index, filter),
+                    None => Feed::pieces(self.stretches(), options.split_size, Some(filter)),
+                }
+            }
             _ => Feed::items(self.items()),
         };
         Scan::new(feed, options, options.strict)
