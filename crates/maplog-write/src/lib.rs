@@ -1,16 +1,6 @@
-//! Writers for the formats that maplog reads.
+//! Writers for the formats that maplog reads, and the rewriting of logs with them.
 //!
-//! Each writes to any [`std::io::Write`] in small pieces, so give it a buffered one. Input that a
-//! format cannot hold is an [`InvalidInput`](std::io::ErrorKind::InvalidInput) error.
-//!
-//! ```
-//! use maplog_write::lcm;
-//!
-//! let mut writer = lcm::Writer::new(Vec::new());
-//! writer.write_event(0, 1_700_000_000_000_000, b"POSE", b"hi")?;
-//! assert_eq!(writer.into_inner().len(), 34);
-//! # Ok::<(), std::io::Error>(())
-//! ```
+//! Programs should depend on the `maplog` crate, which re-exports what they need from here.
 
 #![warn(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 

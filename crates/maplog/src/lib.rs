@@ -58,12 +58,18 @@
 
 #![warn(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
+#[cfg(feature = "arrow")]
+pub mod arrow;
 #[cfg(feature = "decode")]
-mod channels;
+pub mod decode;
 #[cfg(feature = "decode")]
 mod deep;
+#[doc(hidden)]
+pub mod internal;
 mod log;
 mod options;
+#[cfg(feature = "write")]
+pub mod write;
 
 pub use maplog_core::scan::Records;
 pub use maplog_core::{
@@ -75,80 +81,9 @@ pub use maplog_index::{
     Order, ParRecords, PatternError, Query, QueryError, QueryRecords, Report, StreamIndex,
     StreamPattern, StreamSummary, Summary,
 };
-#[cfg(feature = "write")]
-pub use maplog_write as write;
 
 pub use self::log::Log;
 pub use self::options::OpenOptions;
-
-/// Payloads as values.
-///
-/// ```
-/// # std::env::set_current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../.."))?;
-/// use maplog::decode::{Decoder, LcmTypes, Value};
-///
-/// let log = maplog::Log::open("examples/data/drive.lcmlog")?;
-/// let mut decoder = Decoder::with_types(LcmTypes::load(["examples/data/types"])?);
-/// for item in log.query().stream("POSE").head(3) {
-///     let pose = decoder.decode(&item?)?;
-///     assert!(pose.get("utime").and_then(Value::as_i64).is_some());
-///     println!("{pose}");
-/// }
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-#[cfg(feature = "decode")]
-pub mod decode {
-    pub use maplog_decode::{
-        DecodeError, DecodeErrorKind, Decoder, Fields, LcmTypes, Number, NumberType, Numbers,
-        Projection, Type, TypeFileError, TypeNameError, Value,
-    };
-}
-
-/// Records as Arrow record batches, and with the `parquet` feature, those as Parquet or Arrow IPC files.
-///
-/// ```
-/// # std::env::set_current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../.."))?;
-/// use maplog::arrow::{FileFormat, FileWriter, Layout};
-/// use maplog::decode::{Decoder, Projection};
-///
-/// let log = maplog::Log::open("examples/data/drive_Logger.0.log")?;
-/// let query = log.query().head(100);
-/// let layout = Layout::decoded(&query, &Decoder::new(), &Projection::default())?;
-/// let mut file = FileWriter::new(Vec::new(), FileFormat::Parquet, layout.schema())?;
-/// layout.for_each(&query, |rows| -> Result<_, Box<dyn std::error::Error + Send + Sync>> {
-///     rows.damage.iter().for_each(|loss| eprintln!("{loss}"));
-///     Ok(file.write(&rows.batch)?)
-/// })?;
-/// assert!(file.finish()?.ends_with(b"PAR1"));
-/// # Ok::<(), Box<dyn std::error::Error + Send + Sync>>(())
-/// ```
-#[cfg(feature = "arrow")]
-pub mod arrow {
-    pub use maplog_arrow::{Column, Layout, LayoutError, Rows, arrow_array, arrow_schema};
-    #[cfg(feature = "parquet")]
-    pub use maplog_arrow::{FileFormat, FileWriter};
-}
-
-/// What the command and the Python package need besides. It may change in any release.
-#[doc(hidden)]
-pub mod internal {
-    #[cfg(feature = "arrow")]
-    pub use maplog_arrow::{Builder, Namer, Room, StreamShape, survey};
-    pub use maplog_core::Locator;
-    pub use maplog_core::text::copy_text;
-    #[cfg(feature = "decode")]
-    pub use maplog_decode::Rows;
-    pub use maplog_index::{Filled, OpenLog, Page, Split, fill_pages};
-
-    #[cfg(feature = "decode")]
-    pub use crate::channels::{Carried, Channels, channel_types};
-
-    pub fn open_log(log: &crate::Log) -> &OpenLog {
-        &log.0
-    }
-    #[cfg(feature = "write")]
-    pub use maplog_write::Destination;
-}
 
 /// Each format's on-disk structs and its own reader.
 pub mod format {

@@ -1,0 +1,22 @@
+//! Payloads as values.
+//!
+//! ```
+//! # std::env::set_current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../.."))?;
+//! use maplog::decode::{Decoder, LcmTypes, Value};
+//!
+//! let log = maplog::Log::open("examples/data/drive.lcmlog")?;
+//! let mut decoder = Decoder::with_types(LcmTypes::load(["examples/data/types"])?);
+//! for item in log.query().stream("POSE").head(3) {
+//!     let pose = decoder.decode(&item?)?;
+//!     assert!(pose.get("utime").and_then(Value::as_i64).is_some());
+//!     println!("{pose}");
+//! }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+pub(crate) mod channels;
+
+pub use maplog_decode::{
+    DecodeError, DecodeErrorKind, Decoder, Fields, LcmTypes, Number, NumberType, Numbers,
+    Projection, Type, TypeFileError, TypeNameError, Value,
+};

@@ -1,0 +1,1 @@
+pub use crate::decode::channels::{Carried, Channels, channel_types};

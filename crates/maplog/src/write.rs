@@ -1,0 +1,58 @@
+//! Writers for the formats that maplog reads.
+//!
+//! Each writes to any [`std::io::Write`] in small pieces, so give it a buffered one. Input that a
+//! format cannot hold is an [`InvalidInput`](std::io::ErrorKind::InvalidInput) error.
+//!
+//! ```
+//! use maplog::write::lcm;
+//!
+//! let mut writer = lcm::Writer::new(Vec::new());
+//! writer.write_event(0, 1_700_000_000_000_000, b"POSE", b"hi")?;
+//! assert_eq!(writer.into_inner().len(), 34);
+//! # Ok::<(), std::io::Error>(())
+//! ```
+
+pub use maplog_write::{
+    Input, Output, OutputFile, Written, abandon_outputs, is_standard_output, is_stream, lcm,
+    leveldb, osiris, pocolog,
+};
+
+use crate::{Damage, Error, Log, Query};
+
+impl Log {
+    /// Writes the records of `query`, which must be on this log, as a new and clean log of the same
+    /// format and variant. Each loss goes to `on_damage`.
+    ///
+    /// One file gives a file, and a folder or several files a folder. In another order than the
+    /// log's, LCM or pocolog records are merged into one file. The output appears whole or not at all.
+    /// What must be known before it is used, such as that a MANIFEST lacks edits, is added to the
+    /// [notices](Self::notices).
+    ///
+    /// # Errors
+    ///
+    /// If the output cannot be written, would replace what it must not, or the log changes meanwhile.
+    pub fn write<'a>(
+        &'a self,
+        query: &Query<'a>,
+        output: &Output,
+        mut on_damage: impl FnMut(Damage),
+    ) -> Result<Written, Error> {
+        let input = maplog_write::Input {
+            files: self.files(),
+            paths: self.0.paths(),
+            in_log_order: query.is_in_log_order(),
+        };
+        let (mut done, mut reported) = (0, 0);
+        let items = query.records().inspect(|item| {
+            done += item.as_ref().map_or(0, |record| record.end() as u64 - record.position());
+            if done - reported >= 1 << 20 {
+                reported = done;
+                self.0.report_progress(done.min(self.size()));
+            }
+        });
+        let (written, notices) = maplog_write::rewrite(&input, items, output, &mut on_damage)?;
+        self.0.check_what_was_not_copied().into_iter().for_each(on_damage);
+        notices.iter().for_each(|notice| self.0.notify(notice.path(), notice.message()));
+        Ok(written)
+    }
+}
