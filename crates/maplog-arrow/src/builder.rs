@@ -9,7 +9,7 @@ use maplog_decode::{DecodeError, Type};
 use maplog_index::Page;
 
 use crate::decoded::{DecodedRows, ValueColumn};
-use crate::layout::Source;
+use crate::layout::Origin;
 use crate::raw::RecordColumns;
 use crate::{Layout, Room};
 
@@ -38,13 +38,13 @@ impl<'l, 'a> Builder<'l, 'a> {
     /// An empty batch.
     pub fn new(layout: &'l Layout, room: &'l Room) -> Self {
         let sources = || layout.columns.iter().map(|(_, source)| source);
-        let has = |wanted: Source| sources().any(|source| *source == wanted);
+        let has = |wanted: Origin| sources().any(|source| *source == wanted);
         let decoded = layout.decoder.as_ref().map(|decoder| {
             let fields = sources().filter_map(|it| match it {
-                Source::Field(name, of) => Some((name.as_str(), of)),
+                Origin::Field(name, of) => Some((name.as_str(), of)),
                 _ => None,
             });
-            let values = if has(Source::Row) {
+            let values = if has(Origin::Row) {
                 ValueColumn::new(&Type::Any, room)
             } else {
                 ValueColumn::of_fields(fields, room)
@@ -52,7 +52,7 @@ impl<'l, 'a> Builder<'l, 'a> {
             Box::new(DecodedRows::new(decoder.clone(), values))
         });
         let records =
-            RecordColumns::new(|column| has(Source::Record(column)), layout.plain_binary, room);
+            RecordColumns::new(|column| has(Origin::Record(column)), layout.plain_binary, room);
         Self { layout, records, decoded }
     }
 
@@ -71,11 +71,11 @@ impl<'l, 'a> Builder<'l, 'a> {
         let arrays =
             self.layout.columns.iter().zip(schema.fields()).filter_map(|((_, source), field)| {
                 match source {
-                    Source::Record(column) => self.records.take(*column),
-                    Source::Field(..) | Source::Row => {
+                    Origin::Record(column) => self.records.take(*column),
+                    Origin::Field(..) | Origin::Row => {
                         Some(fields.next()?.finish(field.data_type(), room))
                     }
-                    Source::Error => Some(errors.take()?.into_text(rows, room)),
+                    Origin::Error => Some(errors.take()?.into_text(rows, room)),
                 }
             });
         let arrays = arrays.collect::<Result<Vec<ArrayRef>, _>>()?;

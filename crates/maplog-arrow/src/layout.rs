@@ -102,7 +102,7 @@ fn suggest(known: &[String]) -> String {
 
 /// What fills a column.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) enum Source {
+pub(crate) enum Origin {
     Record(Column),
     /// The row's field of this name.
     Field(String, Type),
@@ -115,7 +115,7 @@ pub(crate) enum Source {
 #[derive(Debug, Clone)]
 #[must_use]
 pub struct Layout {
-    pub(crate) columns: Vec<(String, Source)>,
+    pub(crate) columns: Vec<(String, Origin)>,
     pub(crate) decoder: Option<Decoder>,
     pub(crate) plain_binary: bool,
     pub(crate) schema: SchemaRef,
@@ -132,7 +132,7 @@ impl Layout {
         let mut seen = HashSet::default();
         let columns = columns.iter().filter(|it| seen.insert(**it));
         Self::new(
-            columns.map(|&it| (it.name().to_owned(), Source::Record(it))).collect(),
+            columns.map(|&it| (it.name().to_owned(), Origin::Record(it))).collect(),
             None,
             false,
         )
@@ -167,11 +167,11 @@ impl Layout {
         match &shape.row_type {
             Type::Null => {}
             Type::Struct(fields) => columns.extend(fields.iter().map(|(name, of)| {
-                (namer.unique(shape.label(name)), Source::Field(name.to_owned(), of.clone()))
+                (namer.unique(shape.label(name)), Origin::Field(name.to_owned(), of.clone()))
             })),
-            _ => columns.push(("value".to_owned(), Source::Row)),
+            _ => columns.push(("value".to_owned(), Origin::Row)),
         }
-        columns.push((error, Source::Error));
+        columns.push((error, Origin::Error));
         Self::new(columns, Some(decoder.clone()), false)
     }
 
@@ -205,7 +205,7 @@ impl Layout {
     /// The columns that are the records' own, and no payload's fields.
     pub fn record_columns(&self) -> impl Iterator<Item = Column> {
         self.columns.iter().filter_map(|(_, it)| {
-            if let Source::Record(column) = it { Some(*column) } else { None }
+            if let Origin::Record(column) = it { Some(*column) } else { None }
         })
     }
 
@@ -214,12 +214,12 @@ impl Layout {
         Arc::clone(&self.schema)
     }
 
-    fn new(columns: Vec<(String, Source)>, decoder: Option<Decoder>, plain_binary: bool) -> Self {
-        let field = |(name, source): &(String, Source)| {
+    fn new(columns: Vec<(String, Origin)>, decoder: Option<Decoder>, plain_binary: bool) -> Self {
+        let field = |(name, source): &(String, Origin)| {
             let data_type = match source {
-                Source::Record(column) => column.data_type(plain_binary),
-                Source::Field(_, of) => data_type(of),
-                Source::Row | Source::Error => DataType::Utf8,
+                Origin::Record(column) => column.data_type(plain_binary),
+                Origin::Field(_, of) => data_type(of),
+                Origin::Row | Origin::Error => DataType::Utf8,
             };
             Field::new(name, data_type, true)
         };

@@ -3,7 +3,7 @@
 //! Programs should depend on the `maplog` crate, which re-exports what they need from here.
 //!
 //! Each module of [`mod@format`] has a format's on-disk structs and a reader in that format's own
-//! terms. [`Source`] opens files and folders, [`Record`] is what the formats share, and [`scan`]
+//! terms. [`FileSet`] opens files and folders, [`Record`] is what the formats share, and [`scan`]
 //! has the steps from which a parallel scan is built.
 
 #![warn(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
@@ -38,6 +38,6 @@ pub use payload::{PayloadBuffer, Pieces};
 pub use progress::{Progress, ProgressHook, Stage};
 pub use record::Record;
 pub use source::{
-    Access, Bytes, ClockFlags, Flag, HeldFile, LogFile, Notice, Source, SourceOptions, Stamp,
+    Access, Bytes, ClockFlags, FileOptions, FileSet, Flag, HeldFile, LogFile, Notice, Stamp,
     fingerprint, names,
 };

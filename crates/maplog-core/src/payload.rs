@@ -11,7 +11,7 @@ use crate::format::leveldb::Fragments;
 #[derive(Clone)]
 pub(crate) enum Stored<'a> {
     Whole(&'a [u8]),
-    Split {
+    Scattered {
         pieces: Pieces<'a>,
         length: usize,
     },
@@ -29,7 +29,7 @@ pub(crate) enum Stored<'a> {
 impl Stored<'_> {
     pub(crate) fn check_joined_len(&self, limits: &Limits) -> Result<(), InflateError> {
         let length = match self {
-            Self::Split { length, .. } => *length,
+            Self::Scattered { length, .. } => *length,
             Self::Compressed { pieces: pieces @ Pieces(PieceSource::Fragments(_)), .. } => {
                 pieces.clone().map(<[u8]>::len).sum()
             }
@@ -138,7 +138,7 @@ impl PayloadBuffer {
         let limit = limits.inflated_bytes;
         match stored {
             Stored::Whole(bytes) => Ok(bytes),
-            Stored::Split { pieces, .. } => Ok(pieces.join(&mut self.joined)),
+            Stored::Scattered { pieces, .. } => Ok(pieces.join(&mut self.joined)),
             Stored::Compressed { codec, pieces } => {
                 self.unpacked = None;
                 let input = pieces.join(&mut self.joined);

@@ -148,7 +148,7 @@ impl<'a> Record<'a> {
     pub fn pieces(&self) -> Option<Pieces<'a>> {
         match self.native.stored() {
             Stored::Whole(bytes) => Some(Pieces::one(bytes)),
-            Stored::Split { pieces, .. } => Some(pieces),
+            Stored::Scattered { pieces, .. } => Some(pieces),
             Stored::Compressed { .. } | Stored::Packed { .. } => None,
         }
     }
@@ -219,7 +219,7 @@ impl<'a> Record<'a> {
         let record = file.record_at(0, Locator { position, slot, ..Locator::default() });
         let record = record.ok_or_else(|| file.changed_at(position))?;
         match record.native.stored() {
-            Stored::Split { length, .. } if length as u64 <= file.limits().joined_bytes => {
+            Stored::Scattered { length, .. } if length as u64 <= file.limits().joined_bytes => {
                 Ok(length)
             }
             _ => PayloadBuffer::with_shared(file, |buffer| Ok(record.assemble(buffer)?.len())),

@@ -77,14 +77,14 @@ mod tests {
 
     use super::*;
     use crate::payload::{Pieces, Stored};
-    use crate::{Codec, Source, SourceOptions};
+    use crate::{Codec, FileOptions, FileSet};
 
-    fn source() -> Source {
-        Source::from_bytes(Path::new("log"), [], &SourceOptions::default()).unwrap()
+    fn source() -> FileSet {
+        FileSet::from_bytes(Path::new("log"), [], &FileOptions::default()).unwrap()
     }
 
     /// Inflates a payload of `length` bytes, and gives the memory that the buffer had before.
-    fn inflate(source: &Source, length: usize) -> usize {
+    fn inflate(source: &FileSet, length: usize) -> usize {
         let (file, bytes) =
             (&source.files()[0], zstd::encode_all(&vec![7; length][..], 1).unwrap());
         PayloadBuffer::with_shared(file, |buffer| {

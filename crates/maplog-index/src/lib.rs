@@ -15,7 +15,7 @@ mod stream_table;
 
 pub use clock::ClockJump;
 pub use follow::Follower;
-pub use index::{Index, IndexOrigin, IndexRecords, LookupError, Split, StreamIndex};
+pub use index::{Index, IndexOrigin, IndexRecords, LookupError, PortableSplit, StreamIndex};
 pub use open_log::{IndexFile, OpenLog, ReadOptions};
 pub use query::{Order, PatternError, Query, QueryError, QueryRecords, StreamPattern};
 pub use scan::{Batch, Filled, Page, ParRecords, fill_pages};

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, OnceLock};
 
 use maplog_core::scan::{Records, Stretch};
-use maplog_core::{Error, ErrorKind, Format, LogFile, Notice, Source, SourceOptions, Stage};
+use maplog_core::{Error, ErrorKind, FileOptions, FileSet, Format, LogFile, Notice, Stage};
 
 use crate::index::{self, Index, MadeOnce, Table};
 use crate::query::Query;
@@ -29,7 +29,7 @@ pub enum IndexFile {
 #[non_exhaustive]
 pub struct ReadOptions {
     /// How its files are opened.
-    pub source: SourceOptions,
+    pub source: FileOptions,
     /// The bytes in a worker's piece.
     pub split_size: usize,
     /// Whether the first damage ends a scan.
@@ -43,7 +43,7 @@ pub struct ReadOptions {
 impl Default for ReadOptions {
     fn default() -> Self {
         Self {
-            source: SourceOptions::default(),
+            source: FileOptions::default(),
             // One page table maps this much, so threads do not fight over its lock.
             split_size: 2 << 20,
             strict: false,
@@ -56,7 +56,7 @@ impl Default for ReadOptions {
 /// What `maplog::Log` is made of.
 #[derive(Debug)]
 pub struct OpenLog {
-    pub(crate) source: Source,
+    pub(crate) source: FileSet,
     pub(crate) options: ReadOptions,
     /// What was opened; nothing for bytes in memory.
     pub(crate) paths: Vec<PathBuf>,
@@ -71,7 +71,7 @@ pub struct OpenLog {
 
 impl OpenLog {
     /// Takes over `source`, which was opened from `paths`.
-    pub fn new(source: Source, paths: Vec<PathBuf>, options: ReadOptions) -> Self {
+    pub fn new(source: FileSet, paths: Vec<PathBuf>, options: ReadOptions) -> Self {
         let notices = Mutex::new(source.notices().to_vec());
         Self {
             source,
@@ -86,7 +86,7 @@ impl OpenLog {
     }
 
     /// The files.
-    pub fn source(&self) -> &Source {
+    pub fn source(&self) -> &FileSet {
         &self.source
     }
 

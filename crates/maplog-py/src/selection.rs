@@ -3,7 +3,7 @@
 use std::ops::Bound;
 use std::path::PathBuf;
 
-use maplog::internal::Split;
+use maplog::internal::PortableSplit;
 use maplog::{Log, Order, Query, StreamPattern};
 use pyo3::prelude::*;
 
@@ -12,7 +12,9 @@ use crate::errors::{Outcome, invalid};
 /// A split's path, bytes, record numbers, context and mark.
 pub(crate) type SplitFields = (PathBuf, (usize, usize), (u64, u64), Vec<usize>, u32);
 
-pub(crate) fn split_fields(Split { path, range, records, context, mark }: Split) -> SplitFields {
+pub(crate) fn split_fields(
+    PortableSplit { path, range, records, context, mark }: PortableSplit,
+) -> SplitFields {
     (path, (range.start, range.end), (records.start, records.end), context, mark)
 }
 
@@ -57,7 +59,7 @@ impl Selection {
             query = query.reverse();
         }
         if let Some((path, (start, end), (first, after), context, mark)) = self.split.clone() {
-            query = query.within(&Split {
+            query = query.within(&PortableSplit {
                 path,
                 range: start..end,
                 records: first..after,

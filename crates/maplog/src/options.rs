@@ -1,6 +1,6 @@
 use std::path::{Path, PathBuf};
 
-use maplog_core::{ProgressHook, Source};
+use maplog_core::{FileSet, ProgressHook};
 use maplog_index::{OpenLog, ReadOptions};
 
 use crate::{Error, Format, IndexFile, Limits, Log, Progress};
@@ -113,7 +113,7 @@ impl OpenOptions {
     /// If any path cannot be read, or is no log.
     pub fn open_all(&self, paths: impl IntoIterator<Item: AsRef<Path>>) -> Result<Log, Error> {
         let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().to_owned()).collect();
-        Ok(Log(OpenLog::new(Source::open(&paths, &self.0.source)?, paths, self.0.clone())))
+        Ok(Log(OpenLog::new(FileSet::open(&paths, &self.0.source)?, paths, self.0.clone())))
     }
 
     /// Opens bytes in memory. `name` stands in for the file's: it appears in damage, and some
@@ -127,7 +127,7 @@ impl OpenOptions {
         name: impl AsRef<Path>,
         bytes: impl AsRef<[u8]> + Send + Sync + 'static,
     ) -> Result<Log, Error> {
-        let source = Source::from_bytes(name.as_ref(), bytes, &self.0.source)?;
+        let source = FileSet::from_bytes(name.as_ref(), bytes, &self.0.source)?;
         Ok(Log(OpenLog::new(source, Vec::new(), self.0.clone())))
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::{ControlFlow, Range};
 
 use super::findings::Span;
-use super::{Catalog, Findings, Frame, Piece};
+use super::{Catalog, Findings, Frame, Split};
 
 use crate::format::{Framing, FramingVisitor, Opened, Remainder};
 use crate::{Damage, LogFile, Record};
@@ -11,7 +11,7 @@ use crate::{Damage, LogFile, Record};
 /// The records and damage that start in one piece of a log, in order.
 #[derive(Debug)]
 pub struct Batch<'a> {
-    pub(super) piece: Piece<'a>,
+    pub(super) piece: Split<'a>,
     pub(super) found: Findings,
     pub(super) first_index: u64,
     /// In a strict scan: the damage that ends it, and the number of the first record left out.
@@ -20,7 +20,7 @@ pub struct Batch<'a> {
 
 impl<'a> Batch<'a> {
     /// An unread batch for `piece`, which takes over the memory of a `spent` one.
-    pub fn new(piece: Piece<'a>, spent: Option<Self>) -> Self {
+    pub fn new(piece: Split<'a>, spent: Option<Self>) -> Self {
         let mut found = spent.map(|batch| batch.found).unwrap_or_default();
         found.clear();
         Self { piece, found, first_index: 0, stop: None }
@@ -28,7 +28,7 @@ impl<'a> Batch<'a> {
 
     /// Checks what looks like records in the piece, to spare [`Walker`](super::Walker) the work.
     pub fn guess(&mut self) {
-        let Piece { file, range, whole } = &self.piece;
+        let Split { file, range, whole } = &self.piece;
         if !file.has_faulted() {
             file.framing().as_dyn().guess(file.bytes(), range.clone(), &mut self.found, &whole.1);
         }

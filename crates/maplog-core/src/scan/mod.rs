@@ -1,6 +1,6 @@
 //! The steps of a scan, free of threads.
 //!
-//! A [`Piece`] is a range of bytes in one file. Reading it takes three steps:
+//! A [`Split`] is a range of bytes in one file. Reading it takes three steps:
 //!
 //! 1. [`Batch::guess`] checks whatever looks like flawless records in it. This needs nothing from
 //!    earlier pieces, so it can run anywhere, and it does nearly all the work.
@@ -14,17 +14,17 @@
 mod batch;
 mod catalog;
 mod findings;
-mod piece;
 mod records;
+mod split;
 mod stretch;
 mod walker;
 
 pub use batch::{Batch, BatchRecords};
 pub use catalog::Catalog;
 pub(crate) use findings::{Adopted, Findings, Frame, Guess, Step, Walk};
-pub(crate) use piece::Allowance;
-pub use piece::{Piece, Splitter};
 pub use records::Records;
+pub(crate) use split::Allowance;
+pub use split::{Split, Splitter};
 pub(crate) use stretch::Window;
 pub use stretch::{Stretch, Wanted};
 pub use walker::Walker;

@@ -2,7 +2,7 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use crate::{LogFile, Source};
+use crate::{FileSet, LogFile};
 
 /// A part of one file that a scan reads from end to end.
 #[derive(Debug, Clone)]
@@ -30,13 +30,13 @@ impl<'a> Stretch<'a> {
     }
 
     /// All of a log.
-    pub fn all(source: &'a Source) -> Vec<Self> {
+    pub fn all(source: &'a FileSet) -> Vec<Self> {
         source.files().iter().map(Self::whole).collect()
     }
 
     /// The parts of a log that can hold `wanted` records, going by the format's own indexes. The
     /// records in between are counted on those indexes' word.
-    pub fn seek(source: &'a Source, wanted: &Wanted) -> Vec<Self> {
+    pub fn seek(source: &'a FileSet, wanted: &Wanted) -> Vec<Self> {
         let (mut stretches, mut skipped) = (Vec::new(), 0);
         for file in source.files() {
             let whole = Window { range: 0..file.bytes().len(), before: 0, after: 0 };

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use super::load::Contents;
 use super::names::{folder_of, plain_name};
 use super::witness::Witness;
-use super::{Access, Bytes, ClockFlags, Member, SourceOptions, Stamp, live};
+use super::{Access, Bytes, ClockFlags, FileOptions, Member, Stamp, live};
 use crate::format::{AnyFraming, FileContext};
 use crate::shared_buffer::LargeBuffers;
 use crate::{
@@ -38,7 +38,7 @@ impl LogFile {
     pub(super) fn new(
         member: &Member,
         contents: Contents,
-        options: &SourceOptions,
+        options: &FileOptions,
     ) -> Result<Self, Error> {
         static NEXT_ID: AtomicU64 = AtomicU64::new(0);
         let Contents { bytes, wrapping, flaw, sidecar, stamp, witness } = contents;

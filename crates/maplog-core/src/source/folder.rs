@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use super::names::plain_name;
 use super::spool::{inflate, wrapping};
-use super::{Access, Bytes, Member, Notice, Origin, SourceOptions, live};
+use super::{Access, Bytes, FileOptions, Member, Notice, Origin, live};
 use crate::bytes::head;
 use crate::detect::{self, Verdict};
 use crate::format::{Candidate, SetContext};
@@ -24,7 +24,7 @@ const NAMES_SHOWN: usize = 6;
 /// The files of the log in `folder`, in log order.
 pub(super) fn members(
     folder: &Path,
-    options: &SourceOptions,
+    options: &FileOptions,
     notices: &mut Vec<Notice>,
 ) -> Result<Vec<Member>, Error> {
     let wanted = options.format;
@@ -51,7 +51,7 @@ pub(super) fn members(
 fn streams(
     folders: &[PathBuf],
     format: Format,
-    options: &SourceOptions,
+    options: &FileOptions,
     notices: &mut Vec<Notice>,
 ) -> Result<Vec<Member>, Error> {
     let mut members = Vec::new();
@@ -155,7 +155,7 @@ struct Examined {
 /// Examines the files that could be part of a log. Only one is open at a time.
 fn examine_all<'p>(
     paths: impl Iterator<Item = &'p PathBuf>,
-    options: &SourceOptions,
+    options: &FileOptions,
     notices: &mut Vec<Notice>,
 ) -> Result<Vec<Examined>, Error> {
     let is_neighbour = |name: &str| Format::ALL.iter().any(|it| it.rules().is_neighbour(name));
@@ -170,7 +170,7 @@ fn examine_all<'p>(
     Ok(files)
 }
 
-fn examine(path: &Path, options: &SourceOptions) -> io::Result<Examined> {
+fn examine(path: &Path, options: &FileOptions) -> io::Result<Examined> {
     let read_start = |file: File| {
         let mut start = Vec::new();
         file.take(DEPTH as u64).read_to_end(&mut start).map(|_| Bytes::owned(start))

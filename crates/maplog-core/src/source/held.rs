@@ -9,7 +9,7 @@ use super::load::Contents;
 use super::names::plain_name;
 use super::spool::Spool;
 use super::witness::Witness;
-use super::{Bytes, LogFile, Member, SourceOptions, Stamp};
+use super::{Bytes, FileOptions, LogFile, Member, Stamp};
 use crate::format::SetContext;
 use crate::{Codec, Error, ErrorKind, Flaw, Format};
 
@@ -123,11 +123,7 @@ impl HeldFile {
     }
 
     /// The file as part of a log in which `successor` comes next.
-    pub fn read(
-        &self,
-        successor: Option<&Path>,
-        options: &SourceOptions,
-    ) -> Result<LogFile, Error> {
+    pub fn read(&self, successor: Option<&Path>, options: &FileOptions) -> Result<LogFile, Error> {
         let stamp = self.stamp();
         let bytes = match &self.file {
             None => Ok(self.bytes.clone()),
@@ -145,7 +141,7 @@ impl HeldFile {
     ///
     /// A reader of the file itself could pass a half-written record and then find later ones. So the
     /// bytes are read twice, and the copy ends where the two readings differ.
-    pub fn copy(&self, position: usize, options: &SourceOptions) -> Result<LogFile, Error> {
+    pub fn copy(&self, position: usize, options: &FileOptions) -> Result<LogFile, Error> {
         let Some(file) = &self.file else { return self.read(None, options) };
         let stamp = self.stamp();
         let mut bytes = vec![0; usize::try_from(stamp.version[0]).unwrap_or(0)];
@@ -164,7 +160,7 @@ impl HeldFile {
         stamp: Stamp,
         witness: Option<Witness>,
         successor: Option<&Path>,
-        options: &SourceOptions,
+        options: &FileOptions,
     ) -> Result<LogFile, Error> {
         let set = SetContext { stream: self.stream.clone(), successor: successor.map(plain_name) };
         let member = Member { set, ..Member::named(&self.path, self.format) };
@@ -187,7 +183,7 @@ fn open_regular(path: &Path) -> io::Result<(File, Stamp)> {
     Ok((file, stamp))
 }
 
-fn spool(mut file: &File, stamp: Stamp, options: &SourceOptions) -> Result<Bytes, ErrorKind> {
+fn spool(mut file: &File, stamp: Stamp, options: &FileOptions) -> Result<Bytes, ErrorKind> {
     let mut spool = Spool::new(options);
     file.rewind().map_err(ErrorKind::Io)?;
     spool.drain(file.take(stamp.version[0]))?;

@@ -9,7 +9,7 @@ use super::map::spare_maps;
 use super::names::plain_name;
 use super::spool::{Spool, wrapping};
 use super::witness::{CUT, Witness};
-use super::{Access, Bytes, Member, Origin, SourceOptions, Stamp, live};
+use super::{Access, Bytes, FileOptions, Member, Origin, Stamp, live};
 use crate::{Codec, Error, ErrorKind, Flaw, detect};
 
 /// The path that stands for standard input.
@@ -50,7 +50,7 @@ struct Staged {
 /// The contents of each member; none for one that was deleted since its folder was listed.
 pub(super) fn load(
     members: &[Member],
-    options: &SourceOptions,
+    options: &FileOptions,
 ) -> Result<Vec<Option<Contents>>, Error> {
     let sidecars: Vec<Option<PathBuf>> = members.iter().map(sidecar_path).collect();
     let paths = members.iter().map(|member| &member.path).chain(sidecars.iter().flatten());
@@ -84,7 +84,7 @@ pub(super) fn load(
 }
 
 /// As [`load`], for bytes in memory.
-pub(super) fn adopt(name: &Path, bytes: Bytes, options: &SourceOptions) -> Result<Contents, Error> {
+pub(super) fn adopt(name: &Path, bytes: Bytes, options: &FileOptions) -> Result<Contents, Error> {
     let mut loader = Loader { spool: Spool::new(options), options, copy_up_to: 0 };
     let staged = loader.stage(bytes).map_err(|kind| Error::new(name, kind))?;
     let spooled = loader.spool.finish().map_err(|kind| Error::new(name, kind))?;
@@ -109,7 +109,7 @@ fn copy_up_to<'p>(paths: impl Iterator<Item = &'p PathBuf> + Clone) -> usize {
 
 struct Loader<'a> {
     spool: Spool<'a>,
-    options: &'a SourceOptions,
+    options: &'a FileOptions,
     copy_up_to: usize,
 }
 

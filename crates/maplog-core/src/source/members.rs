@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::names::{NaturalKey, folder_of, plain_name};
-use super::{Folders, Notice, SourceOptions, folder, load, repeats};
+use super::{FileOptions, Folders, Notice, folder, load, repeats};
 use crate::format::SetContext;
 use crate::{Error, Format, detect};
 
@@ -50,7 +50,7 @@ impl Member {
 /// The files of the log at `paths`, in log order, and the folders that were listed for them.
 pub(super) fn gather(
     paths: &[PathBuf],
-    options: &SourceOptions,
+    options: &FileOptions,
     notices: &mut Vec<Notice>,
 ) -> Result<(Vec<Member>, Folders), Error> {
     let mut members = Vec::new();
@@ -93,12 +93,12 @@ fn are_named_siblings(one: &Member, next: &Member) -> bool {
 }
 
 /// Where all segments of a folder are named in order, as by a shell's `*`, adds those that are gone.
-fn complete_named_streams(members: &[Member], options: &SourceOptions) -> Vec<Member> {
+fn complete_named_streams(members: &[Member], options: &FileOptions) -> Vec<Member> {
     let with_implied = |run: &[Member]| {
         let [first, _, ..] = run else { return None };
         let names = run.iter().map(|member| plain_name(&member.path));
         names.eq(segments_beside(first)).then_some(())?;
-        let options = SourceOptions { format: first.likely_format(), ..options.clone() };
+        let options = FileOptions { format: first.likely_format(), ..options.clone() };
         let listed = folder::members(folder_of(&first.path), &options, &mut Vec::new()).ok()?;
         listed.iter().any(|member| member.origin == Origin::Implied).then_some(listed)
     };

@@ -41,10 +41,10 @@ struct Opened {
     notices: Vec<Notice>,
 }
 
-/// How to open a [`Source`].
+/// How to open a [`FileSet`].
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
-pub struct SourceOptions {
+pub struct FileOptions {
     /// The format to read files as, in place of detecting it.
     pub format: Option<Format>,
     /// Caps on memory and temporary space.
@@ -92,13 +92,13 @@ impl fmt::Display for Notice {
 
 /// The files of a log, in log order.
 #[derive(Debug)]
-pub struct Source {
+pub struct FileSet {
     files: Arc<[LogFile]>,
     folders: Folders,
     notices: Vec<Notice>,
 }
 
-impl Source {
+impl FileSet {
     /// Opens files and folders as one log, in the order given. `-` is standard input.
     ///
     /// # Errors
@@ -106,7 +106,7 @@ impl Source {
     /// If a path cannot be read, or is no log.
     pub fn open(
         paths: impl IntoIterator<Item: AsRef<Path>>,
-        options: &SourceOptions,
+        options: &FileOptions,
     ) -> Result<Self, Error> {
         let Opened { files, folders, notices } = Self::open_steadily(paths, options)?;
         Ok(Self { folders, ..Self::new(files, notices) })
@@ -115,14 +115,14 @@ impl Source {
     /// As [`open`](Self::open), for a caller that puts the files together with others.
     pub fn open_files(
         paths: impl IntoIterator<Item: AsRef<Path>>,
-        options: &SourceOptions,
+        options: &FileOptions,
     ) -> Result<(Vec<LogFile>, Vec<Notice>), Error> {
         Self::open_steadily(paths, options).map(|opened| (opened.files, opened.notices))
     }
 
     fn open_steadily(
         paths: impl IntoIterator<Item: AsRef<Path>>,
-        options: &SourceOptions,
+        options: &FileOptions,
     ) -> Result<Opened, Error> {
         if options.guard {
             guard::install();
@@ -146,7 +146,7 @@ impl Source {
     /// The files, and the folders that were listed for them.
     fn open_once(
         paths: &[PathBuf],
-        options: &SourceOptions,
+        options: &FileOptions,
         notices: &mut Vec<Notice>,
     ) -> Result<(Vec<LogFile>, Folders), Error> {
         let (members, folders) = members::gather(paths, options, notices)?;
@@ -168,7 +168,7 @@ impl Source {
     pub fn from_bytes(
         name: &Path,
         bytes: impl AsRef<[u8]> + Send + Sync + 'static,
-        options: &SourceOptions,
+        options: &FileOptions,
     ) -> Result<Self, Error> {
         let member = Member::named(name, options.format);
         let contents = load::adopt(name, Bytes::owned(bytes), options)?;

@@ -7,7 +7,7 @@ use std::ops::Range;
 use flate2::bufread::GzDecoder;
 use zstd::stream::raw::{self, DParameter, InBuffer, Operation, OutBuffer};
 
-use super::{Bytes, SourceOptions};
+use super::{Bytes, FileOptions};
 use crate::bytes::{head, is_zero, tail};
 use crate::{Codec, DamageKind, ErrorKind, Flaw, Stage, detect};
 
@@ -93,11 +93,11 @@ fn inflate_zstd<E>(
 pub(super) struct Spool<'a> {
     file: Option<BufWriter<File>>,
     length: usize,
-    options: &'a SourceOptions,
+    options: &'a FileOptions,
 }
 
 impl<'a> Spool<'a> {
-    pub(super) fn new(options: &'a SourceOptions) -> Self {
+    pub(super) fn new(options: &'a FileOptions) -> Self {
         Self { file: None, length: 0, options }
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use maplog_core::names::plain_name;
-use maplog_core::{Error, HeldFile, LogFile, SourceOptions, Stamp};
+use maplog_core::{Error, FileOptions, HeldFile, LogFile, Stamp};
 
 use super::cursor::{Cursor, idle_time};
 use super::{PATIENCE, wal};
@@ -129,7 +129,7 @@ impl Followed {
     pub(super) fn steady(
         &mut self,
         view: LogFile,
-        options: &SourceOptions,
+        options: &FileOptions,
     ) -> Result<LogFile, Error> {
         if std::mem::take(&mut self.may_change_unseen) {
             self.cursor.distrust_stamp();

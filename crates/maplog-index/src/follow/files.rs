@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
-use maplog_core::{Format, HeldFile, LogFile, Notice, SourceOptions};
+use maplog_core::{FileOptions, Format, HeldFile, LogFile, Notice};
 
 use super::cursor::Cursor;
 use super::file::{Followed, Series, real_folder, series};
@@ -101,7 +101,7 @@ impl Files {
     }
 
     /// Makes a new view of each file. Without a listing, as after an error, none is let go.
-    pub(super) fn update(&mut self, listing: Option<Listing<'_>>, options: &SourceOptions) {
+    pub(super) fn update(&mut self, listing: Option<Listing<'_>>, options: &FileOptions) {
         let is_listed = listing.is_some();
         let mut placed = self.place(listing);
         order_write_ahead_logs(&mut placed);
@@ -215,7 +215,7 @@ impl Files {
         file: &mut Followed,
         listed: Option<LogFile>,
         later: &Later,
-        options: &SourceOptions,
+        options: &FileOptions,
     ) -> Option<LogFile> {
         let is_live_wal = file.wal.is_some() && file.held.is_open();
         let view = match listed {

@@ -14,7 +14,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use maplog_core::{Error, ErrorKind, LogFile, Notice, Source, SourceOptions};
+use maplog_core::{Error, ErrorKind, FileOptions, FileSet, LogFile, Notice};
 
 use self::catch::Catcher;
 use self::delivery::Delivery;
@@ -45,7 +45,7 @@ const ATTEMPTS: usize = 3;
 #[derive(Debug)]
 pub struct Follower {
     paths: Vec<PathBuf>,
-    options: SourceOptions,
+    options: FileOptions,
     filter: Arc<Filter>,
     /// What is left of a head, or the tail to take from the first poll.
     limit: Option<Limit>,
@@ -176,7 +176,7 @@ impl Follower {
         if paths.is_empty() {
             paths.extend(&self.paths);
         }
-        Source::open_files(paths, &self.options).map(|(files, _)| files)
+        FileSet::open_files(paths, &self.options).map(|(files, _)| files)
     }
 
     /// A file may be caught between two names, or too short yet to be recognised. So an error counts

@@ -21,7 +21,7 @@ mod table;
 pub(crate) use build::{build, load};
 pub use lookup::{Index, IndexOrigin, IndexRecords, LookupError};
 pub(crate) use once::MadeOnce;
-pub use split::Split;
+pub use split::PortableSplit;
 pub(crate) use store::cache_path;
 pub use streams::StreamIndex;
 pub(crate) use table::Table;

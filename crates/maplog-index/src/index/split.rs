@@ -16,7 +16,7 @@ const MARK_LEN: usize = 32;
 
 /// A run of whole records in one file, with all that it takes to read them.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Split {
+pub struct PortableSplit {
     /// The file's path.
     pub path: PathBuf,
     /// The bytes in which its records start.
@@ -34,7 +34,7 @@ fn mark(file: &LogFile, range: &Range<usize>) -> Option<u32> {
     Some(crc32c::crc32c(&bytes[..bytes.len().min(MARK_LEN)]))
 }
 
-impl Split {
+impl PortableSplit {
     /// Finds the split in `log`, which may have been opened later and have grown since.
     pub(crate) fn stretch<'a>(&self, log: &'a OpenLog) -> Result<Stretch<'a>, Error> {
         let mut files = log.source.files().iter().filter(|file| file.path() == self.path);
@@ -52,8 +52,9 @@ impl Split {
 
 impl Index<'_> {
     /// Splits of about `size` bytes that hold all the damage, and all records that `filter` wants.
-    pub(crate) fn splits(&self, filter: &Filter, size: usize) -> Vec<Split> {
-        let (mut relevant, mut splits) = (self.shards_for(filter).peekable(), Vec::<Split>::new());
+    pub(crate) fn splits(&self, filter: &Filter, size: usize) -> Vec<PortableSplit> {
+        let (mut relevant, mut splits) =
+            (self.shards_for(filter).peekable(), Vec::<PortableSplit>::new());
         let (mut number, mut context, mut may_extend) = (0, Vec::new(), false);
         // A group runs from one place where reading can start to the next.
         for group in self.root.shards.chunk_by(|_, next| next.resume_at == NO_RESUME) {
@@ -71,7 +72,7 @@ impl Index<'_> {
             match splits.last_mut().filter(|last| may_extend && last.range.len() < size) {
                 _ if !is_wanted => {}
                 Some(last) => (last.range.end, last.records.end) = (end, end_record),
-                None => splits.push(Split {
+                None => splits.push(PortableSplit {
                     path: file.path().to_owned(),
                     range: start..end,
                     records: first.first_record.get()..end_record,

@@ -19,7 +19,7 @@ pub(crate) use filter::Filter;
 pub use pattern::{PatternError, StreamPattern};
 pub(crate) use plan::head;
 
-use crate::{Batch, Follower, Index, Items, OpenLog, ParRecords, Split};
+use crate::{Batch, Follower, Index, Items, OpenLog, ParRecords, PortableSplit};
 
 /// The order of a query's records.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -153,14 +153,14 @@ impl<'a> Query<'a> {
     /// Cuts what the query may match into splits of about `size` bytes. `None` if it has a head, a
     /// tail or another order, which no split could apply alone.
     #[doc(hidden)]
-    pub fn splits(&self, size: usize) -> Option<Vec<Split>> {
+    pub fn splits(&self, size: usize) -> Option<Vec<PortableSplit>> {
         self.note_times();
         self.is_plain().then(|| self.log.index().splits(&self.filter, size))
     }
 
     /// Reads only `split`. It must not be given a tail or another order.
     #[doc(hidden)]
-    pub fn within(self, split: &Split) -> Result<Self, Error> {
+    pub fn within(self, split: &PortableSplit) -> Result<Self, Error> {
         Ok(Self { part: Some(split.stretch(self.log)?), ..self })
     }
 

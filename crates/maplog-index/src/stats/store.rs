@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use maplog_core::{Companion, Damage, DamageKind, Flaw, Format, Source};
+use maplog_core::{Companion, Damage, DamageKind, FileSet, Flaw, Format};
 
 use crate::{IndexFile, OpenLog, Query, ReadOptions, Report};
 
@@ -93,7 +93,7 @@ impl OpenLog {
     fn open_companion(&self, path: &Path, format: Format) -> Result<Self, maplog_core::Error> {
         let mut options = ReadOptions { index_file: IndexFile::None, ..self.options.clone() };
         (options.source.format, options.source.progress) = (Some(format), Default::default());
-        Ok(Self::new(Source::open([path], &options.source)?, vec![path.to_owned()], options))
+        Ok(Self::new(FileSet::open([path], &options.source)?, vec![path.to_owned()], options))
     }
 
     fn holds(&self, path: &Path) -> bool {

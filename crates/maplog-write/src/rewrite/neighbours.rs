@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use maplog_core::names::plain_name;
-use maplog_core::{Error, ErrorKind, Format, LogFile, Notice, Source, SourceOptions};
+use maplog_core::{Error, ErrorKind, FileOptions, FileSet, Format, LogFile, Notice};
 
 use crate::Destination;
 
@@ -37,9 +37,9 @@ fn other_log(inputs: &[LogFile], destination: &Destination) -> Result<Option<Pat
         return Ok(None);
     }
     for &format in Format::ALL {
-        let mut options = SourceOptions::default();
+        let mut options = FileOptions::default();
         options.format = Some(format);
-        let found = match Source::open([destination.folder()], &options) {
+        let found = match FileSet::open([destination.folder()], &options) {
             Ok(found) => found,
             Err(error) if matches!(error.kind(), ErrorKind::NoLogs(_)) => continue,
             Err(error) if destination.replaces(error.path()) => continue,

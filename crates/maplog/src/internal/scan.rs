@@ -1,5 +1,5 @@
 pub use maplog_core::Locator;
-pub use maplog_index::{Filled, OpenLog, Page, Split, fill_pages};
+pub use maplog_index::{Filled, OpenLog, Page, PortableSplit, fill_pages};
 
 pub fn open_log(log: &crate::Log) -> &OpenLog {
     &log.0

@@ -126,7 +126,7 @@ impl<'a> Fields<'a> for Record<'a> {
     fn stored(&self) -> Stored<'a> {
         match self.codec() {
             None if self.is_whole() => Stored::Whole(self.first_data),
-            None => Stored::Split { pieces: self.pieces(), length: self.length },
+            None => Stored::Scattered { pieces: self.pieces(), length: self.length },
             Some(codec) => Stored::Compressed { codec, pieces: self.pieces() },
         }
     }

@@ -23,13 +23,13 @@ impl Allowance {
 
 /// A range of one file. It owns the records that start in it.
 #[derive(Debug, Clone)]
-pub struct Piece<'a> {
+pub struct Split<'a> {
     pub(super) file: &'a LogFile,
     pub(super) range: Range<usize>,
     pub(super) whole: Arc<(Stretch<'a>, Allowance)>,
 }
 
-impl<'a> Piece<'a> {
+impl<'a> Split<'a> {
     /// The stretch, if this is its first piece.
     pub(super) fn opens(&self) -> Option<&Stretch<'a>> {
         Some(&self.whole.0).filter(|stretch| stretch.range.start == self.range.start)
@@ -45,7 +45,7 @@ impl<'a> Piece<'a> {
 pub struct Splitter<'a> {
     stretches: std::vec::IntoIter<Stretch<'a>>,
     size: usize,
-    last: Option<Piece<'a>>,
+    last: Option<Split<'a>>,
 }
 
 impl<'a> Splitter<'a> {
@@ -56,9 +56,9 @@ impl<'a> Splitter<'a> {
 }
 
 impl<'a> Iterator for Splitter<'a> {
-    type Item = Piece<'a>;
+    type Item = Split<'a>;
 
-    fn next(&mut self) -> Option<Piece<'a>> {
+    fn next(&mut self) -> Option<Split<'a>> {
         let (start, whole) = match self.last.take().filter(|it| it.range.end < it.whole.0.range.end)
         {
             Some(last) => (last.range.end, last.whole),
@@ -73,7 +73,7 @@ impl<'a> Iterator for Splitter<'a> {
         // Pieces end on multiples of their size, wherever the stretch starts.
         let end = size.and_then(|size| (start + 1).checked_next_multiple_of(size));
         let range = start..end.unwrap_or(usize::MAX).min(range.end);
-        self.last = Some(Piece { file, range, whole });
+        self.last = Some(Split { file, range, whole });
         self.last.clone()
     }
 }
