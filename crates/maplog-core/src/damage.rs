@@ -38,6 +38,8 @@ pub enum DamageKind {
     Skipped,
     /// The format's own index does not list what the log holds, so its software would not read it.
     BadIndex,
+    /// A [`CancelFlag`](crate::CancelFlag) was set, so the rest was not read. The log may be sound.
+    Cancelled,
 }
 
 impl DamageKind {
@@ -57,6 +59,7 @@ impl DamageKind {
         Self::Changed,
         Self::Skipped,
         Self::BadIndex,
+        Self::Cancelled,
     ];
 
     /// The name in JSON output, such as `torn_tail`.
@@ -76,6 +79,7 @@ impl DamageKind {
             Self::Changed => "changed",
             Self::Skipped => "skipped",
             Self::BadIndex => "bad_index",
+            Self::Cancelled => "cancelled",
         }
     }
 }

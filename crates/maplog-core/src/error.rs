@@ -55,6 +55,9 @@ pub enum ErrorKind {
     /// An output could not be written.
     #[error("cannot write it: {0}")]
     Write(io::Error),
+    /// A [`CancelFlag`](crate::CancelFlag) was set before the work was done.
+    #[error("{}", crate::cancel::REASON)]
+    Cancelled,
 }
 
 impl Error {

@@ -9,6 +9,7 @@
 #![warn(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
 mod bytes;
+pub mod cancel;
 mod codec;
 mod companion;
 mod cpu;
@@ -18,6 +19,7 @@ mod error;
 pub mod format;
 mod limits;
 mod locator;
+mod owned;
 mod payload;
 mod progress;
 mod record;
@@ -26,6 +28,7 @@ mod shared_buffer;
 mod source;
 pub mod text;
 
+pub use cancel::CancelFlag;
 pub use codec::Codec;
 pub use companion::Companion;
 pub use damage::{Damage, DamageKind, Flaw};
@@ -34,6 +37,7 @@ pub use error::{Error, ErrorKind};
 pub use format::{Field, Format, Native, NativeReader, UnknownFormat};
 pub use limits::Limits;
 pub use locator::Locator;
+pub use owned::{OwnedRecord, OwnedRecords, OwnedRecordsIter};
 pub use payload::{PayloadBuffer, Pieces};
 pub use progress::{Progress, ProgressHook, Stage};
 pub use record::Record;

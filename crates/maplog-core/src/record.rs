@@ -14,6 +14,7 @@ use crate::{Damage, Flaw, Locator, LogFile, Native, PayloadBuffer, Pieces};
 /// | [`pieces`](Self::pieces) | never | if it is compressed |
 /// | [`payload_in`](Self::payload_in) | into your buffer, if it must | if it will not inflate |
 /// | [`payload`](Self::payload) | into a new `Vec`, if it must | if it will not inflate |
+/// | [`payload_bytes`](Self::payload_bytes) | the same, and it can outlive the log | if it will not inflate |
 #[derive(Clone, Copy)]
 pub struct Record<'a> {
     file: &'a LogFile,
@@ -179,6 +180,17 @@ impl<'a> Record<'a> {
         'a: 'b,
     {
         self.as_slice().map_or_else(|| self.assemble(buffer), Ok)
+    }
+
+    /// The whole payload as [`Bytes`](::bytes::Bytes), which can outlive the log. Where the file holds
+    /// it in one uncompressed piece, that is a view which keeps the map alive, and no copy. Bytes that
+    /// the log only borrows are copied.
+    ///
+    /// # Errors
+    ///
+    /// If the payload will not inflate.
+    pub fn payload_bytes(&self) -> Result<::bytes::Bytes, Damage> {
+        Ok(self.file.keep(self.payload()?))
     }
 
     /// The length of the whole payload. A compressed one is inflated to find it; nothing else

@@ -61,7 +61,7 @@ impl PayloadBuffer {
         let kept = if buffer.footprint() <= SMALL {
             Kept::Small(buffer)
         } else {
-            let slot = slot.unwrap_or_else(|| file.large_buffers.new_slot());
+            let slot = slot.unwrap_or_else(|| file.large_buffers().new_slot());
             *lock(&slot) = Some(buffer);
             Kept::Large(file.id(), slot)
         };

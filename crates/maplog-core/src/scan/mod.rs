@@ -22,7 +22,7 @@ mod walker;
 pub use batch::{Batch, BatchRecords};
 pub use catalog::Catalog;
 pub(crate) use findings::{Adopted, Findings, Frame, Guess, Step, Walk};
-pub use records::Records;
+pub use records::{Records, until_cancelled};
 pub(crate) use split::Allowance;
 pub use split::{Split, Splitter};
 pub(crate) use stretch::Window;

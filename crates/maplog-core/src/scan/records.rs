@@ -1,8 +1,9 @@
 use std::iter::FusedIterator;
 
 use super::batch::Cursor;
+use super::findings::Span;
 use super::{Batch, Splitter, Stretch, Walker};
-use crate::{Damage, Record};
+use crate::{CancelFlag, Damage, Record, cancel};
 
 /// Small enough to stay in the processor's cache between checking and handing out.
 const PIECE_SIZE: usize = 256 * 1024;
@@ -17,6 +18,12 @@ pub struct Records<'a> {
     gathers: bool,
     context: Vec<usize>,
     declared: Vec<&'a [u8]>,
+    cancel: Option<&'a CancelFlag>,
+}
+
+/// Makes `records` end early once `flag` is set, with damage that says so.
+pub fn until_cancelled<'a>(records: Records<'a>, flag: &'a CancelFlag) -> Records<'a> {
+    Records { cancel: Some(flag), ..records }
 }
 
 impl<'a> Records<'a> {
@@ -30,6 +37,7 @@ impl<'a> Records<'a> {
             gathers: false,
             context: Vec::new(),
             declared: Vec::new(),
+            cancel: None,
         }
     }
 
@@ -57,7 +65,12 @@ impl<'a> Records<'a> {
             return None;
         }
         let mut batch = Batch::new(self.pieces.next()?, spent);
-        self.walker.confirm(&mut batch);
+        if self.cancel.is_some_and(CancelFlag::is_cancelled) {
+            batch.found.spans.push(Span::Flaw(cancel::flaw(batch.range().start as usize)));
+            self.pieces = Splitter::new(Vec::new(), PIECE_SIZE);
+        } else {
+            self.walker.confirm(&mut batch);
+        }
         if self.gathers {
             self.context.extend(batch.context());
             self.declared.extend(batch.declared_streams());

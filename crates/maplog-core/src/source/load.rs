@@ -10,7 +10,7 @@ use super::names::plain_name;
 use super::spool::{Spool, wrapping};
 use super::witness::{CUT, Witness};
 use super::{Access, Bytes, FileOptions, Member, Origin, Stamp, live};
-use crate::{Codec, Error, ErrorKind, Flaw, detect};
+use crate::{Codec, Error, ErrorKind, Flaw, cancel, detect};
 
 /// The path that stands for standard input.
 pub(super) const STDIN: &str = "-";
@@ -59,6 +59,7 @@ pub(super) fn load(
     for (files_left, (member, sidecar)) in
         (0..members.len()).rev().zip(members.iter().zip(&sidecars))
     {
+        cancel::check(&options.cancel, &member.path)?;
         // A live writer adds to a sidecar last, so reading it first keeps it from running ahead.
         // It is only a hint, and one that cannot be read is done without.
         let sidecar = sidecar.as_deref().and_then(|path| loader.stage_path(path, false).ok());

@@ -40,25 +40,38 @@ pub enum Access {
     Random,
 }
 
-enum Owner {
-    /// The fields drop in order, so the guard forgets the addresses before they are unmapped.
-    Map(Option<Registration>, Mmap),
-    Memory(Box<dyn AsRef<[u8]> + Send + Sync>),
+/// The fields drop in order, so the guard forgets the addresses before they are unmapped.
+struct Map {
+    registration: Option<Registration>,
+    pages: Mmap,
 }
 
-impl Drop for Owner {
+impl Drop for Map {
     fn drop(&mut self) {
-        if matches!(self, Self::Map(..)) {
-            LIVE_MAPS.fetch_sub(1, Ordering::Relaxed);
-        }
+        LIVE_MAPS.fetch_sub(1, Ordering::Relaxed);
     }
 }
 
-/// Shared, immutable bytes: part of a mapped file, or of the caller's memory.
+struct SharedMap(Arc<Map>);
+
+impl AsRef<[u8]> for SharedMap {
+    fn as_ref(&self) -> &[u8] {
+        &self.0.pages
+    }
+}
+
 #[derive(Clone)]
+enum Backing {
+    Map(Arc<Map>),
+    Memory,
+    /// Memory that may be gone once this value is, so that no other may point into it.
+    Borrowed,
+}
+
+/// Shared, immutable bytes: part of a mapped file, or of the caller's memory.
 pub struct Bytes {
-    owner: Arc<Owner>,
-    range: Range<usize>,
+    view: ::bytes::Bytes,
+    backing: Backing,
 }
 
 impl Bytes {
@@ -75,47 +88,78 @@ impl Bytes {
         let map = unsafe { Mmap::map(file) }?;
         LIVE_MAPS.fetch_add(1, Ordering::Relaxed);
         let registration = Registration::new(map.as_ptr().addr()..map.as_ptr().addr() + map.len());
-        Ok(Self { range: 0..map.len(), owner: Arc::new(Owner::Map(registration, map)) })
+        let map = Arc::new(Map { registration, pages: map });
+        let view = ::bytes::Bytes::from_owner(SharedMap(Arc::clone(&map)));
+        Ok(Self { view, backing: Backing::Map(map) })
     }
 
     /// Whether the guard has put zeros in place of part of the map.
     pub fn has_faulted(&self) -> bool {
-        matches!(&*self.owner, Owner::Map(Some(registration), _) if registration.has_faulted())
+        let Backing::Map(map) = &self.backing else { return false };
+        map.registration.as_ref().is_some_and(Registration::has_faulted)
     }
 
     /// Takes over memory.
     pub fn owned(bytes: impl AsRef<[u8]> + Send + Sync + 'static) -> Self {
-        Self { range: 0..bytes.as_ref().len(), owner: Arc::new(Owner::Memory(Box::new(bytes))) }
+        Self { view: ::bytes::Bytes::from_owner(bytes), backing: Backing::Memory }
+    }
+
+    /// Points at `bytes`, and lets nothing else do so: whatever would share them gets a copy.
+    pub(super) fn borrowed(bytes: &'static [u8]) -> Self {
+        Self { view: ::bytes::Bytes::from_static(bytes), backing: Backing::Borrowed }
+    }
+
+    #[inline]
+    pub(super) fn is_borrowed(&self) -> bool {
+        matches!(self.backing, Backing::Borrowed)
     }
 
     /// The part of these bytes that lies in `range`.
     pub fn slice(&self, range: Range<usize>) -> Self {
-        Self { owner: Arc::clone(&self.owner), range: self.absolute(range) }
+        let backing = if self.is_borrowed() { Backing::Memory } else { self.backing.clone() };
+        Self { view: self.share(range), backing }
     }
 
-    fn absolute(&self, range: Range<usize>) -> Range<usize> {
-        let place = |offset: usize| self.range.start + offset.min(self.range.len());
-        place(range.start)..place(range.end)
+    /// The same, as other crates take it. Every second owner of any bytes is made here.
+    pub(super) fn share(&self, range: Range<usize>) -> ::bytes::Bytes {
+        let range = self.clamp(range);
+        match self.backing {
+            Backing::Map(_) | Backing::Memory => self.view.slice(range),
+            Backing::Borrowed => ::bytes::Bytes::copy_from_slice(&self.view[range]),
+        }
+    }
+
+    fn clamp(&self, range: Range<usize>) -> Range<usize> {
+        let end = range.end.min(self.view.len());
+        range.start.min(end)..end
+    }
+
+    /// The map, and where `range` lies in it, if that is worth giving advice about.
+    #[cfg(unix)]
+    fn for_advice(&self, range: Range<usize>) -> Option<(&Mmap, Range<usize>)> {
+        let (Backing::Map(map), range) = (&self.backing, self.clamp(range)) else { return None };
+        if range.len() < WORTHWHILE {
+            return None;
+        }
+        let offset = self.view.as_ptr().addr() - map.pages.as_ptr().addr();
+        Some((&map.pages, offset + range.start..offset + range.end))
     }
 
     /// Tells the system how the whole map will be read, by every thread. It matters only for bytes
     /// that are not yet cached.
     pub fn expect(&self, access: Access) {
         #[cfg(unix)]
-        if let Owner::Map(_, map) = &*self.owner {
+        if let Backing::Map(map) = &self.backing {
             let advice = if access == Access::Random { Advice::Random } else { Advice::Normal };
             // Like all advice, this may be refused without harm.
-            let _ = map.advise(advice);
+            let _ = map.pages.advise(advice);
         }
     }
 
     /// Starts reading `range` from the disk in one go.
     pub fn will_need(&self, range: Range<usize>) {
-        let range = self.absolute(range);
         #[cfg(unix)]
-        if let Owner::Map(_, map) = &*self.owner
-            && range.len() >= WORTHWHILE
-        {
+        if let Some((map, range)) = self.for_advice(range) {
             for start in range.clone().step_by(REQUEST_LEN) {
                 let _ =
                     map.advise_range(Advice::WillNeed, start, REQUEST_LEN.min(range.end - start));
@@ -125,11 +169,8 @@ impl Bytes {
 
     /// Takes the pages of `range` out of this process's resident set. They stay readable.
     pub(super) fn release(&self, range: Range<usize>) {
-        let range = self.absolute(range);
         #[cfg(target_os = "linux")]
-        if let Owner::Map(_, map) = &*self.owner
-            && range.len() >= WORTHWHILE
-        {
+        if let Some((map, range)) = self.for_advice(range) {
             let advice = memmap2::UncheckedAdvice::DontNeed;
             // SAFETY: the map is shared and read-only, so a dropped page comes back from the file
             // with the same contents. A refusal costs only memory, and is ignored.
@@ -138,16 +179,18 @@ impl Bytes {
     }
 }
 
+impl Clone for Bytes {
+    fn clone(&self) -> Self {
+        self.slice(0..self.len())
+    }
+}
+
 impl Deref for Bytes {
     type Target = [u8];
 
     #[inline]
     fn deref(&self) -> &[u8] {
-        let all = match &*self.owner {
-            Owner::Map(_, map) => map,
-            Owner::Memory(bytes) => (**bytes).as_ref(),
-        };
-        all.get(self.range.clone()).unwrap_or_default()
+        &self.view
     }
 }
 
@@ -159,6 +202,6 @@ impl AsRef<[u8]> for Bytes {
 
 impl std::fmt::Debug for Bytes {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Bytes").field("len", &self.range.len()).finish_non_exhaustive()
+        f.debug_struct("Bytes").field("len", &self.len()).finish_non_exhaustive()
     }
 }

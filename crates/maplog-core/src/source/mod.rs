@@ -28,7 +28,7 @@ pub use map::{Access, Bytes};
 pub use stamp::Stamp;
 
 use self::members::{Member, Origin};
-use crate::{Error, Format, Limits, ProgressHook};
+use crate::{CancelFlag, Error, Format, Limits, ProgressHook};
 
 /// How often a log is opened before one is taken of which some file vanished meanwhile.
 const TRIES: usize = 4;
@@ -51,6 +51,8 @@ pub struct FileOptions {
     pub limits: Limits,
     /// Hears of long work.
     pub progress: ProgressHook,
+    /// Stops long work.
+    pub cancel: CancelFlag,
     /// Whether to install the handler that survives a mapped file being cut.
     pub guard: bool,
     /// Whether to read files into a private copy instead of mapping them.
@@ -90,12 +92,19 @@ impl fmt::Display for Notice {
     }
 }
 
-/// The files of a log, in log order.
+/// The files of a log, in log order. A clone shares them, as that of a [`LogFile`] does.
 #[derive(Debug)]
 pub struct FileSet {
     files: Arc<[LogFile]>,
-    folders: Folders,
-    notices: Vec<Notice>,
+    folders: Arc<Folders>,
+    notices: Arc<[Notice]>,
+}
+
+impl Clone for FileSet {
+    fn clone(&self) -> Self {
+        let (folders, notices) = (Arc::clone(&self.folders), Arc::clone(&self.notices));
+        Self { files: self.share_files(), folders, notices }
+    }
 }
 
 impl FileSet {
@@ -109,7 +118,7 @@ impl FileSet {
         options: &FileOptions,
     ) -> Result<Self, Error> {
         let Opened { files, folders, notices } = Self::open_steadily(paths, options)?;
-        Ok(Self { folders, ..Self::new(files, notices) })
+        Ok(Self { folders: folders.into(), ..Self::new(files, notices) })
     }
 
     /// As [`open`](Self::open), for a caller that puts the files together with others.
@@ -170,8 +179,26 @@ impl FileSet {
         bytes: impl AsRef<[u8]> + Send + Sync + 'static,
         options: &FileOptions,
     ) -> Result<Self, Error> {
+        Self::in_memory(name, Bytes::owned(bytes), options)
+    }
+
+    /// As [`from_bytes`](Self::from_bytes), but only this set ever points into `bytes`. Whatever can
+    /// outlive it gets a copy: its clones, those of its file, and shared ranges and payloads.
+    ///
+    /// # Errors
+    ///
+    /// If the bytes are no log.
+    pub fn from_borrowed(
+        name: &Path,
+        bytes: &'static [u8],
+        options: &FileOptions,
+    ) -> Result<Self, Error> {
+        Self::in_memory(name, Bytes::borrowed(bytes), options)
+    }
+
+    fn in_memory(name: &Path, bytes: Bytes, options: &FileOptions) -> Result<Self, Error> {
         let member = Member::named(name, options.format);
-        let contents = load::adopt(name, Bytes::owned(bytes), options)?;
+        let contents = load::adopt(name, bytes, options)?;
         Ok(Self::new(vec![LogFile::new(&member, contents, options)?], Vec::new()))
     }
 
@@ -179,7 +206,7 @@ impl FileSet {
         let notice =
             |file: &LogFile| Some(Notice::new(file.path(), file.framing().as_dyn().notice()?));
         notices.extend(files.iter().filter_map(notice));
-        Self { files: files.into(), folders: Folders::new(), notices }
+        Self { files: files.into(), folders: Arc::default(), notices: notices.into() }
     }
 
     /// The files, in log order.
@@ -189,7 +216,11 @@ impl FileSet {
 
     /// The same files, which then stay open for as long as the caller wants.
     pub fn share_files(&self) -> Arc<[LogFile]> {
-        Arc::clone(&self.files)
+        match &*self.files {
+            // Borrowed bytes are always a set's only file.
+            [file] if file.is_borrowed() => Arc::new([file.clone()]),
+            _ => Arc::clone(&self.files),
+        }
     }
 
     /// The folders that files were taken from, each with the format of those files.

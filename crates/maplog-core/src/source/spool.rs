@@ -103,6 +103,9 @@ impl<'a> Spool<'a> {
 
     /// Appends `bytes`, and returns where they lie.
     pub(super) fn write(&mut self, bytes: &[u8]) -> Result<Range<usize>, ErrorKind> {
+        if self.options.cancel.is_cancelled() {
+            return Err(ErrorKind::Cancelled);
+        }
         let limit = self.options.limits.spooled_bytes;
         let end = self.length.checked_add(bytes.len()).filter(|&end| end as u64 <= limit);
         let end = end.ok_or(ErrorKind::SpoolLimit(limit))?;
