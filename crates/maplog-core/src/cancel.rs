@@ -6,8 +6,6 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::{Damage, DamageKind, Error, ErrorKind, Flaw};
 
-pub(crate) const REASON: &str = "the work was cancelled before it was done";
-
 /// Asks long work to stop. Clones are the same flag, and any thread may set it.
 ///
 /// Work looks at the flag between batches. If that cuts it short, a call that can fail gives
@@ -45,5 +43,5 @@ pub fn damage(path: &Path) -> Damage {
 
 /// The same for a walk that had come to `position` in a file.
 pub(crate) fn flaw(position: usize) -> Flaw {
-    Flaw::new(DamageKind::Cancelled, position..position, REASON)
+    Flaw::new(DamageKind::Cancelled, position..position, ErrorKind::Cancelled.to_string())
 }

@@ -100,7 +100,7 @@ pub struct Flaw {
 }
 
 impl Flaw {
-    #[doc(hidden)]
+    /// A flaw in `range` of the bytes that were being read.
     pub fn new(
         kind: DamageKind,
         range: Range<usize>,
@@ -134,7 +134,7 @@ pub struct Damage {
 }
 
 impl Damage {
-    #[doc(hidden)]
+    /// A `flaw` that was found in `file`, as by a format's own reader.
     pub fn new(file: Arc<Path>, flaw: Flaw) -> Self {
         Self { file, flaw }
     }

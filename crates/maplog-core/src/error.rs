@@ -56,16 +56,17 @@ pub enum ErrorKind {
     #[error("cannot write it: {0}")]
     Write(io::Error),
     /// A [`CancelFlag`](crate::CancelFlag) was set before the work was done.
-    #[error("{}", crate::cancel::REASON)]
+    #[error("the work was cancelled before it was done")]
     Cancelled,
 }
 
 impl Error {
-    #[doc(hidden)]
+    /// An error of this `kind` in the file or folder at `path`.
     pub fn new(path: &Path, kind: ErrorKind) -> Self {
         Self { path: path.to_owned(), kind }
     }
 
+    // SWEEP: make pub(crate); outside, use Error::new with ErrorKind::Io
     #[doc(hidden)]
     pub fn io(path: &Path) -> impl FnOnce(io::Error) -> Self {
         move |error| Self::new(path, ErrorKind::Io(error))

@@ -2,46 +2,56 @@
 //!
 //! Programs should depend on the `maplog` crate, which re-exports what they need from here.
 //!
-//! Each module of [`mod@format`] has a format's on-disk structs and a reader in that format's own
-//! terms. [`FileSet`] opens files and folders, [`Record`] is what the formats share, and [`scan`]
-//! has the steps from which a parallel scan is built.
+//! Each folder is a layer, and imports only from those below it:
+//!
+//! | Layer | Has |
+//! |---|---|
+//! | `open` | [`FileSet`]: from paths and folders to files of a known format |
+//! | [`scan`] | the steps from which a parallel scan is built |
+//! | `record` | [`Record`], which all formats share |
+//! | `file` | [`LogFile`]: one file's bytes, with its format's way of reading them |
+//! | [`mod@format`] | each format's on-disk structs, and a reader in its own terms |
+//! | `bytes` | maps, their guard, temporary copies, and signs of change |
+//!
+//! The files beside this one, such as errors and damage, lie below them all.
 
 #![warn(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
+#![allow(unused_imports)] // SWEEP: delete; the methods in sweep.rs hide those of the traits
 
 mod bytes;
 pub mod cancel;
 mod codec;
-mod companion;
 mod cpu;
 mod damage;
-mod detect;
 mod error;
+mod file;
 pub mod format;
+#[cfg(test)]
+mod layers;
 mod limits;
-mod locator;
-mod owned;
-mod payload;
+pub mod names;
+mod notice;
+mod open;
 mod progress;
 mod record;
 pub mod scan;
-mod shared_buffer;
-mod source;
+mod sweep; // SWEEP: delete
 pub mod text;
 
+pub use self::bytes::{Access, SharedBytes, Stamp, fingerprint};
 pub use cancel::CancelFlag;
 pub use codec::Codec;
-pub use companion::Companion;
 pub use damage::{Damage, DamageKind, Flaw};
-pub use detect::describe;
 pub use error::{Error, ErrorKind};
-pub use format::{Field, Format, Native, NativeReader, UnknownFormat};
-pub use limits::Limits;
-pub use locator::Locator;
-pub use owned::{OwnedRecord, OwnedRecords, OwnedRecordsIter};
-pub use payload::{PayloadBuffer, Pieces};
-pub use progress::{Progress, ProgressHook, Stage};
-pub use record::Record;
-pub use source::{
-    Access, Bytes, ClockFlags, FileOptions, FileSet, Flag, HeldFile, LogFile, Notice, Stamp,
-    fingerprint, names,
+pub use file::{ClockFlags, Flag, LogFile, LogFileExt, PayloadBuffer};
+pub use format::{
+    Companion, Field, Format, FormatExt, Locator, Native, NativeReader, Pieces, UnknownFormat,
 };
+pub use limits::Limits;
+pub use notice::Notice;
+pub use open::{FileOptions, FileSet, HeldFile, describe};
+pub use progress::{Progress, ProgressHook, Stage};
+pub use record::{OwnedRecord, OwnedRecords, OwnedRecordsIter, Record, RecordExt};
+
+// SWEEP: use SharedBytes
+pub use SharedBytes as Bytes;

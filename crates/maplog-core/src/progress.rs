@@ -1,7 +1,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-/// How far a piece of long work has come.
+/// How far some long work has come.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Progress {

@@ -1,17 +1,17 @@
-//! The records of one piece.
+//! The records of one split.
 
 use std::ops::{ControlFlow, Range};
 
-use super::findings::Span;
-use super::{Catalog, Findings, Frame, Split};
+use super::findings::{Findings, Span};
+use super::{Catalog, Split};
+use crate::format::contract::{Declared, Frame, Scan, View};
+use crate::format::{AnyFraming, ChangedAt, IntoNative, Remainder, StreamState, each_format};
+use crate::{Damage, LogFile, LogFileExt, Record};
 
-use crate::format::{Framing, FramingVisitor, Opened, Remainder};
-use crate::{Damage, LogFile, Record};
-
-/// The records and damage that start in one piece of a log, in order.
+/// The records and damage that start in one split of a log, in order.
 #[derive(Debug)]
 pub struct Batch<'a> {
-    pub(super) piece: Split<'a>,
+    pub(super) split: Split<'a>,
     pub(super) found: Findings,
     pub(super) first_index: u64,
     /// In a strict scan: the damage that ends it, and the number of the first record left out.
@@ -19,56 +19,61 @@ pub struct Batch<'a> {
 }
 
 impl<'a> Batch<'a> {
-    /// An unread batch for `piece`, which takes over the memory of a `spent` one.
-    pub fn new(piece: Split<'a>, spent: Option<Self>) -> Self {
+    /// An unread batch for `split`, which takes over the memory of a `spent` one.
+    pub fn new(split: Split<'a>, spent: Option<Self>) -> Self {
         let mut found = spent.map(|batch| batch.found).unwrap_or_default();
         found.clear();
-        Self { piece, found, first_index: 0, stop: None }
+        Self { split, found, first_index: 0, stop: None }
     }
 
-    /// Checks what looks like records in the piece, to spare [`Walker`](super::Walker) the work.
+    /// Checks what looks like records in the split, to spare [`Walker`](super::Walker) the work.
     pub fn guess(&mut self) {
-        let Split { file, range, whole } = &self.piece;
+        let (file, range, budget) =
+            (self.split.file, self.split.range.clone(), self.split.budget());
         if !file.has_faulted() {
-            file.framing().as_dyn().guess(file.bytes(), range.clone(), &mut self.found, &whole.1);
+            each_format!(AnyFraming, file.framing(), framing => {
+                framing.guess(file.bytes(), range, self.found.frames.as_mut(), budget);
+            });
         }
     }
 
-    /// Lets the system drop the piece's pages from this process. Records stay valid.
+    /// Lets the system drop the split's pages from this process. Records stay valid.
     pub fn release(&self) {
-        self.piece.file.release(self.piece.range.clone());
+        self.split.file.release(self.split.range.clone());
     }
 
-    /// The file that the piece is part of.
+    /// The file that the split is part of.
     pub fn file(&self) -> &'a LogFile {
-        self.piece.file
+        self.split.file
     }
 
-    /// The piece's bytes in that file. Its last record may end beyond them.
+    /// The split's bytes in that file. Its last record may end beyond them.
     pub fn range(&self) -> Range<u64> {
-        self.piece.range.start as u64..self.piece.range.end as u64
+        self.split.range.start as u64..self.split.range.end as u64
     }
 
     /// Where a [`Stretch`](super::Stretch) can start so as to give this batch and all after it.
     pub fn resume_point(&self) -> Option<usize> {
         match self.found.spans.first() {
-            _ if self.piece.range.start == 0 => Some(0),
-            Some(Span::Frames(frames)) => Some(self.found.frames[frames.start].start),
+            _ if self.split.range.start == 0 => Some(0),
+            Some(Span::Frames(numbers)) => each_format!(AnyFraming, self.file().framing(), it => {
+                Some(self.found.frames.of(it)[numbers.start].start())
+            }),
             _ => None,
         }
     }
 
-    /// Where the piece holds things that later records depend on, such as declarations.
+    /// Where the split holds things that later records depend on, such as declarations.
     pub fn context(&self) -> &[usize] {
         &self.found.context
     }
 
-    /// The streams that the piece declares, with or without records.
+    /// The streams that the split declares, with or without records.
     pub fn declared_streams(&self) -> Vec<&'a [u8]> {
-        let (file, mut catalog) = (self.piece.file, Catalog::default());
-        let frames: Vec<_> =
-            self.context().iter().map(|&start| Frame::without_record(start)).collect();
-        file.framing().as_dyn().catalog(file.bytes(), &frames, file.stream(), &mut catalog);
+        let mut catalog = Catalog::default();
+        self.add_declarations(u64::MAX, &mut catalog);
+        // Where a format keeps state, even no frames declare the file's stream.
+        self.add_state(0..0, &mut catalog);
         catalog.declared().filter_map(|(name, _)| name).collect()
     }
 
@@ -89,27 +94,87 @@ impl<'a> Batch<'a> {
         if self.stop.is_some() {
             return self.records().try_fold(init, &mut step as &mut dyn FnMut(_, _) -> _);
         }
-        self.piece.file.framing().visit(Fold { batch: self, init, step })
+        each_format!(AnyFraming, self.file().framing(), framing => {
+            self.fold_frames(framing, self.found.frames.of(framing), init, step)
+        })
     }
 
-    /// What the piece holds besides records.
+    fn fold_frames<S: Scan<Record<'a>: IntoNative<'a>>, T, B>(
+        &self,
+        framing: &S,
+        frames: &[S::Frame],
+        mut folded: T,
+        mut step: impl FnMut(T, Result<Record<'a>, Damage>) -> ControlFlow<B, T>,
+    ) -> ControlFlow<B, T> {
+        let (file, mut index) = (self.split.file, self.first_index);
+        let bytes = file.bytes();
+        for span in &self.found.spans {
+            let numbers = match span {
+                Span::Frames(numbers) => numbers.clone(),
+                Span::Flaw(flaw) => {
+                    folded = step(folded, Err(file.damage(flaw.clone())))?;
+                    continue;
+                }
+            };
+            for &frame in &frames[numbers] {
+                match framing.view(bytes, frame) {
+                    View::One(record) => {
+                        folded = step(folded, Ok(Record::new(file, index, record.into_native())))?;
+                        index += 1;
+                    }
+                    View::Many(records) => {
+                        for record in records {
+                            let record = Record::new(file, index, record.into_native());
+                            folded = step(folded, Ok(record))?;
+                            index += 1;
+                        }
+                    }
+                    View::Empty => {}
+                    View::Changed => folded = step(folded, Err(file.changed_at(frame.start())))?,
+                }
+            }
+        }
+        ControlFlow::Continue(folded)
+    }
+
+    /// What the split holds besides records.
     pub fn catalog(&self) -> Catalog<'a> {
-        let (file, mut catalog) = (self.piece.file, Catalog::default());
-        let framing = file.framing().as_dyn();
-        if self.piece.range.start == 0
-            && (file.stream().is_some() || framing.payload_type().is_some())
-        {
-            catalog.declare(file.stream(), framing.payload_type().map(str::as_bytes));
+        let (file, mut catalog) = (self.split.file, Catalog::default());
+        let (stream, payload_type) = (file.stream(), file.payload_type());
+        if self.split.range.start == 0 && (stream.is_some() || payload_type.is_some()) {
+            catalog.declare(stream, payload_type.map(str::as_bytes));
         }
         let end = self.stop.as_ref().map_or(u64::MAX, |(_, damage)| damage.range().start);
+        self.add_declarations(end, &mut catalog);
         for span in &self.found.spans {
-            if let Span::Frames(frames) = span {
-                let frames = &self.found.frames[frames.clone()];
-                let kept = frames.partition_point(|frame| (frame.start as u64) < end);
-                framing.catalog(file.bytes(), &frames[..kept], file.stream(), &mut catalog);
+            if let Span::Frames(numbers) = span {
+                let kept = each_format!(AnyFraming, file.framing(), framing => {
+                    let frames = &self.found.frames.of(framing)[numbers.clone()];
+                    frames.partition_point(|frame| (frame.start() as u64) < end)
+                });
+                self.add_state(numbers.start..numbers.start + kept, &mut catalog);
             }
         }
         catalog
+    }
+
+    /// Notes the streams that are declared before the position `end`.
+    fn add_declarations(&self, end: u64, catalog: &mut Catalog<'a>) {
+        let (framing, bytes) = (self.file().framing(), self.file().bytes());
+        for &start in self.context().iter().filter(|&&start| (start as u64) < end) {
+            let declared = each_format!(AnyFraming, framing, it => it.declared(bytes, start));
+            if let Some(Declared { name, type_name }) = declared {
+                catalog.declare(Some(name), Some(type_name));
+            }
+        }
+    }
+
+    /// Notes the state that the frames with these `numbers` leave the file's stream in.
+    fn add_state(&self, numbers: Range<usize>, catalog: &mut Catalog<'a>) {
+        let (file, frames) = (self.split.file, &self.found.frames);
+        if let Some(state) = StreamState::replay(file.framing(), file.bytes(), frames, numbers) {
+            catalog.add_state(file.stream(), state);
+        }
     }
 
     /// Makes the batch end with its first damage, and says whether it has any.
@@ -120,50 +185,6 @@ impl<'a> Batch<'a> {
         });
         self.stop = first.map(|damage| (index, damage));
         self.stop.is_some()
-    }
-}
-
-struct Fold<'b, 'a, T, F> {
-    batch: &'b Batch<'a>,
-    init: T,
-    step: F,
-}
-
-impl<'a, T, B, F> FramingVisitor for Fold<'_, 'a, T, F>
-where
-    F: FnMut(T, Result<Record<'a>, Damage>) -> ControlFlow<B, T>,
-{
-    type Output = ControlFlow<B, T>;
-
-    fn visit(self, framing: &impl Framing) -> ControlFlow<B, T> {
-        let Self { batch, init: mut folded, mut step } = self;
-        let (file, mut index) = (batch.piece.file, batch.first_index);
-        let bytes = file.bytes();
-        for span in &batch.found.spans {
-            let frames = match span {
-                Span::Frames(frames) => &batch.found.frames[frames.clone()],
-                Span::Flaw(flaw) => {
-                    folded = step(folded, Err(file.damage(flaw.clone())))?;
-                    continue;
-                }
-            };
-            for &frame in frames {
-                let mut remainder = Remainder::Empty;
-                match framing.open(bytes, frame, &mut remainder) {
-                    Opened::Record(native) => {
-                        folded = step(folded, Ok(Record::new(file, index, native)))?;
-                        index += 1;
-                    }
-                    Opened::NoRecord => {}
-                    Opened::Changed => folded = step(folded, Err(file.changed_at(frame.start)))?,
-                }
-                for native in remainder {
-                    folded = step(folded, Ok(Record::new(file, index, native)))?;
-                    index += 1;
-                }
-            }
-        }
-        ControlFlow::Continue(folded)
     }
 }
 
@@ -194,17 +215,17 @@ impl<'a> Cursor<'a> {
         if self.index >= self.stop_index {
             return self.stop(batch);
         }
-        let file = batch.piece.file;
+        let file = batch.split.file;
         let native = loop {
             if let Some(native) = self.remainder.next() {
                 break native;
             }
-            if let Some(frame) = self.frames.next() {
-                let frame = batch.found.frames[frame];
-                match file.framing().open(file.bytes(), frame, &mut self.remainder) {
-                    Opened::Record(native) => break native,
-                    Opened::NoRecord => continue,
-                    Opened::Changed => return Some(Err(file.changed_at(frame.start))),
+            if let Some(number) = self.frames.next() {
+                let frames = &batch.found.frames;
+                match file.framing().view(file.bytes(), frames, number, &mut self.remainder) {
+                    Ok(Some(native)) => break native,
+                    Ok(None) => continue,
+                    Err(ChangedAt(start)) => return Some(Err(file.changed_at(start))),
                 }
             }
             let span = batch.found.spans.get(self.next_span)?;

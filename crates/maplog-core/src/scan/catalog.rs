@@ -1,6 +1,6 @@
 use std::collections::BTreeMap;
 
-use crate::format::osiris::TrackingState;
+use crate::format::StreamState;
 
 /// A stream's name; `None` for the one stream of a log that has no names.
 type Name<'a> = Option<&'a [u8]>;
@@ -9,17 +9,18 @@ type Name<'a> = Option<&'a [u8]>;
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Catalog<'a> {
     types: BTreeMap<Name<'a>, Option<&'a [u8]>>,
-    tracking: BTreeMap<Name<'a>, TrackingState<'a>>,
+    states: BTreeMap<Name<'a>, StreamState<'a>>,
 }
 
 impl<'a> Catalog<'a> {
-    pub(crate) fn declare(&mut self, name: Name<'a>, type_name: Option<&'a [u8]>) {
+    pub(super) fn declare(&mut self, name: Name<'a>, type_name: Option<&'a [u8]>) {
         self.types.entry(name).or_insert(type_name);
     }
 
-    pub(crate) fn tracking_mut(&mut self, name: Name<'a>) -> &mut TrackingState<'a> {
+    /// Adds the state of a stream's next frames, which also declares it.
+    pub(super) fn add_state(&mut self, name: Name<'a>, later: StreamState<'a>) {
         self.declare(name, None);
-        self.tracking.entry(name).or_default()
+        self.states.entry(name).or_default().append(later);
     }
 
     /// Adds the catalog of the stretch that comes next.
@@ -27,8 +28,8 @@ impl<'a> Catalog<'a> {
         for (name, type_name) in later.types {
             self.declare(name, type_name);
         }
-        for (name, state) in later.tracking {
-            self.tracking_mut(name).append(state);
+        for (name, state) in later.states {
+            self.add_state(name, state);
         }
     }
 
@@ -37,8 +38,8 @@ impl<'a> Catalog<'a> {
         self.types.iter().map(|(name, type_name)| (*name, *type_name))
     }
 
-    /// Takes out the state of a stream's producers and consumers.
-    pub fn take_tracking(&mut self, name: Name<'a>) -> TrackingState<'a> {
-        self.tracking.remove(&name).unwrap_or_default()
+    /// Takes out the state that a stream was left in.
+    pub fn take_state(&mut self, name: Name<'a>) -> StreamState<'a> {
+        self.states.remove(&name).unwrap_or_default()
     }
 }

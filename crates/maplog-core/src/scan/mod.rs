@@ -3,13 +3,13 @@
 //! A [`Split`] is a range of bytes in one file. Reading it takes three steps:
 //!
 //! 1. [`Batch::guess`] checks whatever looks like flawless records in it. This needs nothing from
-//!    earlier pieces, so it can run anywhere, and it does nearly all the work.
-//! 2. [`Walker::confirm`] runs the format's sequential reader through it, piece after piece. Where
+//!    earlier splits, so it can run anywhere, and it does nearly all the work.
+//! 2. [`Walker::confirm`] runs the format's sequential reader through it, split after split. Where
 //!    that reader arrives exactly at a guessed record, it takes the run of them without reading.
 //! 3. [`Batch::records`] hands out what was confirmed.
 //!
 //! Only the sequential reader decides what is a record and what is damage. A guess can save it
-//! time but never change its mind, which is why every split gives the same answer.
+//! time but never change its mind, which is why every size of split gives the same answer.
 
 mod batch;
 mod catalog;
@@ -21,10 +21,9 @@ mod walker;
 
 pub use batch::{Batch, BatchRecords};
 pub use catalog::Catalog;
-pub(crate) use findings::{Adopted, Findings, Frame, Guess, Step, Walk};
-pub use records::{Records, until_cancelled};
-pub(crate) use split::Allowance;
+pub use records::{Records, RecordsExt, records, until_cancelled};
 pub use split::{Split, Splitter};
-pub(crate) use stretch::Window;
-pub use stretch::{Stretch, Wanted};
+pub use stretch::Stretch;
 pub use walker::Walker;
+
+pub use crate::format::Wanted;

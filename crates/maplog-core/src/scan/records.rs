@@ -6,12 +6,12 @@ use super::{Batch, Splitter, Stretch, Walker};
 use crate::{CancelFlag, Damage, Record, cancel};
 
 /// Small enough to stay in the processor's cache between checking and handing out.
-const PIECE_SIZE: usize = 256 * 1024;
+const SPLIT_SIZE: usize = 256 * 1024;
 
 /// The records and damage of a log, in order, on the calling thread.
 #[derive(Debug)]
 pub struct Records<'a> {
-    pieces: Splitter<'a>,
+    splits: Splitter<'a>,
     walker: Walker<'a>,
     current: Option<(Batch<'a>, Cursor<'a>)>,
     /// Whether `context` and `declared` are gathered.
@@ -26,48 +26,58 @@ pub fn until_cancelled<'a>(records: Records<'a>, flag: &'a CancelFlag) -> Record
     Records { cancel: Some(flag), ..records }
 }
 
-impl<'a> Records<'a> {
-    /// Reads `stretches`. If `strict`, the first damage is the last item.
-    #[doc(hidden)]
-    pub fn new(stretches: Vec<Stretch<'a>>, strict: bool) -> Self {
-        Self {
-            pieces: Splitter::new(stretches, PIECE_SIZE),
-            walker: Walker::new(strict),
-            current: None,
-            gathers: false,
-            context: Vec::new(),
-            declared: Vec::new(),
-            cancel: None,
-        }
+/// Reads `stretches`. If `strict`, the first damage is the last item.
+pub fn records(stretches: Vec<Stretch<'_>>, strict: bool) -> Records<'_> {
+    Records {
+        splits: Splitter::new(stretches, SPLIT_SIZE),
+        walker: Walker::new(strict),
+        current: None,
+        gathers: false,
+        context: Vec::new(),
+        declared: Vec::new(),
+        cancel: None,
+    }
+}
+
+/// Gathering what lies between [`Records`], for maplog's other crates.
+pub trait RecordsExt<'a> {
+    /// As [`records`] that are not strict, but also keeps what the two `take` methods give.
+    fn gathering(stretches: Vec<Stretch<'a>>) -> Self;
+
+    /// Takes the [`context`](Batch::context) of the splits read since the last call.
+    fn take_context(&mut self) -> Vec<usize>;
+
+    /// Takes the [streams declared](Batch::declared_streams) in those splits.
+    fn take_declared(&mut self) -> Vec<&'a [u8]>;
+}
+
+impl<'a> RecordsExt<'a> for Records<'a> {
+    fn gathering(stretches: Vec<Stretch<'a>>) -> Self {
+        Self { gathers: true, ..records(stretches, false) }
     }
 
-    /// As [`new`](Self::new), but also keeps what the two `take` methods give.
-    #[doc(hidden)]
-    pub fn gathering(stretches: Vec<Stretch<'a>>) -> Self {
-        Self { gathers: true, ..Self::new(stretches, false) }
-    }
-
-    /// Takes the [`context`](Batch::context) of the pieces read since the last call.
-    #[doc(hidden)]
-    pub fn take_context(&mut self) -> Vec<usize> {
+    fn take_context(&mut self) -> Vec<usize> {
         std::mem::take(&mut self.context)
     }
 
-    /// Takes the [streams declared](Batch::declared_streams) in those pieces.
-    #[doc(hidden)]
-    pub fn take_declared(&mut self) -> Vec<&'a [u8]> {
+    fn take_declared(&mut self) -> Vec<&'a [u8]> {
         std::mem::take(&mut self.declared)
     }
+}
 
-    fn read_next_piece(&mut self) -> Option<()> {
-        let spent = self.current.take().map(|(batch, _)| batch).inspect(Batch::release);
+impl Records<'_> {
+    fn read_next_split(&mut self) -> Option<()> {
+        let spent = self.current.take().map(|(batch, _)| batch);
+        if let Some(batch) = &spent {
+            batch.release();
+        }
         if self.walker.has_stopped() {
             return None;
         }
-        let mut batch = Batch::new(self.pieces.next()?, spent);
+        let mut batch = Batch::new(self.splits.next()?, spent);
         if self.cancel.is_some_and(CancelFlag::is_cancelled) {
             batch.found.spans.push(Span::Flaw(cancel::flaw(batch.range().start as usize)));
-            self.pieces = Splitter::new(Vec::new(), PIECE_SIZE);
+            self.splits = Splitter::new(Vec::new(), SPLIT_SIZE);
         } else {
             self.walker.confirm(&mut batch);
         }
@@ -92,7 +102,7 @@ impl<'a> Iterator for Records<'a> {
             {
                 return Some(item);
             }
-            self.read_next_piece()?;
+            self.read_next_split()?;
         }
     }
 }

@@ -1,38 +1,40 @@
-//! Cutting a log's files into pieces.
+//! Cutting a log's files into splits.
 
 use std::ops::Range;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::Stretch;
 use crate::LogFile;
-
-/// Bytes that the guesses in one stretch may read beyond their own pieces.
-///
-/// A long frame is worth checking in parallel, but a false one in every piece would make the scan
-/// quadratic. Who gets the bytes depends on timing, which is harmless: guesses decide nothing.
-#[derive(Debug)]
-pub(crate) struct Allowance(AtomicUsize);
-
-impl Allowance {
-    pub(crate) fn take(&self, bytes: usize) -> bool {
-        let update = |left: usize| left.checked_sub(bytes);
-        self.0.fetch_update(Ordering::Relaxed, Ordering::Relaxed, update).is_ok()
-    }
-}
+use crate::format::contract::{Budget, Scan};
+use crate::format::{AnyFraming, each_format};
 
 /// A range of one file. It owns the records that start in it.
 #[derive(Debug, Clone)]
 pub struct Split<'a> {
     pub(super) file: &'a LogFile,
     pub(super) range: Range<usize>,
-    pub(super) whole: Arc<(Stretch<'a>, Allowance)>,
+    shared: Arc<Shared<'a>>,
+}
+
+/// What the splits of one stretch have in common.
+#[derive(Debug)]
+struct Shared<'a> {
+    stretch: Stretch<'a>,
+    budget: Budget,
 }
 
 impl<'a> Split<'a> {
-    /// The stretch, if this is its first piece.
+    /// The stretch, if this is its first split.
     pub(super) fn opens(&self) -> Option<&Stretch<'a>> {
-        Some(&self.whole.0).filter(|stretch| stretch.range.start == self.range.start)
+        Some(&self.shared.stretch).filter(|stretch| stretch.range.start == self.range.start)
+    }
+
+    pub(super) fn budget(&self) -> &Budget {
+        &self.shared.budget
+    }
+
+    fn ends_stretch(&self) -> bool {
+        self.range.end >= self.shared.stretch.range.end
     }
 
     pub(super) fn ends_file(&self) -> bool {
@@ -40,7 +42,7 @@ impl<'a> Split<'a> {
     }
 }
 
-/// The pieces of some stretches, in order. Even an empty stretch has one.
+/// The splits of some stretches, in order. Even an empty stretch has one.
 #[derive(Debug, Clone)]
 pub struct Splitter<'a> {
     stretches: std::vec::IntoIter<Stretch<'a>>,
@@ -49,7 +51,7 @@ pub struct Splitter<'a> {
 }
 
 impl<'a> Splitter<'a> {
-    /// Cuts pieces of `size` bytes, rounded up as each file's format needs.
+    /// Cuts splits of `size` bytes, rounded up as each file's format needs.
     pub fn new(stretches: Vec<Stretch<'a>>, size: usize) -> Self {
         Self { stretches: stretches.into_iter(), size: size.max(1), last: None }
     }
@@ -59,21 +61,21 @@ impl<'a> Iterator for Splitter<'a> {
     type Item = Split<'a>;
 
     fn next(&mut self) -> Option<Split<'a>> {
-        let (start, whole) = match self.last.take().filter(|it| it.range.end < it.whole.0.range.end)
-        {
-            Some(last) => (last.range.end, last.whole),
+        let (start, shared) = match self.last.take().filter(|last| !last.ends_stretch()) {
+            Some(last) => (last.range.end, last.shared),
             None => {
                 let stretch = self.stretches.next()?;
-                let allowance = Allowance(AtomicUsize::new(stretch.range.len().saturating_mul(3)));
-                (stretch.range.start, Arc::new((stretch, allowance)))
+                let budget = Budget::new(stretch.range.len().saturating_mul(3));
+                (stretch.range.start, Arc::new(Shared { stretch, budget }))
             }
         };
-        let Stretch { file, range, .. } = &whole.0;
-        let size = self.size.checked_next_multiple_of(file.framing().as_dyn().piece_unit());
-        // Pieces end on multiples of their size, wherever the stretch starts.
+        let Stretch { file, range, .. } = &shared.stretch;
+        let unit = each_format!(AnyFraming, file.framing(), framing => framing.split_unit());
+        let size = self.size.checked_next_multiple_of(unit);
+        // Splits end on multiples of their size, wherever the stretch starts.
         let end = size.and_then(|size| (start + 1).checked_next_multiple_of(size));
         let range = start..end.unwrap_or(usize::MAX).min(range.end);
-        self.last = Some(Split { file, range, whole });
+        self.last = Some(Split { file, range, shared });
         self.last.clone()
     }
 }

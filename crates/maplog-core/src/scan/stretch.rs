@@ -1,8 +1,10 @@
 //! Reading only part of a file.
 
-use std::ops::{Range, RangeInclusive};
+use std::ops::Range;
 
-use crate::{FileSet, LogFile};
+use crate::LogFile;
+use crate::format::contract::{Scan, Wanted, Window};
+use crate::format::{AnyFraming, each_format};
 
 /// A part of one file that a scan reads from end to end.
 #[derive(Debug, Clone)]
@@ -30,17 +32,19 @@ impl<'a> Stretch<'a> {
     }
 
     /// All of a log.
-    pub fn all(source: &'a FileSet) -> Vec<Self> {
-        source.files().iter().map(Self::whole).collect()
+    pub fn all(files: &'a [LogFile]) -> Vec<Self> {
+        files.iter().map(Self::whole).collect()
     }
 
     /// The parts of a log that can hold `wanted` records, going by the format's own indexes. The
     /// records in between are counted on those indexes' word.
-    pub fn seek(source: &'a FileSet, wanted: &Wanted) -> Vec<Self> {
+    pub fn seek(files: &'a [LogFile], wanted: &Wanted) -> Vec<Self> {
         let (mut stretches, mut skipped) = (Vec::new(), 0);
-        for file in source.files() {
+        for file in files {
             let whole = Window { range: 0..file.bytes().len(), before: 0, after: 0 };
-            let window = file.framing().as_dyn().window(file.bytes(), wanted).unwrap_or(whole);
+            let window =
+                each_format!(AnyFraming, file.framing(), it => it.window(file.bytes(), wanted));
+            let window = window.unwrap_or(whole);
             skipped += window.before;
             if !window.range.is_empty() || file.bytes().is_empty() {
                 let skipped_records = std::mem::take(&mut skipped);
@@ -50,33 +54,4 @@ impl<'a> Stretch<'a> {
         }
         stretches
     }
-}
-
-/// The times and sequence numbers that a query wants.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub struct Wanted {
-    /// Nanoseconds since 1970 UTC; `None` for any time or none.
-    pub time_ns: Option<RangeInclusive<i64>>,
-    /// `None` for any sequence number or none.
-    pub sequence: Option<RangeInclusive<i64>>,
-}
-
-impl Wanted {
-    /// Whether records with times and sequence numbers within these ranges could be wanted.
-    #[inline]
-    pub fn overlaps(&self, time_ns: RangeInclusive<i64>, sequence: RangeInclusive<i64>) -> bool {
-        let overlaps = |wanted: &Option<RangeInclusive<i64>>, held: RangeInclusive<i64>| {
-            wanted
-                .as_ref()
-                .is_none_or(|it| it.start().max(held.start()) <= it.end().min(held.end()))
-        };
-        overlaps(&self.time_ns, time_ns) && overlaps(&self.sequence, sequence)
-    }
-}
-
-/// The bytes of a file that can hold wanted records, and how many records lie on either side.
-pub(crate) struct Window {
-    pub(crate) range: Range<usize>,
-    pub(crate) before: u64,
-    pub(crate) after: u64,
 }

@@ -1,12 +1,13 @@
 use std::fmt;
 
+use super::Batch;
 use super::findings::Span;
-use super::{Batch, Walk};
+use crate::format::{NativeReader, each_format};
 use crate::{DamageKind, Flaw};
 
 /// The sequential part of a scan: it confirms batches, in log order, and numbers their records.
 pub struct Walker<'a> {
-    reader: Option<Box<dyn Walk + Send + 'a>>,
+    reader: Option<NativeReader<'a>>,
     next_index: u64,
     strict: bool,
     stopped: bool,
@@ -19,27 +20,26 @@ impl<'a> Walker<'a> {
         Self { reader: None, next_index: 0, strict, stopped: false }
     }
 
-    /// Settles what `batch` holds. Every piece of the log must come through here, in order.
+    /// Settles what `batch` holds. Every split of the log must come through here, in order.
     pub fn confirm(&mut self, batch: &mut Batch<'a>) {
-        self.next_index += batch.piece.opens().map_or(0, |stretch| stretch.skipped_records);
+        self.next_index += batch.split.opens().map_or(0, |stretch| stretch.skipped_records);
         batch.first_index = self.next_index;
         if self.stopped {
             return;
         }
-        let (piece, file) = (&batch.piece, batch.piece.file);
-        if let Some(stretch) = piece.opens() {
-            self.reader = Some(file.framing().as_dyn().walker(stretch));
+        let (split, file) = (&batch.split, batch.split.file);
+        if let Some(stretch) = split.opens() {
+            self.reader =
+                Some(file.framing().reader(file.bytes(), stretch.range.start, &stretch.context));
         }
         let Some(reader) = &mut self.reader else { return };
         if !file.has_faulted() {
-            reader.walk(
-                if piece.ends_file() { usize::MAX } else { piece.range.end },
-                &mut batch.found,
-            );
+            let until = if split.ends_file() { usize::MAX } else { split.range.end };
+            each_format!(NativeReader, reader, reader => batch.found.walk(reader, until));
         }
         if file.has_faulted() {
             // What was found may rest on the guard's zeros, and the rest of the file is gone.
-            let lost = piece.range.start..file.bytes().len();
+            let lost = split.range.start..file.bytes().len();
             batch.found.clear();
             batch.found.spans.push(Span::Flaw(Flaw::new(
                 DamageKind::Changed,
@@ -47,7 +47,7 @@ impl<'a> Walker<'a> {
                 "the file was cut short while it was being read",
             )));
             self.reader = None;
-        } else if piece.ends_file() {
+        } else if split.ends_file() {
             batch.found.spans.extend(file.spool_flaw().cloned().map(Span::Flaw));
         }
         self.next_index += batch.found.records;

@@ -2,9 +2,7 @@ use std::fmt;
 
 use super::layout::{EventHeader, MAX_CHANNEL_LEN, SYNC};
 use crate::bytes::{overlay, starts_like, tail};
-use crate::format::Fields;
-use crate::payload::Stored;
-use crate::scan::Frame;
+use crate::format::contract::{Fields, Frame, Stored};
 
 const HEADER_LEN: usize = size_of::<EventHeader>();
 
@@ -16,6 +14,23 @@ pub struct Event<'a> {
     channel: &'a [u8],
     data: &'a [u8],
     confirmed: bool,
+}
+
+/// What a scan keeps of an [`Event`].
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct EventFrame {
+    start: usize,
+    channel_len: u16,
+    data_len: u32,
+    /// See [`Event::is_confirmed`].
+    confirmed: bool,
+}
+
+impl Frame for EventFrame {
+    #[inline]
+    fn start(&self) -> usize {
+        self.start
+    }
 }
 
 /// A header with the sync word and lengths in range, whose event may still not fit the file.
@@ -55,23 +70,22 @@ impl<'a> Event<'a> {
         Some(Self { position, header, channel, data, confirmed: starts_like(rest, &SYNC) })
     }
 
-    /// The frame's detail is the channel's length, and its flag whether the event is confirmed.
     #[inline]
-    pub(super) fn frame(&self) -> Frame {
-        Frame {
+    pub(super) fn frame(&self) -> EventFrame {
+        EventFrame {
             start: self.position,
-            detail: self.channel.len(),
-            length: self.data.len() as u32,
-            flag: self.confirmed,
+            channel_len: self.channel.len() as u16,
+            data_len: self.data.len() as u32,
+            confirmed: self.confirmed,
         }
     }
 
     #[inline]
-    pub(super) fn of_frame(bytes: &'a [u8], frame: Frame) -> Option<Self> {
+    pub(super) fn of_frame(bytes: &'a [u8], frame: EventFrame) -> Option<Self> {
         let (header, rest) = overlay(bytes, frame.start)?;
-        let (channel, rest) = rest.split_at_checked(frame.detail)?;
-        let data = rest.get(..frame.length as usize)?;
-        Some(Self { position: frame.start, header, channel, data, confirmed: frame.flag })
+        let (channel, rest) = rest.split_at_checked(frame.channel_len.into())?;
+        let data = rest.get(..frame.data_len as usize)?;
+        Some(Self { position: frame.start, header, channel, data, confirmed: frame.confirmed })
     }
 
     #[inline]

@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use super::event::Plausible;
 use super::layout::SYNC;
-use super::{Event, EventFraming, Reader};
+use super::{Event, Reader};
 use crate::bytes::starts_like;
-use crate::format::{AnyFraming, Candidate, Field, Fields, FileContext, Opening, Rules};
-use crate::source::names::{NaturalKey, is_digits};
+use crate::format::contract::{Candidate, Field, Fields, Probe, Rules};
+use crate::names::{NaturalKey, is_digits};
 
 pub(crate) struct Files;
 
@@ -20,7 +20,7 @@ impl Rules for Files {
         field != Field::FilterValue
     }
 
-    fn opening(&self, bytes: &[u8]) -> Opening {
+    fn probe(&self, bytes: &[u8]) -> Probe {
         bytes.starts_with(&SYNC).into()
     }
 
@@ -56,10 +56,6 @@ impl Rules for Files {
             })
             .flat_map(oldest_first)
             .collect()
-    }
-
-    fn framing(&self, _: FileContext<'_>) -> AnyFraming {
-        AnyFraming::Lcm(EventFraming)
     }
 }
 

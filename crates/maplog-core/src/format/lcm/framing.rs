@@ -1,25 +1,47 @@
+use std::iter::Empty;
 use std::ops::Range;
 
 use super::event::Plausible;
 use super::reader::sync_words;
-use super::{Event, Reader};
-use crate::Locator;
+use super::{Event, EventFrame, Reader};
 use crate::bytes::{is_zero, tail};
-use crate::format::{Fields, Framing, Native, NativeReader, Opened, Remainder};
-use crate::scan::{Allowance, Findings, Frame, Guess, Stretch, Walk};
+use crate::format::contract::{
+    Budget, Describe, Fields, Follow, Frames, Guess, Keys, Locator, Lookup, Scan, View,
+};
 
 /// A frame is an event.
 pub(crate) struct EventFraming;
 
-impl Framing for EventFraming {
+impl Describe for EventFraming {
     fn variant(&self) -> String {
         "LCM event log".to_owned()
     }
+}
 
-    fn guess(&self, bytes: &[u8], piece: Range<usize>, found: &mut Findings, _: &Allowance) {
-        found.guess(
+impl Lookup for EventFraming {
+    type Record<'a> = Event<'a>;
+
+    #[inline(always)]
+    fn record_at<'a>(&self, bytes: &'a [u8], locator: Locator) -> Option<Event<'a>> {
+        Event::at(bytes, locator.position)
+    }
+}
+
+impl Scan for EventFraming {
+    type Frame = EventFrame;
+    type Reader<'a> = Reader<'a>;
+    type Records<'a> = Empty<Event<'a>>;
+
+    fn guess(
+        &self,
+        bytes: &[u8],
+        split: Range<usize>,
+        frames: &mut Frames<EventFrame>,
+        _: &Budget,
+    ) {
+        frames.guess(
             bytes,
-            piece,
+            split,
             |range| sync_words(bytes, range).next(),
             |at| {
                 Event::confirmed_at(bytes, at)
@@ -28,19 +50,20 @@ impl Framing for EventFraming {
         );
     }
 
-    fn reader<'a>(&'a self, bytes: &'a [u8]) -> NativeReader<'a> {
-        NativeReader::Lcm(Reader::new(bytes))
-    }
-
-    fn walker<'a>(&'a self, stretch: &Stretch<'a>) -> Box<dyn Walk + Send + 'a> {
-        Box::new(Reader::resume(stretch.file.bytes(), stretch.range.start))
+    fn reader<'a>(&'a self, bytes: &'a [u8], start: usize, _: &[usize]) -> Reader<'a> {
+        Reader::resume(bytes, start)
     }
 
     #[inline(always)]
-    fn record_at<'a>(&self, bytes: &'a [u8], locator: Locator) -> Option<Native<'a>> {
-        Event::at(bytes, locator.position).map(Native::Lcm)
+    fn view<'a>(&self, bytes: &'a [u8], frame: EventFrame) -> View<Event<'a>, Self::Records<'a>> {
+        match Event::of_frame(bytes, frame) {
+            Some(event) => View::One(event),
+            None => View::Changed,
+        }
     }
+}
 
+impl Follow for EventFraming {
     fn is_unfinished(&self, bytes: &[u8], start: usize) -> bool {
         let Some(event) = Event::at(bytes, start) else {
             return Plausible::at(bytes, start).is_some();
@@ -51,12 +74,6 @@ impl Framing for EventFraming {
             && sync_words(bytes, event.end()..bytes.len())
                 .all(|it| Event::confirmed_at(bytes, it).is_none())
     }
-
-    #[inline(always)]
-    fn open<'a>(&self, bytes: &'a [u8], frame: Frame, _: &mut Remainder<'a>) -> Opened<'a> {
-        match Event::of_frame(bytes, frame) {
-            Some(event) => Opened::Record(Native::Lcm(event)),
-            None => Opened::Changed,
-        }
-    }
 }
+
+impl Keys for EventFraming {}

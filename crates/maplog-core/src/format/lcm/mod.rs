@@ -16,6 +16,7 @@ pub mod layout;
 mod reader;
 
 pub use event::Event;
+pub(crate) use event::EventFrame;
 pub(crate) use files::Files;
 pub(crate) use framing::EventFraming;
 pub use reader::Reader;

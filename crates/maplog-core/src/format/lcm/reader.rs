@@ -5,11 +5,10 @@ use std::ops::Range;
 
 use memchr::memmem;
 
-use super::event::{Event, Plausible};
+use super::event::{Event, EventFrame, Plausible};
 use super::layout::{EventHeader, SYNC};
 use crate::bytes::{head, is_zero, starts_like, tail};
-use crate::format::Fields;
-use crate::scan::{Adopted, Frame, Step, Walk};
+use crate::format::contract::{Adopted, Fields, Step, Walk};
 use crate::{DamageKind, Flaw};
 
 /// Disks lose data in whole sectors.
@@ -170,16 +169,18 @@ impl<'a> Iterator for Reader<'a> {
 }
 
 impl Walk for Reader<'_> {
+    type Frame = EventFrame;
+
     fn position(&self) -> usize {
         self.position
     }
 
     #[inline]
-    fn step(&mut self) -> Option<Result<Step, Flaw>> {
+    fn step(&mut self) -> Option<Result<Step<EventFrame>, Flaw>> {
         Some(self.next()?.map(|event| Step::record(event.frame())))
     }
 
-    fn adopt(&mut self, frames: &mut [Frame], end: usize) -> Adopted {
+    fn adopt(&mut self, frames: &mut [EventFrame], end: usize) -> Adopted {
         self.position = end;
         Adopted::records(frames.len())
     }

@@ -2,20 +2,16 @@
 
 use std::path::Path;
 
-use zerocopy::IntoBytes;
-
 use super::blocks::{Blocks, closed_log_number};
 use super::fragment::interpret;
-use super::framing::Purpose;
 use super::layout::{
     BLOCK_SIZE, COMPRESSION, Header, PREDECESSOR, RECYCLABLE_PREDECESSOR, SWANLAB_HEADER,
     WANDB_HEADER, WandbHeader,
 };
-use super::{Checksum, Dialect, HeaderKind, LogFraming, manifest};
-use crate::Companion;
-use crate::bytes::{head, overlay, starts_like};
-use crate::format::{AnyFraming, Candidate, Field, FileContext, Opening, Rules};
-use crate::source::names::{NaturalKey, is_digits};
+use super::{Dialect, HeaderKind, manifest};
+use crate::bytes::{head, overlay};
+use crate::format::contract::{Candidate, Companion, Field, Probe, Rules};
+use crate::names::{NaturalKey, is_digits};
 
 pub(crate) struct Files;
 
@@ -28,12 +24,12 @@ impl Rules for Files {
         false
     }
 
-    fn opening(&self, bytes: &[u8]) -> Opening {
+    fn probe(&self, bytes: &[u8]) -> Probe {
         for (writer, newest) in [("Weights & Biases", WANDB_HEADER), ("SwanLab", SWANLAB_HEADER)] {
             match overlay::<WandbHeader>(bytes, 0).filter(|(header, _)| header.is_like(newest)) {
-                Some((header, _)) if header.version <= newest.version => return Opening::Matches,
+                Some((header, _)) if header.version <= newest.version => return Probe::Matches,
                 Some((header, _)) => {
-                    return Opening::Unsupported(format!("{writer} version {}", header.version));
+                    return Probe::Unsupported(format!("{writer} version {}", header.version));
                 }
                 None => {}
             }
@@ -81,37 +77,19 @@ impl Rules for Files {
     fn companion(&self, folder: &Path) -> Option<Companion> {
         manifest::current(folder)
     }
-
-    fn framing(&self, file: FileContext<'_>) -> AnyFraming {
-        let number = log_number(file.name);
-        let mut dialect = Dialect::detect(file.bytes, number);
-        let named = purpose(file.name);
-        if named == Purpose::Wandb && starts_like(file.bytes, WANDB_HEADER.as_bytes())
-            || named == Purpose::SwanLab && starts_like(file.bytes, &SWANLAB_HEADER.ident)
-        {
-            dialect.checksum = Checksum::Crc32;
-        }
-        if named == Purpose::SwanLab
-            && dialect.checksum == Checksum::Crc32
-            && !file.bytes.starts_with(WANDB_HEADER.as_bytes())
-        {
-            dialect = dialect.of_swanlab(file.bytes);
-        }
-        let first_number = Dialect::sniff(file.bytes).and_then(|own| own.log_number);
-        AnyFraming::LevelDb(LogFraming {
-            dialect,
-            purpose: match (dialect.checksum, dialect.swanlab_version) {
-                (Checksum::Crc32, Some(_)) => Purpose::SwanLab,
-                (Checksum::Crc32, None) => Purpose::Wandb,
-                _ => named,
-            },
-            other_number: first_number.filter(|&first| Some(first) != dialect.log_number),
-            salvage: file.salvage,
-        })
-    }
 }
 
-fn purpose(name: &str) -> Purpose {
+/// What a file is for, as far as its name and header tell.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Purpose {
+    WriteAhead,
+    Manifest,
+    Wandb,
+    SwanLab,
+    Unknown,
+}
+
+pub(super) fn purpose(name: &str) -> Purpose {
     if wal_number(name).is_some() {
         Purpose::WriteAhead
     } else if manifest::is_manifest(name) {

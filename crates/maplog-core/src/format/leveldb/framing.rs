@@ -1,35 +1,59 @@
+use std::iter::Empty;
 use std::ops::Range;
 
+use zerocopy::IntoBytes;
+
 use super::blocks::{Blocks, Cause, Defect};
-use super::layout::BLOCK_SIZE;
+use super::files::{Purpose, log_number, purpose};
+use super::layout::{BLOCK_SIZE, SWANLAB_HEADER, WANDB_HEADER};
 use super::plain::PlainRecords;
-use super::{Checksum, Dialect, Fragment, HeaderKind, Reader, Record, Role};
-use crate::Locator;
-
+use super::{Checksum, Dialect, Fragment, HeaderKind, Reader, Record, RecordFrame, Role};
+use crate::bytes::starts_like;
 use crate::cpu::with_crc32c_inlined;
-use crate::format::{Framing, Native, NativeReader, Opened, Remainder};
-use crate::scan::{Allowance, Findings, Frame, Guess, Stretch, Walk};
-
-/// What a file is for, as far as its name and header tell.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Purpose {
-    WriteAhead,
-    Manifest,
-    Wandb,
-    SwanLab,
-    Unknown,
-}
+use crate::format::contract::{
+    Budget, Describe, FileContext, Follow, Frames, Guess, Keys, Locator, Lookup, Scan, View,
+};
 
 /// A frame is a record.
 pub(crate) struct LogFraming {
-    pub(super) dialect: Dialect,
-    pub(super) purpose: Purpose,
+    dialect: Dialect,
+    purpose: Purpose,
     /// The number in the first fragment, where it is not the one in the file's name.
-    pub(super) other_number: Option<u32>,
-    pub(super) salvage: bool,
+    other_number: Option<u32>,
+    salvage: bool,
 }
 
-impl Framing for LogFraming {
+impl LogFraming {
+    pub(crate) fn new(file: &FileContext<'_>) -> Self {
+        let number = log_number(file.name);
+        let mut dialect = Dialect::detect(file.bytes, number);
+        let named = purpose(file.name);
+        if named == Purpose::Wandb && starts_like(file.bytes, WANDB_HEADER.as_bytes())
+            || named == Purpose::SwanLab && starts_like(file.bytes, &SWANLAB_HEADER.ident)
+        {
+            dialect.checksum = Checksum::Crc32;
+        }
+        if named == Purpose::SwanLab
+            && dialect.checksum == Checksum::Crc32
+            && !file.bytes.starts_with(WANDB_HEADER.as_bytes())
+        {
+            dialect = dialect.of_swanlab(file.bytes);
+        }
+        let first_number = Dialect::sniff(file.bytes).and_then(|own| own.log_number);
+        Self {
+            dialect,
+            purpose: match (dialect.checksum, dialect.swanlab_version) {
+                (Checksum::Crc32, Some(_)) => Purpose::SwanLab,
+                (Checksum::Crc32, None) => Purpose::Wandb,
+                _ => named,
+            },
+            other_number: first_number.filter(|&first| Some(first) != dialect.log_number),
+            salvage: file.salvage,
+        }
+    }
+}
+
+impl Describe for LogFraming {
     fn variant(&self) -> String {
         let Dialect { checksum, header, compression, shifted_blocks, .. } = self.dialect;
         let mut parts = vec![match self.purpose {
@@ -51,18 +75,6 @@ impl Framing for LogFraming {
         parts.join(", ")
     }
 
-    fn notice(&self) -> Option<String> {
-        let (other, named) = (self.other_number?, self.dialect.log_number?);
-        Some(format!(
-            "its name says log {named}, but it starts with records of log {other}. They are left \
-             out as stale, as in a recycled file; if it was renamed, call it {other:06}.log again"
-        ))
-    }
-
-    fn piece_unit(&self) -> usize {
-        BLOCK_SIZE
-    }
-
     fn payload_type(&self) -> Option<&'static str> {
         match self.purpose {
             Purpose::WriteAhead => Some("WriteBatch"),
@@ -73,7 +85,53 @@ impl Framing for LogFraming {
         }
     }
 
-    fn guess(&self, bytes: &[u8], piece: Range<usize>, found: &mut Findings, _: &Allowance) {
+    fn notice(&self) -> Option<String> {
+        let (other, named) = (self.other_number?, self.dialect.log_number?);
+        Some(format!(
+            "its name says log {named}, but it starts with records of log {other}. They are left \
+             out as stale, as in a recycled file; if it was renamed, call it {other:06}.log again"
+        ))
+    }
+}
+
+impl Lookup for LogFraming {
+    type Record<'a> = Record<'a>;
+
+    #[inline(always)]
+    fn record_at<'a>(&self, bytes: &'a [u8], locator: Locator) -> Option<Record<'a>> {
+        let blocks = Blocks::new(bytes, self.dialect);
+        let first = Fragment::at(bytes, locator.position, self.dialect.header)?;
+        let record = Record::new(blocks, first, first.data().len());
+        Some(match first.role()? {
+            Role::Full => record,
+            Role::First => {
+                Record::new(blocks, first, record.fragments().map(|it| it.data().len()).sum())
+            }
+            Role::Middle | Role::Last => return None,
+        })
+    }
+
+    fn is_intact(&self, bytes: &[u8], start: usize) -> bool {
+        start < bytes.len() && Blocks::new(bytes, self.dialect).chain_at(start).is_ok()
+    }
+}
+
+impl Scan for LogFraming {
+    type Frame = RecordFrame;
+    type Reader<'a> = Reader<'a>;
+    type Records<'a> = Empty<Record<'a>>;
+
+    fn split_unit(&self) -> usize {
+        BLOCK_SIZE
+    }
+
+    fn guess(
+        &self,
+        bytes: &[u8],
+        split: Range<usize>,
+        frames: &mut Frames<RecordFrame>,
+        _: &Budget,
+    ) {
         let blocks = Blocks::new(bytes, self.dialect);
         let Dialect { checksum, header, shifted_blocks, .. } = self.dialect;
         let is_plain = (checksum, header, shifted_blocks)
@@ -88,13 +146,13 @@ impl Framing for LogFraming {
             Some(position)
         };
         let mut plain = PlainRecords::new(bytes);
-        // Records never overlap, so following one past the piece keeps the scan linear.
+        // Records never overlap, so following one past the split keeps the scan linear.
         with_crc32c_inlined(
             #[inline(always)]
             || {
-                found.guess(
+                frames.guess(
                     bytes,
-                    piece,
+                    split,
                     first_record,
                     #[inline(always)]
                     |at| {
@@ -108,27 +166,24 @@ impl Framing for LogFraming {
         );
     }
 
-    fn reader<'a>(&'a self, bytes: &'a [u8]) -> NativeReader<'a> {
-        NativeReader::LevelDb(Reader::new(bytes, self.dialect).salvaging(self.salvage))
-    }
-
-    fn walker<'a>(&'a self, stretch: &Stretch<'a>) -> Box<dyn Walk + Send + 'a> {
-        let reader = Reader::resume(stretch.file.bytes(), self.dialect, stretch.range.start);
-        Box::new(reader.salvaging(self.salvage))
+    fn reader<'a>(&'a self, bytes: &'a [u8], start: usize, _: &[usize]) -> Reader<'a> {
+        Reader::resume(bytes, self.dialect, start).salvaging(self.salvage)
     }
 
     #[inline(always)]
-    fn record_at<'a>(&self, bytes: &'a [u8], locator: Locator) -> Option<Native<'a>> {
-        let blocks = Blocks::new(bytes, self.dialect);
-        let first = Fragment::at(bytes, locator.position, self.dialect.header)?;
-        let record = Record::new(blocks, first, first.data().len());
-        Some(Native::LevelDb(match first.role()? {
-            Role::Full => record,
-            Role::First => {
-                Record::new(blocks, first, record.fragments().map(|it| it.data().len()).sum())
-            }
-            Role::Middle | Role::Last => return None,
-        }))
+    fn view<'a>(&self, bytes: &'a [u8], frame: RecordFrame) -> View<Record<'a>, Self::Records<'a>> {
+        match Record::of_frame(Blocks::new(bytes, self.dialect), frame) {
+            Some(record) => View::One(record),
+            None => View::Changed,
+        }
+    }
+}
+
+impl Follow for LogFraming {
+    /// Salvage mode would take a log in the payload of a half-written record for this one.
+    fn is_unfinished(&self, bytes: &[u8], start: usize) -> bool {
+        let chain = || Blocks::new(bytes, self.dialect).chain_at(start);
+        self.salvage && chain().is_err_and(|it| it.cause == Cause::Fragment(Defect::Cut))
     }
 
     /// Recyclable logs are, and so are those with room set aside.
@@ -137,40 +192,27 @@ impl Framing for LogFraming {
     }
 
     /// RocksDB gives a log a new time and no new size when it closes it.
-    fn proves_itself(&self, bytes: &[u8]) -> bool {
+    fn passes_all_checksums(&self, bytes: &[u8]) -> bool {
         Reader::new(bytes, self.dialect).all(|entry| entry.is_ok())
     }
+}
 
-    fn is_intact(&self, bytes: &[u8], start: usize) -> bool {
-        start < bytes.len() && Blocks::new(bytes, self.dialect).chain_at(start).is_ok()
-    }
-
-    /// Salvage mode would take a log in the payload of a half-written record for this one.
-    fn is_unfinished(&self, bytes: &[u8], start: usize) -> bool {
-        let chain = || Blocks::new(bytes, self.dialect).chain_at(start);
-        self.salvage && chain().is_err_and(|it| it.cause == Cause::Fragment(Defect::Cut))
-    }
-
+impl Keys for LogFraming {
     fn dialect_key(&self) -> Vec<u8> {
         let Dialect { checksum, header, log_number, compression, shifted_blocks, swanlab_version } =
             self.dialect;
         let flags =
             [checksum as u8, header as u8, compression.is_some().into(), shifted_blocks.into()];
-        let mode: &[u8] = if self.salvage { b"salvage" } else { b"" };
-        [&flags, &log_number.unwrap_or(0).to_le_bytes(), swanlab_version.as_slice(), mode].concat()
+        [&flags, &log_number.unwrap_or(0).to_le_bytes(), swanlab_version.as_slice()].concat()
     }
 
-    #[inline(always)]
-    fn open<'a>(&self, bytes: &'a [u8], frame: Frame, _: &mut Remainder<'a>) -> Opened<'a> {
-        match Record::of_frame(Blocks::new(bytes, self.dialect), frame) {
-            Some(record) => Opened::Record(Native::LevelDb(record)),
-            None => Opened::Changed,
-        }
+    fn is_salvaged(&self) -> bool {
+        self.salvage
     }
 }
 
 #[inline(never)]
-fn guess_any(blocks: &Blocks<'_>, position: usize) -> Option<Guess> {
+fn guess_any(blocks: &Blocks<'_>, position: usize) -> Option<Guess<RecordFrame>> {
     let chain = blocks.chain_at(position).ok().filter(|it| it.first.role().is_some())?;
     Some(Guess { frame: Record::new(*blocks, chain.first, chain.length).frame(), next: chain.next })
 }

@@ -4,8 +4,9 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::Path;
 
-use crate::source::names::is_digits;
-use crate::{Companion, Damage, DamageKind, Flaw};
+use crate::format::contract::Companion;
+use crate::names::is_digits;
+use crate::{Damage, DamageKind, Flaw};
 
 const CURRENT: &str = "CURRENT";
 /// More than any sound `CURRENT` holds.

@@ -23,6 +23,7 @@ mod reader;
 mod record;
 mod recovery;
 mod search;
+mod sniff;
 
 pub use checksum::Checksum;
 pub use dialect::{Dialect, HeaderKind};
@@ -31,4 +32,5 @@ pub use files::log_number;
 pub use fragment::{Fragment, Role};
 pub(crate) use framing::LogFraming;
 pub use reader::Reader;
+pub(crate) use record::RecordFrame;
 pub use record::{Entry, Fragments, Record};

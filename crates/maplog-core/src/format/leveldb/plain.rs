@@ -1,10 +1,11 @@
 //! A fast guess at the usual record: one FULL fragment in LevelDB's own dialect.
 
+use super::RecordFrame;
 use super::checksum::mask;
 use super::layout::{BLOCK_SIZE, CHECKED_FROM, Header, PLAIN_FULL};
 use crate::bytes::overlay;
 use crate::cpu::{crc32c, crc32c_pair};
-use crate::scan::{Frame, Guess};
+use crate::format::contract::Guess;
 
 /// Records shorter than this are checksummed two at a time.
 const SHORT: usize = 512;
@@ -22,13 +23,10 @@ impl<'a> PlainRecords<'a> {
 
     /// The record at `start`, if it is of the usual kind and intact.
     #[inline(always)]
-    pub(super) fn guess(&mut self, start: usize) -> Option<Guess> {
+    pub(super) fn guess(&mut self, start: usize) -> Option<Guess<RecordFrame>> {
         let next = if self.ahead.0 == start { self.ahead.1 } else { self.check(start)? };
         let length = next - start - size_of::<Header>();
-        Some(Guess {
-            frame: Frame { start, detail: length, length: length as u32, flag: true },
-            next,
-        })
+        Some(Guess { frame: RecordFrame::whole(start, length), next })
     }
 
     #[inline(always)]

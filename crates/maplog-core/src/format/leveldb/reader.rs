@@ -9,9 +9,9 @@ use super::layout::{
     RECYCLABLE_TIMESTAMP_SIZES, TIMESTAMP_SIZES, TimestampSize,
 };
 use super::recovery::Recovery;
-use super::{Dialect, Entry, Fragment, Record};
+use super::{Dialect, Entry, Fragment, Record, RecordFrame};
 use crate::bytes::{is_zero, starts_like};
-use crate::scan::{Adopted, Frame, Step, Walk};
+use crate::format::contract::{Adopted, Step, Walk};
 use crate::{DamageKind, Flaw};
 
 /// Reads the entries of one log in order, checks every checksum, and goes on after damage.
@@ -138,19 +138,21 @@ impl<'a> Iterator for Reader<'a> {
 }
 
 impl Walk for Reader<'_> {
+    type Frame = RecordFrame;
+
     fn position(&self) -> usize {
         self.position
     }
 
     #[inline]
-    fn step(&mut self) -> Option<Result<Step, Flaw>> {
+    fn step(&mut self) -> Option<Result<Step<RecordFrame>, Flaw>> {
         Some(self.next()?.map(|entry| match entry {
             Entry::Record(record) => Step::record(record.frame()),
             _ => Step::Nothing,
         }))
     }
 
-    fn adopt(&mut self, frames: &mut [Frame], end: usize) -> Adopted {
+    fn adopt(&mut self, frames: &mut [RecordFrame], end: usize) -> Adopted {
         if self.recovery.must_skip() {
             return Adopted::default();
         }

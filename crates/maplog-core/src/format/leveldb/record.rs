@@ -6,9 +6,7 @@ use super::blocks::Blocks;
 use super::layout::{Predecessor, TimestampSize};
 use super::{Fragment, Role};
 use crate::Codec;
-use crate::format::Fields;
-use crate::payload::{Pieces, Stored};
-use crate::scan::Frame;
+use crate::format::contract::{Fields, Frame, Stored};
 
 /// A record, or one of the notes that RocksDB keeps between records.
 #[derive(Debug, Clone, Copy)]
@@ -35,37 +33,61 @@ pub struct Record<'a> {
     length: usize,
 }
 
+/// What a scan keeps of a [`Record`].
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct RecordFrame {
+    start: usize,
+    /// Bytes of data in all fragments.
+    length: usize,
+    /// Bytes of data in the first fragment.
+    first_len: u32,
+    /// Whether that fragment's header is of the file's kind, so that its data is found unread.
+    has_usual_header: bool,
+}
+
+impl RecordFrame {
+    /// For one fragment with the usual header.
+    #[inline(always)]
+    pub(super) fn whole(start: usize, length: usize) -> Self {
+        Self { start, length, first_len: length as u32, has_usual_header: true }
+    }
+}
+
+impl Frame for RecordFrame {
+    #[inline]
+    fn start(&self) -> usize {
+        self.start
+    }
+}
+
 impl<'a> Record<'a> {
     #[inline]
     pub(super) fn new(blocks: Blocks<'a>, first: Fragment<'a>, length: usize) -> Self {
         Self { blocks, position: first.start(), first_data: first.data(), length }
     }
 
-    /// The frame's detail is the length of all the data. Its own length is that of the first fragment's,
-    /// and its flag whether that fragment's header is the usual one for the file.
     #[inline]
-    pub(super) fn frame(&self) -> Frame {
+    pub(super) fn frame(&self) -> RecordFrame {
         let data_start = self.first_data.as_ptr().addr() - self.blocks.bytes.as_ptr().addr();
-        let flag = data_start - self.position == self.blocks.dialect.header.size();
-        Frame {
+        RecordFrame {
             start: self.position,
-            detail: self.length,
-            length: self.first_data.len() as u32,
-            flag,
+            length: self.length,
+            first_len: self.first_data.len() as u32,
+            has_usual_header: data_start - self.position == self.blocks.dialect.header.size(),
         }
     }
 
     #[inline(always)]
-    pub(super) fn of_frame(blocks: Blocks<'a>, frame: Frame) -> Option<Self> {
-        let first_data = if frame.flag {
+    pub(super) fn of_frame(blocks: Blocks<'a>, frame: RecordFrame) -> Option<Self> {
+        let first_data = if frame.has_usual_header {
             blocks
                 .bytes
                 .get(frame.start + blocks.dialect.header.size()..)?
-                .get(..frame.length as usize)?
+                .get(..frame.first_len as usize)?
         } else {
             blocks.unchecked_at(frame.start)?.data()
         };
-        Some(Self { blocks, position: frame.start, first_data, length: frame.detail })
+        Some(Self { blocks, position: frame.start, first_data, length: frame.length })
     }
 
     /// Where the first fragment starts.
@@ -96,15 +118,6 @@ impl<'a> Record<'a> {
     fn is_whole(&self) -> bool {
         self.first_data.len() == self.length
     }
-
-    #[inline]
-    fn pieces(&self) -> Pieces<'a> {
-        if self.is_whole() {
-            Pieces::one(self.first_data)
-        } else {
-            Pieces::fragments(self.fragments())
-        }
-    }
 }
 
 impl<'a> Fields<'a> for Record<'a> {
@@ -126,8 +139,8 @@ impl<'a> Fields<'a> for Record<'a> {
     fn stored(&self) -> Stored<'a> {
         match self.codec() {
             None if self.is_whole() => Stored::Whole(self.first_data),
-            None => Stored::Scattered { pieces: self.pieces(), length: self.length },
-            Some(codec) => Stored::Compressed { codec, pieces: self.pieces() },
+            Some(codec) if self.is_whole() => Stored::Compressed { codec, bytes: self.first_data },
+            codec => Stored::Scattered { length: self.length, codec },
         }
     }
 }

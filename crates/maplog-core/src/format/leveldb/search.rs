@@ -82,7 +82,9 @@ impl Search {
         }
         let edge = blocks.block_end(fragment.start());
         let origin = edge.saturating_sub(BLOCK_SIZE);
-        self.block.take_if(|(searched, _)| *searched != origin);
+        if self.block.as_ref().is_some_and(|(searched, _)| *searched != origin) {
+            self.block = None;
+        }
         let (_, ranges) = self.block.get_or_insert_with(|| {
             (origin, RangeCrc::new(checksum, tail(head(blocks.bytes, edge), origin)))
         });

@@ -4,8 +4,9 @@ use std::fmt;
 
 use super::entry::split_simple;
 use super::layout::{CHUNK_MAGIC, ChunkHeader, SPEC_CHUNK_MAGIC};
-use super::{Entries, Entry, Messages, TrackingEntries};
+use super::{Entries, Entry, TrackingEntries};
 use crate::bytes::{head, overlay};
+use crate::format::contract::Frame;
 
 /// What a chunk holds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -67,6 +68,19 @@ pub(super) enum Defect {
 pub(super) struct Counts {
     pub(super) entries: usize,
     pub(super) records: u64,
+}
+
+/// What a scan keeps of a [`Chunk`]. Its messages share the cost of reading the header again.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct ChunkFrame {
+    pub(super) start: usize,
+}
+
+impl Frame for ChunkFrame {
+    #[inline]
+    fn start(&self) -> usize {
+        self.start
+    }
 }
 
 /// A batch of entries that the broker wrote at once.
@@ -135,13 +149,6 @@ impl<'a> Chunk<'a> {
     #[inline]
     pub fn entries(&self) -> Entries<'a> {
         Entries { rest: self.data }
-    }
-
-    /// The messages, of which a tracking chunk has none.
-    #[inline]
-    pub fn messages(&self) -> Messages<'a> {
-        let is_user = self.chunk_type() == ChunkType::User;
-        Messages::new(self, if is_user { self.entries() } else { Entries::default() })
     }
 
     /// The tracking entries of the trailer, delta or snapshot. A damaged trailer gives none.

@@ -8,7 +8,7 @@ use zerocopy::big_endian::U32;
 use super::layout::{SUB_BATCH_FLAG, SubBatchHeader};
 use crate::Codec;
 use crate::bytes::overlay;
-use crate::payload::Pack;
+use crate::format::contract::Pack;
 
 /// One message, or several that a client packed together.
 #[derive(Debug, Clone, Copy)]

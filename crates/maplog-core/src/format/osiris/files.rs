@@ -2,11 +2,11 @@
 
 use zerocopy::IntoBytes;
 
-use super::layout::{FileHeader, SEGMENT_HEADER, SPEC_CHUNK_MAGIC};
-use super::{Reader, SegmentFraming};
+use super::Reader;
+use super::layout::SEGMENT_HEADER;
 use crate::bytes::starts_like;
-use crate::format::{AnyFraming, Candidate, Field, FileContext, Opening, Rules};
-use crate::source::names::{NaturalKey, is_digits};
+use crate::format::contract::{Candidate, Field, Probe, Rules};
+use crate::names::{NaturalKey, is_digits};
 
 pub(crate) struct Files;
 
@@ -19,7 +19,7 @@ impl Rules for Files {
         true
     }
 
-    fn opening(&self, bytes: &[u8]) -> Opening {
+    fn probe(&self, bytes: &[u8]) -> Probe {
         bytes.starts_with(SEGMENT_HEADER.as_bytes()).into()
     }
 
@@ -53,6 +53,14 @@ impl Rules for Files {
         true
     }
 
+    fn shows_missing_files(&self) -> bool {
+        true
+    }
+
+    fn may_idle(&self) -> bool {
+        true
+    }
+
     fn sidecar(&self, name: &str) -> Option<String> {
         Some(format!("{}.index", name.strip_suffix(".segment")?))
     }
@@ -61,18 +69,9 @@ impl Rules for Files {
         Some(format!("{}.segment", sidecar.strip_suffix(".index")?))
             .filter(|it| self.suggested_by(it))
     }
-
-    fn framing(&self, file: FileContext<'_>) -> AnyFraming {
-        AnyFraming::Osiris(SegmentFraming {
-            index: file.sidecar,
-            first_offset: first_offset(file.name),
-            successor: file.set.successor.as_deref().and_then(first_offset),
-            follows_spec: file.bytes.get(size_of::<FileHeader>()) == Some(&SPEC_CHUNK_MAGIC),
-        })
-    }
 }
 
 /// The number in `00000000000000000146.segment`.
-fn first_offset(name: &str) -> Option<u64> {
+pub(super) fn first_offset(name: &str) -> Option<u64> {
     name.strip_suffix(".segment").filter(|it| is_digits(it) && it.len() == 20)?.parse().ok()
 }

@@ -4,26 +4,32 @@ use memchr::memchr2;
 use zerocopy::IntoBytes;
 
 use super::chunk::plausible_header;
-use super::layout::{CHUNK_MAGIC, SPEC_CHUNK_MAGIC};
-use super::{Chunk, Message, Reader, SegmentIndex};
-use crate::format::{Framing, Native, NativeReader, Opened, Remainder};
-use crate::scan::{Allowance, Catalog, Findings, Frame, Guess, Stretch, Walk, Wanted, Window};
-use crate::source::Bytes;
-use crate::{DamageKind, Flaw, Locator};
+use super::files::first_offset;
+use super::layout::{CHUNK_MAGIC, FileHeader, SPEC_CHUNK_MAGIC};
+use super::{Chunk, ChunkFrame, Message, Messages, Reader, SegmentIndex};
+use crate::bytes::SharedBytes;
+use crate::format::contract::{
+    Budget, Describe, FileContext, Follow, Frames, Guess, Keys, Locator, Lookup, Scan, View,
+    Wanted, Window,
+};
+use crate::{DamageKind, Flaw};
 
 /// A frame is a chunk.
 pub(crate) struct SegmentFraming {
-    pub(super) index: Option<Bytes>,
-    pub(super) first_offset: Option<u64>,
-    pub(super) successor: Option<u64>,
-    pub(super) follows_spec: bool,
+    index: Option<SharedBytes>,
+    first_offset: Option<u64>,
+    successor: Option<u64>,
+    follows_spec: bool,
 }
 
 impl SegmentFraming {
-    fn informed_reader<'a>(&'a self, bytes: &'a [u8]) -> Reader<'a> {
-        let reader = Reader::new(bytes).with_index(self.index());
-        let reader = self.first_offset.into_iter().fold(reader, Reader::with_first_offset);
-        self.successor.into_iter().fold(reader, Reader::with_successor)
+    pub(crate) fn new(file: FileContext<'_>) -> Self {
+        Self {
+            index: file.sidecar,
+            first_offset: first_offset(file.name),
+            successor: file.set.successor.as_deref().and_then(first_offset),
+            follows_spec: file.bytes.get(size_of::<FileHeader>()) == Some(&SPEC_CHUNK_MAGIC),
+        }
     }
 
     fn index(&self) -> SegmentIndex<'_> {
@@ -31,7 +37,7 @@ impl SegmentFraming {
     }
 }
 
-impl Framing for SegmentFraming {
+impl Describe for SegmentFraming {
     fn variant(&self) -> String {
         let version = if self.follows_spec { ", chunk version 1" } else { "" };
         format!("RabbitMQ stream{version}")
@@ -41,7 +47,7 @@ impl Framing for SegmentFraming {
     fn warning(&self, bytes: &[u8], thorough: bool) -> Option<Flaw> {
         const REMEDY: &str = "maplog recover writes the stream with a whole index";
         self.first_offset?;
-        let (index, reader) = (self.index(), self.informed_reader(bytes));
+        let (index, reader) = (self.index(), self.reader(bytes, 0, &[]));
         if self.index.is_none() {
             let first = reader.flatten().next()?;
             let reason = format!(
@@ -69,13 +75,38 @@ impl Framing for SegmentFraming {
         );
         Some(Flaw::new(DamageKind::BadIndex, start..end, reason))
     }
+}
 
-    fn guess(&self, bytes: &[u8], piece: Range<usize>, found: &mut Findings, extra: &Allowance) {
-        // Chunks in payloads make a piece's bytes count more than once, but not without bound.
-        let mut own = piece.len().saturating_mul(2);
-        found.guess(
+impl Lookup for SegmentFraming {
+    type Record<'a> = Message<'a>;
+
+    #[inline(always)]
+    fn record_at<'a>(&self, bytes: &'a [u8], locator: Locator) -> Option<Message<'a>> {
+        Message::at(bytes, locator)
+    }
+
+    fn is_intact(&self, bytes: &[u8], start: usize) -> bool {
+        Chunk::at(bytes, start).is_some_and(|chunk| chunk.check().is_ok())
+    }
+}
+
+impl Scan for SegmentFraming {
+    type Frame = ChunkFrame;
+    type Reader<'a> = Reader<'a>;
+    type Records<'a> = Messages<'a>;
+
+    fn guess(
+        &self,
+        bytes: &[u8],
+        split: Range<usize>,
+        frames: &mut Frames<ChunkFrame>,
+        extra: &Budget,
+    ) {
+        // Chunks in payloads make a split's bytes count more than once, but not without bound.
+        let mut own = split.len().saturating_mul(2);
+        frames.guess(
             bytes,
-            piece,
+            split,
             |range| Some(range.start + memchr2(CHUNK_MAGIC, SPEC_CHUNK_MAGIC, bytes.get(range)?)?),
             |at| {
                 let chunk = Chunk::at(bytes, at)
@@ -86,63 +117,49 @@ impl Framing for SegmentFraming {
                     None => return None,
                 }
                 let flawless = chunk.claims(chunk.check().ok()?) && chunk.has_sound_trailer();
-                flawless.then(|| Guess { frame: Frame::at(at), next: chunk.end() })
+                flawless.then(|| Guess { frame: ChunkFrame { start: at }, next: chunk.end() })
             },
         );
     }
 
-    fn reader<'a>(&'a self, bytes: &'a [u8]) -> NativeReader<'a> {
-        NativeReader::Osiris(self.informed_reader(bytes))
-    }
-
-    fn walker<'a>(&'a self, stretch: &Stretch<'a>) -> Box<dyn Walk + Send + 'a> {
-        Box::new(self.informed_reader(stretch.file.bytes()).resumed_at(stretch.range.start))
+    fn reader<'a>(&'a self, bytes: &'a [u8], start: usize, _: &[usize]) -> Reader<'a> {
+        let mut reader = Reader::new(bytes).with_index(self.index());
+        if let Some(offset) = self.first_offset {
+            reader = reader.with_first_offset(offset);
+        }
+        if let Some(offset) = self.successor {
+            reader = reader.with_successor(offset);
+        }
+        reader.resumed_at(start)
     }
 
     #[inline(always)]
-    fn record_at<'a>(&self, bytes: &'a [u8], locator: Locator) -> Option<Native<'a>> {
-        Message::at(bytes, locator).map(Native::Osiris)
-    }
-
-    fn is_intact(&self, bytes: &[u8], start: usize) -> bool {
-        Chunk::at(bytes, start).is_some_and(|chunk| chunk.check().is_ok())
-    }
-
-    fn is_unfinished(&self, bytes: &[u8], start: usize) -> bool {
-        plausible_header(bytes, start).is_some() && Chunk::at(bytes, start).is_none()
+    fn view<'a>(&self, bytes: &'a [u8], frame: ChunkFrame) -> View<Message<'a>, Messages<'a>> {
+        match Chunk::at(bytes, frame.start) {
+            Some(chunk) => View::Many(chunk.messages()),
+            None => View::Changed,
+        }
     }
 
     fn window(&self, bytes: &[u8], wanted: &Wanted) -> Option<Window> {
         super::seek::window(bytes, self.index(), wanted)
     }
+}
 
+impl Follow for SegmentFraming {
+    fn is_unfinished(&self, bytes: &[u8], start: usize) -> bool {
+        plausible_header(bytes, start).is_some() && Chunk::at(bytes, start).is_none()
+    }
+}
+
+impl Keys for SegmentFraming {
     fn dialect_key(&self) -> Vec<u8> {
-        self.first_offset.into_iter().flat_map(u64::to_le_bytes).collect()
+        self.first_offset.map_or_else(Vec::new, |offset| offset.to_le_bytes().to_vec())
     }
 
-    fn witness_key(&self) -> Vec<u8> {
+    fn evidence_key(&self) -> Vec<u8> {
         let records = self.index().records();
         let numbers = [self.successor.unwrap_or(0), records.len() as u64].map(u64::to_le_bytes);
         [numbers.as_flattened(), records.last().map_or(&[], IntoBytes::as_bytes)].concat()
-    }
-
-    #[inline(always)]
-    fn open<'a>(&self, bytes: &'a [u8], frame: Frame, remainder: &mut Remainder<'a>) -> Opened<'a> {
-        let Some(chunk) = Chunk::at(bytes, frame.start) else { return Opened::Changed };
-        *remainder = Remainder::Osiris(chunk.messages());
-        Opened::NoRecord
-    }
-
-    fn catalog<'a>(
-        &self,
-        bytes: &'a [u8],
-        frames: &[Frame],
-        stream: Option<&'a [u8]>,
-        catalog: &mut Catalog<'a>,
-    ) {
-        let tracking = catalog.tracking_mut(stream);
-        for chunk in frames.iter().filter_map(|frame| Chunk::at(bytes, frame.start)) {
-            tracking.apply(&chunk);
-        }
     }
 }

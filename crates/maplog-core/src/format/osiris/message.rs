@@ -4,11 +4,9 @@ use std::fmt;
 
 use super::entry::split_simple;
 use super::layout::{ChunkHeader, SubBatchHeader};
-use super::{Chunk, Entries, Entry, SubBatch};
-use crate::Locator;
+use super::{Chunk, ChunkType, Entries, Entry, SubBatch};
 use crate::bytes::{head, overlay};
-use crate::format::Fields;
-use crate::payload::Stored;
+use crate::format::contract::{Fields, Locator, Stored};
 
 /// One message of a stream.
 #[derive(Clone, Copy)]
@@ -129,11 +127,6 @@ impl<'a> Fields<'a> for Message<'a> {
     }
 
     #[inline]
-    fn bloom_filter(&self) -> Option<&'a [u8]> {
-        Some(self.chunk_filter())
-    }
-
-    #[inline]
     fn sequence(&self) -> Option<i64> {
         self.offset().try_into().ok()
     }
@@ -162,9 +155,18 @@ enum Batch<'a> {
     Packed(SubBatch<'a>, u16),
 }
 
+impl<'a> Chunk<'a> {
+    /// The messages, of which a tracking chunk has none.
+    #[inline]
+    pub fn messages(&self) -> Messages<'a> {
+        let is_user = self.chunk_type() == ChunkType::User;
+        Messages::new(self, if is_user { self.entries() } else { Entries::default() })
+    }
+}
+
 impl<'a> Messages<'a> {
     #[inline]
-    pub(super) fn new(chunk: &Chunk<'a>, entries: Entries<'a>) -> Self {
+    fn new(chunk: &Chunk<'a>, entries: Entries<'a>) -> Self {
         let reference =
             ChunkRef { start: chunk.start(), header: chunk.header(), after_header: chunk.filter() };
         Self {

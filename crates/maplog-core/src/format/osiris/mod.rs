@@ -23,8 +23,10 @@ mod message;
 mod reader;
 mod resync;
 mod seek;
+mod state;
 mod tracking;
 
+pub(crate) use chunk::ChunkFrame;
 pub use chunk::{Chunk, ChunkType};
 pub use entry::{Entries, Entry, SubBatch};
 pub(crate) use files::Files;
@@ -32,4 +34,6 @@ pub(crate) use framing::SegmentFraming;
 pub use index::SegmentIndex;
 pub use message::{Message, Messages};
 pub use reader::Reader;
-pub use tracking::{Tracked, TrackingEntries, TrackingEntry, TrackingKind, TrackingState};
+pub use state::TrackingState;
+pub(crate) use state::replay;
+pub use tracking::{Tracked, TrackingEntries, TrackingEntry, TrackingKind};

@@ -7,9 +7,9 @@ use zerocopy::IntoBytes;
 use super::chunk::{Counts, Defect, plausible_header};
 use super::layout::{CHUNK_MAGIC, ChunkHeader, FileHeader, SEGMENT_HEADER, SPEC_CHUNK_MAGIC};
 use super::resync::Segment;
-use super::{Chunk, ChunkType, SegmentIndex};
+use super::{Chunk, ChunkFrame, ChunkType, SegmentIndex};
 use crate::bytes::{head, is_zero, starts_like, tail};
-use crate::scan::{Adopted, Frame, Step, Walk};
+use crate::format::contract::{Adopted, Step, Walk};
 use crate::{DamageKind, Flaw};
 
 const FIRST_CHUNK: usize = size_of::<FileHeader>();
@@ -45,7 +45,7 @@ impl<'a> Reader<'a> {
         Self { segment, position, expected: None, pending: None, begun, finished: false }
     }
 
-    /// Gives the number in the segment's file name, as a witness to its first offset.
+    /// Gives the number in the segment's file name, as evidence of its first offset.
     #[must_use]
     pub fn with_first_offset(mut self, offset: u64) -> Self {
         self.expected = Some(offset);
@@ -59,15 +59,14 @@ impl<'a> Reader<'a> {
         self
     }
 
-    /// Gives the segment's index, as a witness after damage and to chunks lost from the end.
+    /// Gives the segment's index, as evidence after damage, and of chunks lost from the end.
     #[must_use]
     pub fn with_index(mut self, index: SegmentIndex<'a>) -> Self {
         self.segment.index = index;
         self
     }
 
-    /// The index that it was given.
-    #[doc(hidden)]
+    /// The index that it was [given](Self::with_index); else an empty one.
     pub fn index(&self) -> SegmentIndex<'a> {
         self.segment.index
     }
@@ -335,19 +334,21 @@ fn message_count(chunk: &Chunk<'_>, records: u64) -> u64 {
 }
 
 impl Walk for Reader<'_> {
+    type Frame = ChunkFrame;
+
     fn position(&self) -> usize {
         self.position
     }
 
     #[inline]
-    fn step(&mut self) -> Option<Result<Step, Flaw>> {
+    fn step(&mut self) -> Option<Result<Step<ChunkFrame>, Flaw>> {
         Some(self.advance()?.map(|(chunk, counts)| Step::Frame {
-            frame: Frame::at(chunk.start()),
+            frame: ChunkFrame { start: chunk.start() },
             records: message_count(&chunk, counts.records),
         }))
     }
 
-    fn adopt(&mut self, frames: &mut [Frame], _: usize) -> Adopted {
+    fn adopt(&mut self, frames: &mut [ChunkFrame], _: usize) -> Adopted {
         let mut adopted = Adopted::default();
         while self.pending.is_none()
             && self.begun

@@ -1,8 +1,8 @@
 //! Finding the next true chunk after damage.
 //!
 //! A good CRC does not prove that a chunk belongs to the stream: nothing protects its header, and a
-//! payload can hold another stream's chunks. So a chunk found by searching is put to witnesses: the
-//! damaged chunk's own header, the index, and the chunks that follow.
+//! payload can hold another stream's chunks. So a chunk found by searching is held against other evidence:
+//! the damaged chunk's own header, the index, and the chunks that follow.
 
 use memchr::memchr2;
 use zerocopy::IntoBytes;
@@ -137,7 +137,7 @@ impl<'a> Segment<'a> {
         if !self.affords(position, chunk.data().len()) {
             return None;
         }
-        // Even an intact chunk is charged for, as a witness may yet reject it.
+        // Even an intact chunk is charged for, as other evidence may yet reject it.
         self.waste(chunk.data().len());
         chunk.check().ok().map(|_| chunk)
     }

@@ -3,7 +3,7 @@
 use super::SegmentIndex;
 use super::chunk::plausible_header;
 use super::layout::{FileHeader, IndexRecord};
-use crate::scan::{Wanted, Window};
+use crate::format::contract::{Wanted, Window};
 
 /// The chunks from the first that can be wanted to the last. `None` if the index is not to be trusted.
 pub(super) fn window(bytes: &[u8], index: SegmentIndex<'_>, wanted: &Wanted) -> Option<Window> {

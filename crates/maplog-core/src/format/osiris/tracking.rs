@@ -1,11 +1,8 @@
-//! What a broker remembers of producers and consumers, and replaying it.
-
-use std::collections::BTreeMap;
+//! What a broker remembers of producers and consumers.
 
 use zerocopy::big_endian::{I64, U64};
 
 use super::layout::TrackingHeader;
-use super::{Chunk, ChunkType};
 use crate::bytes::overlay;
 
 /// What is tracked under an id.
@@ -106,39 +103,5 @@ impl<'a> Iterator for TrackingEntries<'a> {
         };
         self.rest = rest;
         Some(TrackingEntry { id, value })
-    }
-}
-
-/// The latest value of every producer, consumer and named time of one stream.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub struct TrackingState<'a> {
-    values: BTreeMap<(TrackingKind, &'a [u8]), Tracked>,
-    /// Whether a snapshot was applied, so that nothing earlier counts.
-    complete: bool,
-}
-
-impl<'a> TrackingState<'a> {
-    /// Replays the stream's next chunk. A snapshot replaces everything.
-    pub fn apply(&mut self, chunk: &Chunk<'a>) {
-        if chunk.chunk_type() == ChunkType::Snapshot {
-            *self = Self { complete: true, ..Self::default() };
-        }
-        for TrackingEntry { id, value } in chunk.tracking() {
-            self.values.insert((value.kind(), id), value);
-        }
-    }
-
-    /// The current values, by kind and then by id.
-    pub fn entries(&self) -> impl Iterator<Item = TrackingEntry<'a>> {
-        self.values.iter().map(|(&(_, id), &value)| TrackingEntry { id, value })
-    }
-
-    /// Adds the state replayed from the chunks that come next.
-    pub(crate) fn append(&mut self, later: Self) {
-        if later.complete {
-            *self = later;
-        } else {
-            self.values.extend(later.values);
-        }
     }
 }

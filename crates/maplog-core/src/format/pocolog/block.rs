@@ -9,11 +9,9 @@ use super::layout::{
     BlockHeader, CONTROL_BLOCK, CONTROL_STREAM, DATA_STREAM, DECLARATION_BLOCK, SAMPLE_BLOCK,
     SAMPLE_OVERHEAD, SampleHeader,
 };
+use crate::Codec;
 use crate::bytes::{overlay, tail};
-use crate::format::Fields;
-use crate::payload::{Pieces, Stored};
-use crate::scan::Frame;
-use crate::{Codec, Locator};
+use crate::format::contract::{Fields, Locator, Stored};
 
 /// One block of a file.
 #[derive(Debug, Clone, Copy)]
@@ -148,29 +146,23 @@ impl<'a> Sample<'a> {
         Some(Self { position, header, data, file, declared_at, compressed: header.compressed != 0 })
     }
 
-    /// The frame's detail is the position of the declaration, and its flag whether it is compressed.
+    /// The same from what a scan kept, without reading the header.
     #[inline]
-    pub(super) fn frame(&self) -> Frame {
-        Frame {
-            start: self.position,
-            detail: self.declared_at,
-            length: self.data.len() as u32,
-            flag: self.compressed,
-        }
+    pub(super) fn unchecked_at(
+        file: &'a [u8],
+        position: usize,
+        declared_at: usize,
+        data_len: u32,
+        compressed: bool,
+    ) -> Option<Self> {
+        let (header, rest) = overlay(file, position)?;
+        let data = rest.get(..data_len as usize)?;
+        Some(Self { position, header, data, file, declared_at, compressed })
     }
 
     #[inline]
-    pub(super) fn of_frame(file: &'a [u8], frame: Frame) -> Option<Self> {
-        let (header, rest) = overlay(file, frame.start)?;
-        let data = rest.get(..frame.length as usize)?;
-        Some(Self {
-            position: frame.start,
-            header,
-            data,
-            file,
-            declared_at: frame.detail,
-            compressed: frame.flag,
-        })
+    pub(super) fn declared_at(&self) -> usize {
+        self.declared_at
     }
 
     /// Where the block starts.
@@ -234,7 +226,7 @@ impl<'a> Fields<'a> for Sample<'a> {
     fn stored(&self) -> Stored<'a> {
         match self.codec() {
             None => Stored::Whole(self.data),
-            Some(codec) => Stored::Compressed { codec, pieces: Pieces::one(self.data) },
+            Some(codec) => Stored::Compressed { codec, bytes: self.data },
         }
     }
 

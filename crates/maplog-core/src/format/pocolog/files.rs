@@ -6,10 +6,10 @@ use memchr::memchr_iter;
 
 use super::block::{claimed_end, sample_at};
 use super::layout::{MAGIC, SAMPLE_BLOCK, VERSION};
-use super::{Block, BlockFraming, Prologue, Reader};
+use super::{Block, Prologue, Reader};
 use crate::bytes::starts_like;
-use crate::format::{AnyFraming, Candidate, Field, Fields, FileContext, Opening, Rules};
-use crate::source::names::{NaturalKey, is_digits};
+use crate::format::contract::{Candidate, Field, Fields, Probe, Rules};
+use crate::names::{NaturalKey, is_digits};
 
 pub(crate) struct Files;
 
@@ -22,13 +22,13 @@ impl Rules for Files {
         field == Field::Time
     }
 
-    fn opening(&self, bytes: &[u8]) -> Opening {
+    fn probe(&self, bytes: &[u8]) -> Probe {
         match Prologue::parse(bytes) {
-            Some(Prologue { version: VERSION, .. }) => Opening::Matches,
+            Some(Prologue { version: VERSION, .. }) => Probe::Matches,
             Some(Prologue { version, .. }) => {
-                Opening::Unsupported(format!("pocolog version {version}"))
+                Probe::Unsupported(format!("pocolog version {version}"))
             }
-            None => Opening::Differs,
+            None => Probe::Differs,
         }
     }
 
@@ -79,10 +79,6 @@ impl Rules for Files {
             (base, NaturalKey(number))
         });
         files
-    }
-
-    fn framing(&self, file: FileContext<'_>) -> AnyFraming {
-        AnyFraming::Pocolog(BlockFraming(Prologue::supported(file.bytes)))
     }
 }
 

@@ -1,83 +1,88 @@
+use std::iter::Empty;
 use std::ops::Range;
 
 use memchr::memchr;
 
-use super::block::claimed_end;
-use super::layout::{BlockHeader, DECLARATION_BLOCK, FileHeader, SAMPLE_BLOCK};
-use super::{Declaration, Prologue, Reader, Sample};
-use crate::Locator;
+use super::block::{claimed_end, sample_at};
+use super::layout::{BlockHeader, DECLARATION_BLOCK, FileHeader, SAMPLE_BLOCK, SampleHeader};
+use super::{BlockFrame, Declaration, Prologue, Reader, Sample};
 use crate::bytes::overlay;
-use crate::format::{Fields, Framing, Native, NativeReader, Opened, Remainder};
-use crate::scan::{Allowance, Catalog, Findings, Frame, Guess, Stretch, Walk};
+use crate::format::contract::{
+    Budget, Declared, Describe, Follow, Frames, Guess, Keys, Locator, Lookup, Scan, View,
+};
 
 /// A frame is a block.
-pub(crate) struct BlockFraming(pub(super) Option<Prologue>);
+pub(crate) struct BlockFraming(Option<Prologue>);
 
-impl Framing for BlockFraming {
+impl BlockFraming {
+    pub(crate) fn new(bytes: &[u8]) -> Self {
+        Self(Prologue::supported(bytes))
+    }
+}
+
+impl Describe for BlockFraming {
     fn variant(&self) -> String {
         let Some(prologue) = self.0 else { return "Rock log, no prologue".to_owned() };
         let order = if prologue.big_endian { "big" } else { "little" };
         let short = if prologue.size < size_of::<FileHeader>() { ", 12-byte prologue" } else { "" };
         format!("Rock log, {order}-endian{short}")
     }
+}
 
-    fn guess(&self, bytes: &[u8], piece: Range<usize>, found: &mut Findings, _: &Allowance) {
-        found.guess(
+impl Lookup for BlockFraming {
+    type Record<'a> = Sample<'a>;
+
+    #[inline(always)]
+    fn record_at<'a>(&self, bytes: &'a [u8], locator: Locator) -> Option<Sample<'a>> {
+        Sample::at(bytes, locator.position, locator.context)
+    }
+}
+
+impl Scan for BlockFraming {
+    type Frame = BlockFrame;
+    type Reader<'a> = Reader<'a>;
+    type Records<'a> = Empty<Sample<'a>>;
+
+    fn guess(
+        &self,
+        bytes: &[u8],
+        split: Range<usize>,
+        frames: &mut Frames<BlockFrame>,
+        _: &Budget,
+    ) {
+        frames.guess(
             bytes,
-            piece,
+            split,
             |range| Some(range.start + memchr(SAMPLE_BLOCK, bytes.get(range)?)?),
             |at| {
-                // Until it is adopted, a sample has its stream's index in place of its declaration.
-                let sample = Sample::at(bytes, at, 0)?;
-                let frame = Frame {
-                    detail: sample.header().block.stream_index.get().into(),
-                    ..sample.frame()
-                };
-                Some(Guess { frame, next: sample.end() })
+                let (header, data) = sample_at(bytes, at)?;
+                let next = at + size_of::<SampleHeader>() + data.len();
+                Some(Guess { frame: BlockFrame::guessed(at, header), next })
             },
         );
     }
 
-    fn reader<'a>(&'a self, bytes: &'a [u8]) -> NativeReader<'a> {
-        NativeReader::Pocolog(Reader::new(bytes))
-    }
-
-    fn walker<'a>(&'a self, stretch: &Stretch<'a>) -> Box<dyn Walk + Send + 'a> {
-        Box::new(Reader::resume(stretch.file.bytes(), stretch.range.start, &stretch.context))
+    fn reader<'a>(&'a self, bytes: &'a [u8], start: usize, context: &[usize]) -> Reader<'a> {
+        Reader::resume(bytes, start, context)
     }
 
     #[inline(always)]
-    fn record_at<'a>(&self, bytes: &'a [u8], locator: Locator) -> Option<Native<'a>> {
-        Sample::at(bytes, locator.position, locator.context).map(Native::Pocolog)
+    fn view<'a>(&self, bytes: &'a [u8], frame: BlockFrame) -> View<Sample<'a>, Self::Records<'a>> {
+        frame.view(bytes)
     }
 
+    fn declared<'a>(&self, bytes: &'a [u8], start: usize) -> Option<Declared<'a>> {
+        let declaration = Declaration::at(bytes, start)?;
+        Some(Declared { name: declaration.name(), type_name: declaration.type_name() })
+    }
+}
+
+impl Follow for BlockFraming {
     fn is_unfinished(&self, bytes: &[u8], start: usize) -> bool {
         overlay::<BlockHeader>(bytes, start).is_some_and(|(header, _)| {
             header.block_type == DECLARATION_BLOCK && claimed_end(start, header) > bytes.len()
         })
     }
-
-    #[inline(always)]
-    fn open<'a>(&self, bytes: &'a [u8], frame: Frame, _: &mut Remainder<'a>) -> Opened<'a> {
-        if frame.holds_no_record() {
-            return Opened::NoRecord;
-        }
-        match Sample::of_frame(bytes, frame) {
-            Some(sample) => Opened::Record(Native::Pocolog(sample)),
-            None => Opened::Changed,
-        }
-    }
-
-    fn catalog<'a>(
-        &self,
-        bytes: &'a [u8],
-        frames: &[Frame],
-        _: Option<&'a [u8]>,
-        catalog: &mut Catalog<'a>,
-    ) {
-        let others = frames.iter().filter(|frame| frame.holds_no_record());
-        for declaration in others.filter_map(|frame| Declaration::at(bytes, frame.start)) {
-            catalog.declare(Some(declaration.name()), Some(declaration.type_name()));
-        }
-    }
 }
+
+impl Keys for BlockFraming {}

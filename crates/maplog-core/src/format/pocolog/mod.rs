@@ -13,6 +13,7 @@
 
 mod block;
 mod files;
+mod frame;
 mod framing;
 pub mod layout;
 mod prologue;
@@ -20,6 +21,7 @@ mod reader;
 
 pub use block::{Block, Control, Declaration, Sample};
 pub(crate) use files::Files;
+pub(crate) use frame::BlockFrame;
 pub(crate) use framing::BlockFraming;
 pub use prologue::Prologue;
 pub use reader::Reader;

@@ -8,10 +8,9 @@ use super::block::{claimed_end, sample_at, sample_shaped};
 use super::layout::{
     BlockHeader, CONTROL_BLOCK, DECLARATION_BLOCK, FileHeader, MAGIC, SAMPLE_BLOCK, SampleHeader,
 };
-use super::{Block, Control, Declaration, Prologue, Sample};
+use super::{Block, BlockFrame, Control, Declaration, Prologue, Sample};
 use crate::bytes::{head, is_zero, overlay, starts_like, tail};
-use crate::format::Fields;
-use crate::scan::{Adopted, Frame, Step, Walk};
+use crate::format::contract::{Adopted, Fields, Frame, Step, Walk};
 use crate::{DamageKind, Flaw};
 
 /// The body of the only control commands ever defined: a time, a byte and a time.
@@ -38,9 +37,9 @@ impl<'a> Reader<'a> {
         let mut reader = Self::new(bytes);
         reader.position = reader.position.max(position);
         let earlier = context.iter().filter(|&&start| start < position);
-        earlier
-            .filter_map(|&start| Declaration::at(bytes, start))
-            .for_each(|it| reader.declare(&it));
+        for declaration in earlier.filter_map(|&start| Declaration::at(bytes, start)) {
+            reader.declare(&declaration);
+        }
         reader
     }
 
@@ -51,14 +50,14 @@ impl<'a> Reader<'a> {
     }
 
     #[inline]
-    fn declared_at(&self, stream_index: usize) -> Option<usize> {
-        *self.declared.get(stream_index)?
+    fn declared_at(&self, stream_index: u16) -> Option<usize> {
+        *self.declared.get(usize::from(stream_index))?
     }
 
     #[inline]
     fn sample(&self, position: usize) -> Option<Sample<'a>> {
         let (header, _) = overlay::<BlockHeader>(self.bytes, position)?;
-        Sample::at(self.bytes, position, self.declared_at(header.stream_index.get().into())?)
+        Sample::at(self.bytes, position, self.declared_at(header.stream_index.get())?)
     }
 
     #[cold]
@@ -191,29 +190,28 @@ impl<'a> Iterator for Reader<'a> {
 }
 
 impl Walk for Reader<'_> {
+    type Frame = BlockFrame;
+
     fn position(&self) -> usize {
         self.position
     }
 
     #[inline]
-    fn step(&mut self) -> Option<Result<Step, Flaw>> {
+    fn step(&mut self) -> Option<Result<Step<BlockFrame>, Flaw>> {
         let start = self.position;
         Some(self.next()?.map(|block| match block {
-            Block::Sample(sample) => Step::record(sample.frame()),
-            Block::Declaration(_) | Block::Control(_) => {
-                Step::Frame { frame: Frame::without_record(start), records: 0 }
-            }
+            Block::Sample(sample) => Step::record(BlockFrame::of_sample(&sample)),
+            Block::Declaration(_) | Block::Control(_) => Step::Context(BlockFrame::other(start)),
         }))
     }
 
-    /// Turns each frame's detail from a stream index into the position of its declaration.
-    fn adopt(&mut self, frames: &mut [Frame], end: usize) -> Adopted {
+    fn adopt(&mut self, frames: &mut [BlockFrame], end: usize) -> Adopted {
         for (taken, frame) in frames.iter_mut().enumerate() {
-            let Some(declared_at) = self.declared_at(frame.detail) else {
-                self.position = frame.start;
+            let Some(declared_at) = self.declared_at(frame.stream_index()) else {
+                self.position = frame.start();
                 return Adopted::records(taken);
             };
-            frame.detail = declared_at;
+            frame.confirm(declared_at);
         }
         self.position = end;
         Adopted::records(frames.len())

@@ -1,0 +1,13 @@
+//! One opened file, and the buffers that its payloads are put together in.
+
+mod buffer;
+mod clock_flags;
+mod ext;
+mod log_file;
+mod thread_buffer;
+
+pub use buffer::PayloadBuffer;
+pub use clock_flags::{ClockFlags, Flag};
+pub use ext::LogFileExt;
+pub use log_file::LogFile;
+pub(crate) use log_file::{Contents, FileSpec};

@@ -1,0 +1,150 @@
+//! Frames, and guessing where they lie.
+
+use std::ops::{Deref, DerefMut, Range};
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use crate::cpu::prefetch;
+
+/// A note of one unit of a file that is checked, and kept or lost, whole.
+///
+/// It keeps what the format needs to view the unit later. Those bytes have left the inner caches by
+/// then, so the less of them a view reads, the better.
+pub(crate) trait Frame: Copy {
+    /// Where the unit starts in its file.
+    fn start(&self) -> usize;
+}
+
+/// A flawless frame at a guessed position.
+pub(crate) struct Guess<F> {
+    pub(crate) frame: F,
+    /// Where the next frame starts.
+    pub(crate) next: usize,
+}
+
+/// Bytes that the guesses in one stretch may read beyond their own splits.
+///
+/// A long frame is worth checking in parallel, but a false one in every split would make the scan
+/// quadratic. Who gets the bytes depends on timing, which is harmless: guesses decide nothing.
+#[derive(Debug)]
+pub(crate) struct Budget(AtomicUsize);
+
+impl Budget {
+    pub(crate) fn new(bytes: usize) -> Self {
+        Self(AtomicUsize::new(bytes))
+    }
+
+    pub(crate) fn take(&self, bytes: usize) -> bool {
+        let update = |left: usize| left.checked_sub(bytes);
+        self.0.fetch_update(Ordering::Relaxed, Ordering::Relaxed, update).is_ok()
+    }
+}
+
+/// The frames of one split: the guessed ones, then those that the reader had to find itself.
+#[derive(Debug)]
+pub(crate) struct Frames<F> {
+    frames: Vec<F>,
+    runs: Vec<Run>,
+}
+
+/// Guessed frames that lie back to back.
+#[derive(Debug)]
+struct Run {
+    frames: Range<usize>,
+    end: usize,
+}
+
+impl<F: Frame> Frames<F> {
+    /// Collects runs of frames in `split`. `find` gives the first position in a range at which one
+    /// might start, and `check` says whether one does.
+    #[inline(always)]
+    pub(crate) fn guess(
+        &mut self,
+        bytes: &[u8],
+        split: Range<usize>,
+        mut find: impl FnMut(Range<usize>) -> Option<usize>,
+        mut check: impl FnMut(usize) -> Option<Guess<F>>,
+    ) {
+        let mut from = split.start;
+        while from < split.end
+            && let Some(mut start) = find(from..split.end)
+        {
+            let first = self.frames.len();
+            while start < split.end
+                && let Some(Guess { frame, next }) = check(start)
+            {
+                self.frames.push(frame);
+                prefetch_after(bytes, start..next);
+                start = next;
+            }
+            if self.frames.len() > first {
+                self.runs.push(Run { frames: first..self.frames.len(), end: start });
+            }
+            from = start + 1;
+        }
+    }
+
+    /// The rest of the run that has a frame at exactly `position`, and where that run ends.
+    #[inline]
+    pub(crate) fn guessed_from(
+        &self,
+        position: usize,
+        next_run: &mut usize,
+    ) -> Option<(Range<usize>, usize)> {
+        while self.runs.get(*next_run)?.end <= position {
+            *next_run += 1;
+        }
+        let Run { frames, end } = &self.runs[*next_run];
+        let found = self.frames[frames.clone()].binary_search_by_key(&position, F::start);
+        Some((frames.start + found.ok()?..frames.end, *end))
+    }
+
+    /// Adds a frame that the reader found, and returns its number.
+    #[inline]
+    pub(crate) fn push(&mut self, frame: F) -> usize {
+        self.frames.push(frame);
+        self.frames.len() - 1
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.frames.clear();
+        self.runs.clear();
+    }
+}
+
+impl<F> Default for Frames<F> {
+    fn default() -> Self {
+        Self { frames: Vec::new(), runs: Vec::new() }
+    }
+}
+
+impl<F> Deref for Frames<F> {
+    type Target = [F];
+
+    #[inline]
+    fn deref(&self) -> &[F] {
+        &self.frames
+    }
+}
+
+impl<F> DerefMut for Frames<F> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut [F] {
+        &mut self.frames
+    }
+}
+
+/// Each header's position comes from the one before, so unaided the walk waits for memory at every
+/// frame.
+#[inline(always)]
+fn prefetch_after(bytes: &[u8], frame: Range<usize>) {
+    const AHEAD: usize = 1024;
+    const CACHE_LINE: usize = 64;
+    if frame.len() <= 4 * CACHE_LINE {
+        for line in 0..if frame.len() <= 160 { 2 } else { 4 } {
+            prefetch(bytes, frame.end + AHEAD + line * CACHE_LINE);
+        }
+    } else {
+        // Too sparse to load it all, but a stream's records tend to have one size.
+        prefetch(bytes, frame.end.wrapping_add(frame.len().wrapping_mul(4)));
+    }
+}

@@ -1,0 +1,166 @@
+//! The files of one log.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::gather::{Folders, gather};
+use super::member::Member;
+use super::{FileOptions, load, vanished};
+use crate::bytes::{SharedBytes, install_guard};
+use crate::{Error, Format, LogFile, Notice};
+
+/// How often a log is opened before one is taken of which some file vanished meanwhile.
+const TRIES: usize = 4;
+
+struct Opened {
+    files: Vec<LogFile>,
+    folders: Folders,
+    notices: Vec<Notice>,
+}
+
+/// The files of a log, in log order. A clone shares them, as that of a [`LogFile`] does.
+#[derive(Debug)]
+pub struct FileSet {
+    files: Arc<[LogFile]>,
+    folders: Arc<Folders>,
+    notices: Arc<[Notice]>,
+}
+
+impl Clone for FileSet {
+    fn clone(&self) -> Self {
+        let (folders, notices) = (Arc::clone(&self.folders), Arc::clone(&self.notices));
+        Self { files: self.share_files(), folders, notices }
+    }
+}
+
+impl FileSet {
+    /// Opens files and folders as one log, in the order given. `-` is standard input.
+    ///
+    /// # Errors
+    ///
+    /// If a path cannot be read, or is no log.
+    pub fn open(
+        paths: impl IntoIterator<Item: AsRef<Path>>,
+        options: &FileOptions,
+    ) -> Result<Self, Error> {
+        let Opened { files, folders, notices } = Self::open_steadily(paths, options)?;
+        Ok(Self { folders: folders.into(), ..Self::new(files, notices) })
+    }
+
+    /// As [`open`](Self::open), for a caller that puts the files together with others.
+    pub fn open_files(
+        paths: impl IntoIterator<Item: AsRef<Path>>,
+        options: &FileOptions,
+    ) -> Result<(Vec<LogFile>, Vec<Notice>), Error> {
+        Self::open_steadily(paths, options).map(|opened| (opened.files, opened.notices))
+    }
+
+    fn open_steadily(
+        paths: impl IntoIterator<Item: AsRef<Path>>,
+        options: &FileOptions,
+    ) -> Result<Opened, Error> {
+        if options.guard {
+            install_guard();
+        }
+        let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().to_owned()).collect();
+        // A pipe can be read only once.
+        let can_retry =
+            || paths.iter().all(|it| it != load::STDIN && (it.is_dir() || it.is_file()));
+        let mut tries_left = TRIES;
+        loop {
+            let mut notices = Vec::new();
+            let opened = Self::open_once(&paths, options, &mut notices);
+            tries_left -= 1;
+            // A writer that deletes a file has often made another, which the listing may lack.
+            if tries_left == 0 || !vanished::is_among(&notices) || !can_retry() {
+                return opened.map(|(files, folders)| Opened { files, folders, notices });
+            }
+        }
+    }
+
+    /// The files, and the folders that were listed for them.
+    fn open_once(
+        paths: &[PathBuf],
+        options: &FileOptions,
+        notices: &mut Vec<Notice>,
+    ) -> Result<(Vec<LogFile>, Folders), Error> {
+        let (members, folders) = gather(paths, options, notices)?;
+        let mut files = Vec::new();
+        for (member, contents) in members.iter().zip(load::load(&members, options)?) {
+            match contents {
+                Some(contents) => files.push(member.log_file(contents, options)?),
+                None => notices.push(vanished::notice(&member.path)),
+            }
+        }
+        Ok((files, folders))
+    }
+
+    /// Opens bytes that are already in memory, as a file called `name` would be.
+    ///
+    /// # Errors
+    ///
+    /// If the bytes are no log.
+    pub fn from_bytes(
+        name: &Path,
+        bytes: impl AsRef<[u8]> + Send + Sync + 'static,
+        options: &FileOptions,
+    ) -> Result<Self, Error> {
+        Self::in_memory(name, SharedBytes::owned(bytes), options)
+    }
+
+    /// As [`from_bytes`](Self::from_bytes), but only this set ever points into `bytes`. Whatever can
+    /// outlive it gets a copy: its clones, those of its file, and shared ranges and payloads.
+    ///
+    /// # Errors
+    ///
+    /// If the bytes are no log.
+    pub fn from_borrowed(
+        name: &Path,
+        bytes: &'static [u8],
+        options: &FileOptions,
+    ) -> Result<Self, Error> {
+        Self::in_memory(name, SharedBytes::borrowed(bytes), options)
+    }
+
+    fn in_memory(name: &Path, bytes: SharedBytes, options: &FileOptions) -> Result<Self, Error> {
+        let member = Member::named(name, options.format);
+        let contents = load::adopt(name, bytes, options)?;
+        Ok(Self::new(vec![member.log_file(contents, options)?], Vec::new()))
+    }
+
+    fn new(files: Vec<LogFile>, mut notices: Vec<Notice>) -> Self {
+        let notice =
+            |file: &LogFile| Some(Notice::new(file.path(), file.framing().describe().notice()?));
+        notices.extend(files.iter().filter_map(notice));
+        Self { files: files.into(), folders: Arc::default(), notices: notices.into() }
+    }
+
+    /// The files, in log order.
+    pub fn files(&self) -> &[LogFile] {
+        &self.files
+    }
+
+    /// The same files, which then stay open for as long as the caller wants.
+    pub fn share_files(&self) -> Arc<[LogFile]> {
+        match &*self.files {
+            // Borrowed bytes are always a set's only file.
+            [file] if file.is_borrowed() => Arc::new([file.clone()]),
+            _ => Arc::clone(&self.files),
+        }
+    }
+
+    /// The folders that files were taken from, each with the format of those files.
+    pub fn folders(&self) -> impl Iterator<Item = (&Path, Format)> {
+        self.folders.iter().map(|(folder, format)| (folder.as_path(), *format))
+    }
+
+    /// What opening found worth telling.
+    pub fn notices(&self) -> &[Notice] {
+        &self.notices
+    }
+
+    /// The bytes in all files, after any `.gz` or `.zst` is inflated.
+    pub fn size(&self) -> u64 {
+        self.files.iter().map(|file| file.bytes().len() as u64).sum()
+    }
+}

@@ -1,0 +1,225 @@
+//! Getting the bytes of a log's files, whatever they come as and however many there are.
+
+use std::fs::{self, File};
+use std::io::{self, IsTerminal, Read};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use super::member::{Member, Origin};
+use super::{FileOptions, detect, vanished};
+use crate::bytes::spool::Spool;
+use crate::bytes::{Access, CUT, ChangeDetector, SharedBytes, Stamp, spare_maps};
+use crate::file::Contents;
+use crate::names::plain_name;
+use crate::{Codec, Error, ErrorKind, Flaw, cancel};
+
+/// The path that stands for standard input.
+pub(super) const STDIN: &str = "-";
+
+/// How many of a log's files are kept open.
+const KEPT_OPEN: usize = 64;
+/// Enough of a file to tell a log from compressed data.
+const START_LEN: u64 = 32 * 1024;
+
+/// Bytes that may be waiting for the spool to be mapped.
+enum Place {
+    Ready(SharedBytes),
+    Spooled(Range<usize>),
+}
+
+struct Staged {
+    place: Place,
+    compression: Option<Codec>,
+    flaw: Option<Flaw>,
+    stamp: Option<Stamp>,
+    detector: Option<ChangeDetector>,
+}
+
+/// The contents of each member; none for one that was deleted since its folder was listed.
+pub(super) fn load(
+    members: &[Member],
+    options: &FileOptions,
+) -> Result<Vec<Option<Contents>>, Error> {
+    let sidecars: Vec<Option<PathBuf>> = members.iter().map(sidecar_path).collect();
+    let paths = members.iter().map(|member| &member.path).chain(sidecars.iter().flatten());
+    let mut loader = Loader { spool: options.spool(), options, copy_up_to: copy_up_to(paths) };
+    let mut staged = Vec::with_capacity(members.len());
+    for (files_left, (member, sidecar)) in
+        (0..members.len()).rev().zip(members.iter().zip(&sidecars))
+    {
+        cancel::check(&options.cancel, &member.path)?;
+        // A live writer adds to a sidecar last, so reading it first keeps it from running ahead.
+        // It is only a hint, and one that cannot be read is done without.
+        let sidecar = sidecar.as_deref().and_then(|path| loader.stage_path(path, false).ok());
+        let file = if member.origin == Origin::Implied {
+            sidecar.as_ref().map(Staged::stand_in)
+        } else {
+            match loader.stage_path(&member.path, files_left < KEPT_OPEN) {
+                Ok(file) => Some(file),
+                Err(ErrorKind::Io(error))
+                    if member.origin == Origin::Listed
+                        && vanished::is_cause(&member.path, &error) =>
+                {
+                    None
+                }
+                Err(kind) => return Err(Error::new(&member.path, kind)),
+            }
+        };
+        staged.push((file, sidecar));
+    }
+    let Some(last) = members.last() else { return Ok(Vec::new()) };
+    let spooled = loader.spool.finish().map_err(|kind| Error::new(&last.path, kind))?;
+    Ok(staged.into_iter().map(|(file, sidecar)| Some(file?.settle(sidecar, &spooled))).collect())
+}
+
+/// As [`load`], for bytes in memory.
+pub(super) fn adopt(
+    name: &Path,
+    bytes: SharedBytes,
+    options: &FileOptions,
+) -> Result<Contents, Error> {
+    let mut loader = Loader { spool: options.spool(), options, copy_up_to: 0 };
+    let staged = loader.stage(bytes).map_err(|kind| Error::new(name, kind))?;
+    let spooled = loader.spool.finish().map_err(|kind| Error::new(name, kind))?;
+    Ok(staged.settle(None, &spooled))
+}
+
+pub(super) fn sidecar_path(member: &Member) -> Option<PathBuf> {
+    let name = plain_name(&member.path);
+    let format = member.likely_format()?;
+    Some(member.path.with_file_name(format.rules().sidecar(&name)?)).filter(|path| path.is_file())
+}
+
+/// With more files than the process may map, the smallest are copied to the spool: this is the
+/// size of the largest of those.
+fn copy_up_to<'p>(paths: impl Iterator<Item = &'p PathBuf> + Clone) -> usize {
+    let Some(excess) = paths.clone().count().checked_sub(spare_maps()) else { return 0 };
+    let mut sizes: Vec<u64> =
+        paths.map(|path| fs::metadata(path).map_or(0, |it| it.len())).collect();
+    sizes.sort_unstable();
+    sizes[..excess].last().map_or(0, |&size| usize::try_from(size).unwrap_or(usize::MAX))
+}
+
+struct Loader<'a> {
+    spool: Spool<'a>,
+    options: &'a FileOptions,
+    copy_up_to: usize,
+}
+
+impl Loader<'_> {
+    fn stage_path(&mut self, path: &Path, keep_open: bool) -> Result<Staged, ErrorKind> {
+        let bytes = if path == Path::new(STDIN) {
+            if io::stdin().is_terminal() {
+                return Err(ErrorKind::NotALog("a terminal, with nothing piped to it".to_owned()));
+            }
+            self.read_pipe(io::stdin().lock())?
+        } else {
+            let file = File::open(path).map_err(ErrorKind::Io)?;
+            let about = file.metadata().map_err(ErrorKind::Io)?;
+            if about.is_file() {
+                let stamp = Stamp::of(&about);
+                let staged = if self.options.copy {
+                    self.copy(&file, stamp)
+                } else {
+                    self.map(file, stamp, keep_open)
+                };
+                return Ok(Staged { stamp: Some(stamp), ..staged? });
+            } else if is_pipe(about.file_type()) {
+                self.read_pipe(file)?
+            } else {
+                return Err(ErrorKind::NotALog("a device".to_owned()));
+            }
+        };
+        self.stage(bytes)
+    }
+
+    fn map(&mut self, file: File, stamp: Stamp, keep_open: bool) -> Result<Staged, ErrorKind> {
+        let bytes = SharedBytes::map(&file).map_err(ErrorKind::Io)?;
+        let staged = self.stage(bytes.clone())?;
+        if bytes.has_faulted() {
+            return Err(ErrorKind::Changed(CUT));
+        }
+        let is_in_place = matches!(staged.place, Place::Ready(_));
+        Ok(Staged {
+            detector: is_in_place
+                .then(|| ChangeDetector::new(keep_open.then_some(file), stamp, &bytes)),
+            ..staged
+        })
+    }
+
+    /// Reads `file` up to the size in its stamp.
+    fn copy(&mut self, file: &File, stamp: Stamp) -> Result<Staged, ErrorKind> {
+        let [size, ..] = stamp.version;
+        let (mut contents, mut start) = (file.take(size), Vec::new());
+        contents.by_ref().take(START_LEN).read_to_end(&mut start).map_err(ErrorKind::Io)?;
+        let all = start.as_slice().chain(&mut contents);
+        let staged = if detect::compression(&start).is_some() {
+            let compressed = self.read_pipe(all)?;
+            self.stage(compressed)?
+        } else {
+            let place = Place::Spooled(self.spool.drain(all)?);
+            Staged { place, compression: None, flaw: None, stamp: None, detector: None }
+        };
+        let now = file.metadata().map_err(ErrorKind::Io)?;
+        if contents.limit() > 0 || now.len() < size {
+            Err(ErrorKind::Changed(CUT))
+        } else {
+            Ok(staged)
+        }
+    }
+
+    fn read_pipe(&self, pipe: impl Read) -> Result<SharedBytes, ErrorKind> {
+        let mut spool = self.options.spool();
+        spool.drain(pipe)?;
+        spool.finish()
+    }
+
+    fn stage(&mut self, bytes: SharedBytes) -> Result<Staged, ErrorKind> {
+        // Opening reads only the first page or so, unless the file is compressed or damaged there.
+        bytes.expect(Access::Random);
+        let compression = detect::compression(&bytes);
+        if compression.is_some() || detect::probe(&bytes).is_none() {
+            bytes.expect(Access::Sequential);
+        }
+        let (place, flaw) = match compression {
+            Some(codec) => {
+                let (range, flaw) = self.spool.inflate(codec, &bytes)?;
+                (Place::Spooled(range), flaw)
+            }
+            None if (1..=self.copy_up_to).contains(&bytes.len()) => {
+                (Place::Spooled(self.spool.write(&bytes)?), None)
+            }
+            None => (Place::Ready(bytes), None),
+        };
+        Ok(Staged { place, compression, flaw, stamp: None, detector: None })
+    }
+}
+
+impl Staged {
+    /// An empty file in place of one that is gone, known by its `sidecar`'s identity.
+    fn stand_in(sidecar: &Self) -> Self {
+        let stamp = sidecar.stamp.map(|it| Stamp { version: [0; 3], ..it });
+        let place = Place::Ready(SharedBytes::owned([]));
+        Self { place, compression: None, flaw: None, stamp, detector: None }
+    }
+
+    fn settle(self, sidecar: Option<Self>, spooled: &SharedBytes) -> Contents {
+        let bytes_of = |place| match place {
+            Place::Ready(bytes) => bytes,
+            Place::Spooled(range) => spooled.slice(range),
+        };
+        let sidecar = sidecar.map(|sidecar| bytes_of(sidecar.place));
+        let Self { place, compression, flaw, stamp, detector } = self;
+        Contents { bytes: bytes_of(place), compression, flaw, sidecar, stamp, detector }
+    }
+}
+
+#[cfg(unix)]
+fn is_pipe(kind: fs::FileType) -> bool {
+    std::os::unix::fs::FileTypeExt::is_fifo(&kind)
+}
+
+#[cfg(not(unix))]
+fn is_pipe(_: fs::FileType) -> bool {
+    true
+}

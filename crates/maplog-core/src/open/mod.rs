@@ -1,0 +1,17 @@
+//! From paths to mapped files whose format and dialect are settled.
+
+mod detect;
+mod file_set;
+mod folder;
+mod gather;
+mod held;
+mod load;
+mod member;
+mod options;
+mod repeats;
+mod vanished;
+
+pub use detect::describe;
+pub use file_set::FileSet;
+pub use held::HeldFile;
+pub use options::FileOptions;

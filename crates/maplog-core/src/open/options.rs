@@ -1,0 +1,28 @@
+use crate::bytes::spool::Spool;
+use crate::{CancelFlag, Format, Limits, ProgressHook};
+
+/// How to open a [`FileSet`](super::FileSet).
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct FileOptions {
+    /// The format to read files as, in place of detecting it.
+    pub format: Option<Format>,
+    /// Caps on memory and temporary space.
+    pub limits: Limits,
+    /// Hears of long work.
+    pub progress: ProgressHook,
+    /// Stops long work.
+    pub cancel: CancelFlag,
+    /// Whether to install the handler that survives a mapped file being cut.
+    pub guard: bool,
+    /// Whether to read files into a private copy instead of mapping them.
+    pub copy: bool,
+    /// Whether to search inside damage for intact records, where a format does not by default.
+    pub salvage: bool,
+}
+
+impl FileOptions {
+    pub(super) fn spool(&self) -> Spool<'_> {
+        Spool::new(self.limits.spooled_bytes, &self.progress, &self.cancel)
+    }
+}
