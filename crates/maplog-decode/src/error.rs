@@ -21,7 +21,14 @@ pub enum DecodeErrorKind {
     Damaged(Damage),
 }
 
+/// The error of a [`Sink`](crate::Sink) that cannot take a value.
+#[cold]
+pub fn sink_error(kind: DecodeErrorKind, message: impl Into<String>) -> DecodeError {
+    DecodeError::new(kind, message)
+}
+
 impl DecodeError {
+    // SWEEP: use sink_error in other crates, and make this pub(crate)
     #[doc(hidden)]
     #[cold]
     pub fn new(kind: DecodeErrorKind, message: impl Into<String>) -> Self {

@@ -26,10 +26,10 @@ mod typelib;
 mod value;
 mod wandb;
 
-pub use decoder::{Decoder, Rows};
-pub use error::{DecodeError, DecodeErrorKind};
-pub use lcm::{LcmTypes, TypeFileError, TypeNameError};
-pub use number::{Number, NumberType, Numbers};
+pub use decoder::{Decoder, FoundPaths, Rows};
+pub use error::{DecodeError, DecodeErrorKind, sink_error};
+pub use lcm::{LcmTypes, TypeFileError, TypeNameError, lcm_names};
+pub use number::{Number, NumberType, Numbers, numbers_in};
 pub use plan::{ColumnSink, Group, Names, Planned, Sink};
 pub use projection::Projection;
 pub use schema::{Fields, Type};

@@ -105,7 +105,14 @@ pub struct Numbers<'a> {
     bytes: &'a [u8],
 }
 
+/// The numbers of one type that lie end to end in `bytes`.
+#[inline]
+pub fn numbers_in(number_type: NumberType, big_endian: bool, bytes: &[u8]) -> Numbers<'_> {
+    Numbers::new(number_type, big_endian, bytes)
+}
+
 impl<'a> Numbers<'a> {
+    // SWEEP: use numbers_in in other crates, and make this pub(crate)
     #[doc(hidden)]
     #[inline]
     pub fn new(number_type: NumberType, big_endian: bool, bytes: &'a [u8]) -> Self {

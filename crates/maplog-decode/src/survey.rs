@@ -42,7 +42,7 @@ impl Survey {
             }
         } else if record.type_name() == Some(b"WriteBatch") {
             self.cover(WRITE_BATCH, write_batch::row_type);
-        } else if let Ok(Rows::Listed(rows)) = decoder.rows(record) {
+        } else if let Ok(Rows::Listed(rows)) = Rows::of(decoder, record) {
             self.has_metrics |= record.type_name() == Some(wandb::TYPE_NAME);
             rows.iter().for_each(|row| self.row_type.absorb(row, &fields.paths()));
         }

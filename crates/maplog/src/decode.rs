@@ -14,9 +14,11 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-pub(crate) mod channels;
+mod channels;
 
 pub use maplog_decode::{
-    DecodeError, DecodeErrorKind, Decoder, Fields, LcmTypes, Number, NumberType, Numbers,
-    Projection, Type, TypeFileError, TypeNameError, Value,
+    DecodeError, DecodeErrorKind, Decoder, Fields, FoundPaths, LcmTypes, Number, NumberType,
+    Numbers, Projection, Type, TypeFileError, TypeNameError, Value,
 };
+
+pub use self::channels::{ChannelTypes, channel_types};

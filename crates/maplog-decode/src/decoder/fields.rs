@@ -6,16 +6,55 @@ use super::{Decoded, Decoder};
 use crate::projection::{cut_value, reaches};
 use crate::{Projection, Result, Type, Value, wandb};
 
+/// Which paths of one [`Projection`] have led to a field so far, so that a misspelt one can be told
+/// from one that only some values have. [`Decoder::decode_projected`] fills it in.
+#[derive(Debug, Clone, Default)]
+pub struct FoundPaths(Vec<bool>);
+
+impl FoundPaths {
+    /// Adds those that `other` has found, as on another thread.
+    pub fn merge(&mut self, other: &Self) {
+        self.0.resize(self.0.len().max(other.0.len()), false);
+        for (ours, theirs) in self.0.iter_mut().zip(&other.0) {
+            *ours |= theirs;
+        }
+    }
+
+    /// The paths of `fields` that no value has had. There are none before the first value.
+    pub fn missing<'p>(&self, fields: &'p Projection) -> Vec<&'p str> {
+        let paths = fields.paths().into_iter().zip(&self.0);
+        paths.filter(|(_, is_found)| !**is_found).map(|(path, _)| path).collect()
+    }
+}
+
 impl Decoder {
-    /// The value of `record`'s payload, cut to `fields`. A path may also be spelled as in a table:
-    /// `value` for what is no struct, and a run's metrics by name. `found` gets, for each path,
-    /// whether it has led anywhere so far.
+    // SWEEP: use decode_projected, with a FoundPaths
     #[doc(hidden)]
     pub fn decode_fields<'a>(
         &'a mut self,
         record: &Record<'a>,
         fields: &Projection,
         found: &mut Vec<bool>,
+    ) -> Result<Value<'a>> {
+        let mut paths = FoundPaths(std::mem::take(found));
+        let value = self.decode_projected(record, fields, &mut paths);
+        *found = paths.0;
+        value
+    }
+
+    /// The value of `record`'s payload with only `fields`, noting in `found` which of them it has.
+    ///
+    /// A path may also be spelled as in a table: `value` for what is no struct, and a run's metrics
+    /// by name.
+    ///
+    /// # Errors
+    ///
+    /// As [`decode`](Self::decode).
+    pub fn decode_projected<'a>(
+        &'a mut self,
+        record: &Record<'a>,
+        fields: &Projection,
+        found: &mut FoundPaths,
     ) -> Result<Value<'a>> {
         let mut paths = fields.paths();
         if paths.is_empty() {
@@ -25,7 +64,9 @@ impl Decoder {
             Decoded::Planned(planned) => {
                 let of = planned.plan.value_type();
                 if !matches!(of, Type::Struct(_)) {
-                    paths.iter_mut().for_each(|path| *path = within_value(path, of));
+                    for path in &mut paths {
+                        *path = within_value(path, of);
+                    }
                 }
                 (planned.value()?, None)
             }
@@ -35,7 +76,7 @@ impl Decoder {
             }
             other => (other.value()?, None),
         };
-        found.resize(paths.len(), false);
+        found.0.resize(paths.len(), false);
         cut(&paths, &mut value, found);
         let Some(mut metrics) = metrics else { return Ok(value) };
         cut(&paths, &mut metrics, found);
@@ -55,11 +96,11 @@ fn within_value<'p>(path: &'p str, of: &Type) -> &'p str {
     }
 }
 
-fn cut(paths: &[&str], value: &mut Value<'_>, found: &mut [bool]) {
+fn cut(paths: &[&str], value: &mut Value<'_>, found: &mut FoundPaths) {
     if !paths.contains(&WHOLE) {
         cut_value(paths, value);
     }
-    for (path, found) in paths.iter().zip(found) {
+    for (path, found) in paths.iter().zip(&mut found.0) {
         *found = *found || *path == WHOLE || cut_value(&[path], &mut value.clone());
     }
 }

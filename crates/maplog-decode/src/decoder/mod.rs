@@ -1,6 +1,7 @@
 //! Choosing the decoder for a record.
 
 mod fields;
+mod rows;
 
 use std::sync::Arc;
 
@@ -9,8 +10,10 @@ use maplog_core::format::pocolog::Declaration;
 use maplog_core::text::copy_text;
 use maplog_core::{LogFile, Native, NativeReader, PayloadBuffer, Record};
 
+pub use self::fields::FoundPaths;
+pub use self::rows::Rows;
 use crate::budget::Budget;
-use crate::input::Input;
+use crate::lcm::lcm_names;
 use crate::leveldb::{version_edit, write_batch};
 use crate::plan::{Group, Plan, Planned};
 use crate::{
@@ -51,26 +54,6 @@ impl<'a> Decoded<'a> {
     }
 }
 
-/// A payload as rows of a table.
-#[derive(Debug)]
-pub enum Rows<'a> {
-    /// One row, still to be read.
-    Planned(Planned<'a>),
-    /// A row for each operation of a batch, one for a step of a run's history and none for the run's
-    /// other records, and otherwise one.
-    Listed(Vec<Value<'a>>),
-}
-
-impl<'a> Rows<'a> {
-    /// The rows as values.
-    pub fn values(self) -> Result<Vec<Value<'a>>> {
-        match self {
-            Self::Planned(planned) => Ok(vec![planned.row()?]),
-            Self::Listed(rows) => Ok(rows),
-        }
-    }
-}
-
 impl Clone for Decoder {
     fn clone(&self) -> Self {
         Self { types: self.types.clone(), buffer: PayloadBuffer::new() }
@@ -88,7 +71,7 @@ impl Decoder {
         Self { types: Types { lcm: types, ..Types::default() }, ..Self::default() }
     }
 
-    #[doc(hidden)]
+    /// The LCM types that it was given.
     pub fn lcm_types(&self) -> &LcmTypes {
         &self.types.lcm
     }
@@ -112,7 +95,7 @@ impl Decoder {
     pub fn type_name(&self, record: &Record<'_>) -> Option<String> {
         match record.native() {
             Native::Lcm(_) => {
-                Some(self.types.lcm.names_of(record).join("|")).filter(|it| !it.is_empty())
+                Some(lcm_names(&self.types.lcm, record).join("|")).filter(|it| !it.is_empty())
             }
             _ => record.type_name().map(copy_text),
         }
@@ -124,22 +107,16 @@ impl Decoder {
         self.types.typelib.notes()
     }
 
+    // SWEEP: use Rows::of
     #[doc(hidden)]
     pub fn rows<'a>(&'a mut self, record: &Record<'a>) -> Result<Rows<'a>> {
-        Ok(match self.start(record)? {
-            Decoded::Planned(planned) => Rows::Planned(planned),
-            Decoded::Operations(operations) => Rows::Listed(operations),
-            Decoded::Run(record) => Rows::Listed(Vec::from_iter(wandb::metrics(&record))),
-            Decoded::Other(value) => Rows::Listed(vec![value]),
-        })
+        Rows::of(self, record)
     }
 
-    /// A group of just `record`, if it has a plan and needs no inflating.
+    // SWEEP: use Group::of
     #[doc(hidden)]
     pub fn group<'a>(&mut self, record: &Record<'a>) -> Option<Group<'a>> {
-        let ((key, payload), plan) = (member(record)?, Arc::clone(self.plan(record)?));
-        let stream = record.stream().filter(|_| self.goes_by_stream());
-        Some(Group { plan, limits: record.file().limits(), key, stream, payloads: vec![payload] })
+        Group::of(self, record)
     }
 
     /// Whether one LCM fingerprint may be read differently on different streams.
@@ -180,29 +157,6 @@ impl Decoder {
             _ => return block_log(record, payload),
         };
         Ok(Decoded::Planned(Planned { plan, bytes, limits }))
-    }
-}
-
-/// What tells a record's plan without looking it up, and the bytes that the plan reads.
-#[inline(always)]
-fn member<'a>(record: &Record<'a>) -> Option<((u64, u64), Input<'a>)> {
-    let (file, payload) = (record.file().id(), record.as_slice()?);
-    match record.native() {
-        Native::Lcm(_) => {
-            let (fingerprint, rest) = payload.split_first_chunk()?;
-            Some(((file, u64::from_ne_bytes(*fingerprint)), Input(rest)))
-        }
-        _ => Some(((file, record.locator().context as u64), Input(payload))),
-    }
-}
-
-impl<'a> Group<'a> {
-    /// Adds `record` if it has the group's plan and needs no inflating.
-    #[inline(always)]
-    pub fn add(&mut self, record: &Record<'a>) -> bool {
-        let is_on_stream = || self.stream.is_none() || self.stream == record.stream();
-        let payload = member(record).filter(|(key, _)| *key == self.key && is_on_stream());
-        payload.map(|(_, payload)| self.payloads.push(payload)).is_some()
     }
 }
 

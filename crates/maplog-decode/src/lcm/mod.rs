@@ -111,13 +111,6 @@ impl LcmTypes {
         self.table.get(&fingerprint).map_or(&[], |known| &known.names)
     }
 
-    /// The names of the types that an LCM `record` may be, going by its stream too.
-    #[doc(hidden)]
-    pub fn names_of(&self, record: &Record<'_>) -> &[String] {
-        let known = record.as_slice().and_then(|payload| self.known(record, payload));
-        known.map_or(&[], |known| &known.names)
-    }
-
     /// Every fingerprint that a type has, in no fixed order.
     pub fn fingerprints(&self) -> impl Iterator<Item = u64> {
         self.table.keys().copied()
@@ -171,4 +164,10 @@ impl LcmTypes {
         let table = self.choice(record).map_or(&*self.table, |choice| &choice.table);
         table.get(&Self::fingerprint_of(payload)?)
     }
+}
+
+/// The names of those of `types` that an LCM `record` may be, going by its stream too.
+pub fn lcm_names<'t>(types: &'t LcmTypes, record: &Record<'_>) -> &'t [String] {
+    let known = record.as_slice().and_then(|payload| types.known(record, payload));
+    known.map_or(&[], |known| &known.names)
 }

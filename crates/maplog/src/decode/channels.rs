@@ -1,46 +1,41 @@
 //! The types that each LCM channel carries.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::convert::Infallible;
 
 use foldhash::HashMap;
+use maplog_decode::lcm_names;
 
 use crate::decode::LcmTypes;
-use crate::{Native, Query};
+use crate::{Native, Query, Record};
 
 /// A channel that carries no LCM messages seems to have a new fingerprint in every payload.
 const UNKNOWN_KEPT: usize = 4;
 
-/// By stream.
-pub type Channels<'a> = HashMap<Option<&'a [u8]>, Carried<'a>>;
-
-/// What one channel's payloads start with.
-#[derive(Debug, Default)]
-pub struct Carried<'a> {
-    /// For each known fingerprint, the names that have it.
+/// The types of one LCM channel's payloads, going by their fingerprints. See [`channel_types`].
+#[derive(Debug, Clone, Default)]
+pub struct ChannelTypes<'a> {
     known: BTreeSet<&'a [String]>,
-    /// The lowest of the others, so that every split keeps the same.
+    /// The lowest, so that every way to split the log keeps the same.
     unknown: BTreeSet<u64>,
-    last: Option<u64>,
 }
 
-impl Carried<'_> {
-    /// The known types, if there are any. Those that cannot be told apart are joined by `|`.
-    pub fn names(&self) -> Option<String> {
-        let names = self.known.iter().map(|names| names.join("|"));
-        (!self.known.is_empty()).then(|| names.collect::<Vec<_>>().join(", "))
+impl<'a> ChannelTypes<'a> {
+    /// For each known fingerprint, the full names of the types that have it.
+    pub fn names(&self) -> impl Iterator<Item = &'a [String]> {
+        self.known.iter().copied()
     }
 
-    /// A few of the fingerprints that no type has.
-    pub fn unknown(&self) -> impl Iterator<Item = String> {
-        self.unknown.iter().map(|fingerprint| format!("{fingerprint:016x}"))
+    /// The [`names`](Self::names) as one text, if there are any: `pose_t, tick_t|tock_t` for two
+    /// fingerprints, of which two types share the second.
+    pub fn type_name(&self) -> Option<String> {
+        let names: Vec<String> = self.names().map(|names| names.join("|")).collect();
+        (!names.is_empty()).then(|| names.join(", "))
     }
 
-    /// Both, for people.
-    pub fn describe(&self) -> String {
-        let unknown = self.unknown().take(UNKNOWN_KEPT - 1).map(|it| format!("unknown {it}"));
-        let more = (self.unknown.len() == UNKNOWN_KEPT).then(|| "and more".to_owned());
-        self.names().into_iter().chain(unknown).chain(more).collect::<Vec<_>>().join(", ")
+    /// The fingerprints that no type has, in order. Of many, only the lowest four are kept.
+    pub fn unknown_fingerprints(&self) -> impl Iterator<Item = u64> {
+        self.unknown.iter().copied()
     }
 
     fn add_unknown(&mut self, fingerprint: u64) {
@@ -49,37 +44,69 @@ impl Carried<'_> {
             self.unknown.pop_last();
         }
     }
+
+    fn merge(&mut self, other: Self) {
+        self.known.extend(other.known);
+        for fingerprint in other.unknown {
+            self.add_unknown(fingerprint);
+        }
+    }
 }
 
-/// Scans `query` for the types on its LCM channels.
-pub fn channel_types<'a>(query: &Query<'a>, types: &'a LcmTypes) -> Channels<'a> {
-    let mut all = Channels::default();
+/// Scans `query` in parallel for the types on each LCM channel, which a log does not name. Nothing is
+/// decoded, and damage and the records of other formats are passed over.
+///
+/// ```
+/// # std::env::set_current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../.."))?;
+/// use maplog::decode::{LcmTypes, channel_types};
+///
+/// let log = maplog::Log::open("examples/data/drive.lcmlog")?;
+/// let types = LcmTypes::load(["examples/data/types"])?;
+/// let channels = channel_types(&log.query(), &types);
+/// assert_eq!(channels[&b"POSE"[..]].type_name().unwrap(), "demo.pose_t");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn channel_types<'a>(
+    query: &Query<'a>,
+    types: &'a LcmTypes,
+) -> BTreeMap<&'a [u8], ChannelTypes<'a>> {
+    let mut all = BTreeMap::<_, ChannelTypes<'_>>::new();
     let Ok(()) = query.for_each_batch::<_, Infallible>(
-        |batch| {
-            let mut channels = Channels::default();
-            for event in
-                batch.records().flatten().filter(|it| matches!(it.native(), Native::Lcm(_)))
-            {
-                let carried = channels.entry(event.stream()).or_default();
-                if let Some(fingerprint) = event.as_slice().and_then(LcmTypes::fingerprint_of)
-                    && carried.last.replace(fingerprint) != Some(fingerprint)
-                {
-                    match types.names_of(&event) {
-                        [] => carried.add_unknown(fingerprint),
-                        names => _ = carried.known.insert(names),
-                    }
-                }
-            }
-            channels
-        },
+        |batch| seen_in(batch.records().flatten(), types),
         |channels, _| {
-            for (name, later) in channels {
-                let carried = all.entry(name).or_default();
-                carried.known.extend(later.known);
-                later.unknown.into_iter().for_each(|fingerprint| carried.add_unknown(fingerprint));
+            for (channel, seen) in channels {
+                all.entry(channel).or_default().merge(seen.types);
             }
             Ok(())
         },
     );
     all
+}
+
+#[derive(Default)]
+struct Seen<'a> {
+    types: ChannelTypes<'a>,
+    /// Most payloads have the fingerprint of the one before, and need no look-up.
+    last: Option<u64>,
+}
+
+fn seen_in<'a>(
+    records: impl Iterator<Item = Record<'a>>,
+    types: &'a LcmTypes,
+) -> HashMap<&'a [u8], Seen<'a>> {
+    let mut channels = HashMap::<_, Seen<'_>>::default();
+    for record in records {
+        let Native::Lcm(event) = record.native() else { continue };
+        let seen = channels.entry(event.channel()).or_default();
+        if let Some(fingerprint) = record.as_slice().and_then(LcmTypes::fingerprint_of)
+            && seen.last != Some(fingerprint)
+        {
+            seen.last = Some(fingerprint);
+            match lcm_names(types, &record) {
+                [] => seen.types.add_unknown(fingerprint),
+                names => _ = seen.types.known.insert(names),
+            }
+        }
+    }
+    channels
 }

@@ -1,13 +1,14 @@
+use maplog::decode::ChannelTypes;
 use maplog::format::osiris::{Tracked, TrackingEntry};
-use maplog::internal::{Carried, Channels, copy_text};
 use maplog::{Activity, ClockJump, Format, Log, LogFile, StreamSummary, Summary};
 use serde_json::{Value, json};
 
+use super::Channels;
 use crate::output::json::report;
 
 pub(super) fn describe(log: &Log, summary: &Summary<'_>, channels: &Channels<'_>) -> Value {
     let span = summary.span_ns();
-    let named = summary.streams.iter().filter(|stream| stream.name.is_some());
+    let named = summary.streams.iter().filter_map(|it| Some(stream(it, channels.get(it.name?))));
     let tracking = summary
         .streams
         .iter()
@@ -16,14 +17,14 @@ pub(super) fn describe(log: &Log, summary: &Summary<'_>, channels: &Channels<'_>
     value["variant"] = super::variant(log).into();
     value["start_ns"] = span.as_ref().map(|span| *span.start()).into();
     value["end_ns"] = span.as_ref().map(|span| *span.end()).into();
-    value["streams"] = named.map(|it| stream(it, channels.get(&it.name))).collect();
+    value["streams"] = named.collect();
     value["jumps"] = summary.jumps.iter().map(jump).collect();
     value["tracking"] = tracking.collect();
     value["files"] = log.files().iter().map(file).collect();
     value
 }
 
-fn stream(stream: &StreamSummary<'_>, carried: Option<&Carried<'_>>) -> Value {
+fn stream(stream: &StreamSummary<'_>, types: Option<&ChannelTypes<'_>>) -> Value {
     let span = stream.activity.as_ref().map(Activity::span_ns);
     let mut value = json!({
         "name": stream.name.map(copy_text),
@@ -34,9 +35,10 @@ fn stream(stream: &StreamSummary<'_>, carried: Option<&Carried<'_>>) -> Value {
         "end_ns": span.as_ref().map(std::ops::RangeInclusive::end),
         "rate_hz": stream.rate(),
     });
-    if let Some(carried) = carried {
-        value["type"] = carried.names().into();
-        value["unknown_fingerprints"] = carried.unknown().collect();
+    if let Some(types) = types {
+        value["type"] = types.type_name().into();
+        value["unknown_fingerprints"] =
+            types.unknown_fingerprints().map(|it| format!("{it:016x}")).collect();
     }
     value
 }
@@ -69,4 +71,10 @@ fn file(file: &LogFile) -> Value {
         "size": file.bytes().len(),
         "compression": file.compression().map(|codec| codec.to_string()),
     })
+}
+
+/// Another process can change a map after its bytes were found to be UTF-8, so a copy is checked.
+fn copy_text(mapped: &[u8]) -> String {
+    let copy = mapped.to_vec();
+    String::from_utf8_lossy(&copy).into_owned()
 }

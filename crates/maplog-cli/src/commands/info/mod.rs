@@ -2,9 +2,10 @@ mod json;
 mod sparkline;
 mod text;
 
+use std::collections::BTreeMap;
 use std::io::Write;
 
-use maplog::internal::{Channels, channel_types};
+use maplog::decode::{ChannelTypes, channel_types};
 use maplog::{Log, Summary};
 
 use crate::console::Console;
@@ -20,6 +21,9 @@ Examples:
 
 /// How many losses `info` lists; `verify` lists them all.
 const LOSSES_LISTED: usize = 10;
+
+/// By name. Empty unless types were given.
+type Channels<'a> = BTreeMap<&'a [u8], ChannelTypes<'a>>;
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -65,11 +69,15 @@ fn show(
     log.check_unchanged()?;
     anstream::stdout().write_all(&page)?;
     let report = &summary.report;
-    report.damage.iter().take(LOSSES_LISTED).for_each(|damage| console.damage(damage));
+    for damage in report.damage.iter().take(LOSSES_LISTED) {
+        console.damage(damage);
+    }
     if report.damage_count > report.damage.len().min(LOSSES_LISTED) as u64 {
         console.note("maplog verify lists the other losses");
     }
-    report.warnings.iter().for_each(|warning| console.warning(warning));
+    for warning in &report.warnings {
+        console.warning(warning);
+    }
     Ok(Outcome::of(report.damage_count))
 }
 

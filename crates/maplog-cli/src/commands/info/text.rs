@@ -4,17 +4,18 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 use std::path::PathBuf;
 
+use maplog::decode::ChannelTypes;
 use maplog::format::osiris::Tracked;
-use maplog::internal::{Carried, Channels};
 use maplog::{ClockJump, Format, Log, LogFile, Report, StreamSummary, Summary};
 
-use super::sparkline;
+use super::{Channels, sparkline};
 use crate::output::escape::Escaped;
 use crate::output::style;
 use crate::output::table::{self, Column};
 use crate::output::units::{self, count_of, grouped};
 
 const JUMPS_LISTED: usize = 5;
+const FINGERPRINTS_LISTED: usize = 3;
 
 pub(super) fn write(
     output: &mut impl Write,
@@ -103,7 +104,9 @@ fn damage(report: &Report) -> String {
         return "none".to_owned();
     }
     let mut kinds = BTreeMap::new();
-    report.damage.iter().for_each(|damage| *kinds.entry(damage.kind()).or_insert(0) += 1);
+    for damage in &report.damage {
+        *kinds.entry(damage.kind()).or_insert(0) += 1;
+    }
     let mut kinds: Vec<String> =
         kinds.iter().map(|(kind, n)| format!("{} {kind}", grouped(*n))).collect();
     if report.damage_count > report.damage.len() as u64 {
@@ -121,9 +124,21 @@ fn text(bytes: Option<&[u8]>) -> String {
     bytes.map(|bytes| Escaped(bytes).to_string()).unwrap_or_default()
 }
 
+fn lcm_types(types: &ChannelTypes<'_>) -> String {
+    let mut parts = Vec::from_iter(types.type_name());
+    let mut unknown = types.unknown_fingerprints();
+    parts.extend(unknown.by_ref().take(FINGERPRINTS_LISTED).map(|it| format!("unknown {it:016x}")));
+    if unknown.next().is_some() {
+        parts.push("and more".to_owned());
+    }
+    parts.join(", ")
+}
+
 fn streams(summary: &Summary<'_>, channels: &Channels<'_>) -> Vec<Column> {
-    let type_of = |stream: &StreamSummary<'_>| {
-        channels.get(&stream.name).map_or_else(|| text(stream.type_name), Carried::describe)
+    let type_of = |stream: &StreamSummary<'_>| match stream.name.and_then(|name| channels.get(name))
+    {
+        Some(types) => lcm_types(types),
+        None => text(stream.type_name),
     };
     let streams = || summary.streams.iter();
     let span = summary.span_ns().filter(|span| span.start() < span.end());
