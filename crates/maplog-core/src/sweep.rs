@@ -83,7 +83,7 @@ impl LogFile {
 
     // SWEEP: use LogFileExt::remember_fingerprint
     pub fn remember_fingerprint(&self, fingerprint: u32) {
-        LogFileExt::remember_fingerprint(self, fingerprint)
+        LogFileExt::remember_fingerprint(self, fingerprint);
     }
 
     // SWEEP: use LogFileExt::damage
@@ -98,12 +98,12 @@ impl LogFile {
 
     // SWEEP: use LogFileExt::will_need
     pub fn will_need(&self, range: Range<usize>) {
-        LogFileExt::will_need(self, range)
+        LogFileExt::will_need(self, range);
     }
 
     // SWEEP: use LogFileExt::release
     pub fn release(&self, range: Range<usize>) {
-        LogFileExt::release(self, range)
+        LogFileExt::release(self, range);
     }
 
     // SWEEP: use LogFileExt::evidence_key

@@ -4,7 +4,7 @@ use std::ops::{ControlFlow, Range};
 
 use super::findings::{Findings, Span};
 use super::{Catalog, Split};
-use crate::format::contract::{Declared, Frame, Scan, View};
+use crate::format::contract::{Declared, Frame, Guesses, Scan, View};
 use crate::format::{AnyFraming, ChangedAt, IntoNative, Remainder, StreamState, each_format};
 use crate::{Damage, LogFile, LogFileExt, Record};
 
@@ -15,7 +15,7 @@ pub struct Batch<'a> {
     pub(super) found: Findings,
     pub(super) first_index: u64,
     /// In a strict scan: the damage that ends it, and the number of the first record left out.
-    stop: Option<(u64, Damage)>,
+    stop: Option<Box<(u64, Damage)>>,
 }
 
 impl<'a> Batch<'a> {
@@ -32,8 +32,9 @@ impl<'a> Batch<'a> {
             (self.split.file, self.split.range.clone(), self.split.budget());
         if !file.has_faulted() {
             each_format!(AnyFraming, file.framing(), framing => {
-                framing.guess(file.bytes(), range, self.found.frames.as_mut(), budget);
-            });
+                           let guesses = Guesses { frames: self.found.frames.as_mut(), runs: &mut self.found.runs };
+            framing.guess(file.bytes(), range, guesses, budget);
+                       });
         }
     }
 
@@ -144,7 +145,7 @@ impl<'a> Batch<'a> {
         if self.split.range.start == 0 && (stream.is_some() || payload_type.is_some()) {
             catalog.declare(stream, payload_type.map(str::as_bytes));
         }
-        let end = self.stop.as_ref().map_or(u64::MAX, |(_, damage)| damage.range().start);
+        let end = self.stop.as_deref().map_or(u64::MAX, |(_, damage)| damage.range().start);
         self.add_declarations(end, &mut catalog);
         for span in &self.found.spans {
             if let Span::Frames(numbers) = span {
@@ -183,7 +184,7 @@ impl<'a> Batch<'a> {
         let first = self.records().find_map(|item| {
             item.and_then(|record| record.try_len()).inspect(|_| index += 1).err()
         });
-        self.stop = first.map(|damage| (index, damage));
+        self.stop = first.map(|damage| Box::new((index, damage)));
         self.stop.is_some()
     }
 }
@@ -206,7 +207,7 @@ impl<'a> Cursor<'a> {
             frames: 0..0,
             remainder: Remainder::Empty,
             index: batch.first_index,
-            stop_index: batch.stop.as_ref().map_or(u64::MAX, |(index, _)| *index),
+            stop_index: batch.stop.as_deref().map_or(u64::MAX, |(index, _)| *index),
         }
     }
 
@@ -241,7 +242,7 @@ impl<'a> Cursor<'a> {
 
     #[inline]
     fn stop(&mut self, batch: &Batch<'a>) -> Option<Result<Record<'a>, Damage>> {
-        let (_, damage) = batch.stop.as_ref().filter(|_| self.index == self.stop_index)?;
+        let (_, damage) = batch.stop.as_deref().filter(|_| self.index == self.stop_index)?;
         self.index += 1;
         Some(Err(damage.clone()))
     }

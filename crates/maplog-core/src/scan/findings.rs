@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::Flaw;
 use crate::format::AnyFrames;
-use crate::format::contract::{Frame, Frames, Step, Walk};
+use crate::format::contract::{Frame, Runs, Step, Walk};
 
 /// A part of what was confirmed.
 #[derive(Debug)]
@@ -16,8 +16,9 @@ pub(super) enum Span {
 
 #[derive(Debug, Default)]
 pub(super) struct Findings {
-    /// Guessed or confirmed. Only those in a span count.
+    /// The guessed frames, then those that the reader had to find itself. Only those in a span count.
     pub(super) frames: AnyFrames,
+    pub(super) runs: Runs,
     /// What was confirmed, in log order.
     pub(super) spans: Vec<Span>,
     pub(super) records: u64,
@@ -28,6 +29,7 @@ pub(super) struct Findings {
 impl Findings {
     pub(super) fn clear(&mut self) {
         self.frames.clear();
+        self.runs.clear();
         self.spans.clear();
         self.context.clear();
         self.records = 0;
@@ -37,23 +39,24 @@ impl Findings {
     #[inline(never)]
     pub(super) fn walk<R: Walk>(&mut self, reader: &mut R, until: usize)
     where
-        AnyFrames: AsMut<Frames<R::Frame>>,
+        AnyFrames: AsMut<Vec<R::Frame>>,
     {
         let mut next_run = 0;
         while reader.position() < until {
             let frames = self.frames.as_mut();
-            if let Some((run, end)) = frames.guessed_from(reader.position(), &mut next_run) {
+            if let Some((run, end)) = self.runs.rest_from(frames, reader.position(), &mut next_run)
+            {
                 let adopted = reader.adopt(&mut frames[run.clone()], end);
                 if adopted.frames > 0 {
                     self.confirm(run.start..run.start + adopted.frames, adopted.records);
                     continue;
                 }
             }
-            let (number, records) = match reader.step() {
-                Some(Ok(Step::Frame { frame, records })) => (frames.push(frame), records),
+            let (frame, records) = match reader.step() {
+                Some(Ok(Step::Frame { frame, records })) => (frame, records),
                 Some(Ok(Step::Context(frame))) => {
                     self.context.push(frame.start());
-                    (frames.push(frame), 0)
+                    (frame, 0)
                 }
                 Some(Ok(Step::Nothing)) => continue,
                 Some(Err(flaw)) => {
@@ -62,6 +65,8 @@ impl Findings {
                 }
                 None => break,
             };
+            let number = frames.len();
+            frames.push(frame);
             self.confirm(number..number + 1, records);
         }
     }

@@ -1,6 +1,6 @@
 //! Frames, and guessing where they lie.
 
-use std::ops::{Deref, DerefMut, Range};
+use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use crate::cpu::prefetch;
@@ -39,26 +39,18 @@ impl Budget {
     }
 }
 
-/// The frames of one split: the guessed ones, then those that the reader had to find itself.
-#[derive(Debug)]
-pub(crate) struct Frames<F> {
-    frames: Vec<F>,
-    runs: Vec<Run>,
+/// Where a format puts its guesses about one split.
+pub(crate) struct Guesses<'g, F> {
+    pub(crate) frames: &'g mut Vec<F>,
+    pub(crate) runs: &'g mut Runs,
 }
 
-/// Guessed frames that lie back to back.
-#[derive(Debug)]
-struct Run {
-    frames: Range<usize>,
-    end: usize,
-}
-
-impl<F: Frame> Frames<F> {
+impl<F> Guesses<'_, F> {
     /// Collects runs of frames in `split`. `find` gives the first position in a range at which one
     /// might start, and `check` says whether one does.
     #[inline(always)]
-    pub(crate) fn guess(
-        &mut self,
+    pub(crate) fn collect(
+        self,
         bytes: &[u8],
         split: Range<usize>,
         mut find: impl FnMut(Range<usize>) -> Option<usize>,
@@ -77,59 +69,43 @@ impl<F: Frame> Frames<F> {
                 start = next;
             }
             if self.frames.len() > first {
-                self.runs.push(Run { frames: first..self.frames.len(), end: start });
+                self.runs.0.push(Run { frames: first..self.frames.len(), end: start });
             }
             from = start + 1;
         }
     }
+}
 
-    /// The rest of the run that has a frame at exactly `position`, and where that run ends.
+/// Which guessed frames lie back to back.
+#[derive(Debug, Default)]
+pub(crate) struct Runs(Vec<Run>);
+
+#[derive(Debug)]
+struct Run {
+    /// By their numbers.
+    frames: Range<usize>,
+    end: usize,
+}
+
+impl Runs {
+    /// The rest of the run that has one of `frames` at exactly `position`, and where that run ends.
     #[inline]
-    pub(crate) fn guessed_from(
+    pub(crate) fn rest_from<F: Frame>(
         &self,
+        frames: &[F],
         position: usize,
         next_run: &mut usize,
     ) -> Option<(Range<usize>, usize)> {
-        while self.runs.get(*next_run)?.end <= position {
+        while self.0.get(*next_run)?.end <= position {
             *next_run += 1;
         }
-        let Run { frames, end } = &self.runs[*next_run];
-        let found = self.frames[frames.clone()].binary_search_by_key(&position, F::start);
-        Some((frames.start + found.ok()?..frames.end, *end))
-    }
-
-    /// Adds a frame that the reader found, and returns its number.
-    #[inline]
-    pub(crate) fn push(&mut self, frame: F) -> usize {
-        self.frames.push(frame);
-        self.frames.len() - 1
+        let run = &self.0[*next_run];
+        let found = frames[run.frames.clone()].binary_search_by_key(&position, F::start);
+        Some((run.frames.start + found.ok()?..run.frames.end, run.end))
     }
 
     pub(crate) fn clear(&mut self) {
-        self.frames.clear();
-        self.runs.clear();
-    }
-}
-
-impl<F> Default for Frames<F> {
-    fn default() -> Self {
-        Self { frames: Vec::new(), runs: Vec::new() }
-    }
-}
-
-impl<F> Deref for Frames<F> {
-    type Target = [F];
-
-    #[inline]
-    fn deref(&self) -> &[F] {
-        &self.frames
-    }
-}
-
-impl<F> DerefMut for Frames<F> {
-    #[inline]
-    fn deref_mut(&mut self) -> &mut [F] {
-        &mut self.frames
+        self.0.clear();
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Budget, Fields, Frame, Frames, Locator, Walk, Wanted, Window};
+use super::{Budget, Fields, Frame, Guesses, Locator, Walk, Wanted, Window};
 use crate::Flaw;
 
 /// What users are told of a file.
@@ -60,7 +60,7 @@ pub(crate) trait Scan: Lookup {
         &self,
         bytes: &[u8],
         split: Range<usize>,
-        frames: &mut Frames<Self::Frame>,
+        guesses: Guesses<'_, Self::Frame>,
         budget: &Budget,
     );
 

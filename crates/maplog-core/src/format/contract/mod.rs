@@ -23,7 +23,7 @@ mod walk;
 mod window;
 
 pub(crate) use fields::{Fields, Pack, Stored};
-pub(crate) use frames::{Budget, Frame, Frames, Guess};
+pub(crate) use frames::{Budget, Frame, Guess, Guesses, Runs};
 pub(crate) use framing::{Declared, Describe, Follow, Keys, Lookup, Scan, View};
 pub use locator::Locator;
 pub(crate) use rules::{Candidate, FileContext, Probe, Rules, SetContext};

@@ -1,6 +1,6 @@
 //! The frames of a split of any format.
 
-use crate::format::contract::{Frames, Scan};
+use crate::format::contract::Scan;
 use crate::format::{lcm, leveldb, osiris, pocolog};
 
 /// A frame is written and read back for nearly every record, so its size shows in a scan's speed.
@@ -13,7 +13,7 @@ macro_rules! any_frames {
         /// The file's framing says which. An enum would have to be asked again for each record.
         #[derive(Debug, Default)]
         pub(crate) struct AnyFrames {
-            $($format: Frames<$frame>,)*
+            $($format: Vec<$frame>,)*
         }
 
         impl AnyFrames {
@@ -25,16 +25,16 @@ macro_rules! any_frames {
         $(
             const _: () = assert!(size_of::<$frame>() <= LARGEST_FRAME);
 
-            impl AsRef<Frames<$frame>> for AnyFrames {
+            impl AsRef<Vec<$frame>> for AnyFrames {
                 #[inline(always)]
-                fn as_ref(&self) -> &Frames<$frame> {
+                fn as_ref(&self) -> &Vec<$frame> {
                     &self.$format
                 }
             }
 
-            impl AsMut<Frames<$frame>> for AnyFrames {
+            impl AsMut<Vec<$frame>> for AnyFrames {
                 #[inline(always)]
-                fn as_mut(&mut self) -> &mut Frames<$frame> {
+                fn as_mut(&mut self) -> &mut Vec<$frame> {
                     &mut self.$format
                 }
             }
@@ -54,7 +54,7 @@ impl AnyFrames {
     #[inline(always)]
     pub(crate) fn of<S: Scan>(&self, _framing: &S) -> &[S::Frame]
     where
-        Self: AsRef<Frames<S::Frame>>,
+        Self: AsRef<Vec<S::Frame>>,
     {
         self.as_ref()
     }

@@ -6,7 +6,7 @@ use super::reader::sync_words;
 use super::{Event, EventFrame, Reader};
 use crate::bytes::{is_zero, tail};
 use crate::format::contract::{
-    Budget, Describe, Fields, Follow, Frames, Guess, Keys, Locator, Lookup, Scan, View,
+    Budget, Describe, Fields, Follow, Guess, Guesses, Keys, Locator, Lookup, Scan, View,
 };
 
 /// A frame is an event.
@@ -36,10 +36,10 @@ impl Scan for EventFraming {
         &self,
         bytes: &[u8],
         split: Range<usize>,
-        frames: &mut Frames<EventFrame>,
+        guesses: Guesses<'_, EventFrame>,
         _: &Budget,
     ) {
-        frames.guess(
+        guesses.collect(
             bytes,
             split,
             |range| sync_words(bytes, range).next(),

@@ -11,7 +11,7 @@ use super::{Checksum, Dialect, Fragment, HeaderKind, Reader, Record, RecordFrame
 use crate::bytes::starts_like;
 use crate::cpu::with_crc32c_inlined;
 use crate::format::contract::{
-    Budget, Describe, FileContext, Follow, Frames, Guess, Keys, Locator, Lookup, Scan, View,
+    Budget, Describe, FileContext, Follow, Guess, Guesses, Keys, Locator, Lookup, Scan, View,
 };
 
 /// A frame is a record.
@@ -129,7 +129,7 @@ impl Scan for LogFraming {
         &self,
         bytes: &[u8],
         split: Range<usize>,
-        frames: &mut Frames<RecordFrame>,
+        guesses: Guesses<'_, RecordFrame>,
         _: &Budget,
     ) {
         let blocks = Blocks::new(bytes, self.dialect);
@@ -150,7 +150,7 @@ impl Scan for LogFraming {
         with_crc32c_inlined(
             #[inline(always)]
             || {
-                frames.guess(
+                guesses.collect(
                     bytes,
                     split,
                     first_record,

@@ -9,7 +9,7 @@ use super::layout::{CHUNK_MAGIC, FileHeader, SPEC_CHUNK_MAGIC};
 use super::{Chunk, ChunkFrame, Message, Messages, Reader, SegmentIndex};
 use crate::bytes::SharedBytes;
 use crate::format::contract::{
-    Budget, Describe, FileContext, Follow, Frames, Guess, Keys, Locator, Lookup, Scan, View,
+    Budget, Describe, FileContext, Follow, Guess, Guesses, Keys, Locator, Lookup, Scan, View,
     Wanted, Window,
 };
 use crate::{DamageKind, Flaw};
@@ -99,12 +99,12 @@ impl Scan for SegmentFraming {
         &self,
         bytes: &[u8],
         split: Range<usize>,
-        frames: &mut Frames<ChunkFrame>,
-        extra: &Budget,
+        guesses: Guesses<'_, ChunkFrame>,
+        budget: &Budget,
     ) {
         // Chunks in payloads make a split's bytes count more than once, but not without bound.
         let mut own = split.len().saturating_mul(2);
-        frames.guess(
+        guesses.collect(
             bytes,
             split,
             |range| Some(range.start + memchr2(CHUNK_MAGIC, SPEC_CHUNK_MAGIC, bytes.get(range)?)?),
@@ -113,7 +113,7 @@ impl Scan for SegmentFraming {
                     .filter(|chunk| chunk.header().is_usual() && !chunk.marks_gap())?;
                 match own.checked_sub(chunk.cost()) {
                     Some(left) => own = left,
-                    None if extra.take(chunk.cost()) => {}
+                    None if budget.take(chunk.cost()) => {}
                     None => return None,
                 }
                 let flawless = chunk.claims(chunk.check().ok()?) && chunk.has_sound_trailer();

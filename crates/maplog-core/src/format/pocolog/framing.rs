@@ -8,7 +8,7 @@ use super::layout::{BlockHeader, DECLARATION_BLOCK, FileHeader, SAMPLE_BLOCK, Sa
 use super::{BlockFrame, Declaration, Prologue, Reader, Sample};
 use crate::bytes::overlay;
 use crate::format::contract::{
-    Budget, Declared, Describe, Follow, Frames, Guess, Keys, Locator, Lookup, Scan, View,
+    Budget, Declared, Describe, Follow, Guess, Guesses, Keys, Locator, Lookup, Scan, View,
 };
 
 /// A frame is a block.
@@ -47,10 +47,10 @@ impl Scan for BlockFraming {
         &self,
         bytes: &[u8],
         split: Range<usize>,
-        frames: &mut Frames<BlockFrame>,
+        guesses: Guesses<'_, BlockFrame>,
         _: &Budget,
     ) {
-        frames.guess(
+        guesses.collect(
             bytes,
             split,
             |range| Some(range.start + memchr(SAMPLE_BLOCK, bytes.get(range)?)?),
