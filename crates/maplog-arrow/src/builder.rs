@@ -9,9 +9,9 @@ use maplog_decode::{DecodeError, Type};
 use maplog_index::Page;
 
 use crate::decoded::{DecodedRows, ValueColumn};
-use crate::layout::Origin;
+use crate::layout::{Origin, origins};
 use crate::raw::RecordColumns;
-use crate::{Layout, Room};
+use crate::{BufferPool, Layout};
 
 /// One batch of a table, and what was met on the way.
 #[derive(Debug, Clone)]
@@ -36,29 +36,28 @@ pub struct Builder<'l, 'a> {
 
 impl<'l, 'a> Builder<'l, 'a> {
     /// An empty batch.
-    pub fn new(layout: &'l Layout, room: &'l Room) -> Self {
-        let sources = || layout.columns.iter().map(|(_, source)| source);
-        let has = |wanted: Origin| sources().any(|source| *source == wanted);
+    pub fn new(layout: &'l Layout, pool: &'l BufferPool) -> Self {
+        let has = |wanted: Origin| origins(layout).any(|origin| *origin == wanted);
         let decoded = layout.decoder.as_ref().map(|decoder| {
-            let fields = sources().filter_map(|it| match it {
-                Origin::Field(name, of) => Some((name.as_str(), of)),
+            let fields = origins(layout).filter_map(|it| match it {
+                Origin::Field { key, of, .. } => Some((key.as_str(), of)),
                 _ => None,
             });
             let values = if has(Origin::Row) {
-                ValueColumn::new(&Type::Any, room)
+                ValueColumn::new(&Type::Any, pool)
             } else {
-                ValueColumn::of_fields(fields, room)
+                ValueColumn::of_fields(fields, pool)
             };
             Box::new(DecodedRows::new(decoder.clone(), values))
         });
         let records =
-            RecordColumns::new(|column| has(Origin::Record(column)), layout.plain_binary, room);
+            RecordColumns::new(|column| has(Origin::Record(column)), layout.plain_binary, pool);
         Self { layout, records, decoded }
     }
 
     fn into_rows(mut self) -> Result<Rows, ArrowError> {
         self.records.flush();
-        let (rows, schema, room) = (self.records.rows(), self.layout.schema(), self.records.room);
+        let (rows, schema, pool) = (self.records.rows(), self.layout.schema(), self.records.pool);
         let (mut fields, mut errors, undecoded, first_error) = match self
             .decoded
             .map(|it| it.finish())
@@ -69,14 +68,12 @@ impl<'l, 'a> Builder<'l, 'a> {
             None => Default::default(),
         };
         let arrays =
-            self.layout.columns.iter().zip(schema.fields()).filter_map(|((_, source), field)| {
-                match source {
-                    Origin::Record(column) => self.records.take(*column),
-                    Origin::Field(..) | Origin::Row => {
-                        Some(fields.next()?.finish(field.data_type(), room))
-                    }
-                    Origin::Error => Some(errors.take()?.into_text(rows, room)),
+            origins(self.layout).zip(schema.fields()).filter_map(|(origin, field)| match origin {
+                Origin::Record(column) => self.records.take(*column),
+                Origin::Field { .. } | Origin::Row => {
+                    Some(fields.next()?.finish(field.data_type(), pool))
                 }
+                Origin::Error => Some(errors.take()?.into_text(rows, pool)),
             });
         let arrays = arrays.collect::<Result<Vec<ArrayRef>, _>>()?;
         let options = RecordBatchOptions::new().with_row_count(Some(rows));

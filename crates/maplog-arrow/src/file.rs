@@ -108,13 +108,13 @@ fn properties() -> WriterProperties {
     // These seldom repeat, so a dictionary would be built only to be thrown away.
     let distinct =
         [Column::Index, Column::Sequence, Column::Time, Column::Position, Column::Payload];
-    let properties = WriterProperties::builder()
+    let mut properties = WriterProperties::builder()
         .set_compression(Compression::SNAPPY)
         .set_column_statistics_enabled(Column::Payload.name().into(), EnabledStatistics::None);
-    let plain = |it: parquet::file::properties::WriterPropertiesBuilder, column: Column| {
-        it.set_column_dictionary_enabled(column.name().into(), false)
-    };
-    distinct.into_iter().fold(properties, plain).build()
+    for column in distinct {
+        properties = properties.set_column_dictionary_enabled(column.name().into(), false);
+    }
+    properties.build()
 }
 
 /// Keeps the system's error, so that a full disk can be told.

@@ -2,76 +2,13 @@
 
 use std::sync::Arc;
 
-use arrow_schema::{DataType, Field, Schema, SchemaRef, TimeUnit};
-use foldhash::HashSet;
+use arrow_schema::{DataType, Field, Schema, SchemaRef};
+use indexmap::{IndexMap, IndexSet};
 use maplog_decode::{Decoder, Projection, Type};
 use maplog_index::Query;
 
-use crate::decoded::{Namer, data_type};
-use crate::survey::StreamShape;
-
-/// A column that any log has. Where a format lacks the field, it is null.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Column {
-    /// The record's number, as `Int64`.
-    Index,
-    /// The stream, as `Utf8` with U+FFFD for bytes that are not.
-    Stream,
-    /// The osiris offset or LCM event number, as `Int64`.
-    Sequence,
-    /// The time, as a `Timestamp` in nanoseconds and UTC.
-    Time,
-    /// The payload's length, joined and inflated, as `Int64`.
-    Length,
-    /// The payload, as a `BinaryView` over the map itself wherever it lies there in one piece.
-    Payload,
-    /// The path of the record's file, as `Utf8`.
-    File,
-    /// Where the record starts in that file, as `Int64`.
-    Position,
-}
-
-impl Column {
-    /// Every column.
-    pub const ALL: &[Self] = &[
-        Self::Index,
-        Self::Stream,
-        Self::Sequence,
-        Self::Time,
-        Self::Length,
-        Self::Payload,
-        Self::File,
-        Self::Position,
-    ];
-
-    /// The columns of [`Layout::raw`].
-    pub const DEFAULT: &[Self] = Self::ALL.split_at(6).0;
-
-    /// The name in a schema, such as `index`.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Index => "index",
-            Self::Stream => "stream",
-            Self::Sequence => "sequence",
-            Self::Time => "time",
-            Self::Length => "length",
-            Self::Payload => "payload",
-            Self::File => "file",
-            Self::Position => "position",
-        }
-    }
-
-    fn data_type(self, plain_binary: bool) -> DataType {
-        match self {
-            Self::Stream | Self::File => DataType::Utf8,
-            Self::Time => DataType::Timestamp(TimeUnit::Nanosecond, Some("UTC".into())),
-            Self::Payload if plain_binary => DataType::Binary,
-            Self::Payload => DataType::BinaryView,
-            _ => DataType::Int64,
-        }
-    }
-}
+use crate::decoded::data_type;
+use crate::{Column, Shape, make_unique};
 
 /// Why a table cannot be laid out as asked.
 #[derive(Debug, thiserror::Error)]
@@ -102,16 +39,64 @@ fn suggest(known: &[String]) -> String {
 
 /// What fills a column.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) enum Origin {
+pub enum Origin {
+    /// Something that any record has.
     Record(Column),
-    /// The row's field of this name.
-    Field(String, Type),
+    /// A field of the row.
+    Field {
+        /// What the row calls it.
+        key: String,
+        /// What its column is called if no other has that name.
+        label: String,
+        /// Its type.
+        of: Type,
+    },
     /// The whole row as JSON, where it has too many fields.
     Row,
+    /// Why the payload would not decode.
     Error,
 }
 
-/// The columns of a table of records, and the way to fill them.
+impl Origin {
+    /// What its column is called if no other has that name.
+    pub fn label(&self) -> &str {
+        match self {
+            Self::Record(column) => column.name(),
+            Self::Field { label, .. } => label,
+            Self::Row => "value",
+            Self::Error => "error",
+        }
+    }
+}
+
+/// Puts a table's columns in order, and names them: the records' `own`, and if payloads are
+/// `decoded`, their fields and the error.
+pub fn lay_out(own: &[Column], decoded: Option<(&Shape, &Decoder)>) -> Layout {
+    let own = own.iter().copied().collect::<IndexSet<_>>();
+    let mut origins = Vec::from_iter(own.into_iter().map(Origin::Record));
+    if let Some((shape, _)) = decoded {
+        match &shape.row_type {
+            Type::Null => {}
+            Type::Struct(fields) => origins.extend(fields.iter().map(|(key, of)| Origin::Field {
+                key: key.to_owned(),
+                label: shape.label(key).to_owned(),
+                of: of.clone(),
+            })),
+            _ => origins.push(Origin::Row),
+        }
+        origins.push(Origin::Error);
+    }
+    let mut columns = Vec::from_iter(origins.into_iter().map(|it| (it.label().to_owned(), it)));
+    make_unique(&mut columns);
+    Layout::new(columns, decoded.map(|(_, decoder)| decoder.clone()), false)
+}
+
+/// What fills each of the columns of `layout`, in order.
+pub fn origins(layout: &Layout) -> impl Iterator<Item = &Origin> {
+    layout.columns.iter().map(|(_, origin)| origin)
+}
+
+/// The columns of a table of records, and the way to fill them: what a `Table` comes to for one query.
 #[derive(Debug, Clone)]
 #[must_use]
 pub struct Layout {
@@ -129,13 +114,7 @@ impl Layout {
 
     /// A row for each record, with these columns. The others cost nothing.
     pub fn of(columns: &[Column]) -> Self {
-        let mut seen = HashSet::default();
-        let columns = columns.iter().filter(|it| seen.insert(**it));
-        Self::new(
-            columns.map(|&it| (it.name().to_owned(), Origin::Record(it))).collect(),
-            None,
-            false,
-        )
+        lay_out(columns, None)
     }
 
     /// Typed columns for the payloads of `query`'s records, which it scans to find their types.
@@ -153,26 +132,8 @@ impl Layout {
         decoder: &Decoder,
         fields: &Projection,
     ) -> Result<Self, LayoutError> {
-        let shape = StreamShape::of_query(query, decoder, fields)?;
-        Ok(Self::of_shape(&shape, None, decoder))
-    }
-
-    /// As [`decoded`](Self::decoded), with `columns` in place of the usual ones before the fields.
-    #[doc(hidden)]
-    pub fn of_shape(shape: &StreamShape, columns: Option<&[Column]>, decoder: &Decoder) -> Self {
-        let mut columns = Self::of(columns.unwrap_or(&shape.columns())).columns;
-        let mut namer = Namer::default();
-        columns.iter().for_each(|(name, _)| _ = namer.unique(name));
-        let error = namer.unique("error");
-        match &shape.row_type {
-            Type::Null => {}
-            Type::Struct(fields) => columns.extend(fields.iter().map(|(name, of)| {
-                (namer.unique(shape.label(name)), Origin::Field(name.to_owned(), of.clone()))
-            })),
-            _ => columns.push(("value".to_owned(), Origin::Row)),
-        }
-        columns.push((error, Origin::Error));
-        Self::new(columns, Some(decoder.clone()), false)
+        let shape = Shape::of_query(query, decoder, fields)?;
+        Ok(lay_out(&shape.columns(), Some((&shape, decoder))))
     }
 
     /// Keeps only the columns called `names`, in that order. Any [`Column`] may be named.
@@ -182,17 +143,17 @@ impl Layout {
     /// If there is no column of one of the names.
     pub fn select(&self, names: impl IntoIterator<Item: AsRef<str>>) -> Result<Self, LayoutError> {
         let others = Self::of(Column::ALL).columns;
-        let mut known = indexmap::IndexMap::new();
-        for (name, source) in self.columns.iter().chain(&others) {
-            known.entry(name.as_str()).or_insert(source);
+        let mut known = IndexMap::new();
+        for (name, origin) in self.columns.iter().chain(&others) {
+            known.entry(name.as_str()).or_insert(origin);
         }
-        let mut columns = indexmap::IndexMap::new();
+        let mut columns = IndexMap::new();
         for name in names {
-            let (name, source) = known.get_key_value(name.as_ref()).ok_or_else(|| {
+            let (name, origin) = known.get_key_value(name.as_ref()).ok_or_else(|| {
                 let known = known.keys().map(|&it| it.to_owned()).collect();
                 LayoutError::NoSuchField { name: name.as_ref().to_owned(), known }
             })?;
-            columns.insert((*name).to_owned(), (*source).clone());
+            columns.insert((*name).to_owned(), (*origin).clone());
         }
         Ok(Self::new(columns.into_iter().collect(), self.decoder.clone(), self.plain_binary))
     }
@@ -204,9 +165,11 @@ impl Layout {
 
     /// The columns that are the records' own, and no payload's fields.
     pub fn record_columns(&self) -> impl Iterator<Item = Column> {
-        self.columns.iter().filter_map(|(_, it)| {
-            if let Origin::Record(column) = it { Some(*column) } else { None }
-        })
+        origins(self).filter_map(
+            |it| {
+                if let Origin::Record(column) = it { Some(*column) } else { None }
+            },
+        )
     }
 
     /// The schema of each batch.
@@ -215,10 +178,10 @@ impl Layout {
     }
 
     fn new(columns: Vec<(String, Origin)>, decoder: Option<Decoder>, plain_binary: bool) -> Self {
-        let field = |(name, source): &(String, Origin)| {
-            let data_type = match source {
+        let field = |(name, origin): &(String, Origin)| {
+            let data_type = match origin {
                 Origin::Record(column) => column.data_type(plain_binary),
-                Origin::Field(_, of) => data_type(of),
+                Origin::Field { of, .. } => data_type(of),
                 Origin::Row | Origin::Error => DataType::Utf8,
             };
             Field::new(name, data_type, true)

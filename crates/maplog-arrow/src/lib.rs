@@ -6,21 +6,24 @@
 #![warn(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
 mod builder;
+mod column;
 mod decoded;
 #[cfg(feature = "parquet")]
 mod file;
 mod layout;
+mod names;
+mod pool;
 mod raw;
-mod room;
 mod stream;
 mod survey;
 
 pub use arrow_array;
 pub use arrow_schema;
 pub use builder::{Builder, Rows};
-pub use decoded::Namer;
+pub use column::Column;
 #[cfg(feature = "parquet")]
 pub use file::{FileFormat, FileWriter};
-pub use layout::{Column, Layout, LayoutError};
-pub use room::Room;
-pub use survey::{StreamShape, survey};
+pub use layout::{Layout, LayoutError, Origin, lay_out, origins};
+pub use names::{UnknownName, make_unique, parse_name};
+pub use pool::BufferPool;
+pub use survey::{Shape, survey};

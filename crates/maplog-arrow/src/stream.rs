@@ -5,7 +5,7 @@ use std::io;
 use maplog_core::{Error, ErrorKind};
 use maplog_index::{Filled, Query};
 
-use crate::{Builder, Layout, Room, Rows};
+use crate::{BufferPool, Builder, Layout, Rows};
 
 impl Layout {
     /// Builds the batches of `query` in parallel, and hands them to `deliver` in order. Only a few
@@ -21,9 +21,9 @@ impl Layout {
         query: &Query<'_>,
         mut deliver: impl FnMut(Rows) -> Result<(), E> + Send,
     ) -> Result<(), E> {
-        let room = Room::default();
+        let pool = BufferPool::default();
         query.for_each_page(
-            || Builder::new(self, &room),
+            || Builder::new(self, &pool),
             |Filled { contents, damage, .. }| {
                 let rows = contents.map_err(|cause| {
                     Error::new(
@@ -31,7 +31,7 @@ impl Layout {
                         ErrorKind::Io(io::Error::other(cause)),
                     )
                 })?;
-                room.expect(rows.batch.num_rows());
+                pool.expect(rows.batch.num_rows());
                 deliver(Rows { damage: damage.into_iter().map(|(_, loss)| loss).collect(), ..rows })
             },
         )

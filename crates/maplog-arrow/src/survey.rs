@@ -14,7 +14,7 @@ use crate::{Column, LayoutError};
 
 /// What the records of one stream, or of all together, are like.
 #[derive(Debug, Clone, Default)]
-pub struct StreamShape {
+pub struct Shape {
     /// The stream.
     pub name: Option<Vec<u8>>,
     /// The type of its rows, cut to the wanted fields.
@@ -28,7 +28,7 @@ pub struct StreamShape {
     labels: HashMap<String, String>,
 }
 
-impl StreamShape {
+impl Shape {
     /// The shape of all of a query's records together.
     pub fn of_query(
         query: &Query<'_>,
@@ -55,7 +55,7 @@ impl StreamShape {
     }
 
     /// What to call the column of one of the row's fields.
-    pub fn label<'s>(&'s self, field: &'s str) -> &'s str {
+    pub(crate) fn label<'s>(&'s self, field: &'s str) -> &'s str {
         self.labels.get(field).map_or(field, String::as_str)
     }
 
@@ -103,7 +103,7 @@ pub fn survey(
     decoder: &Decoder,
     fields: &Projection,
     by_stream: bool,
-) -> Result<Vec<StreamShape>, LayoutError> {
+) -> Result<Vec<Shape>, LayoutError> {
     let look = |fields: &Projection| {
         let mut streams = scan(query, decoder, fields, by_stream)?;
         if streams.is_empty() {
@@ -196,8 +196,8 @@ fn check_count(query: &Query<'_>, streams: &Streams<'_>) -> Result<(), Error> {
 fn shapes<'a>(
     look: impl Fn(&Projection) -> Result<Streams<'a>, Error>,
     fields: &Projection,
-) -> Result<Vec<StreamShape>, LayoutError> {
-    let shape = |(name, Seen { survey, has, records }): (Option<&[u8]>, _)| StreamShape {
+) -> Result<Vec<Shape>, LayoutError> {
+    let shape = |(name, Seen { survey, has, records }): (Option<&[u8]>, _)| Shape {
         name: name.map(<[u8]>::to_vec),
         labels: survey.labels(),
         row_type: survey.into_type(),
@@ -209,11 +209,13 @@ fn shapes<'a>(
         let uncut = Vec::from_iter(look(&Projection::default())?.into_iter().map(shape));
         return Err(LayoutError::NoSuchField { name: path.to_owned(), known: outermost(&uncut) });
     }
-    shapes.iter_mut().for_each(|shape| _ = fields.cut_type(&mut shape.row_type));
+    for shape in &mut shapes {
+        fields.cut_type(&mut shape.row_type);
+    }
     Ok(shapes)
 }
 
-fn leading_nowhere<'p>(fields: &'p Projection, shapes: &[StreamShape]) -> Option<&'p str> {
+fn leading_nowhere<'p>(fields: &'p Projection, shapes: &[Shape]) -> Option<&'p str> {
     let leads_nowhere = |path: &&str| {
         !shapes.iter().any(|it| Projection::new([*path]).cut_type(&mut it.row_type.clone()))
     };
@@ -221,7 +223,7 @@ fn leading_nowhere<'p>(fields: &'p Projection, shapes: &[StreamShape]) -> Option
     fields.paths().into_iter().find(leads_nowhere).filter(|_| !shapes.is_empty())
 }
 
-fn outermost(shapes: &[StreamShape]) -> Vec<String> {
+fn outermost(shapes: &[Shape]) -> Vec<String> {
     let mut known = IndexSet::new();
     for shape in shapes {
         if let Type::Struct(fields) = &shape.row_type {

@@ -1,5 +1,9 @@
 //! The top of the command line. Each command declares its own arguments.
 
+use std::error::Error;
+use std::str::FromStr;
+
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Parser, Subcommand};
 
 use crate::commands::{cat, completions, export, get, index, info, rewrite, verify};
@@ -48,6 +52,16 @@ pub(crate) enum Command {
     Recover(rewrite::RecoverArgs),
     /// Print a completion script for a shell
     Completions(completions::Args),
+}
+
+/// Parses a flag's value as the library does, and lists its `names` in the help.
+pub(crate) fn one_of<T>(
+    names: impl Iterator<Item: Into<PossibleValue>>,
+) -> impl TypedValueParser<Value = T>
+where
+    T: FromStr<Err: Error + Send + Sync> + Clone + Send + Sync + 'static,
+{
+    PossibleValuesParser::new(names).try_map(|name| name.parse::<T>())
 }
 
 #[cfg(test)]

@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 
 use anstyle::Style;
 use indicatif::{ProgressBar, ProgressStyle};
+use maplog::internal::table::Note;
 use maplog::{Damage, DamageKind, Log, Progress, Stage};
 
 use crate::failure::Failure;
@@ -90,6 +91,18 @@ impl Console {
 
     pub(crate) fn note(&self, message: impl Display) {
         self.say(style::NOTE, "note", message);
+    }
+
+    /// Shows a note on a table, with the flag that would help.
+    pub(crate) fn table_note(&self, note: &Note) {
+        let remedy = match note {
+            Note::Undecoded(undecoded) if undecoded.lacks_types() => {
+                "; --types names the .lcm files"
+            }
+            Note::Escaped => ". --tidy keeps text exact, as Parquet and Arrow do",
+            _ => "",
+        };
+        self.note(format_args!("{note}{remedy}"));
     }
 
     /// Shows those of the log's notices that have not been shown.

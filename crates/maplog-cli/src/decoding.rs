@@ -1,12 +1,12 @@
-//! The flags that ask for values, and telling the user about payloads that gave none.
+//! The flags that ask for values.
 
 use std::path::PathBuf;
 
-use maplog::decode::{DecodeError, DecodeErrorKind, Decoder, LcmTypes, Projection};
+use maplog::decode::{Decoder, LcmTypes, Projection};
+use maplog::internal::table::{PayloadEncoding, Table};
 
 use crate::console::Console;
 use crate::failure::Failure;
-use crate::output::units::count_of;
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Decoding")]
@@ -46,19 +46,14 @@ impl TypeArgs {
 
     /// Reads the type files, and says what was passed over.
     pub(crate) fn load(&self, console: &Console) -> Result<LcmTypes, Failure> {
-        let types = LcmTypes::load(&self.types)?;
+        let mut types = LcmTypes::load(&self.types)?;
         types.notes().iter().for_each(|note| console.note(note));
-        self.stream_types.iter().try_fold(types, |types, (stream, name)| {
+        for (stream, name) in &self.stream_types {
             let failed = |error| Failure::Other(format!("--type {stream}={name}: {error}"));
-            types.with_stream_type(stream, name).map_err(failed)
-        })
+            types = types.with_stream_type(stream, name).map_err(failed)?;
+        }
+        Ok(types)
     }
-}
-
-/// What it takes to decode as asked.
-pub(crate) struct Decoding {
-    pub(crate) decoder: Decoder,
-    pub(crate) fields: Projection,
 }
 
 impl DecodeArgs {
@@ -66,37 +61,21 @@ impl DecodeArgs {
         self.decode || self.types.is_given() || !self.fields.is_empty()
     }
 
-    /// Reads the type files. `None` if no values are wanted.
-    pub(crate) fn load(&self, console: &Console) -> Result<Option<Decoding>, Failure> {
-        let decoder = Decoder::with_types(self.types.load(console)?);
-        let paths = self.fields.iter().map(|path| path.trim()).filter(|path| !path.is_empty());
-        Ok(self.is_wanted().then(|| Decoding { decoder, fields: Projection::new(paths) }))
-    }
-}
-
-/// The payloads that would not decode.
-#[derive(Debug, Default)]
-pub(crate) struct Undecoded {
-    pub(crate) count: u64,
-    /// With its record's number.
-    pub(crate) first: Option<(u64, DecodeError)>,
-}
-
-impl Undecoded {
-    pub(crate) fn merge(&mut self, other: Self) {
-        self.count += other.count;
-        self.first =
-            self.first.take().into_iter().chain(other.first).min_by_key(|(number, _)| *number);
-    }
-
-    pub(crate) fn report(&self, console: &Console) {
-        let Some((number, error)) = &self.first else { return };
-        let lacks_types = *error.kind() == DecodeErrorKind::UnknownType
-            && error.to_string().starts_with("no type has");
-        console.note(format_args!(
-            "{} could not be decoded. The first is record {number}: {error}{}",
-            count_of(self.count, "payload", "payloads"),
-            if lacks_types { "; --types names the .lcm files" } else { "" },
-        ));
+    /// Reads the type files, and describes the table that these flags and `--payload` ask for.
+    pub(crate) fn table(
+        &self,
+        payload: Option<PayloadEncoding>,
+        console: &Console,
+    ) -> Result<Table, Failure> {
+        let mut table = Table::raw();
+        if self.is_wanted() {
+            let decoder = Decoder::with_types(self.types.load(console)?);
+            let paths = self.fields.iter().map(|path| path.trim()).filter(|path| !path.is_empty());
+            table = Table::decoded(decoder).with_fields(Projection::new(paths));
+        }
+        if let Some(encoding) = payload {
+            table = table.with_payload(encoding);
+        }
+        Ok(table)
     }
 }

@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use maplog::{Format, IndexFile, Limits, Log};
 
+use crate::args::one_of;
 use crate::console::Console;
 use crate::failure::Failure;
 
@@ -20,7 +20,7 @@ pub(crate) struct Paths {
 #[command(next_help_heading = "Reading", next_display_order = 100)]
 pub(crate) struct InputArgs {
     /// Read as this format instead of detecting it
-    #[arg(long, global = true, value_name = "NAME", ignore_case = true, value_parser = format_names())]
+    #[arg(long, global = true, value_name = "NAME", ignore_case = true, value_parser = one_of::<Format>(Format::ALL.iter().map(|it| it.name())))]
     format: Option<Format>,
     /// Worker threads [default: one for each core]
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
@@ -144,11 +144,6 @@ impl InputArgs {
         limits.empty_values = self.max_empty_values.unwrap_or(limits.empty_values);
         limits
     }
-}
-
-fn format_names() -> impl TypedValueParser<Value = Format> {
-    PossibleValuesParser::new(Format::ALL.iter().map(|format| format.name()))
-        .try_map(|name| name.parse::<Format>())
 }
 
 /// A number of bytes, with an optional unit. All units are powers of 1024.

@@ -23,8 +23,8 @@ use crate::args::{Cli, Command};
 use crate::console::Console;
 use crate::failure::{Failure, Outcome};
 
-/// Runs the command line `args`, and returns its exit status. A process may call it only once.
-#[doc(hidden)]
+/// Runs the command line `args`, and returns its exit status, for the Python package's `maplog` script.
+/// A process may call it only once.
 pub fn main(args: impl IntoIterator<Item = OsString>) -> u8 {
     let cli = Cli::parse_from(args);
     let console = Console::new();
@@ -41,7 +41,7 @@ pub fn main(args: impl IntoIterator<Item = OsString>) -> u8 {
 }
 
 /// A time as `--start` takes it, in nanoseconds since 1970 UTC.
-#[doc(hidden)]
+// SWEEP: use Selection
 pub fn resolve_time(text: &str, log: &maplog::Log) -> Result<i64, String> {
     text.parse::<selection::Instant>()?.resolve(log).map_err(|failure| failure.to_string())
 }

@@ -9,6 +9,8 @@ use maplog::arrow::arrow_schema::DataType;
 use maplog::arrow::{Column, Layout};
 use maplog::decode::{Decoder, Projection, Type, Value};
 use maplog::{Damage, Query};
+use maplog_arrow::Shape;
+use maplog_decode::Rows;
 
 /// The batches of `query`, each fully validated, and its losses.
 pub fn batches(layout: &Layout, query: &Query<'_>) -> (Vec<RecordBatch>, Vec<Damage>) {
@@ -67,13 +69,12 @@ pub fn check_raw_table(query: &Query<'_>) {
 /// The decoded table has each record's rows, or else its error.
 pub fn check_decoded_table(query: &Query<'_>, decoder: &Decoder) {
     let layout = Layout::decoded(query, decoder, &Projection::default()).expect("a layout");
-    let shape = maplog::internal::StreamShape::of_query(query, decoder, &Projection::default())
-        .expect("a survey");
+    let shape = Shape::of_query(query, decoder, &Projection::default()).expect("a survey");
     let (batches, _) = batches(&layout, query);
     let (mut rows, mut decoder) = (each_row(&batches), decoder.clone());
     let first_field = shape.columns().len();
     for record in query.records().flatten().filter(|record| record.try_len().is_ok()) {
-        let decoded = decoder.rows(&record).and_then(maplog::internal::Rows::values);
+        let decoded = decoder.rows(&record).and_then(Rows::values);
         let error = decoded.as_ref().err().map(ToString::to_string);
         for value in decoded.unwrap_or_else(|_| vec![Value::Null]) {
             let (batch, row) = rows.next().expect("a row for each value");

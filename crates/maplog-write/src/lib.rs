@@ -13,5 +13,5 @@ mod output;
 pub mod pocolog;
 mod rewrite;
 
-pub use destination::{Destination, OutputFile, abandon_outputs, is_standard_output, is_stream};
-pub use rewrite::{Input, Output, Written, rewrite};
+pub use destination::{Destination, Input, Output, OutputFile, abandon_outputs, cannot_write};
+pub use rewrite::{Outcome, rewrite};

@@ -12,12 +12,42 @@
 //! # Ok::<(), std::io::Error>(())
 //! ```
 
-pub use maplog_write::{
-    Input, Output, OutputFile, Written, abandon_outputs, is_standard_output, is_stream, lcm,
-    leveldb, osiris, pocolog,
-};
+use maplog_write::{Input, Outcome};
+pub use maplog_write::{Output, abandon_outputs, lcm, leveldb, osiris, pocolog};
 
+use crate::internal::text::count_of;
 use crate::{Damage, Error, Log, Query};
+
+/// What went into a new log.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Written {
+    /// The records.
+    pub records: u64,
+    /// How many of those were not chosen, but share an osiris chunk with one that was.
+    pub unchosen: u64,
+    /// The osiris offsets from the first one written to the stream's end that no longer have a message.
+    pub skipped_offsets: u64,
+}
+
+impl Written {
+    /// A sentence for the user about each way in which the new log is not simply the chosen records.
+    pub fn notes(&self) -> Vec<String> {
+        let mut notes = Vec::new();
+        if self.skipped_offsets > 0 {
+            let offsets = count_of(self.skipped_offsets, "offset", "offsets");
+            notes.push(format!(
+                "messages keep their offsets, so chunks that were lost or left out leave gaps: \
+                 {offsets} in all"
+            ));
+        }
+        if self.unchosen > 0 {
+            let messages = count_of(self.unchosen, "message", "messages");
+            notes.push(format!("chunks are copied whole, which adds {messages}"));
+        }
+        notes
+    }
+}
 
 impl Log {
     /// Writes the records of `query`, which must be on this log, as a new and clean log of the same
@@ -37,11 +67,6 @@ impl Log {
         output: &Output,
         mut on_damage: impl FnMut(Damage),
     ) -> Result<Written, Error> {
-        let input = maplog_write::Input {
-            files: self.files(),
-            paths: self.0.paths(),
-            in_log_order: query.is_in_log_order(),
-        };
         let (mut done, mut reported) = (0, 0);
         let items = query.records().inspect(|item| {
             done += item.as_ref().map_or(0, |record| record.end() as u64 - record.position());
@@ -50,9 +75,19 @@ impl Log {
                 self.0.report_progress(done.min(self.size()));
             }
         });
-        let (written, notices) = maplog_write::rewrite(&input, items, output, &mut on_damage)?;
+        let Outcome { records, unchosen, skipped_offsets, notices } = maplog_write::rewrite(
+            &self.as_input(),
+            items,
+            query.is_in_log_order(),
+            output,
+            &mut on_damage,
+        )?;
         self.0.check_what_was_not_copied().into_iter().for_each(on_damage);
         notices.iter().for_each(|notice| self.0.notify(notice.path(), notice.message()));
-        Ok(written)
+        Ok(Written { records, unchosen, skipped_offsets })
+    }
+
+    pub(crate) fn as_input(&self) -> Input<'_> {
+        Input { files: self.files(), paths: self.0.paths() }
     }
 }

@@ -11,7 +11,7 @@ use arrow_schema::{ArrowError, DataType};
 use maplog_decode::{NumberType, Type};
 
 use super::numbers::NumberBuffer;
-use crate::Room;
+use crate::BufferPool;
 
 pub(crate) struct ValueColumn<'t> {
     pub(super) len: usize,
@@ -50,23 +50,23 @@ pub(super) struct Children<'t> {
 }
 
 impl<'t> ValueColumn<'t> {
-    pub(crate) fn new(of: &'t Type, room: &Room) -> Self {
+    pub(crate) fn new(of: &'t Type, pool: &BufferPool) -> Self {
         let key = std::ptr::from_ref(of).addr();
         let offsets = || {
-            let mut offsets = room.take(1);
+            let mut offsets = pool.take(1);
             offsets.push(0);
             offsets
         };
         let strings = |encoding| Data::Strings(encoding, offsets(), Vec::new());
         Self::holding(match of {
             Type::Bool => Data::Bool(Vec::new()),
-            Type::Number(number) => Data::Number(NumberBuffer::new(*number, key, room)),
-            Type::Timestamp => Data::Number(NumberBuffer::new(NumberType::I64, key, room)),
+            Type::Number(number) => Data::Number(NumberBuffer::new(*number, key, pool)),
+            Type::Timestamp => Data::Number(NumberBuffer::new(NumberType::I64, key, pool)),
             Type::Text => strings(Encoding::Text),
             Type::Bytes => strings(Encoding::Bytes),
-            Type::List(element, _) => Data::List(offsets(), Box::new(Self::new(element, room))),
+            Type::List(element, _) => Data::List(offsets(), Box::new(Self::new(element, pool))),
             Type::Struct(fields) if fields.iter().len() > 0 => {
-                return Self::of_fields(fields.iter(), room);
+                return Self::of_fields(fields.iter(), pool);
             }
             _ => strings(Encoding::Json),
         })
@@ -74,11 +74,11 @@ impl<'t> ValueColumn<'t> {
 
     pub(crate) fn of_fields(
         fields: impl Iterator<Item = (&'t str, &'t Type)>,
-        room: &Room,
+        pool: &BufferPool,
     ) -> Self {
         let (places, mut columns): (_, Vec<_>) = fields
             .enumerate()
-            .map(|(place, (name, of))| ((name, place), Self::new(of, room)))
+            .map(|(place, (name, of))| ((name, place), Self::new(of, pool)))
             .unzip();
         columns.push(Self::holding(Data::Unwanted));
         Self::holding(Data::Struct(Children {
@@ -137,18 +137,18 @@ impl<'t> ValueColumn<'t> {
     pub(crate) fn finish(
         mut self,
         data_type: &DataType,
-        room: &Room,
+        pool: &BufferPool,
     ) -> Result<ArrayRef, ArrowError> {
         let nulls = self.valid.contains(&false).then(|| {
             self.valid.resize(self.len, true);
             NullBuffer::from(self.valid)
         });
-        let offsets = |offsets: Vec<i32>| OffsetBuffer::new(room.lend(offsets));
+        let offsets = |offsets: Vec<i32>| OffsetBuffer::new(pool.lend(offsets));
         Ok(match (self.data, data_type) {
             (Data::Bool(flags), _) => Arc::new(BooleanArray::new(flags.into(), nulls)),
             (Data::Number(numbers), _) => {
                 let data = ArrayData::builder(data_type.clone()).len(self.len).nulls(nulls);
-                make_array(data.add_buffer(numbers.finish(room)).build()?)
+                make_array(data.add_buffer(numbers.finish(pool)).build()?)
             }
             (Data::Strings(Encoding::Bytes, ends, bytes), _) => {
                 Arc::new(BinaryArray::try_new(offsets(ends), bytes.into(), nulls)?)
@@ -157,7 +157,7 @@ impl<'t> ValueColumn<'t> {
                 Arc::new(StringArray::try_new(offsets(ends), bytes.into(), nulls)?)
             }
             (Data::List(ends, element), DataType::List(item)) => {
-                let values = element.finish(item.data_type(), room)?;
+                let values = element.finish(item.data_type(), pool)?;
                 Arc::new(ListArray::try_new(Arc::clone(item), offsets(ends), values, nulls)?)
             }
             (Data::Struct(children), DataType::Struct(fields)) => {
@@ -165,7 +165,7 @@ impl<'t> ValueColumn<'t> {
                     .columns
                     .into_iter()
                     .zip(fields)
-                    .map(|(it, field)| it.finish(field.data_type(), room));
+                    .map(|(it, field)| it.finish(field.data_type(), pool));
                 Arc::new(StructArray::try_new(
                     fields.clone(),
                     arrays.collect::<Result<_, _>>()?,

@@ -8,5 +8,4 @@ mod types;
 
 pub(crate) use column::ValueColumn;
 pub(crate) use rows::DecodedRows;
-pub use types::Namer;
 pub(crate) use types::data_type;

@@ -4,12 +4,12 @@ use arrow_buffer::Buffer;
 use maplog_decode::{Number, NumberType, Numbers};
 use zerocopy::IntoBytes;
 
-use crate::Room;
+use crate::BufferPool;
 
 pub(super) struct NumberBuffer {
     of: NumberType,
     bits: Bits,
-    /// What the room knows this column by.
+    /// What the pool knows this column by.
     key: usize,
 }
 
@@ -38,12 +38,12 @@ macro_rules! each_width {
 }
 
 impl NumberBuffer {
-    pub(super) fn new(of: NumberType, key: usize, room: &Room) -> Self {
+    pub(super) fn new(of: NumberType, key: usize, pool: &BufferPool) -> Self {
         let bits = match of.size() {
-            1 => Bits::One(room.take_for(key, 1)),
-            2 => Bits::Two(room.take_for(key, 1)),
-            4 => Bits::Four(room.take_for(key, 1)),
-            _ => Bits::Eight(room.take_for(key, 1)),
+            1 => Bits::One(pool.take_for(key, 1)),
+            2 => Bits::Two(pool.take_for(key, 1)),
+            4 => Bits::Four(pool.take_for(key, 1)),
+            _ => Bits::Eight(pool.take_for(key, 1)),
         };
         Self { of, bits, key }
     }
@@ -98,9 +98,9 @@ impl NumberBuffer {
             bits => each_width!(bits, words: Word => {
                 let start = words.len();
                 words.resize(start + count, 0);
-                let mut room = words[start..].as_mut_bytes();
+                let mut pool = words[start..].as_mut_bytes();
                 for part in parts {
-                    room.split_off_mut(..part.len()).into_iter().for_each(|it| it.copy_from_slice(part));
+                    pool.split_off_mut(..part.len()).into_iter().for_each(|it| it.copy_from_slice(part));
                 }
                 if big_endian != cfg!(target_endian = "big") {
                     words[start..].iter_mut().for_each(|word| *word = Word::swap_bytes(*word));
@@ -129,7 +129,7 @@ impl NumberBuffer {
         each_width!(&mut self.bits, words: Word => words.resize(count, Word::MIN));
     }
 
-    pub(super) fn finish(self, room: &Room) -> Buffer {
-        each_width!(self.bits, words: Word => room.lend_for::<Word>(self.key, words).into_inner())
+    pub(super) fn finish(self, pool: &BufferPool) -> Buffer {
+        each_width!(self.bits, words: Word => pool.lend_for::<Word>(self.key, words).into_inner())
     }
 }

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use arrow_schema::{DataType, Field, FieldRef, TimeUnit};
-use foldhash::HashSet;
 use maplog_decode::{Fields, NumberType, Type};
+
+use crate::names::Namer;
 
 /// A list of fixed length is a plain list too, as Parquet and Spark have no other. Parquet has no
 /// struct without fields either, so that is JSON text like any value without one shape.
@@ -27,21 +28,6 @@ pub(super) fn item(element: &Type) -> FieldRef {
 fn struct_fields(fields: &Fields) -> arrow_schema::Fields {
     let mut namer = Namer::default();
     fields.iter().map(|(name, of)| Field::new(namer.unique(name), data_type(of), true)).collect()
-}
-
-/// Gives columns names that SQL engines can tell apart, and Arrow's C interface can carry.
-#[derive(Debug, Default)]
-pub struct Namer(HashSet<String>);
-
-impl Namer {
-    /// `name` if it is free in any case, and else `value_name` or that with a number.
-    pub fn unique(&mut self, name: &str) -> String {
-        let name = name.replace('\0', "\u{FFFD}");
-        // Counting on from the number of names keeps many that differ only in case from being quadratic.
-        let numbered = (self.0.len()..).map(|number| format!("value_{name}_{number}"));
-        let mut candidates = [name.clone(), format!("value_{name}")].into_iter().chain(numbered);
-        candidates.find(|it| !it.is_empty() && self.0.insert(it.to_lowercase())).unwrap_or_default()
-    }
 }
 
 fn number_type(of: NumberType) -> DataType {

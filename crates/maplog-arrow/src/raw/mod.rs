@@ -13,7 +13,7 @@ use maplog_core::{Damage, DamageKind, Flaw, LogFile, PayloadBuffer, Record};
 use self::sparse::Integers;
 pub(crate) use self::strings::Strings;
 use self::views::Views;
-use crate::{Column, Room};
+use crate::{BufferPool, Column};
 
 /// A page ends soon after 8 MiB, so with this its offsets stay within Arrow's 32 bits.
 const LONGEST_PAYLOAD: usize = (2 << 30) - (32 << 20);
@@ -45,7 +45,7 @@ const ROW_BYTES: usize = 32;
 
 /// Each column is `None` unless it is wanted.
 pub(crate) struct RecordColumns<'r, 'a> {
-    pub(crate) room: &'r Room,
+    pub(crate) pool: &'r BufferPool,
     /// Roughly the bytes in the columns.
     pub(crate) size: usize,
     /// The rows in the columns, and those that come next.
@@ -65,25 +65,29 @@ pub(crate) struct RecordColumns<'r, 'a> {
 }
 
 impl<'r, 'a> RecordColumns<'r, 'a> {
-    pub(crate) fn new(wants: impl Fn(Column) -> bool, plain_binary: bool, room: &'r Room) -> Self {
-        let numbers = |column| wants(column).then(|| room.take(1));
+    pub(crate) fn new(
+        wants: impl Fn(Column) -> bool,
+        plain_binary: bool,
+        pool: &'r BufferPool,
+    ) -> Self {
+        let numbers = |column| wants(column).then(|| pool.take(1));
         let (payload, waits_below) = match (wants(Column::Payload), plain_binary) {
             (false, _) => (Payloads::Unwanted, usize::MAX),
-            (true, false) => (Payloads::Views(Views::new(room)), LONGEST_PAYLOAD),
-            (true, true) => (Payloads::Plain(Strings::new(room)), 0),
+            (true, false) => (Payloads::Views(Views::new(pool)), LONGEST_PAYLOAD),
+            (true, true) => (Payloads::Plain(Strings::new(pool)), 0),
         };
         Self {
-            room,
+            pool,
             size: 0,
             flushed: 0,
             waiting: Vec::new(),
             index: numbers(Column::Index),
-            stream: wants(Column::Stream).then(|| Strings::new(room)),
+            stream: wants(Column::Stream).then(|| Strings::new(pool)),
             sequence: numbers(Column::Sequence).map(Integers::new),
             time: numbers(Column::Time).map(Integers::new),
             length: numbers(Column::Length),
             payload,
-            file: wants(Column::File).then(|| Strings::new(room)),
+            file: wants(Column::File).then(|| Strings::new(pool)),
             position: numbers(Column::Position),
             waits_below,
             buffer: PayloadBuffer::new(),
@@ -124,10 +128,9 @@ impl<'r, 'a> RecordColumns<'r, 'a> {
     pub(crate) fn flush(&mut self) {
         let (first, rows) = (self.flushed, self.waiting.iter());
         fn extend(column: &mut Option<Vec<i64>>, numbers: impl Iterator<Item = u64>) {
-            column
-                .iter_mut()
-                .zip([numbers])
-                .for_each(|(it, numbers)| it.extend(numbers.map(u64::cast_signed)));
+            if let Some(column) = column {
+                column.extend(numbers.map(u64::cast_signed));
+            }
         }
         extend(&mut self.index, rows.clone().map(|row| row.index));
         extend(&mut self.length, rows.clone().map(|row| row.length as u64));
@@ -192,26 +195,26 @@ impl<'r, 'a> RecordColumns<'r, 'a> {
 
     /// Takes out a column that is wanted, after the last flush.
     pub(crate) fn take(&mut self, column: Column) -> Option<Result<ArrayRef, ArrowError>> {
-        let (rows, room) = (self.flushed, self.room);
+        let (rows, pool) = (self.flushed, self.pool);
         let dense =
-            |numbers: Vec<i64>| Ok(Arc::new(Int64Array::new(room.lend(numbers), None)) as ArrayRef);
+            |numbers: Vec<i64>| Ok(Arc::new(Int64Array::new(pool.lend(numbers), None)) as ArrayRef);
         Some(match column {
             Column::Index => dense(self.index.take()?),
             Column::Length => dense(self.length.take()?),
             Column::Position => dense(self.position.take()?),
-            Column::Stream => self.stream.take()?.into_text(rows, room),
-            Column::File => self.file.take()?.into_text(rows, room),
+            Column::Stream => self.stream.take()?.into_text(rows, pool),
+            Column::File => self.file.take()?.into_text(rows, pool),
             Column::Sequence => {
-                let (values, nulls) = self.sequence.take()?.finish(rows, room);
+                let (values, nulls) = self.sequence.take()?.finish(rows, pool);
                 Ok(Arc::new(Int64Array::new(values, nulls)))
             }
             Column::Time => {
-                let (values, nulls) = self.time.take()?.finish(rows, room);
+                let (values, nulls) = self.time.take()?.finish(rows, pool);
                 Ok(Arc::new(TimestampNanosecondArray::new(values, nulls).with_timezone("UTC")))
             }
             Column::Payload => match std::mem::replace(&mut self.payload, Payloads::Unwanted) {
-                Payloads::Views(views) => Ok(Arc::new(views.finish(room))),
-                Payloads::Plain(strings) => strings.into_binary(rows, room),
+                Payloads::Views(views) => Ok(Arc::new(views.finish(pool))),
+                Payloads::Plain(strings) => strings.into_binary(rows, pool),
                 Payloads::Unwanted => return None,
             },
         })

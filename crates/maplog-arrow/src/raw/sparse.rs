@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use arrow_buffer::{BooleanBufferBuilder, NullBuffer, ScalarBuffer};
 
-use crate::Room;
+use crate::BufferPool;
 
 /// The rows that have no value, in order.
 #[derive(Default)]
@@ -36,8 +36,8 @@ pub(super) struct Integers {
 }
 
 impl Integers {
-    pub(super) fn new(room: Vec<i64>) -> Self {
-        Self { values: room, gaps: Gaps::default() }
+    pub(super) fn new(pool: Vec<i64>) -> Self {
+        Self { values: pool, gaps: Gaps::default() }
     }
 
     /// Sets the rows from `first` on, which must come after all that are set.
@@ -67,9 +67,9 @@ impl Integers {
     pub(super) fn finish(
         mut self,
         rows: usize,
-        room: &Room,
+        pool: &BufferPool,
     ) -> (ScalarBuffer<i64>, Option<NullBuffer>) {
         self.gaps.fill(self.values.len()..rows, &mut self.values, 0);
-        (room.lend(self.values), self.gaps.finish(rows))
+        (pool.lend(self.values), self.gaps.finish(rows))
     }
 }

@@ -8,7 +8,7 @@ use arrow_schema::ArrowError;
 
 use super::WAITING_ROWS;
 use super::sparse::Gaps;
-use crate::Room;
+use crate::BufferPool;
 
 /// Names up to this long are copied in one move, whatever their length.
 const SHORT: usize = 32;
@@ -26,10 +26,10 @@ impl Default for Strings {
 }
 
 impl Strings {
-    pub(crate) fn new(room: &Room) -> Self {
-        let mut offsets = room.take(1);
+    pub(crate) fn new(pool: &BufferPool) -> Self {
+        let mut offsets = pool.take(1);
         offsets.push(0);
-        Self { offsets, bytes: room.take(8), gaps: Gaps::default() }
+        Self { offsets, bytes: pool.take(8), gaps: Gaps::default() }
     }
 
     /// Rows must come in order. Those that are passed over are null.
@@ -94,24 +94,28 @@ impl Strings {
         (self.bytes.len() as u32).cast_signed()
     }
 
-    fn finish(mut self, rows: usize, room: &Room) -> Result<BinaryArray, ArrowError> {
+    fn finish(mut self, rows: usize, pool: &BufferPool) -> Result<BinaryArray, ArrowError> {
         i32::try_from(self.bytes.len())
             .map_err(|_| ArrowError::OffsetOverflowError(self.bytes.len()))?;
         self.reach(rows);
         BinaryArray::try_new(
-            OffsetBuffer::new(room.lend(self.offsets)),
-            room.lend(self.bytes).into_inner(),
+            OffsetBuffer::new(pool.lend(self.offsets)),
+            pool.lend(self.bytes).into_inner(),
             self.gaps.finish(rows),
         )
     }
 
-    pub(crate) fn into_binary(self, rows: usize, room: &Room) -> Result<ArrayRef, ArrowError> {
-        Ok(Arc::new(self.finish(rows, room)?))
+    pub(crate) fn into_binary(
+        self,
+        rows: usize,
+        pool: &BufferPool,
+    ) -> Result<ArrayRef, ArrowError> {
+        Ok(Arc::new(self.finish(rows, pool)?))
     }
 
     /// With U+FFFD for bytes that are not UTF-8.
-    pub(crate) fn into_text(self, rows: usize, room: &Room) -> Result<ArrayRef, ArrowError> {
-        let binary = self.finish(rows, room)?;
+    pub(crate) fn into_text(self, rows: usize, pool: &BufferPool) -> Result<ArrayRef, ArrowError> {
+        let binary = self.finish(rows, pool)?;
         if let Ok(text) = StringArray::try_from_binary(binary.clone()) {
             return Ok(Arc::new(text));
         }
@@ -119,6 +123,6 @@ impl Strings {
         for row in (0..rows).filter(|&row| binary.is_valid(row)) {
             mended.set(row, String::from_utf8_lossy(binary.value(row)).as_bytes());
         }
-        Ok(Arc::new(StringArray::try_from_binary(mended.finish(rows, room)?)?))
+        Ok(Arc::new(StringArray::try_from_binary(mended.finish(rows, pool)?)?))
     }
 }

@@ -10,7 +10,7 @@ use foldhash::HashMap;
 use maplog_core::LogFile;
 
 use super::Row;
-use crate::Room;
+use crate::BufferPool;
 
 /// A payload up to this long lies in its view.
 const INLINE: usize = 12;
@@ -52,8 +52,8 @@ impl Current {
 }
 
 impl<'a> Views<'a> {
-    pub(super) fn new(room: &Room) -> Self {
-        let (views, parked) = (room.take(1), HashMap::default());
+    pub(super) fn new(pool: &BufferPool) -> Self {
+        let (views, parked) = (pool.take(1), HashMap::default());
         Self { views, backings: Vec::new(), current: None, parked, copies: None }
     }
 
@@ -140,7 +140,7 @@ impl<'a> Views<'a> {
         }
     }
 
-    pub(super) fn finish(mut self, room: &Room) -> BinaryViewArray {
+    pub(super) fn finish(mut self, pool: &BufferPool) -> BinaryViewArray {
         self.park();
         let buffers = self.backings.into_iter().map(|backing| match backing {
             Backing::Copies(copies) => Buffer::from_vec(copies),
@@ -155,7 +155,7 @@ impl<'a> Views<'a> {
         // SAFETY: each view holds its whole payload padded with zeros, or else its first four bytes
         // and its place in a backing that was grown to cover it; the assertion above shows that no
         // window is short. Having Arrow check this again would read every payload's start twice.
-        unsafe { BinaryViewArray::new_unchecked(room.lend(self.views), buffers.collect(), None) }
+        unsafe { BinaryViewArray::new_unchecked(pool.lend(self.views), buffers.collect(), None) }
     }
 }
 

@@ -1,7 +1,6 @@
 use std::io::{self, IsTerminal};
 use std::time::Duration;
 
-use maplog::internal::StreamShape;
 use maplog::{Follower, Query};
 
 use crate::console::Console;
@@ -44,15 +43,11 @@ pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<O
             "--follow cannot know the columns of values yet to be written; use --output jsonl",
         );
     }
-    let decoding = args.format.prepare(console)?;
+    let table = args.format.prepare(console)?;
     if args.follow || io::stdout().is_terminal() {
         console.forbid_progress();
     }
-    let formatter_for = |query: &Query<'_>| {
-        args.format.formatter(decoding.as_ref(), |it| {
-            StreamShape::of_query(query, &it.decoder, &it.fields)
-        })
-    };
+    let formatter_for = |query: &Query<'_>| args.format.formatter(&table, || table.csv(query));
     if args.follow {
         let log = input.open_with_notes(&args.log.paths, console)?;
         let query = args.selection.query(&log)?;

@@ -2,7 +2,6 @@ use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
-use maplog::internal::StreamShape;
 use maplog::{Damage, Index, Log, LookupError, Record};
 
 use crate::console::Console;
@@ -34,7 +33,7 @@ pub(crate) struct Args {
 type Found<'a> = (Vec<Damage>, BTreeMap<u64, Result<Record<'a>, Damage>>);
 
 pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<Outcome, Failure> {
-    let decoding = args.format.prepare(console)?;
+    let table = args.format.prepare(console)?;
     input.with_log(std::slice::from_ref(&args.path), console, |log| {
         let highest = args.numbers.iter().copied().max().unwrap_or(0);
         let found = match log.stored_index() {
@@ -47,9 +46,8 @@ pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<O
         })?;
         console.forbid_progress();
         let records = args.numbers.iter().filter_map(|number| records.get(number).cloned());
-        let formatter = args.format.formatter(decoding.as_ref(), |it| {
-            StreamShape::of(&Vec::from_iter(records.clone().flatten()), &it.decoder, &it.fields)
-        })?;
+        let csv = || table.csv_of(&Vec::from_iter(records.clone().flatten()));
+        let formatter = args.format.formatter(&table, csv)?;
         let mut printer = Printer::start(&formatter, console, input)?;
         printer.print_all(damage.into_iter().map(Err).chain(records))?;
         printer.finish()

@@ -2,7 +2,6 @@
 
 use std::path::PathBuf;
 
-use maplog::write::{Output, Written};
 use maplog::{Log, Query};
 
 use super::writing;
@@ -81,28 +80,18 @@ fn write<'a>(
     input: &InputArgs,
     console: &Console,
 ) -> Result<Outcome, Failure> {
-    if writing::is_our_terminal(&target.output) {
+    let output = writing::output(&target.output, target.force);
+    if writing::is_our_terminal(&output) {
         return Err(writing::binary_to_terminal());
     }
-    writing::prepare(&target.output, console)?;
-    let mut output = Output::new(&target.output);
-    output.replace = target.force;
+    writing::prepare(&output, console)?;
     let mut losses = Losses::new(console, input);
-    let Written { records, unchosen, skipped_offsets, .. } =
+    let written =
         log.write(query, &output, |loss| losses.report(&loss)).map_err(writing::failure)?;
     let outcome = losses.finish();
-    if skipped_offsets > 0 {
-        let offsets = count_of(skipped_offsets, "offset", "offsets");
-        console.note(format_args!("messages keep their offsets, so chunks that were lost or left out leave gaps: {offsets} in all"));
-    }
-    if unchosen > 0 {
-        console.note(format_args!(
-            "chunks are copied whole, which adds {}",
-            count_of(unchosen, "message", "messages")
-        ));
-    }
+    written.notes().iter().for_each(|note| console.note(note));
     console.notices(log);
-    let records = count_of(records, "record", "records");
-    writing::report(format_args!("{records} to"), &target.output)?;
+    let records = count_of(written.records, "record", "records");
+    writing::report(format_args!("{records} to"), &output)?;
     Ok(outcome)
 }

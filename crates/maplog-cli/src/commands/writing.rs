@@ -5,27 +5,33 @@ use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 
 use maplog::ErrorKind;
-use maplog::write::{is_standard_output, is_stream};
+use maplog::write::Output;
 
 use crate::console::Console;
 use crate::failure::Failure;
 use crate::output::escape::Escaped;
 use crate::signals;
 
+pub(super) fn output(path: &Path, force: bool) -> Output {
+    let mut output = Output::new(path);
+    output.replace = force;
+    output
+}
+
 pub(super) fn binary_to_terminal() -> Failure {
     Failure::Usage("these bytes could take over a terminal: redirect the output".to_owned())
 }
 
-pub(super) fn is_our_terminal(output: &Path) -> bool {
-    is_standard_output(output) && io::stdout().is_terminal()
+pub(super) fn is_our_terminal(output: &Output) -> bool {
+    output.is_standard_output() && io::stdout().is_terminal()
 }
 
 /// Gets ready to write to `output`. Until then a signal may end the command at once.
-pub(super) fn prepare(output: &Path, console: &Console) -> Result<(), Failure> {
+pub(super) fn prepare(output: &Output, console: &Console) -> Result<(), Failure> {
     if is_our_terminal(output) {
         console.forbid_progress();
     }
-    if is_stream(output) {
+    if output.is_pipe_or_device() {
         return Ok(());
     }
     signals::clean_up_when_stopped()
@@ -41,9 +47,9 @@ pub(super) fn failure(error: maplog::Error) -> Failure {
 }
 
 /// Prints what was written where, unless that would become part of it.
-pub(super) fn report(what: impl Display, output: &Path) -> io::Result<()> {
-    if is_standard_output(output) {
+pub(super) fn report(what: impl Display, output: &Output) -> io::Result<()> {
+    if output.is_standard_output() {
         return Ok(());
     }
-    writeln!(io::stdout(), "wrote {what} {}", Escaped(output.as_os_str().as_encoded_bytes()))
+    writeln!(io::stdout(), "wrote {what} {}", Escaped(output.path.as_os_str().as_encoded_bytes()))
 }

@@ -1,9 +1,8 @@
 //! The JSON that `info` and `verify` share.
 
+use maplog::internal::text::escape_json;
 use maplog::{Damage, Format, Log, Report};
 use serde_json::{Value, json};
-
-use super::escape::push_json;
 
 /// The totals and the damage of a log.
 pub(crate) fn report(log: &Log, report: &Report) -> Value {
@@ -29,7 +28,7 @@ fn damage(damage: &Damage) -> Value {
 }
 
 pub(crate) fn render(value: &Value) -> Vec<u8> {
-    let mut text = Vec::new();
-    push_json(&mut text, &format!("{value:#}\n"));
+    let mut text = format!("{value:#}\n").into_bytes();
+    escape_json(&mut text, 0);
     text
 }

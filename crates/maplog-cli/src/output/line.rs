@@ -2,17 +2,21 @@
 
 use maplog::Record;
 use maplog::decode::{DecodeError, Value};
+use maplog::internal::table::PayloadEncoding;
+use maplog::internal::text::push_escaped;
 
-use super::encoding::{Encoding, push_encoded, push_number, push_preview};
-use super::escape::{push_json_text, push_json_value, push_text};
+use super::escape::{push_json_text, push_json_value};
 use super::units::push_time;
+
+/// How much of a payload text output shows unless `--payload` asks for all of it.
+const PREVIEW_LEN: usize = 24;
 
 /// A record, with as much of its payload as is to be shown.
 pub(super) struct Line<'l> {
     pub(super) record: &'l Record<'l>,
     pub(super) length: usize,
     pub(super) payload: Option<&'l [u8]>,
-    pub(super) encoding: Option<Encoding>,
+    pub(super) encoding: Option<PayloadEncoding>,
     pub(super) value: Option<&'l Result<Value<'l>, DecodeError>>,
 }
 
@@ -25,7 +29,7 @@ impl Line<'_> {
         }
         if let Some(stream) = self.record.stream() {
             output.extend_from_slice(b"  ");
-            push_text(output, stream);
+            push_escaped(output, stream);
         }
         if let Some(sequence) = self.record.sequence() {
             output.extend_from_slice(b"  #");
@@ -39,8 +43,7 @@ impl Line<'_> {
             output.extend_from_slice(b"  ");
             match self.encoding {
                 None => push_preview(output, payload),
-                Some(Encoding::Text) => push_text(output, payload),
-                Some(_) => push_encoded(output, self.encoding, payload),
+                Some(encoding) => encoding.push(output, payload),
             }
         }
         match self.value {
@@ -50,7 +53,7 @@ impl Line<'_> {
             }
             Some(Err(error)) => {
                 output.extend_from_slice(b"  error: ");
-                push_text(output, error.to_string().as_bytes());
+                push_escaped(output, error.to_string().as_bytes());
             }
             None => {}
         }
@@ -80,11 +83,11 @@ impl Line<'_> {
         push_number(output, self.length);
         if let Some(payload) = self.payload {
             output.extend_from_slice(br#","payload":"#);
-            if self.encoding == Some(Encoding::Text) {
+            if self.encoding == Some(PayloadEncoding::Text) {
                 push_json_text(output, payload);
             } else {
                 output.push(b'"');
-                push_encoded(output, self.encoding, payload);
+                self.encoding.unwrap_or(PayloadEncoding::Base64).push(output, payload);
                 output.push(b'"');
             }
         }
@@ -100,5 +103,27 @@ impl Line<'_> {
             None => {}
         }
         output.extend_from_slice(b"}\n");
+    }
+}
+
+fn push_number(output: &mut Vec<u8>, number: impl itoa::Integer) {
+    output.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
+}
+
+/// The start of a payload: quoted if it reads as text, else in hex.
+fn push_preview(output: &mut Vec<u8>, payload: &[u8]) {
+    let is_text =
+        |bytes: &[u8]| bytes.iter().all(|it| it.is_ascii_graphic() || it.is_ascii_whitespace());
+    let mut shown = &payload[..payload.len().min(PREVIEW_LEN * 2)];
+    if is_text(shown) {
+        output.push(b'"');
+        push_escaped(output, shown);
+        output.push(b'"');
+    } else {
+        shown = &shown[..shown.len().min(PREVIEW_LEN)];
+        PayloadEncoding::Hex.push(output, shown);
+    }
+    if shown.len() < payload.len() {
+        output.extend_from_slice(b"...");
     }
 }

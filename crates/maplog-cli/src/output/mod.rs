@@ -1,7 +1,5 @@
 //! Turning what the library found into bytes for standard output.
 
-pub(crate) mod csv;
-pub(crate) mod encoding;
 pub(crate) mod escape;
 pub(crate) mod json;
 pub(crate) mod line;

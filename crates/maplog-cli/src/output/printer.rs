@@ -2,14 +2,13 @@
 
 use std::io::{self, Write};
 
+use maplog::internal::table::{Note, Undecoded};
 use maplog::internal::{Filled, fill_pages};
 use maplog::{Damage, Query, Record};
 
-use super::csv::ESCAPES_NOTE;
 use super::losses::Losses;
 use super::page::{Formatter, Text};
 use crate::console::Console;
-use crate::decoding::Undecoded;
 use crate::failure::{Failure, Outcome};
 use crate::input::InputArgs;
 
@@ -30,7 +29,7 @@ impl<'p> Printer<'p> {
         console: &'p Console,
         input: &InputArgs,
     ) -> Result<Self, Failure> {
-        io::stdout().write_all(&formatter.header())?;
+        io::stdout().write_all(formatter.header())?;
         let (losses, undecoded) = (Losses::new(console, input), Undecoded::default());
         Ok(Self {
             formatter,
@@ -60,7 +59,7 @@ impl<'p> Printer<'p> {
 
     fn print(
         &mut self,
-        Filled { contents: text, records, damage }: Filled<Text>,
+        Filled { contents: text, records, damage, .. }: Filled<Text>,
     ) -> Result<(), Failure> {
         let (mut stdout, mut written) = (io::stdout().lock(), 0);
         for (before, loss) in damage {
@@ -82,10 +81,9 @@ impl<'p> Printer<'p> {
 
     /// Shows the notes on the output so far that have not been shown.
     pub(crate) fn show_notes(&mut self) {
-        let escapes = self.formatter.has_escapes().then(|| ESCAPES_NOTE.to_owned());
-        for note in self.formatter.notes().into_iter().chain(escapes) {
-            if self.notes_shown.insert(note.clone()) {
-                self.console.note(note);
+        for note in self.formatter.notes() {
+            if self.notes_shown.insert(note.to_string()) {
+                self.console.table_note(&note);
             }
         }
     }
@@ -97,7 +95,9 @@ impl<'p> Printer<'p> {
     pub(crate) fn finish(mut self) -> Result<Outcome, Failure> {
         self.show_notes();
         let outcome = self.losses.finish();
-        self.undecoded.report(self.console);
+        if self.undecoded.count > 0 {
+            self.console.table_note(&Note::Undecoded(self.undecoded));
+        }
         match self.formatter.missing_field(&self.found_fields) {
             Some(path) => Err(Failure::Other(format!(
                 "no value has a field \"{path}\"; leave out --fields to see them all"

@@ -3,14 +3,13 @@
 use std::io::{self, IsTerminal};
 
 use clap::ValueEnum;
-use maplog::arrow::{Column, LayoutError};
-use maplog::internal::StreamShape;
+use clap::builder::TypedValueParser;
+use maplog::internal::table::{Csv, LayoutError, PayloadEncoding, Table};
 
-use super::csv::Table;
-use super::encoding::Encoding;
-use super::page::{Formatter, Shape};
+use super::page::{Form, Formatter};
+use crate::args::one_of;
 use crate::console::Console;
-use crate::decoding::{DecodeArgs, Decoding};
+use crate::decoding::DecodeArgs;
 use crate::failure::Failure;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -32,22 +31,22 @@ pub(crate) struct RecordFormat {
     #[arg(long, value_enum, value_name = "KIND", default_value_t = Kind::Text)]
     output: Kind,
     /// How to show payloads [default: their start in text, base64 in jsonl and csv]
-    #[arg(long, value_enum, value_name = "ENCODING")]
-    payload: Option<Encoding>,
+    #[arg(long, value_name = "ENCODING", value_parser = encodings())]
+    payload: Option<PayloadEncoding>,
     #[command(flatten)]
     decode: DecodeArgs,
 }
 
 impl RecordFormat {
     /// Checks the flags, and reads any type files.
-    pub(crate) fn prepare(&self, console: &Console) -> Result<Option<Decoding>, Failure> {
+    pub(crate) fn prepare(&self, console: &Console) -> Result<Table, Failure> {
         let refusal = match self.output {
             Kind::Raw if self.payload.is_some() => "--output raw takes no --payload",
             Kind::Raw if self.decode.is_wanted() => "--output raw cannot show decoded values",
             Kind::Raw if io::stdout().is_terminal() => {
                 "raw bytes could take over a terminal: redirect the output, or use --payload text"
             }
-            _ => return self.decode.load(console),
+            _ => return self.decode.table(self.payload, console),
         };
         Err(Failure::Usage(refusal.to_owned()))
     }
@@ -57,23 +56,22 @@ impl RecordFormat {
         self.output == Kind::Csv && self.decode.is_wanted()
     }
 
-    pub(crate) fn formatter<'d>(
+    /// `csv` lays the table out for the records to come, if CSV is wanted.
+    pub(crate) fn formatter<'t>(
         &self,
-        decoding: Option<&'d Decoding>,
-        survey: impl FnOnce(&Decoding) -> Result<StreamShape, LayoutError>,
-    ) -> Result<Formatter<'d>, Failure> {
-        let shape = match (self.output, decoding) {
-            (Kind::Text, _) => Shape::Text(self.payload),
-            (Kind::Jsonl, _) => Shape::Jsonl(self.payload),
-            (Kind::Raw, _) => Shape::Raw,
-            (Kind::Csv, None) => {
-                Shape::Csv(Table::new(Column::DEFAULT.to_vec(), self.payload, None))
-            }
-            (Kind::Csv, Some(decoding)) => {
-                let shape = survey(decoding)?;
-                Shape::Csv(Table::new(shape.columns(), self.payload, Some(&shape)))
-            }
+        table: &'t Table,
+        csv: impl FnOnce() -> Result<Csv, LayoutError>,
+    ) -> Result<Formatter<'t>, Failure> {
+        let form = match self.output {
+            Kind::Text => Form::Text,
+            Kind::Jsonl => Form::Jsonl,
+            Kind::Csv => Form::Csv(Box::new(csv()?)),
+            Kind::Raw => Form::Raw,
         };
-        Ok(Formatter::new(shape, decoding))
+        Ok(Formatter::new(form, table))
     }
+}
+
+pub(crate) fn encodings() -> impl TypedValueParser<Value = PayloadEncoding> {
+    one_of(PayloadEncoding::ALL.iter().map(|it| it.name()))
 }

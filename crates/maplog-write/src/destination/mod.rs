@@ -11,17 +11,55 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use maplog_core::names::folder_of;
-use maplog_core::{Error, ErrorKind};
+use maplog_core::{Error, ErrorKind, LogFile};
 
 use self::rules::Rules;
 use self::staging::Staging;
 pub use self::staging::abandon_outputs;
-pub use self::stream::{is_standard_output, is_stream};
+use self::stream::{is_standard_output, is_stream};
 use crate::output::invalid;
-use crate::{Input, Output};
+
+/// Where a new log or table goes, and how.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Output {
+    /// The file or folder to make. `-` is standard output. That, a pipe or a device can take one
+    /// file, and is written to instead of replaced.
+    pub path: PathBuf,
+    /// Whether existing files may be replaced: those that a log written from this input could have,
+    /// and never the input. Other files in an output folder stay, and if one would be read as part
+    /// of the new log, nothing is written.
+    pub replace: bool,
+}
+
+impl Output {
+    /// An output at `path`, which must not exist yet.
+    pub fn new(path: impl Into<PathBuf>) -> Self {
+        Self { path: path.into(), replace: false }
+    }
+
+    /// Whether it is `-`, a pipe, a device or the name of an open descriptor. What has been written to
+    /// one cannot be taken back.
+    pub fn is_pipe_or_device(&self) -> bool {
+        is_stream(&self.path)
+    }
+
+    /// Whether it goes to standard output, by whatever name. Nothing else may then be printed there.
+    pub fn is_standard_output(&self) -> bool {
+        is_standard_output(&self.path)
+    }
+}
+
+/// The log that an output is made from, and must not harm.
+#[derive(Debug)]
+pub struct Input<'a> {
+    /// Its files.
+    pub files: &'a [LogFile],
+    /// The files and folders that it was opened by.
+    pub paths: &'a [PathBuf],
+}
 
 /// The files of one output. Only those that it writes or supersedes are ever touched.
-#[doc(hidden)]
 #[derive(Debug)]
 pub struct Destination {
     path: PathBuf,
@@ -42,10 +80,11 @@ enum Route {
 
 /// One file of an output. It is open only while it is written to, as there may be more than a
 /// process can open.
-#[doc(hidden)]
 #[derive(Debug)]
 pub enum OutputFile {
+    /// A file in the hidden folder.
     Staged(PathBuf),
+    /// A pipe or a device.
     Stream(Arc<File>),
 }
 
@@ -69,6 +108,7 @@ impl Write for &OutputFile {
 }
 
 impl Destination {
+    /// Checks that `output` may be written, and makes a place for its files meanwhile.
     pub fn new(input: &Input<'_>, output: &Output, is_folder: bool) -> Result<Self, Error> {
         // A final slash would make a link pass for what it leads to.
         let path = output.path.components().as_path().to_owned();
@@ -95,6 +135,7 @@ impl Destination {
         matches!(self.route, Route::Stream(_))
     }
 
+    /// Whether the output is a terminal, which only text may go to.
     pub fn is_terminal(&self) -> bool {
         matches!(&self.route, Route::Stream(file) if file.is_terminal())
     }
@@ -135,6 +176,11 @@ impl Destination {
         &self.written
     }
 
+    /// Where the files so far will be.
+    pub fn paths(&self) -> Vec<PathBuf> {
+        self.written.iter().map(|relative| self.folder().join(relative)).collect()
+    }
+
     /// Whether committing does away with whatever is at `path` now.
     pub(crate) fn replaces(&self, path: &Path) -> bool {
         path.strip_prefix(self.folder()).is_ok_and(|relative| self.replaced.contains(relative))
@@ -173,6 +219,7 @@ impl Destination {
     }
 }
 
-pub(crate) fn cannot_write(path: &Path) -> impl Fn(io::Error) -> Error {
+/// Makes the error for an output at `path`.
+pub fn cannot_write(path: &Path) -> impl Fn(io::Error) -> Error {
     move |cause| Error::new(path, ErrorKind::Write(cause))
 }

@@ -7,9 +7,8 @@ use std::path::{Path, PathBuf};
 use maplog_core::names::folder_of;
 use maplog_core::{Error, ErrorKind, LogFile};
 
-use super::cannot_write;
 use super::stream::{self, STANDARD, is_stream};
-use crate::Input;
+use super::{Input, cannot_write};
 
 const INPUT: &str = "the log that is being read";
 

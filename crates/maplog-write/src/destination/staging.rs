@@ -17,7 +17,9 @@ fn unfinished() -> MutexGuard<'static, BTreeSet<PathBuf>> {
 
 /// Removes every unfinished output, and keeps their writers waiting while `end` ends the process.
 /// One that is being moved into place is first finished.
-#[doc(hidden)]
+///
+/// It is for a program that is told to stop. It takes a lock, so call it from a thread that waits for
+/// signals, and not from a signal handler.
 pub fn abandon_outputs(end: impl FnOnce()) {
     let folders = unfinished();
     folders.iter().for_each(|folder| _ = fs::remove_dir_all(folder));

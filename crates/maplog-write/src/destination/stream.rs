@@ -13,16 +13,14 @@ pub(super) const STANDARD: &str = "-";
 const MOST_LINKS: usize = 40;
 
 /// Whether `path` is `-`, a pipe, a device, or a name of an open descriptor.
-#[doc(hidden)]
-pub fn is_stream(path: &Path) -> bool {
+pub(super) fn is_stream(path: &Path) -> bool {
     path == Path::new(STANDARD)
         || !path.is_dir()
             && (fs::metadata(path).is_ok_and(|about| !about.is_file()) || is_descriptor(path))
 }
 
 /// Whether what is written to `path` goes to standard output.
-#[doc(hidden)]
-pub fn is_standard_output(path: &Path) -> bool {
+pub(super) fn is_standard_output(path: &Path) -> bool {
     path == Path::new(STANDARD) || is_stream(path) && system::is_standard_output(path)
 }
 

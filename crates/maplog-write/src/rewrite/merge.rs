@@ -20,8 +20,7 @@ pub(super) fn write<'a>(
 ) -> io::Result<()> {
     let name = destination.name_for("");
     let (path, mut output) = (destination.folder().join(&name), destination.create(name)?);
-    let written = &mut outcome.written;
-    let natives = records.inspect(|_| written.records += 1).map(|record| record.native());
+    let natives = records.inspect(|_| outcome.records += 1).map(|record| record.native());
     let all_are = |format| files.iter().all(|file| file.format().is_none_or(|it| it == format));
     if all_are(Format::Lcm) {
         let mut writer = lcm::Writer::new(&mut output);

@@ -15,67 +15,31 @@ use std::path::PathBuf;
 use maplog_core::{Damage, Error, Format, LogFile, Notice, Record};
 
 use self::segments::Segments;
-use crate::destination::{Destination, cannot_write};
+use crate::destination::{Destination, Input, Output, cannot_write};
 use crate::output::invalid;
 
-/// Where a new log goes, and how.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct Output {
-    /// The file or folder to make. `-` is standard output. That, a pipe or a device can take a log
-    /// of one file, and is written to instead of replaced.
-    pub path: PathBuf,
-    /// Whether existing files may be replaced: those that a log written from this input could have,
-    /// and never the input. Other files in an output folder stay, and if one would be read as part
-    /// of the new log, nothing is written.
-    pub replace: bool,
-}
-
-impl Output {
-    /// An output at `path`, which must not exist yet.
-    pub fn new(path: impl Into<PathBuf>) -> Self {
-        Self { path: path.into(), replace: false }
-    }
-}
-
-/// What went into a new log.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Written {
-    /// The records.
-    pub records: u64,
-    /// How many of those were not chosen, but share an osiris chunk with one that was.
-    pub unchosen: u64,
-    /// The osiris offsets from the first one written to the stream's end that no longer have a message.
-    pub skipped_offsets: u64,
-}
-
 /// What there is to tell once a log is written.
-#[derive(Default)]
-struct Outcome {
-    written: Written,
-    notices: Vec<Notice>,
+#[derive(Debug, Default)]
+pub struct Outcome {
+    /// The records written.
+    pub records: u64,
+    /// Those that only share a chunk with a chosen one.
+    pub unchosen: u64,
+    /// The osiris offsets that no longer have a message.
+    pub skipped_offsets: u64,
+    /// What the user must know before using the output.
+    pub notices: Vec<Notice>,
 }
 
-/// The log that records are taken from.
-#[doc(hidden)]
-#[derive(Debug)]
-pub struct Input<'a> {
-    pub files: &'a [LogFile],
-    pub paths: &'a [PathBuf],
-    /// Whether the records come in log order. If not, they are merged into one file.
-    pub in_log_order: bool,
-}
-
-/// Writes the records of `items` to `output`, and passes each loss to `on_damage`. The notices
-/// are what the user must know before using the output.
-#[doc(hidden)]
+/// Writes the records of `items` to `output`, and passes each loss to `on_damage`. Unless they come
+/// `in_log_order`, they are merged into one file.
 pub fn rewrite<'a>(
     input: &Input<'a>,
     items: impl Iterator<Item = Result<Record<'a>, Damage>>,
+    in_log_order: bool,
     output: &Output,
     mut on_damage: impl FnMut(Damage),
-) -> Result<(Written, Vec<Notice>), Error> {
+) -> Result<Outcome, Error> {
     let mut last_loss = None;
     let readable = items.filter_map(|item| {
         // The records of a sub-batch that will not inflate all report the same loss.
@@ -87,13 +51,13 @@ pub fn rewrite<'a>(
         item.and_then(|record| record.try_len().map(|_| record)).map_err(&mut report).ok()
     });
     let is_one_file = input.files.len() == 1 && !input.paths.iter().any(|path| path.is_dir());
-    let is_folder = input.in_log_order && !is_one_file;
+    let is_folder = in_log_order && !is_one_file;
     let (mut destination, mut outcome) =
         (Destination::new(input, output, is_folder)?, Outcome::default());
     let written = if destination.is_terminal() {
         Err(invalid("a log's bytes could take over a terminal"))
-    } else if input.in_log_order {
-        in_log_order(input, &mut Chosen(readable.peekable()), &mut destination, &mut outcome)
+    } else if in_log_order {
+        copy_files(input, &mut Chosen(readable.peekable()), &mut destination, &mut outcome)
     } else {
         merge::write(input.files, readable, &mut destination, &mut outcome)
     };
@@ -102,10 +66,10 @@ pub fn rewrite<'a>(
     neighbours::refuse_joiners(input.files, &destination)?;
     outcome.notices.extend(neighbours::outdated_indexes(&destination));
     destination.commit()?;
-    Ok((outcome.written, outcome.notices))
+    Ok(outcome)
 }
 
-fn in_log_order<'a>(
+fn copy_files<'a>(
     input: &Input<'a>,
     chosen: &mut Chosen<impl Iterator<Item = Record<'a>>>,
     destination: &mut Destination,

@@ -41,7 +41,7 @@ pub(super) fn copy<'a>(
     let mut is_chosen = |position| {
         release_behind(file, &mut released, position);
         let count = chosen.take(file, position);
-        outcome.written.records += count;
+        outcome.records += count;
         count > 0
     };
     match file.reader() {

@@ -1,6 +1,9 @@
+// SWEEP: declare these three in lib.rs, and drop `internal::` from the paths that lead to them.
+#[cfg(feature = "export")]
+#[path = "../export/mod.rs"]
+pub mod export;
 #[cfg(feature = "arrow")]
-pub use maplog_arrow::{Builder, Namer, Room, StreamShape, survey};
-#[cfg(feature = "decode")]
-pub use maplog_decode::Rows;
-#[cfg(feature = "write")]
-pub use maplog_write::Destination;
+#[path = "../table/mod.rs"]
+pub mod table;
+#[path = "../text.rs"]
+pub mod text;

@@ -128,8 +128,8 @@ impl<'a, 'w> Segments<'a, 'w> {
                 self.write_left_out_tracking()?;
                 self.skip_to(mark)?.copy_chunk(&chunk)?;
                 let messages = chunk.messages().count() as u64;
-                self.outcome.written.records += messages;
-                self.outcome.written.unchosen += messages.saturating_sub(wanted);
+                self.outcome.records += messages;
+                self.outcome.unchosen += messages.saturating_sub(wanted);
             } else if chunk.tracking().next().is_some() && chunk.header().records > 0 {
                 self.unwritten.extend(chunk.tracking().map(|it| ((it.value.kind(), it.id), it)));
                 self.left_out = Some(mark);
@@ -191,7 +191,7 @@ impl<'a, 'w> Segments<'a, 'w> {
     }
 
     fn count_skipped(&mut self, offsets: u64) {
-        let skipped = &mut self.outcome.written.skipped_offsets;
+        let skipped = &mut self.outcome.skipped_offsets;
         *skipped = skipped.saturating_add(offsets);
     }
 

@@ -1,8 +1,9 @@
 //! A page that shares its records out among the pages of several tables.
 
 use foldhash::HashMap;
-use maplog::internal::Page;
-use maplog::{Damage, Record};
+
+use crate::internal::Page;
+use crate::{Damage, Record};
 
 /// What a page costs before it has any record.
 const PAGE_OVERHEAD: usize = 4096;

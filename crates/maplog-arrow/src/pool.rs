@@ -21,7 +21,7 @@ const SHARED: usize = 0;
 
 /// What the batches of one scan share.
 #[derive(Debug, Default)]
-pub struct Room {
+pub struct BufferPool {
     /// Batches are much alike, so the last one says how many rows to expect.
     rows: AtomicUsize,
     spare: Arc<Spare>,
@@ -34,7 +34,7 @@ struct Loan<T: Send + 'static> {
     lender: Weak<Spare>,
 }
 
-impl Room {
+impl BufferPool {
     fn rows(&self) -> usize {
         self.rows.load(Ordering::Relaxed)
     }

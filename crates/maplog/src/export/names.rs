@@ -2,6 +2,8 @@
 
 use std::collections::HashSet;
 
+use maplog_core::text::copy_text;
+
 /// Well below the 255 bytes that file systems allow.
 const LONGEST_STEM: usize = 120;
 
@@ -18,8 +20,7 @@ impl FileNames {
 
     pub(super) fn next(&mut self, stream: Option<&[u8]>) -> String {
         let is_safe = |c: char| c.is_alphanumeric() || "._-".contains(c);
-        let safe =
-            maplog::internal::copy_text(stream.unwrap_or(b"records")).replace(|c| !is_safe(c), "_");
+        let safe = copy_text(stream.unwrap_or(b"records")).replace(|c| !is_safe(c), "_");
         // Such a start hides a file from the shell or from Spark, or makes it a flag.
         let safe = safe.trim_start_matches(['.', '_', '-']);
         let mut stem = safe[..safe.floor_char_boundary(LONGEST_STEM)].to_owned();

@@ -1,0 +1,78 @@
+//! The records' own columns.
+
+use std::str::FromStr;
+
+use arrow_schema::{DataType, TimeUnit};
+
+use crate::{UnknownName, parse_name};
+
+/// A column that any log has. Where a format lacks the field, it is null.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Column {
+    /// The record's number, as `Int64`.
+    Index,
+    /// The stream, as `Utf8` with U+FFFD for bytes that are not.
+    Stream,
+    /// The osiris offset or LCM event number, as `Int64`.
+    Sequence,
+    /// The time, as a `Timestamp` in nanoseconds and UTC.
+    Time,
+    /// The payload's length, joined and inflated, as `Int64`.
+    Length,
+    /// The payload, as a `BinaryView` over the map itself wherever it lies there in one piece.
+    Payload,
+    /// The path of the record's file, as `Utf8`.
+    File,
+    /// Where the record starts in that file, as `Int64`.
+    Position,
+}
+
+impl Column {
+    /// Every column.
+    pub const ALL: &[Self] = &[
+        Self::Index,
+        Self::Stream,
+        Self::Sequence,
+        Self::Time,
+        Self::Length,
+        Self::Payload,
+        Self::File,
+        Self::Position,
+    ];
+
+    /// The columns of [`Layout::raw`](crate::Layout::raw).
+    pub const DEFAULT: &[Self] = Self::ALL.split_at(6).0;
+
+    /// The name in a schema, such as `index`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Index => "index",
+            Self::Stream => "stream",
+            Self::Sequence => "sequence",
+            Self::Time => "time",
+            Self::Length => "length",
+            Self::Payload => "payload",
+            Self::File => "file",
+            Self::Position => "position",
+        }
+    }
+
+    pub(crate) fn data_type(self, plain_binary: bool) -> DataType {
+        match self {
+            Self::Stream | Self::File => DataType::Utf8,
+            Self::Time => DataType::Timestamp(TimeUnit::Nanosecond, Some("UTC".into())),
+            Self::Payload if plain_binary => DataType::Binary,
+            Self::Payload => DataType::BinaryView,
+            Self::Index | Self::Sequence | Self::Length | Self::Position => DataType::Int64,
+        }
+    }
+}
+
+impl FromStr for Column {
+    type Err = UnknownName;
+
+    fn from_str(text: &str) -> Result<Self, UnknownName> {
+        parse_name("column", text, Self::ALL, Self::name)
+    }
+}

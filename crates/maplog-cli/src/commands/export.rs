@@ -1,0 +1,108 @@
+//! `export`: records, or their values, as tables.
+
+use std::path::PathBuf;
+
+use clap::builder::PossibleValue;
+use maplog::internal::export::{ExportError, ExportFormat, Exported, Target};
+use maplog::internal::table::{Column, PayloadEncoding};
+
+use super::writing;
+use crate::args::one_of;
+use crate::console::Console;
+use crate::decoding::DecodeArgs;
+use crate::failure::{Failure, Outcome};
+use crate::input::{InputArgs, Paths};
+use crate::output::losses::Losses;
+use crate::output::record::encodings;
+use crate::output::units::count_of;
+use crate::selection::Selection;
+
+const EXAMPLES: &str = "\
+Examples:
+  maplog export stream/ -o messages.parquet
+  maplog export drive.lcmlog --types lcmtypes/ --stream POSE --fields position -o pose.csv
+  maplog export run/ --decode -o tables/
+  maplog export drive.lcmlog --as csv -o - | gzip > drive.csv.gz";
+
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Args {
+    #[command(flatten)]
+    log: Paths,
+    /// A .parquet, .arrow or .csv file, or - for standard output. Several decoded streams make it a folder with a file for each
+    #[arg(long, short, value_name = "OUT")]
+    output: PathBuf,
+    /// The kind of file, where OUT's extension does not say [default for a folder: parquet]
+    #[arg(long = "as", value_name = "KIND", value_parser = one_of::<ExportFormat>(formats()))]
+    kind: Option<ExportFormat>,
+    /// Replace OUT, or these tables in it. An input or any other file is never replaced
+    #[arg(long)]
+    force: bool,
+    /// The records' own columns [default: all but file and position]
+    #[arg(long, value_name = "NAMES", value_delimiter = ',', value_parser = one_of::<Column>(Column::ALL.iter().map(|it| it.name())))]
+    columns: Vec<Column>,
+    /// How CSV shows payloads [default: base64]. With none, any table leaves them out
+    #[arg(long, value_name = "ENCODING", value_parser = encodings())]
+    payload: Option<PayloadEncoding>,
+    #[command(flatten)]
+    decode: DecodeArgs,
+    #[command(flatten)]
+    selection: Selection,
+}
+
+fn formats() -> impl Iterator<Item = PossibleValue> {
+    ExportFormat::ALL.iter().map(|it| PossibleValue::new(it.name()).aliases(it.aliases()))
+}
+
+pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<Outcome, Failure> {
+    let mut table = args.decode.table(args.payload, console)?;
+    if !args.columns.is_empty() {
+        table = table.with_columns(args.columns.iter().copied());
+    }
+    let mut target = Target::new(writing::output(&args.output, args.force));
+    target.format = args.kind;
+    target.check(&table)?;
+    input.with_log(&args.log.paths, console, |log| {
+        let (query, mut losses) = (args.selection.query(log)?, Losses::new(console, input));
+        writing::prepare(&target.output, console)?;
+        let exported = log.export(&query, &table, &target, |loss| losses.report(&loss))?;
+        let outcome = losses.finish();
+        exported.notes.iter().for_each(|note| console.table_note(note));
+        writing::report(describe(&exported), &target.output)?;
+        Ok(outcome)
+    })
+}
+
+/// Such as `3 rows from 2 records to 2 files in`.
+fn describe(exported: &Exported) -> String {
+    let mut text = count_of(exported.rows, "row", "rows");
+    if exported.rows != exported.records {
+        text += &format!(" from {}", count_of(exported.records, "record", "records"));
+    }
+    text += " to";
+    if exported.is_folder {
+        text += &format!(" {} in", count_of(exported.files.len() as u64, "file", "files"));
+    }
+    text
+}
+
+impl From<ExportError> for Failure {
+    fn from(error: ExportError) -> Self {
+        match error {
+            ExportError::PathNeedsFormat => Self::Usage(
+                "-o must name a .parquet, .arrow or .csv file, unless --as says which it is"
+                    .to_owned(),
+            ),
+            ExportError::PipeNeedsFormat => Self::Usage(
+                "--as must say which kind of file to write to a pipe or a device".to_owned(),
+            ),
+            ExportError::SeveralTables { .. } => {
+                Self::Other(format!("{error}: pick one with --stream, or name a folder"))
+            }
+            ExportError::Terminal => writing::binary_to_terminal(),
+            ExportError::Query(error) => error.into(),
+            ExportError::Log(error) => writing::failure(error),
+            other => Self::Other(other.to_string()),
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! Tables as Parquet, Arrow IPC or CSV: one file, or a folder with a file for each stream.
+//!
+//! ```
+//! # std::env::set_current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../.."))?;
+//! # let folder = tempfile::tempdir()?;
+//! # let folder = folder.path();
+//! use maplog::decode::Decoder;
+//! use maplog::internal::export::Target;
+//! use maplog::internal::table::Table;
+//! use maplog::write::Output;
+//!
+//! let log = maplog::Log::open("examples/data/drive_Logger.0.log")?;
+//! let (table, target) = (Table::decoded(Decoder::new()), Target::new(Output::new(folder)));
+//! let exported = log.export(&log.query(), &table, &target, |loss| eprintln!("{loss}"))?;
+//! exported.notes.iter().for_each(|note| eprintln!("{note}"));
+//! assert!(exported.is_folder && exported.files.len() > 1);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod error;
+mod names;
+mod router;
+mod tables;
+mod target;
+
+use std::path::PathBuf;
+
+use maplog_arrow::{Shape, survey};
+use maplog_write::{Destination, cannot_write};
+
+pub use self::error::ExportError;
+use self::names::FileNames;
+use self::tables::{Filler, TableFile};
+use self::target::Plan;
+pub use self::target::{ExportFormat, Target};
+use crate::internal::table::{LayoutError, Note, Table};
+use crate::{Damage, Log, Query};
+
+/// What an export wrote.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Exported {
+    /// The records that were selected.
+    pub records: u64,
+    /// The rows in all files. A decoded record may give several, or none.
+    pub rows: u64,
+    /// The files, in the order in which their streams appear.
+    pub files: Vec<PathBuf>,
+    /// Whether the output is a folder of those, and not the one file itself.
+    pub is_folder: bool,
+    /// What the user must hear about the tables.
+    pub notes: Vec<Note>,
+}
+
+impl Log {
+    /// Writes the `table` of `query`, which must be on this log. Each loss goes to `on_damage`.
+    ///
+    /// Several decoded streams make the output a folder with a file for each, whatever its extension.
+    /// It appears whole or not at all, and memory stays bounded however many streams there are.
+    ///
+    /// # Errors
+    ///
+    /// If the target does not suit the table, a stream or a field is named that is not there, the output
+    /// cannot be written or would replace what it must not, or the log changes meanwhile.
+    pub fn export(
+        &self,
+        query: &Query<'_>,
+        table: &Table,
+        target: &Target,
+        mut on_damage: impl FnMut(Damage) + Send,
+    ) -> Result<Exported, ExportError> {
+        let (Plan { format, wants_folder }, output) = (target.plan(table)?, &target.output);
+        let shapes = shapes_of_files(query, table, wants_folder)?;
+        let is_folder = wants_folder || shapes.len() > 1;
+        if output.is_pipe_or_device() {
+            if is_folder {
+                return Err(ExportError::SeveralTables { streams: shapes.len() });
+            }
+            // What goes to a pipe cannot be taken back.
+            query.check_streams()?;
+        }
+        let mut destination = Destination::new(&self.as_input(), output, is_folder)?;
+        if destination.is_terminal() && format != ExportFormat::Csv {
+            return Err(ExportError::Terminal);
+        }
+        let (mut names, mut files) = (FileNames::new(format.name()), Vec::new());
+        for shape in shapes {
+            let name = destination.name_for(&names.next(shape.name.as_deref()));
+            let file = destination.reserve(name).map_err(cannot_write(&output.path))?;
+            files.push(TableFile { file, shape });
+        }
+        destination.check()?;
+        let totals =
+            Filler::new(query, table, &output.path, &mut on_damage).fill(&files, format)?;
+        // A mistyped name must not leave an empty table behind.
+        query.check_streams_after(totals.records)?;
+        let (files, mut others) = (destination.paths(), destination.left_in_folder());
+        destination.commit()?;
+
+        others.retain(|path| path.extension().is_some_and(|it| it == format.name()));
+        let mut notes = Vec::new();
+        if !others.is_empty() {
+            notes.push(Note::OtherTables(others));
+        }
+        if totals.undecoded.count > 0 {
+            notes.push(Note::Undecoded(totals.undecoded));
+        }
+        if let Some(decoder) = table.decoder() {
+            notes.extend(decoder.notes().into_iter().map(Note::Decoder));
+        }
+        if totals.has_escapes {
+            notes.push(Note::Escaped);
+        }
+        Ok(Exported { records: totals.records, rows: totals.rows, files, is_folder, notes })
+    }
+}
+
+/// The shape of the records that go into each file. Only a folder may have no file.
+fn shapes_of_files(
+    query: &Query<'_>,
+    table: &Table,
+    wants_folder: bool,
+) -> Result<Vec<Shape>, LayoutError> {
+    let Some(decoder) = table.decoder() else { return Ok(vec![Shape::default()]) };
+    let shapes = survey(query, decoder, table.fields(), true)?;
+    // Only streams that have rows turn a file into a folder.
+    if wants_folder || shapes.len() == 1 || shapes.iter().any(|it| it.is_selected) {
+        Ok(shapes)
+    } else if shapes.is_empty() {
+        Ok(vec![Shape::default()])
+    } else {
+        Ok(vec![table.shape(query)?])
+    }
+}

@@ -1,0 +1,106 @@
+//! Where an export goes, and as what.
+
+use std::str::FromStr;
+
+use maplog_arrow::parse_name;
+
+use super::ExportError;
+use crate::internal::table::{Table, UnknownName};
+use crate::write::Output;
+
+/// A kind of file to export to.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ExportFormat {
+    /// Parquet, compressed with Snappy.
+    Parquet,
+    /// The Arrow IPC file format, uncompressed so that it can be mapped.
+    Ipc,
+    /// [CSV](crate::internal::table::Csv).
+    Csv,
+}
+
+impl ExportFormat {
+    /// Every format.
+    pub const ALL: &[Self] = &[Self::Parquet, Self::Ipc, Self::Csv];
+
+    /// The name that it is parsed from, and its files' extension: `parquet`, `arrow` or `csv`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Parquet => "parquet",
+            Self::Ipc => "arrow",
+            Self::Csv => "csv",
+        }
+    }
+
+    /// The other names and extensions that it is known by.
+    pub fn aliases(self) -> &'static [&'static str] {
+        match self {
+            Self::Ipc => &["ipc", "feather"],
+            Self::Parquet | Self::Csv => &[],
+        }
+    }
+}
+
+impl FromStr for ExportFormat {
+    type Err = UnknownName;
+
+    fn from_str(text: &str) -> Result<Self, UnknownName> {
+        let has_alias = |it: &&Self| it.aliases().iter().any(|it| it.eq_ignore_ascii_case(text));
+        match Self::ALL.iter().find(has_alias) {
+            Some(&format) => Ok(format),
+            None => parse_name("format to export to", text, Self::ALL, Self::name),
+        }
+    }
+}
+
+/// Where an export goes, and as what.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Target {
+    /// The file or folder. For a decoded table, a path that ends in a separator is a folder, and so is
+    /// one with no extension unless a `format` is given.
+    pub output: Output,
+    /// The kind of file. Without one the path's extension says, and a folder gets Parquet.
+    pub format: Option<ExportFormat>,
+}
+
+/// What a target says before any record is read.
+pub(super) struct Plan {
+    pub(super) format: ExportFormat,
+    /// Whether the path can only be a folder.
+    pub(super) wants_folder: bool,
+}
+
+impl Target {
+    /// `output`, in the format that its path calls for.
+    pub fn new(output: Output) -> Self {
+        Self { output, format: None }
+    }
+
+    /// Checks that it is clear what to make of `table`, as an export does first. It needs no log.
+    ///
+    /// # Errors
+    ///
+    /// If neither the path nor the `format` says what kind of file to write.
+    pub fn check(&self, table: &Table) -> Result<(), ExportError> {
+        self.plan(table).map(drop)
+    }
+
+    pub(super) fn plan(&self, table: &Table) -> Result<Plan, ExportError> {
+        let path = &self.output.path;
+        let format = self.format.or_else(|| path.extension()?.to_str()?.parse().ok());
+        if self.output.is_pipe_or_device() {
+            let format = format.ok_or(ExportError::PipeNeedsFormat)?;
+            return Ok(Plan { format, wants_folder: false });
+        }
+        let wants_folder = path.to_string_lossy().ends_with(std::path::is_separator)
+            || path.extension().is_none() && self.format.is_none();
+        let format = if wants_folder {
+            table.decoder().is_some().then_some(format.unwrap_or(ExportFormat::Parquet))
+        } else {
+            format
+        };
+        Ok(Plan { format: format.ok_or(ExportError::PathNeedsFormat)?, wants_folder })
+    }
+}
