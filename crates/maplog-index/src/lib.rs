@@ -4,21 +4,38 @@
 
 #![warn(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
+mod cancel;
 mod clock;
+mod filter;
 mod follow;
 mod index;
+mod last_loss;
+mod once;
 mod open_log;
+mod options;
+mod portable_split;
 mod query;
 mod scan;
 mod stats;
 mod stream_table;
 
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
 pub use clock::ClockJump;
+pub use filter::{PatternError, StreamPattern};
 pub use follow::Follower;
-pub use index::{Index, IndexOrigin, IndexRecords, LookupError, PortableSplit, StreamIndex};
-pub use open_log::{IndexFile, OpenLog, ReadOptions};
-pub use query::{Order, PatternError, Query, QueryError, QueryRecords, StreamPattern};
-pub use scan::{Batch, Filled, Page, ParRecords, fill_pages};
+pub use index::{Index, IndexOrigin, IndexRecords, LookupError, OwnedIndex, StreamIndex};
+pub use last_loss::LastLoss;
+pub use open_log::OpenLog;
+pub use options::{IndexFile, ReadOptions};
+pub use portable_split::PortableSplit;
+// SWEEP: use FinishedPage
+pub use query::FinishedPage as Filled;
+pub use query::{
+    FinishedPage, Order, OwnedQuery, Page, ParRecords, Query, QueryError, QueryExt, QueryRecords,
+    fill_pages,
+};
+pub use scan::Batch;
 pub use stats::{Activity, Report, StreamSummary, Summary};
 
 /// A record, or a loss.
@@ -26,3 +43,8 @@ type Item<'a> = Result<maplog_core::Record<'a>, maplog_core::Damage>;
 
 /// Items from any source, one at a time.
 type Items<'i, 'a> = Box<dyn Iterator<Item = Item<'a>> + Send + 'i>;
+
+/// Locks `mutex`. Poison means that a task panicked, which its rayon scope will report.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

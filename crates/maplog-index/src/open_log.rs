@@ -1,122 +1,127 @@
 //! A log's files together with all that is kept between reads of them.
 
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, OnceLock};
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, Mutex, OnceLock};
 
-use maplog_core::scan::{Records, Stretch};
-use maplog_core::{Error, ErrorKind, FileOptions, FileSet, Format, LogFile, Notice, Stage};
+use maplog_core::scan::{Records, Stretch, until_cancelled};
+use maplog_core::{CancelFlag, Error, FileSet, Limits, LogFile, Notice, Stage};
 
-use crate::index::{self, Index, MadeOnce, Table};
-use crate::query::Query;
-use crate::scan::lock;
+use crate::cancel::Cancel;
+use crate::index::Table;
+use crate::lock;
+use crate::once::MadeOnce;
+use crate::options::ReadOptions;
 
-/// Where a log's index is stored.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum IndexFile {
-    /// In the user's cache folder, under a name made from the log's path.
-    #[default]
-    Cache,
-    /// In this file.
-    At(PathBuf),
-    /// Nowhere: no stored index is looked for.
-    None,
-}
-
-/// How a log is opened and read.
+/// What `maplog::Log` is made of. Clones share the files, the index and the notices.
 #[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct ReadOptions {
-    /// How its files are opened.
-    pub source: FileOptions,
-    /// The bytes in a worker's piece.
-    pub split_size: usize,
-    /// Whether the first damage ends a scan.
-    pub strict: bool,
-    /// Whether a query without an index may skip on the word of the format's own index.
-    pub seek: bool,
-    /// Where the index is stored.
-    pub index_file: IndexFile,
-}
-
-impl Default for ReadOptions {
-    fn default() -> Self {
-        Self {
-            source: FileOptions::default(),
-            // One page table maps this much, so threads do not fight over its lock.
-            split_size: 2 << 20,
-            strict: false,
-            seek: true,
-            index_file: IndexFile::Cache,
-        }
-    }
-}
-
-/// What `maplog::Log` is made of.
-#[derive(Debug)]
 pub struct OpenLog {
-    pub(crate) source: FileSet,
+    /// Outside `shared`, so that each clone of the log clones it, which copies borrowed bytes.
+    pub(crate) file_set: FileSet,
     pub(crate) options: ReadOptions,
+    pub(crate) shared: Arc<Shared>,
+}
+
+/// What is known of a log. It holds none of its files.
+#[derive(Debug)]
+pub(crate) struct Shared {
     /// What was opened; nothing for bytes in memory.
-    pub(crate) paths: Vec<PathBuf>,
-    stored: MadeOnce<Option<Table>>,
-    built: MadeOnce<Table>,
+    paths: Vec<PathBuf>,
+    pub(crate) stored: MadeOnce<Option<Arc<Table>>>,
+    pub(crate) built: MadeOnce<Arc<Table>>,
     /// Whether the files were found unchanged after the index was made.
-    is_index_checked: AtomicBool,
+    pub(crate) is_index_checked: AtomicBool,
     /// The latest time of any record, if a scan has looked for it.
     pub(crate) latest: OnceLock<Option<i64>>,
     notices: Mutex<Vec<Notice>>,
 }
 
 impl OpenLog {
-    /// Takes over `source`, which was opened from `paths`.
-    pub fn new(source: FileSet, paths: Vec<PathBuf>, options: ReadOptions) -> Self {
-        let notices = Mutex::new(source.notices().to_vec());
-        Self {
-            source,
-            options,
+    /// Takes over `file_set`, which was opened from `paths`.
+    pub fn new(file_set: FileSet, paths: Vec<PathBuf>, options: ReadOptions) -> Self {
+        let shared = Shared {
             paths,
             stored: MadeOnce::new(),
             built: MadeOnce::new(),
             is_index_checked: AtomicBool::new(false),
             latest: OnceLock::new(),
-            notices,
-        }
+            notices: Mutex::new(file_set.notices().to_vec()),
+        };
+        Self { file_set, options, shared: Arc::new(shared) }
     }
 
-    /// The files.
+    /// A clone whose work heeds `flag`, in place of this one's.
+    #[must_use]
+    pub fn with_cancel_flag(&self, flag: CancelFlag) -> Self {
+        let mut log = self.clone();
+        log.options.files.cancel = flag;
+        log
+    }
+
+    /// The files, in log order.
+    #[inline]
+    pub fn files(&self) -> &[LogFile] {
+        self.file_set.files()
+    }
+
+    /// The bytes in all files.
+    pub fn size(&self) -> u64 {
+        self.file_set.size()
+    }
+
+    // SWEEP: use `files`, or OwnedRecord
+    #[allow(missing_docs)]
     pub fn source(&self) -> &FileSet {
-        &self.source
+        &self.file_set
     }
 
     /// What was opened.
     pub fn paths(&self) -> &[PathBuf] {
-        &self.paths
+        &self.shared.paths
+    }
+
+    /// What to call the log in a message.
+    pub fn name(&self) -> &Path {
+        let first_file = || self.files().first().map(LogFile::path);
+        self.paths().first().map(PathBuf::as_path).or_else(first_file).unwrap_or(Path::new(""))
+    }
+
+    /// The caps on what the log can make maplog allocate.
+    pub fn limits(&self) -> &Limits {
+        &self.options.files.limits
     }
 
     /// Checks that no file of the log, nor its stored index, has been cut or written over.
     pub fn check_unchanged(&self) -> Result<(), Error> {
-        if let Some(Some(table)) = self.stored.get() {
+        if let Some(Some(table)) = self.shared.stored.get() {
             table.check_unchanged()?;
         }
-        self.source.files().iter().try_for_each(LogFile::check_unchanged)
+        self.files().iter().try_for_each(LogFile::check_unchanged)
+    }
+
+    /// Fails if the log's flag is set.
+    pub fn check_not_cancelled(&self) -> Result<(), Error> {
+        maplog_core::cancel::check(&self.options.files.cancel, self.name())
+    }
+
+    pub(crate) fn cancel(&self) -> Cancel<'_> {
+        Cancel { flag: &self.options.files.cancel, log: self.name() }
     }
 
     /// Tells the progress hook how far a walk in log order has come.
     pub fn report_progress(&self, done: u64) {
-        self.options.source.progress.report(Stage::Scanning, done, Some(self.source.size()));
+        self.options.files.progress.report(Stage::Scanning, done, Some(self.size()));
     }
 
     /// All that has been worth telling so far.
     pub fn notices(&self) -> Vec<Notice> {
         self.note_clock_flags();
-        lock(&self.notices).clone()
+        lock(&self.shared.notices).clone()
     }
 
     /// Adds to the notices, unless they say so already.
     pub fn notify(&self, path: &Path, message: impl Into<String>) {
-        let (notice, mut notices) = (Notice::new(path, message), lock(&self.notices));
+        let (notice, mut notices) = (Notice::new(path, message), lock(&self.shared.notices));
         if !notices.contains(&notice) {
             notices.push(notice);
         }
@@ -124,62 +129,23 @@ impl OpenLog {
 
     /// Everything, in order, on this thread.
     pub fn records(&self) -> Records<'_> {
-        Records::new(Stretch::all(&self.source), self.options.strict)
+        let records = Records::new(Stretch::all(&self.file_set), self.options.strict);
+        until_cancelled(records, &self.options.files.cancel)
     }
 
-    /// A query for everything.
-    pub fn query(&self) -> Query<'_> {
-        Query::new(self, None)
-    }
-
-    /// The stored index, brought up to date in memory, if there is a usable one.
-    pub fn stored_index(&self) -> Option<Index<'_>> {
-        let table = self.stored.get_or_make(|| index::load(self, &self.index_path().ok()?));
-        table.as_ref().map(|table| Index::new(self, table))
-    }
-
-    /// The stored index, or else one that is built now.
-    pub fn index(&self) -> Index<'_> {
-        self.stored_index()
-            .unwrap_or_else(|| Index::new(self, self.built.get_or_make(|| index::build(self))))
-    }
-
-    /// As [`index`](Self::index), but fails if the log changed before that was ready.
-    pub fn checked_index(&self) -> Result<Index<'_>, Error> {
-        let index = self.index();
-        if !self.is_index_checked.load(Ordering::Acquire) {
-            self.check_unchanged()?;
-            for (file, fingerprint) in self.source.files().iter().zip(index.table.fingerprints()) {
-                file.remember_fingerprint(fingerprint);
-            }
-            self.is_index_checked.store(true, Ordering::Release);
+    /// Turns what readers have noticed so far into notices.
+    fn note_clock_flags(&self) {
+        let files = || self.files().iter();
+        if files().any(|file| file.clock().overflows.is_raised()) {
+            let message = "some times lie outside the years 1678 to 2262, as when a writer used \
+                           nanoseconds for microseconds. Those records have no time: no range of \
+                           times selects them, and they come last in time order";
+            self.notify(self.name(), message);
         }
-        Ok(index)
-    }
-
-    /// An index that can be had without reading the whole log.
-    pub(crate) fn index_at_hand(&self) -> Option<Index<'_>> {
-        self.built.get().map(|table| Index::new(self, table)).or_else(|| self.stored_index())
-    }
-
-    /// Where the index is, or would be, stored.
-    pub(crate) fn index_path(&self) -> Result<PathBuf, Error> {
-        let path = match &self.options.index_file {
-            IndexFile::At(path) => Some(path.clone()),
-            IndexFile::Cache => {
-                let is_block_log = |file: &LogFile| file.format() == Some(Format::LevelDb);
-                let salvage =
-                    self.options.source.salvage && self.source.files().iter().any(is_block_log);
-                index::cache_path(&self.paths, salvage)
-            }
-            IndexFile::None => None,
-        };
-        path.ok_or_else(|| Error::new(self.name(), ErrorKind::NoIndexPath))
-    }
-
-    /// What to call the log in a message.
-    pub fn name(&self) -> &Path {
-        let first_file = || self.source.files().first().map(LogFile::path);
-        self.paths.first().map(PathBuf::as_path).or_else(first_file).unwrap_or(Path::new(""))
+        if files().any(|file| file.clock().jumps.is_raised()) {
+            let message = "its clock jumps, so times and their differences may not mean what they \
+                           seem to; maplog info shows where";
+            self.notify(self.name(), message);
+        }
     }
 }

@@ -195,9 +195,7 @@ impl Source {
         self.index(py)?;
         self.run(py, move |log| {
             let query = selection.query(log)?;
-            let unsplittable =
-                || invalid("a query with a head, a tail or another order cannot be split");
-            let splits = query.splits(size).ok_or_else(unsplittable)?;
+            let splits = query.splits(size).map_err(invalid)?;
             selection.check_streams(&query, 0)?;
             Ok(splits.into_iter().map(split_fields).collect())
         })

@@ -51,15 +51,90 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! # Owning a log's parts
+//!
+//! A [`Log`] is cheap to clone. An [`OwnedIndex`], an [`OwnedRecord`] and a payload as [`Bytes`] borrow
+//! nothing, and keep the map alive instead of copying from it. The other way round,
+//! [`OpenOptions::open_slice`] reads bytes that you keep.
+//!
+//! ```
+//! # std::env::set_current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../.."))?;
+//! let index = maplog::Log::open("examples/data/drive.lcmlog")?.index()?.into_owned();
+//! let record = std::thread::spawn(move || index.get(1)).join().unwrap()?;
+//! let payload: maplog::Bytes = record.payload_bytes()?;
+//! assert_eq!(payload.as_ptr(), record.as_slice().unwrap().as_ptr());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! # Cancelling
+//!
+//! Long work stops once a [`CancelFlag`] is set, and says that it did. [`OpenOptions::cancel_flag`]
+//! gives a flag to a log from its opening on, and [`Log::with_cancel_flag`] to one job on it.
+//!
+//! # Output in pages
+//!
+//! [`Query::for_each_page`] turns records into any [`Page`] of yours, in parallel and in bounded memory,
+//! and delivers the pages in order. [`fill_pages`] does the same on one thread, from any records.
+//!
+//! ```
+//! use maplog::{Damage, Page, Record};
+//!
+//! #[derive(Default)]
+//! struct Payloads(Vec<u8>);
+//!
+//! impl Page<'_> for Payloads {
+//!     type Contents = Vec<u8>;
+//!
+//!     fn push(&mut self, record: &Record<'_>) -> Result<(), Damage> {
+//!         self.0.extend_from_slice(&record.payload()?);
+//!         Ok(())
+//!     }
+//!
+//!     fn size(&self) -> usize {
+//!         self.0.len()
+//!     }
+//!
+//!     fn finish(self) -> Vec<u8> {
+//!         self.0
+//!     }
+//! }
+//!
+//! # std::env::set_current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../.."))?;
+//! let log = maplog::Log::open("examples/data/drive.lcmlog")?;
+//! let mut output = Vec::new();
+//! log.query().for_each_page(Payloads::default, |page| {
+//!     for (_, loss) in &page.damage {
+//!         eprintln!("{loss}");
+//!     }
+//!     output.extend(page.contents);
+//!     Ok::<_, maplog::Error>(())
+//! })?;
+//! assert_eq!(output.len() as u64, log.verify().bytes);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
 //! # In a format's own terms
 //!
 //! [`Record::native`] has every field that [`Record`] leaves out. The modules of [`mod@format`] have
 //! each format's on-disk structs, and a reader that works on any `&[u8]`.
+//!
+//! # Features
+//!
+//! None is on by default, and all that is above works without any.
+//!
+//! | Feature | Adds | Turns on |
+//! |---|---|---|
+//! | `decode` | the module `decode`: payloads as values; `Log::verify_deep` | |
+//! | `arrow` | the module `arrow`: records as Arrow record batches | `decode` |
+//! | `parquet` | writing those batches as Parquet and Arrow IPC files | `arrow` |
+//! | `serde` | serde for selections; with `decode`, for values and decoding into your own types | |
+//! | `write` | the module `write`: writers for the four formats; `Log::write` | |
 
 #![warn(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
 #[cfg(feature = "arrow")]
 pub mod arrow;
+mod borrowed;
 #[cfg(feature = "decode")]
 pub mod decode;
 #[cfg(feature = "decode")]
@@ -71,17 +146,21 @@ mod options;
 #[cfg(feature = "write")]
 pub mod write;
 
+pub use bytes::Bytes;
 pub use maplog_core::scan::Records;
 pub use maplog_core::{
-    Codec, Damage, DamageKind, Error, ErrorKind, Field, Flaw, Format, Limits, LogFile, Native,
-    NativeReader, Notice, PayloadBuffer, Pieces, Progress, Record, Stage, UnknownFormat,
+    CancelFlag, Codec, Damage, DamageKind, Error, ErrorKind, Field, Flaw, Format, Limits, LogFile,
+    Native, NativeReader, Notice, OwnedRecord, OwnedRecords, OwnedRecordsIter, PayloadBuffer,
+    Pieces, Progress, Record, Stage, UnknownFormat,
 };
 pub use maplog_index::{
-    Activity, Batch, ClockJump, Follower, Index, IndexFile, IndexOrigin, IndexRecords, LookupError,
-    Order, ParRecords, PatternError, Query, QueryError, QueryRecords, Report, StreamIndex,
-    StreamPattern, StreamSummary, Summary,
+    Activity, Batch, ClockJump, FinishedPage, Follower, Index, IndexFile, IndexOrigin,
+    IndexRecords, LookupError, Order, OwnedIndex, Page, ParRecords, PatternError, PortableSplit,
+    Query, QueryError, QueryRecords, Report, StreamIndex, StreamPattern, StreamSummary, Summary,
+    fill_pages,
 };
 
+pub use self::borrowed::BorrowedLog;
 pub use self::log::Log;
 pub use self::options::OpenOptions;
 

@@ -3,15 +3,17 @@ use std::path::Path;
 use maplog_index::OpenLog;
 
 use crate::{
-    Damage, Error, Format, Index, LogFile, Notice, OpenOptions, ParRecords, Query, Record, Records,
-    Report, Summary,
+    CancelFlag, Damage, Error, Format, Index, LogFile, Notice, OpenOptions, ParRecords, Query,
+    Record, Records, Report, Summary,
 };
 
 /// An open log: one or more mapped files, whose records are numbered from 0 in log order.
 ///
 /// Parallel methods run on the current rayon pool. To limit their threads, call them inside
 /// [`ThreadPool::install`](rayon::ThreadPool::install).
-#[derive(Debug)]
+///
+/// A clone is cheap: it shares the files, the index and the notices.
+#[derive(Debug, Clone)]
 pub struct Log(pub(crate) OpenLog);
 
 impl Log {
@@ -37,6 +39,29 @@ impl Log {
         OpenOptions::default()
     }
 
+    /// A clone whose work stops once `flag` is set. It heeds no other flag, and other clones go on.
+    ///
+    /// Work looks at the flag between batches. What it cuts short never passes for a whole answer: a
+    /// call that can fail gives [`ErrorKind::Cancelled`](crate::ErrorKind::Cancelled) or
+    /// [`QueryError::Cancelled`](crate::QueryError::Cancelled), and records and reports end with damage
+    /// of the kind [`Cancelled`](crate::DamageKind::Cancelled). No half-made index is kept. Calls that
+    /// could not say so run to their end: [`start_ns`](Self::start_ns),
+    /// [`stored_index`](Self::stored_index) and the lookups of an [`Index`].
+    ///
+    /// ```
+    /// # let log = maplog::Log::open(concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples/data/drive.lcmlog"))?;
+    /// let flag = maplog::CancelFlag::new();
+    /// let job = log.with_cancel_flag(flag.clone());
+    /// flag.cancel(); // From any thread.
+    /// assert!(matches!(job.index().unwrap_err().kind(), maplog::ErrorKind::Cancelled));
+    /// assert!(log.index().is_ok());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[must_use]
+    pub fn with_cancel_flag(&self, flag: CancelFlag) -> Self {
+        Self(self.0.with_cancel_flag(flag))
+    }
+
     /// The format of the log's files. `None` if they differ, or if all are empty and unnamed.
     pub fn format(&self) -> Option<Format> {
         let mut formats = self.files().iter().filter_map(LogFile::format);
@@ -45,12 +70,12 @@ impl Log {
 
     /// The files, in log order.
     pub fn files(&self) -> &[LogFile] {
-        self.0.source().files()
+        self.0.files()
     }
 
     /// The bytes in all files, after any `.gz` or `.zst` is inflated.
     pub fn size(&self) -> u64 {
-        self.0.source().size()
+        self.0.size()
     }
 
     /// The earliest time among the files' first records, in nanoseconds since 1970 UTC. It reads only
@@ -103,8 +128,8 @@ impl Log {
     ///
     /// # Errors
     ///
-    /// If a file was cut short or written over before the index was ready. For later changes, there
-    /// is [`check_unchanged`](Self::check_unchanged).
+    /// If a file was cut short or written over before the index was ready, or the work is cancelled.
+    /// For later changes, there is [`check_unchanged`](Self::check_unchanged).
     pub fn index(&self) -> Result<Index<'_>, Error> {
         self.0.checked_index()
     }
@@ -125,7 +150,7 @@ impl Log {
     ///
     /// # Errors
     ///
-    /// If there are more streams than the [`Limits`](crate::Limits) allow.
+    /// If there are more streams than the [`Limits`](crate::Limits) allow, or the work is cancelled.
     pub fn summary(&self) -> Result<Summary<'_>, Error> {
         self.query().summary()
     }
@@ -144,7 +169,13 @@ impl Log {
 const _: () = {
     const fn crosses_threads<T: Send + Sync>() {}
     const fn moves_between_threads<T: Send>() {}
-    crosses_threads::<Log>();
+    const fn is_owned<T: Send + Sync + Clone + 'static>() {}
+    is_owned::<Log>();
+    is_owned::<crate::OwnedIndex>();
+    is_owned::<crate::OwnedRecord>();
+    is_owned::<crate::OwnedRecords>();
+    is_owned::<CancelFlag>();
+    crosses_threads::<crate::BorrowedLog<'_>>();
     crosses_threads::<Record<'_>>();
     crosses_threads::<Damage>();
     crosses_threads::<Index<'_>>();

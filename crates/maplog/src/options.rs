@@ -3,7 +3,7 @@ use std::path::{Path, PathBuf};
 use maplog_core::{FileSet, ProgressHook};
 use maplog_index::{OpenLog, ReadOptions};
 
-use crate::{Error, Format, IndexFile, Limits, Log, Progress};
+use crate::{CancelFlag, Error, Format, IndexFile, Limits, Log, Progress};
 
 /// How to open and read a [`Log`].
 ///
@@ -17,12 +17,12 @@ use crate::{Error, Format, IndexFile, Limits, Log, Progress};
 /// ```
 #[derive(Debug, Clone, Default)]
 #[must_use]
-pub struct OpenOptions(ReadOptions);
+pub struct OpenOptions(pub(crate) ReadOptions);
 
 impl OpenOptions {
     /// Reads files as `format` instead of detecting it. In a folder, picks that format's files.
     pub fn format(mut self, format: Format) -> Self {
-        self.0.source.format = Some(format);
+        self.0.files.format = Some(format);
         self
     }
 
@@ -39,11 +39,11 @@ impl OpenOptions {
     /// at the next block. If the damaged record carried another log as its payload, that log's records
     /// are then taken for this one's. Other formats are read as without it.
     pub fn salvage(mut self, salvage: bool) -> Self {
-        self.0.source.salvage = salvage;
+        self.0.files.salvage = salvage;
         self
     }
 
-    /// Sets the bytes in a worker's piece, which are rounded up as the format needs. It changes the
+    /// Sets the bytes in a worker's split, which are rounded up as the format needs. It changes the
     /// speed of a scan and never its result.
     pub fn split_size(mut self, bytes: usize) -> Self {
         self.0.split_size = bytes;
@@ -71,7 +71,7 @@ impl OpenOptions {
     ///
     /// Faults outside maplog's maps go to the handler that was there before.
     pub fn guard(mut self, guard: bool) -> Self {
-        self.0.source.guard = guard;
+        self.0.files.guard = guard;
         self
     }
 
@@ -79,21 +79,26 @@ impl OpenOptions {
     /// one unnamed temporary file, and records borrow from that. It suits network file systems, and
     /// nothing that happens to the log afterwards has any effect.
     pub fn mmap(mut self, mmap: bool) -> Self {
-        self.0.source.copy = !mmap;
+        self.0.files.copy = !mmap;
         self
     }
 
     /// Sets the caps on what a file can make maplog allocate.
     pub fn limits(mut self, limits: Limits) -> Self {
-        self.0.source.limits = limits;
-
+        self.0.files.limits = limits;
         self
     }
 
     /// Calls `listener` as spooling and parallel scans go on: often, and from any thread.
     pub fn on_progress(mut self, listener: impl Fn(Progress) + Send + Sync + 'static) -> Self {
-        self.0.source.progress = ProgressHook::new(listener);
+        self.0.files.progress = ProgressHook::new(listener);
+        self
+    }
 
+    /// Stops opening, and later the work of the log and its clones, once `flag` is set. See
+    /// [`Log::with_cancel_flag`].
+    pub fn cancel_flag(mut self, flag: CancelFlag) -> Self {
+        self.0.files.cancel = flag;
         self
     }
 
@@ -113,11 +118,11 @@ impl OpenOptions {
     /// If any path cannot be read, or is no log.
     pub fn open_all(&self, paths: impl IntoIterator<Item: AsRef<Path>>) -> Result<Log, Error> {
         let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().to_owned()).collect();
-        Ok(Log(OpenLog::new(FileSet::open(&paths, &self.0.source)?, paths, self.0.clone())))
+        Ok(Log(OpenLog::new(FileSet::open(&paths, &self.0.files)?, paths, self.0.clone())))
     }
 
     /// Opens bytes in memory. `name` stands in for the file's: it appears in damage, and some
-    /// formats take a number from it.
+    /// formats take a number from it. For bytes that you keep, there is [`open_slice`](Self::open_slice).
     ///
     /// # Errors
     ///
@@ -127,7 +132,7 @@ impl OpenOptions {
         name: impl AsRef<Path>,
         bytes: impl AsRef<[u8]> + Send + Sync + 'static,
     ) -> Result<Log, Error> {
-        let source = FileSet::from_bytes(name.as_ref(), bytes, &self.0.source)?;
-        Ok(Log(OpenLog::new(source, Vec::new(), self.0.clone())))
+        let file_set = FileSet::from_bytes(name.as_ref(), bytes, &self.0.files)?;
+        Ok(Log(OpenLog::new(file_set, Vec::new(), self.0.clone())))
     }
 }

@@ -18,7 +18,7 @@ use rustix::fs::inotify::{self, CreateFlags, WatchFlags};
 use rustix::io::Errno;
 
 use super::wal::{self, Backlog, Event, News};
-use crate::scan::lock;
+use crate::lock;
 
 /// Watches some folders until it is dropped.
 #[derive(Debug)]

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use maplog_core::names::plain_name;
+use maplog_core::names::{folder_of, plain_name};
 use maplog_core::{Error, FileOptions, HeldFile, LogFile, Stamp};
 
 use super::cursor::{Cursor, idle_time};
@@ -24,7 +24,7 @@ pub(super) fn series(folder: &Arc<Path>, path: &Path) -> Series {
 
 /// The real path of the folder that `path` names a file in.
 pub(super) fn real_folder(path: &Path) -> Arc<Path> {
-    let folder = path.parent().filter(|it| !it.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let folder = folder_of(path);
     folder.canonicalize().unwrap_or_else(|_| folder.to_owned()).into()
 }
 

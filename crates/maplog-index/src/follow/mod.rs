@@ -10,7 +10,7 @@ mod wal;
 mod watch;
 
 use std::collections::VecDeque;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -20,8 +20,10 @@ use self::catch::Catcher;
 use self::delivery::Delivery;
 use self::files::{Files, Listing};
 use self::watch::Snapshot;
-use crate::query::{Filter, Limit};
-use crate::{Item, Items, Query, QueryRecords};
+use crate::cancel::{Cancel, Cancelled};
+use crate::filter::Filter;
+use crate::query::{Limit, Query, QueryRecords};
+use crate::{Item, Items};
 
 /// The pauses of [`Follower::wait`] double up to the longest. The first is shorter where looks are
 /// cheap, so that a busy writer is watched closely.
@@ -60,20 +62,35 @@ pub struct Follower {
     catcher: Option<Catcher>,
 }
 
+impl Query<'_> {
+    /// Follows the log as it grows, in log order. A tail applies to what the log holds now. The
+    /// follower heeds the log's [`CancelFlag`](maplog_core::CancelFlag).
+    ///
+    /// # Errors
+    ///
+    /// If the log is a pipe, is compressed or is in memory, or the query is [`within`](Self::within) a
+    /// split; or if the work is cancelled.
+    pub fn follow(&self) -> Result<Follower, Error> {
+        self.note_times().map_err(|Cancelled| self.log.cancel().error())?;
+        Follower::new(self)
+    }
+}
+
 impl Follower {
-    pub(crate) fn new(query: &Query<'_>) -> Result<Self, Error> {
+    fn new(query: &Query<'_>) -> Result<Self, Error> {
         let log = query.log;
-        let files = log.source.files();
-        if files.iter().any(|file| file.stamp().is_none())
+        let files = log.files();
+        if query.terms.split.is_some()
+            || files.iter().any(|file| file.stamp().is_none())
             || files.iter().all(|it| it.compression().is_some())
         {
             return Err(Error::new(log.name(), ErrorKind::CannotFollow));
         }
         let mut follower = Self {
-            paths: log.paths.clone(),
-            options: log.options.source.clone(),
-            filter: Arc::new(query.filter.clone()),
-            limit: query.limit,
+            paths: log.paths().to_vec(),
+            options: log.options.files.clone(),
+            filter: Arc::new(query.terms.filter.clone()),
+            limit: query.terms.limit,
             files: Files::default(),
             delivery: Delivery::default(),
             seen: Snapshot::default(),
@@ -93,34 +110,43 @@ impl Follower {
     ///
     /// # Errors
     ///
-    /// If the log has not been readable for some seconds.
+    /// If the log has not been readable for some seconds, or the follower is cancelled. If that
+    /// happens while the items are taken, they end with damage that says so.
     pub fn poll(&mut self) -> Result<QueryRecords<'_>, Error> {
+        maplog_core::cancel::check(&self.options.cancel, name(&self.paths))?;
         if self.failing_since.is_some() || self.files.is_due() || self.has_changed() {
             let start = Instant::now();
             self.look()?;
             self.look_took = start.elapsed();
         }
+        let cancel = Cancel { flag: &self.options.cancel, log: name(&self.paths) };
         let has_files = !self.files.views().is_empty();
-        let unread = self.delivery.unread(&mut self.files);
+        let unread = cancel.now_and_then(self.delivery.unread(&mut self.files));
         let mut items: Items<'_, '_> = Box::new(unread.filter(Arc::clone(&self.filter).matcher()));
-        if let Some(Limit::Tail(count)) =
-            self.limit.take_if(|it| matches!(it, Limit::Tail(_)) && has_files)
+        if let Some(Limit::Tail(count)) = self.limit
+            && has_files
         {
+            self.limit = None;
             items = Box::new(last(items, count));
+            cancel.check().map_err(|Cancelled| cancel.error())?;
         } else if let Some(Limit::Head(left)) = &mut self.limit {
             return Ok(QueryRecords(crate::query::head(items, left)));
         }
         Ok(QueryRecords(items))
     }
 
-    /// Sleeps until [`poll`](Self::poll) may have something new, for at most `timeout`.
+    /// Sleeps until [`poll`](Self::poll) may have something new, for at most `timeout`. Cancelling
+    /// wakes it, and the next poll then fails.
     pub fn wait(&self, timeout: Duration) {
         let start = Instant::now();
         let mut pause = (self.look_took * PAUSE_PER_LOOK).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
         loop {
             std::thread::sleep(pause.min(timeout.saturating_sub(start.elapsed())));
             pause = LONGEST_PAUSE.min(pause * 2);
-            if start.elapsed() >= timeout || self.has_changed() {
+            if start.elapsed() >= timeout
+                || self.options.cancel.is_cancelled()
+                || self.has_changed()
+            {
                 return;
             }
         }
@@ -136,7 +162,7 @@ impl Follower {
         std::mem::take(&mut self.files.notices)
     }
 
-    /// The files that the records of the last poll lie in.
+    // SWEEP: use OwnedRecord
     #[doc(hidden)]
     pub fn share_files(&self) -> Arc<[LogFile]> {
         Arc::clone(self.files.views())
@@ -163,7 +189,9 @@ impl Follower {
                 Err(error) => (None, Some(error)),
             };
             self.files.update(listing, &self.options);
-            self.catcher.iter().for_each(|it| it.set_backlog(self.files.backlog()));
+            if let Some(catcher) = &self.catcher {
+                catcher.set_backlog(self.files.backlog());
+            }
             self.seen = before;
             return self.bear(error);
         }
@@ -201,6 +229,11 @@ impl Follower {
             self.databases = databases;
         }
     }
+}
+
+/// What to call the log at `paths` in a message.
+fn name(paths: &[PathBuf]) -> &Path {
+    paths.first().map_or(Path::new(""), PathBuf::as_path)
 }
 
 /// The last `count` records of `items`, and all its damage.

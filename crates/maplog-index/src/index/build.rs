@@ -1,163 +1,71 @@
 //! Building an index, from nothing or from what still holds of a stored one.
 
 use std::convert::Infallible;
-use std::fs::File;
-use std::io;
 use std::ops::ControlFlow;
-use std::path::Path;
 use std::sync::Mutex;
 
-use foldhash::HashMap;
-use maplog_core::scan::{self, Records, Stretch};
-use maplog_core::{Access, Bytes, LogFile};
+use maplog_core::scan::{self, Stretch};
+use maplog_core::{Bytes, LogFile};
 use rayon::prelude::*;
 
-use super::IndexOrigin;
 use super::encode::{Encoded, Encoder, Tally};
-use super::freshness::{Freshness, name_key};
 use super::layout::{FileEntry, NO_RESUME, ShardEntry};
-use super::once::on_own_pool;
-use super::reuse::StoredShards;
-use super::table::{Root, Table};
-use crate::scan::{Feed, Scan, lock};
-use crate::{OpenLog, ReadOptions};
+use super::table::{IndexOrigin, Root, Table};
+use crate::cancel::{Cancel, Cancelled};
+use crate::lock;
+use crate::once::on_own_pool;
+use crate::open_log::OpenLog;
+use crate::scan::{Feed, Scan};
 
 /// What is to be done for one file of the log.
-struct Plan<'a> {
+pub(super) struct Plan<'a> {
     /// Its entry, if that needs no change.
-    entry: Option<FileEntry>,
+    pub(super) entry: Option<FileEntry>,
     /// The stored shards that still hold.
-    kept: Vec<ShardEntry>,
+    pub(super) kept: Vec<ShardEntry>,
     /// What comes after them.
-    unread: Option<Stretch<'a>>,
+    pub(super) unread: Option<Stretch<'a>>,
 }
 
 impl<'a> Plan<'a> {
-    fn whole(file: &'a LogFile) -> Self {
+    pub(super) fn whole(file: &'a LogFile) -> Self {
         Self { entry: None, kept: Vec::new(), unread: Some(Stretch::whole(file)) }
     }
 }
 
 /// Indexes the whole log, in parallel.
-pub(crate) fn build(log: &OpenLog) -> Table {
-    carry_out(log, log.source.files().iter().map(Plan::whole).collect(), None)
+pub(super) fn build(log: &OpenLog, cancel: Cancel<'_>) -> Result<Table, Cancelled> {
+    carry_out(log, log.files().iter().map(Plan::whole).collect(), None, cancel)
 }
 
-/// The index at `path`, with whatever is new in the log added in memory. If none of it can be used,
-/// says why and gives `None`.
-pub(crate) fn load(log: &OpenLog, path: &Path) -> Option<Table> {
-    let refuse =
-        |why: &dyn std::fmt::Display| log.notify(path, format!("not using this index: {why}"));
-    let bytes = match if log.options.source.copy {
-        std::fs::read(path).map(Bytes::owned)
-    } else {
-        File::open(path).and_then(|file| Bytes::map(&file))
-    } {
-        Ok(bytes) => bytes,
-        Err(error) if error.kind() == io::ErrorKind::NotFound => return None,
-        Err(error) => {
-            refuse(&error);
-            return None;
-        }
-    };
-    bytes.expect(Access::Random);
-    let stored = Table::open(bytes, path.to_owned()).inspect_err(|why| refuse(why)).ok()?;
-    let (matches, complaint) = match_files(log, &stored);
-    let is_same = |(place, found): (usize, &Match)| *found == Some((place, Freshness::Current));
-    if complaint.is_none() && matches.iter().enumerate().all(is_same) {
-        return Some(stored);
-    }
-    if let Some(complaint) = complaint {
-        if matches.iter().all(Option::is_none) {
-            refuse(&complaint);
-            return None;
-        }
-        log.notify(path, format!("using only what still holds of this index: {complaint}"));
-    }
-    let plans = log.source.files().iter().zip(matches).map(|(file, found)| match found {
-        Some((number, freshness)) => plan(file, &stored, number, freshness),
-        None => Plan::whole(file),
-    });
-    Some(carry_out(log, plans.collect(), Some(&stored)))
-}
-
-/// A file's entry in a stored index, and how far that holds.
-type Match = Option<(usize, Freshness)>;
-
-/// Finds each file's entry, and the first thing other than growth that happened to the log.
-fn match_files(log: &OpenLog, stored: &Table) -> (Vec<Match>, Option<String>) {
-    let (files, entries) = (log.source.files(), stored.root().files);
-    let mut unclaimed: HashMap<u32, Vec<usize>> = HashMap::default();
-    for (number, entry) in entries.iter().enumerate().rev() {
-        unclaimed.entry(entry.name.get()).or_default().push(number);
-    }
-    let mut complaint = None;
-    let find = |file: &LogFile| {
-        // A lone file may have been renamed, and its contents will tell.
-        let lone = (files.len() == 1 && entries.len() == 1).then(|| entries[0].name.get());
-        let number = unclaimed.get_mut(&lone.unwrap_or_else(|| name_key(file)))?.pop()?;
-        match entries[number].compare(file) {
-            Freshness::Stale(why) => {
-                complaint.get_or_insert_with(|| {
-                    format!("it is stale, or of another log; {} {why}", file.path().display())
-                });
-                None
-            }
-            Freshness::OfOtherMode => {
-                let how = if log.options.source.salvage { "without" } else { "with" };
-                complaint.get_or_insert_with(|| format!("it was made {how} --salvage"));
-                None
-            }
-            Freshness::OfFirstRules => {
-                let shards = StoredShards::of(stored, number);
-                let holds = shards.all.iter().all(|shard| shard.losses == 0)
-                    || shards.holding(file, true).0 == shards.all.len();
-                Some((number, if holds { Freshness::Current } else { Freshness::Continued }))
-            }
-            freshness => Some((number, freshness)),
-        }
-    };
-    let matches = files.iter().map(find).collect();
-    let gone: usize = unclaimed.values().map(Vec::len).sum();
-    let lost_files = || {
-        (gone > 0).then(|| format!("{gone} of the files that it covers are no longer in the log"))
-    };
-    (matches, complaint.or_else(lost_files))
-}
-
-fn plan<'a>(file: &'a LogFile, stored: &Table, number: usize, freshness: Freshness) -> Plan<'a> {
-    let shards = StoredShards::of(stored, number);
-    if freshness == Freshness::Current {
-        let entry = Some(stored.root().files[number]);
-        return Plan { entry, kept: shards.all.to_vec(), unread: None };
-    }
-    // The last group may have been cut short by the end of the file.
-    let (kept, context) = shards.holding(file, false);
-    let unread = Some(Stretch::from(file, shards.resume_at(kept), context));
-    Plan { entry: None, kept: shards.all[..kept].to_vec(), unread }
-}
-
-fn carry_out(log: &OpenLog, plans: Vec<Plan<'_>>, earlier: Option<&Table>) -> Table {
+/// Reads what `plans` leave unread, and joins that to what they keep of the `earlier` index.
+pub(super) fn carry_out(
+    log: &OpenLog,
+    plans: Vec<Plan<'_>>,
+    earlier: Option<&Table>,
+    cancel: Cancel<'_>,
+) -> Result<Table, Cancelled> {
     let unread = plans.iter().filter_map(|plan| plan.unread.as_ref());
-    let pieces = unread.map(|it| it.range.len().div_ceil(log.options.split_size.max(1))).sum();
-    on_own_pool(&log.options, pieces, |options| read(log.source.files(), plans, earlier, options))
+    let splits = unread.map(|it| it.range.len().div_ceil(log.options.split_size.max(1))).sum();
+    on_own_pool(splits, || read(log, plans, earlier, cancel))
 }
 
 fn read(
-    files: &[LogFile],
+    log: &OpenLog,
     mut plans: Vec<Plan<'_>>,
     earlier: Option<&Table>,
-    options: &ReadOptions,
-) -> Table {
+    cancel: Cancel<'_>,
+) -> Result<Table, Cancelled> {
+    let (files, options) = (log.files(), &log.options);
     let stored = earlier.map_or_else(|| Bytes::owned([]), |table| table.stored.clone());
     let stretches = plans.iter_mut().filter_map(|plan| plan.unread.take()).collect();
     let (encoders, mut fresh, mut file) = (Mutex::new(Vec::new()), Vec::new(), 0);
-    let feed = Feed::pieces(stretches, options.split_size, None);
-    let Ok(()) = Scan::new(feed, options, false).in_order::<_, Infallible>(
+    let feed = Feed::splits(stretches, options.split_size, None);
+    let Ok(()) = Scan::new(feed, options, false, cancel).in_order::<_, Infallible>(
         |batch| {
             let mut encoder: Encoder<'_> = lock(&encoders).pop().unwrap_or_default();
             let shards =
-                batch.whole_piece().map(|piece| (piece.file(), encode(piece, &mut encoder)));
+                batch.whole_split().map(|split| (split.file(), encode(split, &mut encoder)));
             lock(&encoders).push(encoder);
             shards
         },
@@ -173,12 +81,16 @@ fn read(
             Ok(())
         },
     );
+    cancel.check()?;
 
     let entries: Vec<FileEntry> = files
         .par_iter()
         .zip(&plans)
-        .map(|(file, plan)| plan.entry.unwrap_or_else(|| FileEntry::of(file)))
-        .collect();
+        .map(|(file, plan)| {
+            cancel.check()?;
+            Ok(plan.entry.unwrap_or_else(|| FileEntry::of(file)))
+        })
+        .collect::<Result<_, _>>()?;
     let mut shards: Vec<ShardEntry> = (0u32..)
         .zip(&plans)
         .flat_map(|(file, plan)| {
@@ -187,46 +99,23 @@ fn read(
         .collect();
     let root = Bytes::owned(Root::encode(&entries, &mut shards));
     let origin = if earlier.is_some() { IndexOrigin::Extended } else { IndexOrigin::Built };
-    Table::new(stored, earlier.and_then(|table| table.path.clone()), fresh, root, origin)
+    Ok(Table::new(stored, earlier.and_then(|table| table.path.clone()), fresh, root, origin))
 }
 
-/// The shards of one piece: usually one.
-fn encode<'a>(piece: &scan::Batch<'a>, encoder: &mut Encoder<'a>) -> Vec<Encoded> {
-    let bytes = piece.file().bytes();
-    encoder.add_context(piece.context(), piece.declared_streams());
-    let ControlFlow::<Infallible, _>::Continue(tally) = piece.try_fold(
+/// The shards of one split: usually one.
+fn encode<'a>(split: &scan::Batch<'a>, encoder: &mut Encoder<'a>) -> Vec<Encoded> {
+    let bytes = split.file().bytes();
+    encoder.add_context(split.context(), split.declared_streams());
+    let ControlFlow::<Infallible, _>::Continue(tally) = split.try_fold(
         Tally::START,
         #[inline(always)]
         |tally, item| ControlFlow::Continue(encoder.add(tally, item, bytes)),
     );
     let mut shards = encoder.take_shards(tally);
     for (number, Encoded { entry, .. }) in shards.iter_mut().enumerate() {
-        let resume_at = piece.resume_point().filter(|_| number == 0);
+        let resume_at = split.resume_point().filter(|_| number == 0);
         entry.resume_at = resume_at.map_or(NO_RESUME, |start| start as u64).into();
-        entry.piece = [piece.range().start.into(), piece.range().end.into()];
+        entry.split = [split.range().start.into(), split.range().end.into()];
     }
-    shards
-}
-
-/// Reads the log again to make shards that hold the same items as `entries` say.
-///
-/// It uses no other thread, as it can be called from any closure of a parallel scan.
-pub(super) fn replace_shards(log: &OpenLog, entries: &[ShardEntry]) -> Vec<Vec<u8>> {
-    let mut items = Records::gathering(Stretch::all(&log.source));
-    let mut encoder = Encoder::default();
-    let shard = |entry: &ShardEntry| {
-        let file = &log.source.files()[entry.file.get() as usize];
-        let bytes = file.bytes();
-        let its_items =
-            items.by_ref().take(entry.records.get() as usize + entry.losses.get() as usize);
-        let tally = its_items.fold(Tally::START, |tally, item| encoder.add(tally, item, bytes));
-        encoder.add_context(&[], items.take_declared());
-        encoder.take_shards(tally).pop().map(|shard| shard.bytes).unwrap_or_default()
-    };
-    let mut shards: Vec<_> = entries.iter().map(shard).collect();
-    // Streams may be declared after the last record, which no lookup depends on the place of.
-    items.by_ref().for_each(drop);
-    encoder.add_context(&[], items.take_declared());
-    shards.extend(encoder.take_shards(Tally::START).pop().map(|shard| shard.bytes));
     shards
 }

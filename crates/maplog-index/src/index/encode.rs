@@ -132,7 +132,7 @@ impl Default for Encoder<'_> {
 }
 
 impl<'a> Encoder<'a> {
-    /// Adds what a piece holds besides records and losses.
+    /// Adds what a split holds besides records and losses.
     pub(super) fn add_context(&mut self, positions: &[usize], declared: Vec<&'a [u8]>) {
         self.contexts.extend(positions.iter().map(|&position| U64::new(position as u64)));
         self.declared = declared;

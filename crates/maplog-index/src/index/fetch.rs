@@ -5,7 +5,7 @@
 
 use std::sync::atomic::Ordering;
 
-use super::Index;
+use super::lookup::Index;
 use super::shard::Shard;
 
 /// The frames that start within one region of a file are fetched together, and once.
@@ -13,7 +13,7 @@ const REGION_LEN: usize = 32 * 1024;
 /// Beyond this much of a frame, the system's own reading ahead does as well.
 const MOST_AT_ONCE: usize = 4 << 20;
 
-/// A shard has a bit for each region. Regions of a very long piece share bits, which costs only time.
+/// A shard has a bit for each region. Regions of a very long split share bits, which costs only time.
 #[inline(always)]
 fn region_bit(position: usize) -> u64 {
     1 << (position / REGION_LEN % u64::BITS as usize)

@@ -6,7 +6,7 @@ use maplog_core::names::plain_name;
 
 use super::layout::FileEntry;
 
-/// It is part of each entry's witnesses, and changes whenever the same damage comes to be reported
+/// It is part of each entry's evidence, and changes whenever the same damage comes to be reported
 /// differently. The first rules had none.
 const DAMAGE_RULES: &[u8] = b"damage rules 2";
 /// What a dialect's key ends with in salvage mode, if that changes how the file is read.
@@ -18,7 +18,7 @@ pub(super) enum Freshness {
     Current,
     /// As `Current`, but its damage was described by the first rules, so may now read differently.
     OfFirstRules,
-    /// What was indexed is still there, but bytes were added or its witnesses changed.
+    /// What was indexed is still there, but bytes were added or what other files say of it changed.
     Continued,
     /// Nothing in the index holds for it. The text says why.
     Stale(&'static str),
@@ -55,7 +55,7 @@ impl FileEntry {
             version: version.map(Into::into),
             name: name_key(file).into(),
             dialect: crc32c::crc32c(&file.dialect_key()).into(),
-            witnesses: crc32c::crc32c(&[&file.witness_key(), DAMAGE_RULES].concat()).into(),
+            evidence: crc32c::crc32c(&[&file.witness_key(), DAMAGE_RULES].concat()).into(),
             fingerprint: 0.into(),
         }
     }
@@ -70,7 +70,7 @@ impl FileEntry {
     }
 
     pub(super) fn is_of_first_rules(&self, file: &LogFile) -> bool {
-        self.witnesses == crc32c::crc32c(&file.witness_key())
+        self.evidence == crc32c::crc32c(&file.witness_key())
     }
 
     /// Whether the file system shows `file` untouched since this entry was made.
@@ -107,7 +107,7 @@ impl FileEntry {
                 return Freshness::Stale("was changed, moved or copied");
             }
         }
-        if (now.size, now.witnesses) == (self.size, self.witnesses) {
+        if (now.size, now.evidence) == (self.size, self.evidence) {
             Freshness::Current
         } else if now.size == self.size && self.is_of_first_rules(file) {
             Freshness::OfFirstRules

@@ -52,11 +52,11 @@ pub(super) struct FileEntry {
     /// The file's stamp, or zeros if it had none.
     pub(super) identity: [U64; 2],
     pub(super) version: [U64; 3],
-    /// CRC-32C of the file's name and stream, of its dialect, of its witnesses, and of samples of
+    /// CRC-32C of the file's name and stream, of its dialect, of the outside evidence, and of samples of
     /// its bytes.
     pub(super) name: U32,
     pub(super) dialect: U32,
-    pub(super) witnesses: U32,
+    pub(super) evidence: U32,
     pub(super) fingerprint: U32,
 }
 
@@ -92,8 +92,8 @@ pub(super) struct ShardEntry {
     pub(super) losses: U32,
     /// Where a scan of the file can start so as to give this shard and all after it.
     pub(super) resume_at: U64,
-    /// The piece of the log's file that the shard was made from.
-    pub(super) piece: [U64; 2],
+    /// The split of the log's file that the shard was made from.
+    pub(super) split: [U64; 2],
     pub(super) zone: Zone,
     /// 1 if some record has no time.
     pub(super) has_timeless: u8,

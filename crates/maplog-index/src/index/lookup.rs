@@ -3,27 +3,16 @@
 use std::fmt;
 use std::iter::FusedIterator;
 use std::ops::{self, Bound, RangeBounds, RangeInclusive};
+use std::sync::Arc;
 
 use maplog_core::{Damage, LogFile, Record};
 use rayon::prelude::*;
 
-use super::build::replace_shards;
 use super::layout::ShardEntry;
+use super::repair::replace_shards;
 use super::shard::Shard;
-use super::table::{Root, Table};
-use crate::{OpenLog, Order, Query};
-
-/// Where an [`Index`] came from.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum IndexOrigin {
-    /// From reading the whole log.
-    Built,
-    /// From its file alone.
-    Loaded,
-    /// From its file, and from reading what has changed in the log since.
-    Extended,
-}
+use super::table::{IndexOrigin, Root, Table};
+use crate::open_log::OpenLog;
 
 /// Why a lookup gave no record.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -42,17 +31,21 @@ pub enum LookupError {
     Damaged(#[from] Damage),
 }
 
-/// Random access to a log's records. It is a `Copy` view of what its log keeps.
+/// Random access to a log's records. It is a `Copy` view of what its log keeps;
+/// [`into_owned`](Self::into_owned) gives one that can be kept beside the log.
 #[derive(Clone, Copy)]
 pub struct Index<'a> {
-    pub(super) log: &'a OpenLog,
-    pub(crate) table: &'a Table,
+    pub(crate) log: &'a OpenLog,
+    pub(super) table: &'a Table,
+    /// The same table, for owners to share. Lookups spare themselves the step through it.
+    pub(super) shared_table: &'a Arc<Table>,
     pub(super) root: Root<'a>,
 }
 
 impl<'a> Index<'a> {
-    pub(crate) fn new(log: &'a OpenLog, table: &'a Table) -> Self {
-        Self { log, table, root: table.root() }
+    #[inline]
+    pub(super) fn new(log: &'a OpenLog, table: &'a Arc<Table>) -> Self {
+        Self { log, table, shared_table: table, root: table.root() }
     }
 
     /// The number of records, with any whose payload will not inflate.
@@ -111,21 +104,6 @@ impl<'a> Index<'a> {
         (0..count).into_par_iter().map(move |step| index.item(numbers.start + step as u64))
     }
 
-    /// The records with this osiris offset or LCM event number, in log order.
-    pub fn by_sequence(&self, sequence: i64) -> impl Iterator<Item = Record<'a>> + use<'a> {
-        self.query().sequence(sequence..=sequence).records().flatten()
-    }
-
-    /// The earliest record at or after `time_ns`; among ties, the first in the log.
-    pub fn at_or_after(&self, time_ns: i64) -> Option<Record<'a>> {
-        self.query().time(time_ns..).order(Order::Time).records().flatten().next()
-    }
-
-    /// The latest record at or before `time_ns`; among ties, the last in the log.
-    pub fn at_or_before(&self, time_ns: i64) -> Option<Record<'a>> {
-        self.query().time(..=time_ns).order(Order::Time).reverse().records().flatten().next()
-    }
-
     /// The earliest and the latest time of any record, in nanoseconds since 1970 UTC.
     pub fn span_ns(&self) -> Option<RangeInclusive<i64>> {
         let spans = self.root.shards.iter().map(|shard| shard.zone.times());
@@ -146,11 +124,6 @@ impl<'a> Index<'a> {
                 (entry.first_record.get() + after as u64, file.damage(flaw))
             })
         })
-    }
-
-    /// A query that uses this index.
-    pub fn query(&self) -> Query<'a> {
-        Query::new(self.log, Some(*self))
     }
 
     #[inline(always)]
@@ -190,7 +163,7 @@ impl<'a> Index<'a> {
 
     #[inline]
     pub(super) fn file_of(&self, entry: &ShardEntry) -> &'a LogFile {
-        &self.log.source.files()[entry.file.get() as usize]
+        &self.log.files()[entry.file.get() as usize]
     }
 
     #[inline(always)]
@@ -203,7 +176,7 @@ impl<'a> Index<'a> {
         let shards = self.table.replacements.get_or_init(|| {
             let path = self.table.path.as_deref().unwrap_or(self.log.name());
             self.log.notify(path, "not using this index: it is corrupt");
-            replace_shards(self.log, self.root.shards)
+            replace_shards(&self.log.file_set, self.root.shards)
         });
         shards.get(number).map(Vec::as_slice)
     }

@@ -1,6 +1,8 @@
 //! The index: where each record lies, in a form that is used in place from a mapped file.
 //!
-//! `docs/index-file.md` describes the format.
+//! `docs/index-file.md` describes the format. From the bottom: `layout`, `column`, `shard` and
+//! `encode` are its bytes; a `table` holds them; `lookup` and `select` read one; `build` and `load`
+//! make one; and `obtain` gets the one of a log.
 
 mod build;
 mod column;
@@ -8,8 +10,12 @@ mod encode;
 mod fetch;
 mod freshness;
 mod layout;
+mod load;
 mod lookup;
-mod once;
+mod obtain;
+mod owned;
+mod postings;
+mod repair;
 mod reuse;
 mod select;
 mod shard;
@@ -18,10 +24,8 @@ mod store;
 mod streams;
 mod table;
 
-pub(crate) use build::{build, load};
-pub use lookup::{Index, IndexOrigin, IndexRecords, LookupError};
-pub(crate) use once::MadeOnce;
-pub use split::PortableSplit;
-pub(crate) use store::cache_path;
+pub use lookup::{Index, IndexRecords, LookupError};
+pub use owned::OwnedIndex;
 pub use streams::StreamIndex;
+pub use table::IndexOrigin;
 pub(crate) use table::Table;

@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use super::encode::MAX_NAME_LEN;
 use super::layout::{ZONE_RECORDS, Zone};
+use super::lookup::Index;
 use super::shard::Shard;
-use super::{Index, IndexOrigin};
-use crate::query::Filter;
+use super::table::IndexOrigin;
+use crate::filter::Filter;
 use crate::{Item, Items};
 
 /// Wanted records that lie closer than this are fetched from the disk together.
@@ -88,7 +89,9 @@ impl<'a> Index<'a> {
         let (mut wanted, mut check) = (Arc::clone(filter).matcher(), self.checker());
         let candidates = view.map(|view| candidates(view, entry.records.get() as usize, filter));
         let candidates = candidates.unwrap_or_default();
-        view.inspect(|&view| self.fetch_candidates(shard, view, &candidates));
+        if let Some(view) = view {
+            self.fetch_candidates(shard, view, &candidates);
+        }
         candidates.into_iter().filter_map(move |within| {
             let (within, number) =
                 (usize::from(within), entry.first_record.get() + u64::from(within));
@@ -140,7 +143,7 @@ impl<'a> Index<'a> {
 
     /// The bytes of its file that a shard was made from.
     pub(crate) fn span(&self, shard: usize) -> Range<usize> {
-        let [start, end] = self.root.shards[shard].piece.map(|edge| edge.get() as usize);
+        let [start, end] = self.root.shards[shard].split.map(|edge| edge.get() as usize);
         start..end
     }
 

@@ -1,54 +1,9 @@
 //! Cutting a log into parts that other processes can read without an index.
 
-use std::ops::Range;
-use std::path::PathBuf;
-
-use maplog_core::scan::Stretch;
-use maplog_core::{Error, ErrorKind, LogFile};
-
-use super::Index;
 use super::layout::NO_RESUME;
-use crate::OpenLog;
-use crate::query::Filter;
-
-/// How much of a split's start is compared to know it again.
-const MARK_LEN: usize = 32;
-
-/// A run of whole records in one file, with all that it takes to read them.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct PortableSplit {
-    /// The file's path.
-    pub path: PathBuf,
-    /// The bytes in which its records start.
-    pub range: Range<usize>,
-    /// The numbers of its records.
-    pub records: Range<u64>,
-    /// Where the things lie that its records depend on, such as declarations.
-    pub context: Vec<usize>,
-    /// The checksum of its first bytes.
-    pub mark: u32,
-}
-
-fn mark(file: &LogFile, range: &Range<usize>) -> Option<u32> {
-    let bytes = file.bytes().get(range.clone())?;
-    Some(crc32c::crc32c(&bytes[..bytes.len().min(MARK_LEN)]))
-}
-
-impl PortableSplit {
-    /// Finds the split in `log`, which may have been opened later and have grown since.
-    pub(crate) fn stretch<'a>(&self, log: &'a OpenLog) -> Result<Stretch<'a>, Error> {
-        let mut files = log.source.files().iter().filter(|file| file.path() == self.path);
-        let file =
-            files.find(|file| mark(file, &self.range) == Some(self.mark)).ok_or_else(|| {
-                Error::new(
-                    &self.path,
-                    ErrorKind::Changed("it is not what it was when it was split"),
-                )
-            })?;
-        let (range, context) = (self.range.clone(), self.context.clone());
-        Ok(Stretch { file, range, context, skipped_records: self.records.start })
-    }
-}
+use super::lookup::Index;
+use crate::filter::Filter;
+use crate::portable_split::{PortableSplit, mark};
 
 impl Index<'_> {
     /// Splits of about `size` bytes that hold all the damage, and all records that `filter` wants.

@@ -3,18 +3,39 @@
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use etcetera::BaseStrategy;
-use maplog_core::{Bytes, Error, ErrorKind};
+use maplog_core::names::folder_of;
+use maplog_core::{Bytes, Error, ErrorKind, Format, LogFile};
 use zerocopy::IntoBytes;
 
 use super::build::build;
 use super::layout::{FileEntry, Header, MAGIC, ShardEntry, VERSION};
-use super::table::Root;
-use super::{Index, IndexOrigin};
+use super::lookup::Index;
+use super::table::{IndexOrigin, Root};
+use crate::cancel::Cancelled;
+use crate::open_log::OpenLog;
+use crate::options::IndexFile;
+
+impl OpenLog {
+    /// Where the index is, or would be, stored.
+    pub(super) fn index_path(&self) -> Result<PathBuf, Error> {
+        let path = match &self.options.index_file {
+            IndexFile::At(path) => Some(path.clone()),
+            IndexFile::Cache => {
+                let is_block_log = |file: &LogFile| file.format() == Some(Format::LevelDb);
+                let salvage = self.options.files.salvage && self.files().iter().any(is_block_log);
+                cache_path(self.paths(), salvage)
+            }
+            IndexFile::None => None,
+        };
+        path.ok_or_else(|| Error::new(self.name(), ErrorKind::NoIndexPath))
+    }
+}
 
 /// Where the index of the log at `paths` belongs in the user's cache folder. Salvage mode has its own.
-pub(crate) fn cache_path(paths: &[PathBuf], salvage: bool) -> Option<PathBuf> {
+fn cache_path(paths: &[PathBuf], salvage: bool) -> Option<PathBuf> {
     let real =
         paths.iter().map(|path| (path != Path::new("-")).then(|| fs::canonicalize(path).ok())?);
     let real: Vec<PathBuf> = real.collect::<Option<_>>()?;
@@ -47,9 +68,11 @@ impl Index<'_> {
             .collect::<Option<Vec<_>>>()
         else {
             self.log.notify(&path, "not using this index: it is corrupt");
-            return Index::new(self.log, &build(self.log)).store();
+            let cancel = self.log.cancel();
+            let table = build(self.log, cancel).map_err(|Cancelled| cancel.error())?;
+            return Index::new(self.log, &Arc::new(table)).store();
         };
-        let files = self.log.source.files().iter().zip(self.root.files);
+        let files = self.log.files().iter().zip(self.root.files);
         // Damage from the first rules is read again at each load, until it is stored anew.
         let has_damage = self.root.shards.iter().any(|shard| shard.losses > 0);
         let is_up_to_date = |(file, entry): (_, &FileEntry)| {
@@ -69,7 +92,7 @@ impl Index<'_> {
     fn check_replaceable(&self, path: &Path) -> Result<(), Error> {
         let refuse = |what: String| Err(Error::new(path, ErrorKind::WouldReplace(what)));
         let Ok(real) = fs::canonicalize(path) else { return Ok(()) };
-        let mut inputs = self.log.source.files().iter().flat_map(maplog_core::LogFile::paths);
+        let mut inputs = self.log.files().iter().flat_map(LogFile::paths);
         if inputs.any(|input| fs::canonicalize(input).is_ok_and(|it| it == real)) {
             return refuse("a file of the log".to_owned());
         }
@@ -91,7 +114,7 @@ fn write(
     shards: &[ShardEntry],
     bodies: &[&[u8]],
 ) -> io::Result<()> {
-    let folder = path.parent().filter(|it| !it.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let folder = folder_of(path);
     fs::create_dir_all(folder)?;
     let temporary = tempfile::Builder::new()
         .prefix(".maplog")

@@ -1,23 +1,12 @@
 //! Finding records by their number within a stream.
 
-use std::collections::BTreeMap;
 use std::ops::RangeBounds;
 
 use maplog_core::Record;
 
-use super::lookup::clamp;
+use super::lookup::{Index, LookupError, clamp};
+use super::postings::{Posting, StreamDirectory};
 use super::shard::Shard;
-use super::{Index, LookupError};
-
-/// For each stream, the shards that hold its records.
-pub(super) type StreamDirectory = BTreeMap<Box<[u8]>, Vec<Posting>>;
-
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Posting {
-    shard: usize,
-    /// The stream's records in this shard and all before.
-    end: u64,
-}
 
 impl<'a> Index<'a> {
     /// The named streams in order of name, those without records too.

@@ -8,10 +8,21 @@ use maplog_core::{Bytes, Error, ErrorKind};
 use zerocopy::little_endian::U32;
 use zerocopy::{FromBytes, IntoBytes};
 
-use super::IndexOrigin;
 use super::layout::{FileEntry, Footer, Header, MAGIC, SHARD_ITEMS, ShardEntry, VERSION};
+use super::postings::StreamDirectory;
 use super::shard::Shard;
-use super::streams::StreamDirectory;
+
+/// Where an [`Index`](crate::Index) came from.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum IndexOrigin {
+    /// From reading the whole log.
+    Built,
+    /// From its file alone.
+    Loaded,
+    /// From its file, and from reading what has changed in the log since.
+    Extended,
+}
 
 /// Why an index file cannot be used.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
@@ -231,6 +242,7 @@ impl Table {
         (checked.load(Ordering::Relaxed) || self.check(offset, bytes, entry, checked))
             .then_some(bytes)
     }
+
     #[cold]
     fn check(&self, offset: usize, bytes: &[u8], entry: &ShardEntry, checked: &AtomicBool) -> bool {
         self.stored.will_need(offset..offset + bytes.len());

@@ -6,11 +6,12 @@ use std::sync::atomic::Ordering;
 use maplog_core::{Field, Format, LogFile};
 
 use super::{Limit, Order, Query};
+use crate::cancel::Cancelled;
 
 /// How many names are suggested in place of one that matches nothing.
 const SUGGESTIONS: usize = 8;
 
-/// Why a query makes no sense for its log.
+/// Why a query makes no sense for its log, or could not be checked or split.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum QueryError {
@@ -30,6 +31,18 @@ pub enum QueryError {
         /// The log's most similar names, nearest first.
         nearest: Vec<String>,
     },
+    /// The query does not fall into [`splits`](Query::splits).
+    #[error("a query with a head, a tail or another order cannot be split")]
+    CannotSplit,
+    /// The log's [`CancelFlag`](maplog_core::CancelFlag) was set before the index was ready.
+    #[error("{}", maplog_core::ErrorKind::Cancelled)]
+    Cancelled,
+}
+
+impl From<Cancelled> for QueryError {
+    fn from(_: Cancelled) -> Self {
+        Self::Cancelled
+    }
 }
 
 fn plural(field: Field) -> &'static str {
@@ -56,11 +69,14 @@ impl Query<'_> {
     /// If one does not. The query itself would leave that file's records out, or put them last.
     pub fn check_fields(&self) -> Result<(), QueryError> {
         let needs = [
-            (Field::Time, self.filter.wanted.time_ns.is_some() || self.order == Order::Time),
-            (Field::Sequence, self.filter.wanted.sequence.is_some()),
-            (Field::FilterValue, self.filter.values.is_some()),
+            (
+                Field::Time,
+                self.terms.filter.wanted.time_ns.is_some() || self.terms.order == Order::Time,
+            ),
+            (Field::Sequence, self.terms.filter.wanted.sequence.is_some()),
+            (Field::FilterValue, self.terms.filter.values.is_some()),
         ];
-        for format in self.log.source.files().iter().filter_map(LogFile::format) {
+        for format in self.log.files().iter().filter_map(LogFile::format) {
             if let Some(&(field, _)) =
                 needs.iter().find(|&&(field, needed)| needed && !format.has(field))
             {
@@ -70,11 +86,15 @@ impl Query<'_> {
         Ok(())
     }
 
-    /// As [`check_streams`](Self::check_streams), once the query has given `records`.
-    #[doc(hidden)]
+    /// As [`check_streams`](Self::check_streams), once the query has given so many `records`. If
+    /// they fill its [`head`](Self::head), it passes: checking could mean reading on, which a head
+    /// promises not to do.
+    ///
+    /// # Errors
+    ///
+    /// If a name or pattern matches nothing.
     pub fn check_streams_after(&self, records: u64) -> Result<(), QueryError> {
-        // Checking could mean reading on, which a head that was filled promises not to do.
-        if self.limit == Some(Limit::Head(records)) { Ok(()) } else { self.check_streams() }
+        if self.terms.limit == Some(Limit::Head(records)) { Ok(()) } else { self.check_streams() }
     }
 
     /// Checks that each stream name or pattern matches some stream of the log.
@@ -84,14 +104,19 @@ impl Query<'_> {
     ///
     /// # Errors
     ///
-    /// If one matches nothing.
+    /// If one matches nothing, or the scan is cancelled.
     pub fn check_streams(&self) -> Result<(), QueryError> {
-        let mut unmet =
-            self.filter.streams.iter().filter(|(_, met)| !met.load(Ordering::Relaxed)).peekable();
+        let mut unmet = self
+            .terms
+            .filter
+            .streams
+            .iter()
+            .filter(|(_, met)| !met.load(Ordering::Relaxed))
+            .peekable();
         if unmet.peek().is_none() {
             return Ok(());
         }
-        let index = self.log.index();
+        let index = self.log.obtain_index(self.cancel)?;
         let Some((pattern, _)) =
             unmet.find(|(pattern, _)| !index.stream_names().any(|name| pattern.matches(name)))
         else {
@@ -99,7 +124,7 @@ impl Query<'_> {
         };
         let (pattern, mut names) = (pattern.to_string(), BTreeSet::new());
         for name in index.stream_names() {
-            if names.len() < self.log.options.source.limits.streams {
+            if names.len() < self.log.limits().streams {
                 names.insert(name);
             }
         }

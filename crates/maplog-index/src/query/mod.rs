@@ -1,9 +1,15 @@
 //! Choosing records, and the order to have them in.
 
 mod check;
-mod filter;
-mod pattern;
+mod companions;
+mod ext;
+mod on_index;
+mod owned;
+mod pages;
+mod par_records;
 mod plan;
+mod start;
+mod time_notes;
 mod time_order;
 mod totals;
 
@@ -11,15 +17,21 @@ use std::fmt;
 use std::ops::{Bound, RangeBounds, RangeInclusive};
 
 use maplog_core::format::osiris::bloom::FilterQuery;
-use maplog_core::scan::Stretch;
 use maplog_core::{Damage, Error, Record};
 
 pub use check::QueryError;
-pub(crate) use filter::Filter;
-pub use pattern::{PatternError, StreamPattern};
+pub use ext::QueryExt;
+pub use owned::OwnedQuery;
+pub use pages::{FinishedPage, Page, fill_pages};
+pub use par_records::ParRecords;
 pub(crate) use plan::head;
 
-use crate::{Batch, Follower, Index, Items, OpenLog, ParRecords, PortableSplit};
+use crate::Items;
+use crate::cancel::Cancel;
+use crate::filter::{Filter, StreamPattern};
+use crate::open_log::OpenLog;
+use crate::portable_split::{LocatedSplit, PortableSplit};
+use crate::scan::Batch;
 
 /// The order of a query's records.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -45,83 +57,105 @@ pub(crate) enum Limit {
 ///
 /// With an index, a query reads only what can match. Without one it scans, except that
 /// [`tail`](Self::tail), [`reverse`](Self::reverse) and time order first build one in memory.
+///
+/// Each call of [`stream`](Self::stream) adds to the streams, and each of [`reverse`](Self::reverse)
+/// turns the order round again. Any other setter replaces what an earlier call of it set.
 #[derive(Debug, Clone)]
 #[must_use]
 pub struct Query<'a> {
     pub(crate) log: &'a OpenLog,
-    index: Option<Index<'a>>,
+    cancel: Cancel<'a>,
+    pub(crate) terms: Terms,
+}
+
+/// What a query asks for.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Terms {
     pub(crate) filter: Filter,
     pub(crate) limit: Option<Limit>,
     order: Order,
     reverse: bool,
     /// The only part of the log to read.
-    part: Option<Stretch<'a>>,
+    pub(crate) split: Option<LocatedSplit>,
+}
+
+impl Terms {
+    fn is_in_log_order(&self) -> bool {
+        self.order == Order::Log && !self.reverse
+    }
+
+    /// Whether each part of the log can be answered by itself.
+    fn is_plain(&self) -> bool {
+        self.limit.is_none() && self.is_in_log_order()
+    }
+}
+
+impl OpenLog {
+    /// A query for everything.
+    pub fn query(&self) -> Query<'_> {
+        Query { log: self, cancel: self.cancel(), terms: Terms::default() }
+    }
 }
 
 impl<'a> Query<'a> {
-    pub(crate) fn new(log: &'a OpenLog, index: Option<Index<'a>>) -> Self {
-        Self {
-            log,
-            index,
-            filter: Filter::default(),
-            limit: None,
-            order: Order::Log,
-            reverse: false,
-            part: None,
-        }
-    }
-
     /// Adds a stream, by name or by [`StreamPattern`], to those wanted. With none, all are.
+    ///
+    /// A string is an exact name: `stream("LIDAR_*")` wants a stream with a star in its name. For what
+    /// the command and Python do with that, pass [`StreamPattern::glob("LIDAR_*")?`](StreamPattern::glob).
     pub fn stream(mut self, pattern: impl Into<StreamPattern>) -> Self {
-        self.filter.streams.push((pattern.into(), Default::default()));
+        self.terms.filter.streams.push((pattern.into(), Default::default()));
         self
     }
 
     /// Wants only records with a time in this range of nanoseconds since 1970 UTC.
+    ///
+    /// A second call replaces the range, unlike one of [`stream`](Self::stream), which adds. So give
+    /// both ends at once: `time(start..end)`, not `time(start..).time(..end)`.
     pub fn time(mut self, time_ns: impl RangeBounds<i64>) -> Self {
-        self.filter.wanted.time_ns = Some(inclusive(time_ns));
+        self.terms.filter.wanted.time_ns = Some(inclusive(time_ns));
         self
     }
 
-    /// Wants only records with an osiris offset or LCM event number in this range.
+    /// Wants only records with an osiris offset or LCM event number in this range. A second call replaces
+    /// the range.
     pub fn sequence(mut self, sequence: impl RangeBounds<i64>) -> Self {
-        self.filter.wanted.sequence = Some(inclusive(sequence));
+        self.terms.filter.wanted.sequence = Some(inclusive(sequence));
         self
     }
 
     /// Wants only the messages that a RabbitMQ consumer with these filter values would be sent: all
-    /// of each chunk whose bloom filter matches.
+    /// of each chunk whose bloom filter matches. A second call replaces the values.
     pub fn filter_values(
         mut self,
         values: impl IntoIterator<Item: AsRef<[u8]>>,
         match_unfiltered: bool,
     ) -> Self {
-        self.filter.values = Some(FilterQuery::new(values, match_unfiltered));
+        self.terms.filter.values = Some(FilterQuery::new(values, match_unfiltered));
         self
     }
 
     /// Keeps the first `count` records in the query's order. In log order, the rest is never read.
     /// It replaces [`tail`](Self::tail).
     pub fn head(mut self, count: u64) -> Self {
-        self.limit = Some(Limit::Head(count));
+        self.terms.limit = Some(Limit::Head(count));
         self
     }
 
     /// Keeps the last `count` records in the query's order. It replaces [`head`](Self::head).
     pub fn tail(mut self, count: u64) -> Self {
-        self.limit = Some(Limit::Tail(count));
+        self.terms.limit = Some(Limit::Tail(count));
         self
     }
 
     /// Sets the order. In time order, all damage comes first.
     pub fn order(mut self, order: Order) -> Self {
-        self.order = order;
+        self.terms.order = order;
         self
     }
 
     /// Turns the order round, before any head or tail is taken.
     pub fn reverse(mut self) -> Self {
-        self.reverse = !self.reverse;
+        self.terms.reverse = !self.terms.reverse;
         self
     }
 
@@ -137,7 +171,7 @@ impl<'a> Query<'a> {
 
     /// Calls `map` on batches of records in parallel, and `finish` on the results one at a time in
     /// order. Only a few batches for each thread are under way, so a slow `finish` slows the scan
-    /// instead of filling memory.
+    /// instead of filling memory. If the scan is cancelled, the last batch ends with damage that says so.
     ///
     /// # Errors
     ///
@@ -150,55 +184,30 @@ impl<'a> Query<'a> {
         self.scan().in_order(map, finish)
     }
 
-    /// Cuts what the query may match into splits of about `size` bytes. `None` if it has a head, a
-    /// tail or another order, which no split could apply alone.
-    #[doc(hidden)]
-    pub fn splits(&self, size: usize) -> Option<Vec<PortableSplit>> {
-        self.note_times();
-        self.is_plain().then(|| self.log.index().splits(&self.filter, size))
-    }
-
-    /// Reads only `split`. It must not be given a tail or another order.
-    #[doc(hidden)]
-    pub fn within(self, split: &PortableSplit) -> Result<Self, Error> {
-        Ok(Self { part: Some(split.stretch(self.log)?), ..self })
-    }
-
-    /// A query for all records of the streams that this one wants.
-    #[doc(hidden)]
-    pub fn whole_streams(&self) -> Self {
-        let filter = Filter { streams: self.filter.streams.clone(), ..Filter::default() };
-        Self { filter, ..Self::new(self.log, self.index) }
-    }
-
-    /// The log's files, and a test for the streams that are wanted.
-    #[doc(hidden)]
-    pub fn files_and_stream_test(
-        &self,
-    ) -> (&'a [maplog_core::LogFile], impl Fn(Option<&[u8]>) -> bool) {
-        (self.log.source.files(), |name| self.filter.wants_stream(name))
-    }
-
-    /// What to call the log in a message, and its limits.
-    #[doc(hidden)]
-    pub fn log_name_and_limits(&self) -> (&'a std::path::Path, &'a maplog_core::Limits) {
-        (self.log.name(), &self.log.options.source.limits)
-    }
-
-    /// Whether the records come as they lie in the files.
-    #[doc(hidden)]
-    pub fn is_in_log_order(&self) -> bool {
-        self.order == Order::Log && !self.reverse
-    }
-
-    /// Follows the log as it grows, in log order. A tail applies to what the log holds now.
+    /// Cuts what the query may match into splits of about `size` bytes, for other processes to read
+    /// [`within`](Self::within). In their order they give what the query does. It needs the index.
     ///
     /// # Errors
     ///
-    /// If the log is a pipe, is compressed, or is in memory.
-    pub fn follow(&self) -> Result<Follower, Error> {
-        self.note_times();
-        Follower::new(self)
+    /// If the query has a head, a tail, another order or a split already, which no split could apply
+    /// alone; or if it is cancelled.
+    pub fn splits(&self, size: usize) -> Result<Vec<PortableSplit>, QueryError> {
+        self.note_times()?;
+        if !self.terms.is_plain() || self.terms.split.is_some() {
+            return Err(QueryError::CannotSplit);
+        }
+        Ok(self.log.obtain_index(self.cancel)?.splits(&self.terms.filter, size))
+    }
+
+    /// Reads only `split`, and needs no index. The log may have been opened later, and have grown
+    /// since. A head, a tail or an order applies to the split alone.
+    ///
+    /// # Errors
+    ///
+    /// If the log lacks the split's file, or that is not what it was.
+    pub fn within(mut self, split: &PortableSplit) -> Result<Self, Error> {
+        self.terms.split = Some(split.locate(self.log.files())?);
+        Ok(self)
     }
 }
 

@@ -3,123 +3,159 @@
 use std::borrow::BorrowMut;
 use std::sync::Arc;
 
-use maplog_core::scan::{Records, Stretch, Wanted};
+use maplog_core::scan::{Records, Stretch, Wanted, until_cancelled};
 
 use super::time_order::TimeOrder;
-use super::{Filter, Limit, Order, Query};
+use super::{Limit, Order, Query, Terms};
+use crate::cancel::Cancelled;
+use crate::filter::Filter;
+use crate::index::Index;
 use crate::scan::{Feed, Scan};
-use crate::{Index, Item, Items};
+use crate::{Item, Items};
 
 /// Less than this is checked in a few milliseconds, so it is not skipped on trust.
 const WORTH_SEEKING: u64 = 16 << 20;
 
 impl<'a> Query<'a> {
     /// The query as batches for many threads.
-    pub(crate) fn scan(&self) -> Scan<'a> {
-        let options = &self.log.options;
-        let is_plain = self.is_plain();
-        let filter = (!self.filter.wants_all()).then(|| Arc::new(self.filter.clone()));
-        let feed = match filter {
-            None if is_plain => Feed::pieces(self.stretches(), options.split_size, None),
+    pub(super) fn scan(&self) -> Scan<'a> {
+        let feed = self.feed().unwrap_or_else(|Cancelled| Feed::items(self.cancel.only_item()));
+        Scan::new(feed, &self.log.options, self.log.options.strict, self.cancel)
+    }
+
+    fn feed(&self) -> Result<Feed<'a>, Cancelled> {
+        let (options, is_plain) = (&self.log.options, self.terms.is_plain());
+        let filter = (!self.terms.filter.wants_all()).then(|| Arc::new(self.terms.filter.clone()));
+        Ok(match filter {
+            None if is_plain => Feed::splits(self.stretches(), options.split_size, None),
             Some(filter) if is_plain && !options.strict => {
-                self.note_times();
-                match self.index_at_hand() {
+                self.note_times()?;
+                match self.index_at_hand()? {
                     Some(index) => Feed::shards(index, filter),
-                    None => Feed::pieces(self.stretches(), options.split_size, Some(filter)),
+                    None => Feed::splits(self.stretches(), options.split_size, Some(filter)),
                 }
             }
             _ => Feed::items(self.items()),
-        };
-        Scan::new(feed, options, options.strict)
+        })
     }
 
     /// The query one item at a time.
     pub(super) fn items(&self) -> Items<'a, 'a> {
-        self.note_times();
-        let items = match self.limit {
-            None => self.unlimited(self.filter.clone(), self.reverse),
-            Some(Limit::Head(count)) => {
-                head(self.unlimited(self.filter.clone(), self.reverse), count)
-            }
-            Some(Limit::Tail(count)) => self.last(count),
-        };
+        let items = self.limited().unwrap_or_else(|Cancelled| self.cancel.only_item());
         if self.log.options.strict { until_damage(items) } else { items }
     }
 
     /// Leaves notices of what would make a selection or an order by time a surprise.
-    pub(super) fn note_times(&self) {
-        let wanted = self.filter.wanted.time_ns.as_ref();
-        if self.part.is_some() || wanted.is_none() && self.order != Order::Time {
-            return;
+    pub(crate) fn note_times(&self) -> Result<(), Cancelled> {
+        let Terms { filter, limit, order, split, .. } = &self.terms;
+        let wanted = filter.wanted.time_ns.as_ref();
+        if split.is_some() || wanted.is_none() && *order != Order::Time {
+            return Ok(());
         }
-        let index = self.index_at_hand();
+        let index = self.index_at_hand()?;
         if let Some(wanted) = wanted {
-            self.log.note_far_bounds(wanted, index, !matches!(self.limit, Some(Limit::Head(_))));
+            self.log.note_far_bounds(wanted, index, !matches!(limit, Some(Limit::Head(_))));
         }
         if let Some(index) = index {
             self.log.note_indexed_times(index);
         }
+        Ok(())
     }
 
-    /// Whether each part of the log can be answered by itself.
-    pub(super) fn is_plain(&self) -> bool {
-        self.limit.is_none() && self.is_in_log_order()
+    fn index_at_hand(&self) -> Result<Option<Index<'a>>, Cancelled> {
+        if self.terms.split.is_some() { Ok(None) } else { self.log.index_at_hand(self.cancel) }
     }
 
-    fn index_at_hand(&self) -> Option<Index<'a>> {
-        if self.part.is_some() { None } else { self.index.or_else(|| self.log.index_at_hand()) }
+    fn limited(&self) -> Result<Items<'a, 'a>, Cancelled> {
+        self.note_times()?;
+        let Terms { filter, limit, reverse, .. } = &self.terms;
+        match *limit {
+            None => self.unlimited(filter.clone(), *reverse),
+            Some(Limit::Head(count)) => Ok(head(self.unlimited(filter.clone(), *reverse)?, count)),
+            Some(Limit::Tail(count)) => self.last(usize::try_from(count).unwrap_or(usize::MAX)),
+        }
     }
 
-    fn unlimited(&self, filter: Filter, reverse: bool) -> Items<'a, 'a> {
+    fn unlimited(&self, filter: Filter, reverse: bool) -> Result<Items<'a, 'a>, Cancelled> {
         let filter = Arc::new(filter);
-        let index = match (self.order, reverse) {
+        let index = match (self.terms.order, reverse) {
             (Order::Log, false) if filter.wants_all() => None,
-            (Order::Log, false) => self.index_at_hand(),
-            _ => Some(self.log.index()),
+            (Order::Log, false) => self.index_at_hand()?,
+            _ if self.terms.split.is_some() => {
+                return Ok(Box::new(self.sorted_split(filter, reverse)?.into_iter()));
+            }
+            _ => Some(self.log.obtain_index(self.cancel)?),
         };
-        let Some(index) = index else {
-            return Box::new(Records::new(self.stretches(), false).filter(filter.matcher()));
-        };
-        if self.order == Order::Time {
+        let Some(index) = index else { return Ok(Box::new(self.walk(filter))) };
+        if self.terms.order == Order::Time {
             let damage = index.damage().map(|(_, loss)| Err(loss));
-            return Box::new(damage.chain(TimeOrder::new(index, filter, reverse)));
+            let records = TimeOrder::records(index, filter, reverse, self.cancel);
+            return Ok(Box::new(damage.chain(records)));
         }
         let shards = index.shards_for(&filter).collect::<Vec<_>>().into_iter();
         let select = move |shard| index.select(shard, &filter);
-        if reverse {
-            Box::new(
-                shards
-                    .rev()
-                    .flat_map(move |shard| select(shard).collect::<Vec<_>>().into_iter().rev()),
-            )
+        Ok(if reverse {
+            let backward = |items: Items<'a, 'a>| Vec::from_iter(items).into_iter().rev();
+            self.cancel.between_batches(shards.rev().map(select).map(backward))
         } else {
-            Box::new(shards.flat_map(select))
-        }
+            self.cancel.between_batches(shards.map(select))
+        })
     }
 
-    fn last(&self, count: u64) -> Items<'a, 'a> {
-        let count = usize::try_from(count).unwrap_or(usize::MAX);
-        let from_the_end = self.unlimited(self.filter.clone(), !self.reverse).flatten().take(count);
-        let numbers = from_the_end.map(|record| record.index());
-        if self.is_in_log_order() {
-            let first_record = numbers.last().unwrap_or(u64::MAX);
-            return self.unlimited(Filter { first_record, ..self.filter.clone() }, false);
+    /// What passes `filter` in log order, with no index.
+    fn walk(&self, filter: Arc<Filter>) -> impl Iterator<Item = Item<'a>> + Send + use<'a> {
+        let records = Records::new(self.stretches(), false);
+        until_cancelled(records, self.cancel.flag).filter(filter.matcher())
+    }
+
+    /// The items of the query's split, which has no index and so is put in order in memory.
+    fn sorted_split(&self, filter: Arc<Filter>, reverse: bool) -> Result<Vec<Item<'a>>, Cancelled> {
+        let mut items: Vec<_> = self.walk(filter).collect();
+        self.cancel.check()?;
+        let mut leading_losses = 0;
+        if self.terms.order == Order::Time {
+            items.sort_by_key(|item| Some(item.as_ref().ok()?.time_ns().unwrap_or(i64::MAX)));
+            leading_losses = items.partition_point(Result::is_err);
         }
-        let (index, numbers) = (self.log.index(), numbers.collect::<Vec<_>>());
+        if reverse {
+            items[leading_losses..].reverse();
+        }
+        Ok(items)
+    }
+
+    fn last(&self, count: usize) -> Result<Items<'a, 'a>, Cancelled> {
+        let Terms { filter, reverse, split, .. } = &self.terms;
+        let from_the_end = self.unlimited(filter.clone(), !reverse)?.flatten().take(count);
+        if self.terms.is_in_log_order() {
+            let first_record = from_the_end.last().map_or(u64::MAX, |record| record.index());
+            self.cancel.check()?;
+            return self.unlimited(Filter { first_record, ..filter.clone() }, false);
+        }
+        if split.is_some() {
+            let records: Vec<_> = from_the_end.map(Ok).collect();
+            let damage = self.walk(Arc::default()).filter(Result::is_err).collect::<Vec<_>>();
+            self.cancel.check()?;
+            return Ok(Box::new(damage.into_iter().chain(records.into_iter().rev())));
+        }
+        let numbers: Vec<u64> = from_the_end.map(|record| record.index()).collect();
+        self.cancel.check()?;
+        let index = self.log.obtain_index(self.cancel)?;
         let damage = index.damage().map(|(_, loss)| Err(loss));
-        Box::new(damage.chain(numbers.into_iter().rev().map(move |number| index.item(number))))
+        let records = numbers.into_iter().rev().map(move |number| index.item(number));
+        Ok(Box::new(damage.chain(self.cancel.now_and_then(records))))
     }
 
     /// What a scan without an index has to read.
     fn stretches(&self) -> Vec<Stretch<'a>> {
-        if let Some(part) = &self.part {
-            return vec![part.clone()];
+        if let Some(split) = &self.terms.split {
+            return vec![split.stretch(self.log.files())];
         }
-        let (source, options) = (&self.log.source, &self.log.options);
-        if options.seek && !options.strict && self.filter.wanted != Wanted::default() {
-            let stretches = Stretch::seek(source, &self.filter.wanted);
+        let (file_set, options) = (&self.log.file_set, &self.log.options);
+        let wanted = &self.terms.filter.wanted;
+        if options.seek && !options.strict && *wanted != Wanted::default() {
+            let stretches = Stretch::seek(file_set, wanted);
             let skipped =
-                source.size() - stretches.iter().map(|it| it.range.len() as u64).sum::<u64>();
+                file_set.size() - stretches.iter().map(|it| it.range.len() as u64).sum::<u64>();
             if skipped >= WORTH_SEEKING {
                 let message = format!(
                     "skipped {} MiB by the stream's own index. Damage there is not reported, and \
@@ -130,7 +166,7 @@ impl<'a> Query<'a> {
                 return stretches;
             }
         }
-        Stretch::all(source)
+        Stretch::all(file_set)
     }
 }
 

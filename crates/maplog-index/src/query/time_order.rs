@@ -10,8 +10,10 @@ use std::sync::Arc;
 
 use maplog_core::Damage;
 
-use super::Filter;
-use crate::{Index, Item};
+use crate::Item;
+use crate::cancel::Cancel;
+use crate::filter::Filter;
+use crate::index::Index;
 
 /// A time and a record's number. For a backward merge both are inverted.
 type Key = (i64, u64);
@@ -20,6 +22,7 @@ pub(super) struct TimeOrder<'a> {
     index: Index<'a>,
     filter: Arc<Filter>,
     backward: bool,
+    cancel: Cancel<'a>,
     /// The shards not yet opened, and the first time in each: the next is last.
     waiting: Vec<(i64, usize)>,
     /// The first key of each open shard, and its other keys: the next is last.
@@ -30,7 +33,12 @@ pub(super) struct TimeOrder<'a> {
 
 impl<'a> TimeOrder<'a> {
     /// The wanted records, without the index's own damage.
-    pub(super) fn new(index: Index<'a>, filter: Arc<Filter>, backward: bool) -> Self {
+    pub(super) fn records(
+        index: Index<'a>,
+        filter: Arc<Filter>,
+        backward: bool,
+        cancel: Cancel<'a>,
+    ) -> impl Iterator<Item = Item<'a>> {
         let first_time = |shard| match (index.times(shard), backward) {
             ([earliest, _], false) => earliest,
             // Records without a time come first then, and any shard may hold some.
@@ -42,7 +50,8 @@ impl<'a> TimeOrder<'a> {
         let mut waiting: Vec<_> =
             index.shards_for(&filter).map(|shard| (first_time(shard), shard)).collect();
         waiting.sort_unstable_by_key(|&entry| Reverse(entry));
-        Self { index, filter, backward, waiting, open: BinaryHeap::new(), surprises: Vec::new() }
+        let (open, surprises) = (BinaryHeap::new(), Vec::new());
+        cancel.now_and_then(Self { index, filter, backward, cancel, waiting, open, surprises })
     }
 
     fn open_shard(&mut self, shard: usize) {
@@ -71,6 +80,9 @@ impl<'a> Iterator for TimeOrder<'a> {
         while let Some((_, shard)) = self.waiting.pop_if(|(first, _)| {
             self.open.peek().is_none_or(|(Reverse((time, _)), _)| *first <= *time)
         }) {
+            if self.cancel.check().is_err() {
+                return Some(Err(self.cancel.damage()));
+            }
             self.open_shard(shard);
         }
         if let Some(loss) = self.surprises.pop() {

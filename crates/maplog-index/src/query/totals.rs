@@ -5,10 +5,10 @@ use std::convert::Infallible;
 use maplog_core::scan::{Batch, Catalog, Stretch};
 use maplog_core::{Damage, Error, Record};
 
+use super::companions::Check;
 use super::{Limit, Query};
 use crate::scan::{Feed, Scan};
-use crate::stats::Check;
-use crate::{Report, Summary};
+use crate::stats::{Report, Summary};
 
 impl<'a> Query<'a> {
     /// Checks and inflates the records, in parallel. Of a database's folder it also checks the
@@ -21,11 +21,8 @@ impl<'a> Query<'a> {
         report
     }
 
-    /// As [`verify`](Self::verify), but also puts each batch's records to a test that `inspector` makes,
-    /// looks harder for warnings, and counts them as damage. A MANIFEST that passes is then put to
-    /// `check_manifest` as a whole.
-    #[doc(hidden)]
-    pub fn inspect<I>(
+    /// See [`QueryExt::inspect`](crate::QueryExt::inspect).
+    pub(super) fn verify_thoroughly<I>(
         &self,
         inspector: impl Fn() -> I + Sync,
         check_manifest: impl Fn(&Query<'_>) -> Option<Damage>,
@@ -52,11 +49,12 @@ impl<'a> Query<'a> {
     ///
     /// # Errors
     ///
-    /// If there are more streams than the log's limits allow.
+    /// If there are more streams than the log's limits allow, or the work is cancelled.
     pub fn summary(&self) -> Result<Summary<'a>, Error> {
         let catalog = self.catalog_of_whole_streams();
-        let mut summary = self.scan().summary(self.log.name(), catalog, !self.reverse)?;
+        let mut summary = self.scan().summary(self.log.name(), catalog, !self.terms.reverse)?;
         self.add_store(&mut summary.report, false, &|it| it.scan().verify());
+        self.log.check_not_cancelled()?;
         if !summary.jumps.is_empty() {
             self.log.note_jumps();
         }
@@ -65,39 +63,45 @@ impl<'a> Query<'a> {
 
     /// Adds what the files around the log show, unless the query was to stop short of the log's end.
     fn add_store(&self, report: &mut Report, thorough: bool, check: Check<'_>) -> bool {
-        let stopped = matches!(self.limit, Some(Limit::Head(_)))
-            || self.part.is_some()
+        let stopped = matches!(self.terms.limit, Some(Limit::Head(_)))
+            || self.terms.split.is_some()
+            || report.is_cancelled()
             || self.log.options.strict && !report.is_clean();
-        if !stopped {
-            report.append(self.log.check_store(thorough, check), self.damage_entries());
+        if stopped {
+            return false;
         }
-        !stopped
+        let checked = self.log.check_store(thorough, check, self.cancel);
+        let is_whole = checked.is_ok();
+        let found = checked.unwrap_or_else(|_| Report::of_losses(vec![self.cancel.damage()]));
+        report.append(found, self.damage_entries());
+        is_whole
     }
 
     fn damage_entries(&self) -> usize {
-        self.log.options.source.limits.damage_entries
+        self.log.limits().damage_entries
     }
 
     /// The tracking of the streams that fill folders, if they are selected by name and nothing else.
     /// Batches of a filtered scan do not have it.
     fn catalog_of_whole_streams(&self) -> Catalog<'a> {
         let (mut catalog, options) = (Catalog::default(), &self.log.options);
-        if self.filter.streams.is_empty()
-            || !self.filter.keeps_streams_whole()
-            || self.limit.is_some()
+        if self.terms.filter.streams.is_empty()
+            || !self.terms.filter.keeps_streams_whole()
+            || self.terms.limit.is_some()
         {
             return catalog;
         }
-        let files = self.log.source.files().iter();
-        let wanted = files.filter(|file| self.filter.wants_stream(file.stream()));
-        let feed = Feed::pieces(wanted.map(Stretch::whole).collect(), options.split_size, None);
-        let Ok(()) = Scan::new(feed, options, options.strict).in_order::<_, Infallible>(
-            |batch| batch.whole_piece().map(Batch::catalog).unwrap_or_default(),
-            |part, _| {
-                catalog.append(part);
-                Ok(())
-            },
-        );
+        let files = self.log.files().iter();
+        let wanted = files.filter(|file| self.terms.filter.wants_stream(file.stream()));
+        let feed = Feed::splits(wanted.map(Stretch::whole).collect(), options.split_size, None);
+        let Ok(()) = Scan::new(feed, options, options.strict, self.cancel)
+            .in_order::<_, Infallible>(
+                |batch| batch.whole_split().map(Batch::catalog).unwrap_or_default(),
+                |part, _| {
+                    catalog.append(part);
+                    Ok(())
+                },
+            );
         catalog
     }
 }

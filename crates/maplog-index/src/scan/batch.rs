@@ -4,15 +4,15 @@ use std::sync::Arc;
 
 use maplog_core::{Damage, Record, scan};
 
+use crate::filter::Filter;
 use crate::index::Index;
-use crate::query::Filter;
 use crate::{Item, Items};
 
 /// Some records and damage that follow each other: the unit of parallel work.
 pub struct Batch<'a>(pub(super) Contents<'a>);
 
 pub(super) enum Contents<'a> {
-    /// A piece of a file.
+    /// A split of a file.
     Scanned(scan::Batch<'a>, Option<Arc<Filter>>),
     /// A shard of the index.
     Indexed(Index<'a>, usize, Arc<Filter>),
@@ -23,9 +23,9 @@ impl<'a> Batch<'a> {
     /// The records and the damage, in order.
     pub fn records(&self) -> impl Iterator<Item = Result<Record<'a>, Damage>> + Send + '_ {
         let items: Items<'_, 'a> = match &self.0 {
-            Contents::Scanned(piece, None) => Box::new(piece.records()),
-            Contents::Scanned(piece, Some(filter)) => {
-                Box::new(piece.records().filter(Arc::clone(filter).matcher()))
+            Contents::Scanned(split, None) => Box::new(split.records()),
+            Contents::Scanned(split, Some(filter)) => {
+                Box::new(split.records().filter(Arc::clone(filter).matcher()))
             }
             Contents::Indexed(index, shard, filter) => index.select(*shard, filter),
             Contents::Listed(items) => Box::new(items.iter().cloned()),
@@ -42,10 +42,10 @@ impl<'a> Batch<'a> {
         mut step: impl FnMut(T, Result<Record<'a>, Damage>) -> ControlFlow<B, T>,
     ) -> ControlFlow<B, T> {
         match &self.0 {
-            Contents::Scanned(piece, None) => piece.try_fold(init, step),
-            Contents::Scanned(piece, Some(filter)) => {
+            Contents::Scanned(split, None) => split.try_fold(init, step),
+            Contents::Scanned(split, Some(filter)) => {
                 let mut wanted = Arc::clone(filter).matcher();
-                piece.try_fold(
+                split.try_fold(
                     init,
                     #[inline(always)]
                     |folded, item| {
@@ -61,10 +61,10 @@ impl<'a> Batch<'a> {
         }
     }
 
-    /// The piece of a file, if the batch is all of one.
-    pub(crate) fn whole_piece(&self) -> Option<&scan::Batch<'a>> {
+    /// The split of a file, if the batch is all of one.
+    pub(crate) fn whole_split(&self) -> Option<&scan::Batch<'a>> {
         match &self.0 {
-            Contents::Scanned(piece, None) => Some(piece),
+            Contents::Scanned(split, None) => Some(split),
             _ => None,
         }
     }
@@ -72,7 +72,7 @@ impl<'a> Batch<'a> {
     /// Gives the pages that the batch read back to the system.
     pub(super) fn release(&self) {
         match &self.0 {
-            Contents::Scanned(piece, _) => piece.release(),
+            Contents::Scanned(split, _) => split.release(),
             Contents::Indexed(index, shard, _) => index.release(*shard),
             Contents::Listed(items) => {
                 let mut spans = foldhash::HashMap::default();
@@ -82,7 +82,9 @@ impl<'a> Batch<'a> {
                     let (_, low, high) = spans.entry(key).or_insert((file, position, position));
                     (*low, *high) = (position.min(*low), position.max(*high));
                 }
-                spans.into_values().for_each(|(file, low, high)| file.release(low..high));
+                for (file, low, high) in spans.into_values() {
+                    file.release(low..high);
+                }
             }
         }
     }

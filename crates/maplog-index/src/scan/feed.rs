@@ -6,61 +6,77 @@ use maplog_core::scan::{self, Splitter, Stretch};
 
 use super::batch::{Batch, Contents};
 use crate::Items;
+use crate::cancel::Cancel;
+use crate::filter::Filter;
 use crate::index::Index;
-use crate::query::Filter;
 
 /// A listed batch ends at this many items, or this many bytes of payload.
 const LISTED_ITEMS: usize = 4096;
 const LISTED_BYTES: usize = 2 << 20;
 
 pub(crate) struct Feed<'a> {
-    source: Source<'a>,
+    supply: Supply<'a>,
     /// The bytes of the log that the batches stand for, where that is known.
     pub(super) total: Option<u64>,
 }
 
-enum Source<'a> {
-    Pieces(Splitter<'a>, Option<Arc<Filter>>),
+enum Supply<'a> {
+    Splits(Splitter<'a>, Option<Arc<Filter>>),
     Shards(Index<'a>, std::vec::IntoIter<usize>, Arc<Filter>),
     Items(Items<'a, 'a>),
 }
 
 impl<'a> Feed<'a> {
     /// Reads `stretches` of the log's files.
-    pub(crate) fn pieces(
+    pub(crate) fn splits(
         stretches: Vec<Stretch<'a>>,
         size: usize,
         filter: Option<Arc<Filter>>,
     ) -> Self {
         let total = Some(stretches.iter().map(|stretch| stretch.range.len() as u64).sum());
-        Self { source: Source::Pieces(Splitter::new(stretches, size), filter), total }
+        Self { supply: Supply::Splits(Splitter::new(stretches, size), filter), total }
     }
 
     /// Reads the shards of `index` that can hold something for `filter`.
     pub(crate) fn shards(index: Index<'a>, filter: Arc<Filter>) -> Self {
         let shards: Vec<usize> = index.shards_for(&filter).collect();
         let total = Some(shards.iter().map(|&shard| index.span(shard).len() as u64).sum());
-        Self { source: Source::Shards(index, shards.into_iter(), filter), total }
+        Self { supply: Supply::Shards(index, shards.into_iter(), filter), total }
     }
 
-    /// Shares out items that can only be found one at a time.
+    /// Shares out items that can only be found one at a time. They must end once the scan is cancelled.
     pub(crate) fn items(items: Items<'a, 'a>) -> Self {
-        Self { source: Source::Items(Box::new(items.fuse())), total: None }
+        Self { supply: Supply::Items(Box::new(items.fuse())), total: None }
     }
 
-    /// The next batch, which may take over the memory of a `spent` one.
-    pub(super) fn next(&mut self, spent: Option<Batch<'a>>) -> Option<Batch<'a>> {
+    /// The next batch, which may take over the memory of a `spent` one. Once the scan is cancelled,
+    /// it is a last one that says so.
+    pub(super) fn next(
+        &mut self,
+        spent: Option<Batch<'a>>,
+        cancel: Cancel<'_>,
+    ) -> Option<Batch<'a>> {
+        let batch = self.supplied(spent)?;
+        // Items heed the flag by themselves.
+        if matches!(self.supply, Supply::Items(_)) || cancel.check().is_ok() {
+            return Some(batch);
+        }
+        self.supply = Supply::Items(Box::new(std::iter::empty()));
+        Some(Batch(Contents::Listed(vec![Err(cancel.damage())])))
+    }
+
+    fn supplied(&mut self, spent: Option<Batch<'a>>) -> Option<Batch<'a>> {
         let spent = spent.map(|batch| batch.0);
-        Some(Batch(match &mut self.source {
-            Source::Pieces(pieces, filter) => {
+        Some(Batch(match &mut self.supply {
+            Supply::Splits(splits, filter) => {
                 let spent =
-                    if let Some(Contents::Scanned(piece, _)) = spent { Some(piece) } else { None };
-                Contents::Scanned(scan::Batch::new(pieces.next()?, spent), filter.clone())
+                    if let Some(Contents::Scanned(split, _)) = spent { Some(split) } else { None };
+                Contents::Scanned(scan::Batch::new(splits.next()?, spent), filter.clone())
             }
-            Source::Shards(index, shards, filter) => {
+            Supply::Shards(index, shards, filter) => {
                 Contents::Indexed(*index, shards.next()?, Arc::clone(filter))
             }
-            Source::Items(items) => {
+            Supply::Items(items) => {
                 let mut listed =
                     if let Some(Contents::Listed(listed)) = spent { listed } else { Vec::new() };
                 listed.clear();
@@ -87,7 +103,7 @@ impl Batch<'_> {
     /// The bytes of the log that the batch stands for.
     pub(super) fn weight(&self) -> u64 {
         match &self.0 {
-            Contents::Scanned(piece, _) => piece.range().end - piece.range().start,
+            Contents::Scanned(split, _) => split.range().end - split.range().start,
             Contents::Indexed(index, shard, _) => index.span(*shard).len() as u64,
             Contents::Listed(items) => items
                 .iter()

@@ -1,12 +1,9 @@
 //! A sequential step between parallel ones, at which no thread ever waits.
 
 use std::collections::BTreeMap;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 
-/// Locks `mutex`. Poison means that a task panicked, which its rayon scope will report.
-pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
+use crate::lock;
 
 /// Takes numbered items in any order, and works on them one at a time in the order of their numbers.
 pub(crate) struct InOrder<State, Item>(Mutex<Queue<State, Item>>);

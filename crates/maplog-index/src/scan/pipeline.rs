@@ -1,7 +1,7 @@
 //! The one parallel path, which every scan takes.
 //!
-//! Each piece is guessed (in parallel), confirmed (in order), mapped (in parallel) and finished (in
-//! order). A fixed number of pieces is under way at once, which bounds memory. No task ever waits
+//! Each split is guessed (in parallel), confirmed (in order), mapped (in parallel) and finished (in
+//! order). A fixed number of splits is under way at once, which bounds memory. No task ever waits
 //! for another, so callers may use rayon inside their closures.
 
 use std::ops::ControlFlow;
@@ -12,24 +12,32 @@ use maplog_core::Stage;
 use maplog_core::scan::Walker;
 use rayon::Scope;
 
-use super::batch::Contents;
-use super::in_order::{InOrder, lock};
-use super::{Batch, Feed};
-use crate::ReadOptions;
+use super::batch::{Batch, Contents};
+use super::feed::Feed;
+use super::in_order::InOrder;
+use crate::cancel::Cancel;
+use crate::lock;
+use crate::options::ReadOptions;
 
-/// Pieces under way for each thread: enough that one slow piece does not idle the others.
-const PIECES_PER_THREAD: usize = 4;
+/// Splits under way for each thread: enough that one slow split does not idle the others.
+const SPLITS_PER_THREAD: usize = 4;
 
 /// A parallel scan, not yet started. It runs on the current rayon pool.
 pub(crate) struct Scan<'a> {
     feed: Feed<'a>,
     pub(crate) options: &'a ReadOptions,
     strict: bool,
+    cancel: Cancel<'a>,
 }
 
 impl<'a> Scan<'a> {
-    pub(crate) fn new(feed: Feed<'a>, options: &'a ReadOptions, strict: bool) -> Self {
-        Self { feed, options, strict }
+    pub(crate) fn new(
+        feed: Feed<'a>,
+        options: &'a ReadOptions,
+        strict: bool,
+        cancel: Cancel<'a>,
+    ) -> Self {
+        Self { feed, options, strict, cancel }
     }
 
     /// Calls `map` on batches in parallel, and `finish` on the results one at a time in log order.
@@ -62,19 +70,20 @@ impl<'a> Scan<'a> {
         let (mut done, total) = (0, self.feed.total);
         let finish = move |mapped, batch: &Batch<'a>| {
             done += batch.weight();
-            self.options.source.progress.report(Stage::Scanning, done, total);
+            self.options.files.progress.report(Stage::Scanning, done, total);
             finish(mapped, batch)
         };
         let pipeline = Pipeline {
             feed: Mutex::new((0, self.feed)),
-            no_more_pieces: AtomicBool::new(false),
+            cancel: self.cancel,
+            no_more_splits: AtomicBool::new(false),
             confirm: InOrder::new((Walker::new(self.strict), ticket)),
             map,
             finish: InOrder::new(Some(finish)),
         };
         rayon::scope(|scope| {
-            for _ in 0..rayon::current_num_threads() * PIECES_PER_THREAD {
-                scope.spawn(|scope| pipeline.start_piece(scope, None));
+            for _ in 0..rayon::current_num_threads() * SPLITS_PER_THREAD {
+                scope.spawn(|scope| pipeline.start_split(scope, None));
             }
         });
     }
@@ -83,7 +92,8 @@ impl<'a> Scan<'a> {
 struct Pipeline<'a, MakeTicket, Map, Finish, T> {
     /// With the number of batches taken from it.
     feed: Mutex<(u64, Feed<'a>)>,
-    no_more_pieces: AtomicBool,
+    cancel: Cancel<'a>,
+    no_more_splits: AtomicBool,
     confirm: InOrder<(Walker<'a>, MakeTicket), Batch<'a>>,
     map: Map,
     /// The closure is dropped once it has asked to stop.
@@ -98,30 +108,32 @@ where
     Finish: FnMut(T, &Batch<'a>) -> ControlFlow<()> + Send,
     T: Send,
 {
-    fn start_piece<'s>(&'s self, scope: &Scope<'s>, spent: Option<Batch<'a>>)
+    fn start_split<'s>(&'s self, scope: &Scope<'s>, spent: Option<Batch<'a>>)
     where
         Ticket: 's,
     {
-        spent.iter().for_each(Batch::release);
-        if self.no_more_pieces.load(Ordering::Relaxed) {
+        if let Some(spent) = &spent {
+            spent.release();
+        }
+        if self.no_more_splits.load(Ordering::Relaxed) {
             return;
         }
         let (number, mut batch) = {
             let (taken, feed) = &mut *lock(&self.feed);
-            let Some(batch) = feed.next(spent) else { return };
+            let Some(batch) = feed.next(spent, self.cancel) else { return };
             (std::mem::replace(taken, *taken + 1), batch)
         };
-        if let Contents::Scanned(piece, _) = &mut batch.0 {
-            piece.guess();
+        if let Contents::Scanned(split, _) = &mut batch.0 {
+            split.guess();
         }
         self.confirm.submit(number, batch, |(walker, ticket), number, mut batch| {
             let Some(ticket) = ticket().filter(|_| !walker.has_stopped()) else {
-                return self.no_more_pieces.store(true, Ordering::Relaxed);
+                return self.no_more_splits.store(true, Ordering::Relaxed);
             };
-            if let Contents::Scanned(piece, _) = &mut batch.0 {
-                walker.confirm(piece);
+            if let Contents::Scanned(split, _) = &mut batch.0 {
+                walker.confirm(split);
             }
-            // A thread runs its newest task first, so this usually finds the piece in its cache.
+            // A thread runs its newest task first, so this usually finds the split in its cache.
             scope.spawn(move |scope| self.map_and_finish(scope, number, ticket, batch));
         });
     }
@@ -138,10 +150,10 @@ where
         let mapped = (self.map)(ticket, &batch);
         self.finish.submit(number, (mapped, batch), |finish, _, (mapped, batch)| {
             if finish.as_mut().is_some_and(|finish| finish(mapped, &batch).is_continue()) {
-                scope.spawn(move |scope| self.start_piece(scope, Some(batch)));
+                scope.spawn(move |scope| self.start_split(scope, Some(batch)));
             } else {
                 *finish = None;
-                self.no_more_pieces.store(true, Ordering::Relaxed);
+                self.no_more_splits.store(true, Ordering::Relaxed);
             }
         });
     }

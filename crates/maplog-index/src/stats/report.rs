@@ -5,6 +5,8 @@ use std::ops::ControlFlow;
 
 use maplog_core::{Damage, Record};
 
+use crate::cancel::is_cancellation;
+use crate::last_loss::LastLoss;
 use crate::scan::{Batch, Scan};
 
 /// What reading and inflating all of a log found.
@@ -15,7 +17,8 @@ pub struct Report {
     pub records: u64,
     /// The bytes in their payloads, joined and inflated.
     pub bytes: u64,
-    /// The losses in log order, up to [`Limits::damage_entries`](maplog_core::Limits).
+    /// The losses in log order, up to [`Limits::damage_entries`](maplog_core::Limits). If the work
+    /// was cancelled, the last one says so, whatever that limit.
     pub damage: Vec<Damage>,
     /// The number of losses, kept or not.
     pub damage_count: u64,
@@ -32,10 +35,14 @@ impl Report {
         self.damage_count == 0
     }
 
+    pub(crate) fn is_cancelled(&self) -> bool {
+        self.damage.last().is_some_and(is_cancellation)
+    }
+
     /// Checks a batch, and shows `visit` each deliverable record with its length.
     #[inline]
     pub(crate) fn of<'a>(batch: &Batch<'a>, mut visit: impl FnMut(&Record<'a>, u64)) -> Self {
-        let mut damage = Vec::new();
+        let (mut damage, mut last_loss) = (Vec::new(), LastLoss::default());
         let ControlFlow::<Infallible, _>::Continue((records, bytes)) = batch.try_fold(
             (0, 0),
             #[inline(always)]
@@ -46,7 +53,9 @@ impl Report {
                 ControlFlow::Continue(match measured {
                     Ok(length) => (records + 1, bytes + length as u64),
                     Err(loss) => {
-                        note(&mut damage, loss);
+                        if last_loss.is_new(&loss) {
+                            damage.push(loss);
+                        }
                         (records, bytes)
                     }
                 })
@@ -66,34 +75,29 @@ impl Report {
         mut inspect: impl FnMut(&Record<'a>) -> Option<Damage>,
     ) -> Self {
         let (mut records, mut bytes, mut damage) = (0, 0, Vec::new());
+        let mut last_loss = LastLoss::default();
         for item in batch.records() {
             match item.and_then(|record| Ok((record.try_len()?, record))) {
                 Ok((length, record)) => {
                     (records, bytes) = (records + 1, bytes + length as u64);
                     damage.extend(inspect(&record));
                 }
-                Err(loss) => note(&mut damage, loss),
+                Err(loss) if last_loss.is_new(&loss) => damage.push(loss),
+                Err(_repeated) => {}
             }
         }
         Self { records, bytes, ..Self::of_losses(damage) }
     }
 
-    pub(crate) fn append(&mut self, later: Self, damage_entries: usize) {
+    pub(crate) fn append(&mut self, mut later: Self, damage_entries: usize) {
         self.records += later.records;
         self.bytes += later.bytes;
         self.damage_count += later.damage_count;
         self.damaged_bytes += later.damaged_bytes;
+        let cancellation = later.damage.pop_if(|last| is_cancellation(last));
         let room = damage_entries.saturating_sub(self.damage.len());
-        self.damage.extend(later.damage.into_iter().take(room));
+        self.damage.extend(later.damage.into_iter().take(room).chain(cancellation));
         self.warnings.extend(later.warnings);
-    }
-}
-
-/// The records of a sub-batch that will not inflate all report the same loss, which counts once.
-#[cold]
-fn note(damage: &mut Vec<Damage>, loss: Damage) {
-    if damage.last() != Some(&loss) {
-        damage.push(loss);
     }
 }
 
@@ -112,7 +116,7 @@ impl<'a> Scan<'a> {
     }
 
     fn total(self, check: impl Fn(&Batch<'a>) -> Report + Sync) -> Report {
-        let damage_entries = self.options.source.limits.damage_entries;
+        let damage_entries = self.options.files.limits.damage_entries;
         let mut report = Report::default();
         let Ok(()) = self.in_order::<_, Infallible>(check, |part, _| {
             report.append(part, damage_entries);

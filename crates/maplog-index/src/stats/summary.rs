@@ -8,9 +8,10 @@ use maplog_core::format::osiris::TrackingState;
 use maplog_core::scan::{Batch, Catalog};
 use maplog_core::{Error, ErrorKind, Limits, Record};
 
-use crate::clock::{Pace, merge_jumps};
+use super::activity::Activity;
+use super::report::Report;
+use crate::clock::{ClockJump, Pace, merge_jumps};
 use crate::scan::Scan;
-use crate::{Activity, ClockJump, Report};
 
 /// The totals and the streams of a log.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -115,7 +116,7 @@ impl<'a> Scan<'a> {
         mut catalog: Catalog<'a>,
         forward: bool,
     ) -> Result<Summary<'a>, Error> {
-        let Limits { damage_entries, streams: most_streams, .. } = self.options.source.limits;
+        let Limits { damage_entries, streams: most_streams, .. } = self.options.files.limits;
 
         let (mut report, mut streams) = (Report::default(), Streams::default());
         self.in_order(
@@ -128,7 +129,7 @@ impl<'a> Scan<'a> {
                     });
                     stream.add(record, length, pace);
                 });
-                (report, streams, batch.whole_piece().map(Batch::catalog).unwrap_or_default())
+                (report, streams, batch.whole_split().map(Batch::catalog).unwrap_or_default())
             },
             |(its_report, its_streams, its_catalog), _| {
                 report.append(its_report, damage_entries);

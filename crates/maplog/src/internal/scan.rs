@@ -1,3 +1,4 @@
+// SWEEP: use OwnedRecord, OwnedIndex, and what the crate's root exports
 pub use maplog_core::Locator;
 pub use maplog_index::{Filled, OpenLog, Page, PortableSplit, fill_pages};
 

@@ -1,5 +1,7 @@
 //! The test that each record is put to.
 
+mod pattern;
+
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -8,7 +10,7 @@ use foldhash::HashMap;
 use maplog_core::format::osiris::bloom::FilterQuery;
 use maplog_core::scan::Wanted;
 
-use super::StreamPattern;
+pub use self::pattern::{PatternError, StreamPattern};
 use crate::Item;
 use crate::clock::JumpWatch;
 
@@ -18,9 +20,9 @@ const REMEMBERED_NAMES: usize = 4096;
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Filter {
     /// Each pattern, and whether any name has matched it yet.
-    pub(super) streams: Vec<(StreamPattern, Arc<AtomicBool>)>,
+    pub(crate) streams: Vec<(StreamPattern, Arc<AtomicBool>)>,
     pub(crate) wanted: Wanted,
-    pub(super) values: Option<FilterQuery>,
+    pub(crate) values: Option<FilterQuery>,
     /// Records numbered below this are not wanted.
     pub(crate) first_record: u64,
 }
@@ -30,15 +32,19 @@ impl Filter {
         self.streams.is_empty() && self.keeps_streams_whole()
     }
 
-    pub(super) fn keeps_streams_whole(&self) -> bool {
+    pub(crate) fn keeps_streams_whole(&self) -> bool {
         self.wanted == Wanted::default() && self.values.is_none() && self.first_record == 0
     }
 
     pub(crate) fn wants_stream(&self, name: Option<&[u8]>) -> bool {
-        let matching =
-            self.streams.iter().filter(|(pattern, _)| name.is_some_and(|it| pattern.matches(it)));
-        matching.map(|(_, matched)| matched.store(true, Ordering::Relaxed)).count() > 0
-            || self.streams.is_empty()
+        let mut is_wanted = self.streams.is_empty();
+        for (pattern, has_matched) in &self.streams {
+            if name.is_some_and(|name| pattern.matches(name)) {
+                has_matched.store(true, Ordering::Relaxed);
+                is_wanted = true;
+            }
+        }
+        is_wanted
     }
 
     /// A test that passes wanted records and all damage.

@@ -3,7 +3,8 @@ use std::fmt;
 use globset::GlobBuilder;
 use regex::bytes::Regex;
 
-/// Which stream names a query wants. A string or bytes convert to an exact name.
+/// Which stream names a query wants. A string or bytes convert to an exact name, in which `*` is
+/// only a star; [`glob`](Self::glob) makes a pattern of it.
 #[derive(Debug, Clone)]
 pub struct StreamPattern {
     text: Vec<u8>,
@@ -25,6 +26,9 @@ impl StreamPattern {
 
     /// Whole names that match `*`, `?`, `[a-z]` and `{a,b}`, where `*` also matches `/`; and the
     /// name that is spelled like the glob itself.
+    ///
+    /// This is how the command and Python read a stream's name. A plain string given to
+    /// [`Query::stream`](crate::Query::stream) is literal instead.
     ///
     /// # Errors
     ///

@@ -2,23 +2,35 @@
 
 use std::path::Path;
 
-use maplog_core::{Companion, Damage, DamageKind, FileSet, Flaw, Format};
+use maplog_core::{CancelFlag, Companion, Damage, DamageKind, FileSet, Flaw, Format, ProgressHook};
 
-use crate::{IndexFile, OpenLog, Query, ReadOptions, Report};
+use super::Query;
+use crate::cancel::{Cancel, Cancelled};
+use crate::open_log::OpenLog;
+use crate::options::{IndexFile, ReadOptions};
+use crate::stats::Report;
 
 /// How often a database is asked for its MANIFEST, which it may be replacing just then.
 const TRIES: usize = 3;
 
 /// How a companion that is a log is checked.
-pub(crate) type Check<'c> = &'c dyn Fn(&Query<'_>) -> Report;
+pub(super) type Check<'c> = &'c dyn Fn(&Query<'_>) -> Report;
 
 impl OpenLog {
     /// The warnings of the log's files, and the damage of their companions.
-    pub(crate) fn check_store(&self, thorough: bool, check: Check<'_>) -> Report {
-        let warnings = self.source.files().iter().filter_map(|file| file.warning(thorough));
-        let mut report = Report { warnings: warnings.collect(), ..Report::default() };
-        report.append(self.check_companions(check), self.options.source.limits.damage_entries);
-        report
+    pub(super) fn check_store(
+        &self,
+        thorough: bool,
+        check: Check<'_>,
+        cancel: Cancel<'_>,
+    ) -> Result<Report, Cancelled> {
+        let mut report = Report::default();
+        for file in self.files() {
+            cancel.check()?;
+            report.warnings.extend(file.warning(thorough));
+        }
+        report.append(self.check_companions(check), self.limits().damage_entries);
+        Ok(report)
     }
 
     /// The damage of each database's MANIFEST, for one who has copied only its logs, with a notice.
@@ -39,7 +51,7 @@ impl OpenLog {
 
     fn check_companions(&self, check: Check<'_>) -> Report {
         let mut report = Report::default();
-        for (folder, format) in self.source.folders() {
+        for (folder, format) in self.file_set.folders() {
             let mut last = None;
             for found in (0..TRIES).map_while(|_| self.check_companion(folder, format, check)) {
                 let is_absent = |it: &Damage| it.kind() == DamageKind::Missing;
@@ -49,13 +61,13 @@ impl OpenLog {
                     break;
                 }
             }
-            report.append(last.unwrap_or_default(), self.options.source.limits.damage_entries);
+            report.append(last.unwrap_or_default(), self.limits().damage_entries);
         }
         report
     }
 
     /// Says, of each database, what checking it does not cover.
-    pub(crate) fn note_unread_tables(&self) {
+    pub(super) fn note_unread_tables(&self) {
         self.note_each_database(
             "the write-ahead logs and the current MANIFEST are checked; tables (.ldb and .sst) are \
              not read",
@@ -63,7 +75,7 @@ impl OpenLog {
     }
 
     fn note_each_database(&self, message: &str) {
-        for (folder, format) in self.source.folders() {
+        for (folder, format) in self.file_set.folders() {
             if Companion::of(folder, format).is_some() {
                 self.notify(folder, message);
             }
@@ -92,13 +104,15 @@ impl OpenLog {
 
     fn open_companion(&self, path: &Path, format: Format) -> Result<Self, maplog_core::Error> {
         let mut options = ReadOptions { index_file: IndexFile::None, ..self.options.clone() };
-        (options.source.format, options.source.progress) = (Some(format), Default::default());
-        Ok(Self::new(FileSet::open([path], &options.source)?, vec![path.to_owned()], options))
+        options.files.format = Some(format);
+        // It is small, and no part of the log's progress.
+        (options.files.progress, options.files.cancel) =
+            (ProgressHook::default(), CancelFlag::new());
+        Ok(Self::new(FileSet::open([path], &options.files)?, vec![path.to_owned()], options))
     }
 
     fn holds(&self, path: &Path) -> bool {
-        let namesakes =
-            self.source.files().iter().filter(|it| it.path().file_name() == path.file_name());
+        let namesakes = self.files().iter().filter(|it| it.path().file_name() == path.file_name());
         namesakes
             .map(|file| file.path().canonicalize().ok())
             .any(|it| it == path.canonicalize().ok())

@@ -4,7 +4,8 @@ use maplog_core::{Damage, Record};
 use rayon::iter::ParallelIterator;
 use rayon::iter::plumbing::{Folder, Reducer, UnindexedConsumer};
 
-use crate::{Item, Query};
+use super::Query;
+use crate::Item;
 
 /// The records and damage of a log, as a rayon [`ParallelIterator`].
 ///
@@ -18,6 +19,8 @@ impl<'a> ParRecords<'a> {
     ///
     /// It gives what [`ParallelIterator::flatten`] would, without that making a parallel iterator of
     /// each item, which costs more than reading the record.
+    ///
+    /// The damage that says that a scan was cancelled is dropped too, so ask the flag afterwards.
     pub fn flatten(self) -> impl ParallelIterator<Item = Record<'a>> + Clone {
         Intact(self.0)
     }

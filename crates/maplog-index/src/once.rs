@@ -3,14 +3,12 @@
 //! A rayon thread that waits for its pool runs other tasks meanwhile, and those may ask for the same
 //! index. So the maker and all who wait for it only block, and the work has a pool of its own.
 
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU32, Ordering};
-use std::sync::{OnceLock, mpsc};
 use std::time::Duration;
 use std::{panic, process, thread};
 
-use maplog_core::ProgressHook;
-
-use crate::ReadOptions;
+use crate::cancel::{Cancel, Cancelled};
 
 /// A value that one thread makes while the others wait. Unlike a [`OnceLock`] alone, it is not left
 /// locked in a process that was forked meanwhile.
@@ -39,54 +37,41 @@ impl<T> MadeOnce<T> {
         self.value.get()
     }
 
-    /// `make` must use rayon only through [`on_own_pool`].
-    pub(crate) fn get_or_make(&self, make: impl FnOnce() -> T) -> &T {
+    /// `make` must use rayon only through [`on_own_pool`]. If it is cancelled, nothing is kept, and
+    /// a thread that was waiting has its turn.
+    pub(crate) fn get_or_make(
+        &self,
+        cancel: Cancel<'_>,
+        make: impl FnOnce() -> Result<T, Cancelled>,
+    ) -> Result<&T, Cancelled> {
         loop {
             if let Some(value) = self.value.get() {
-                return value;
+                return Ok(value);
             }
+            cancel.check()?;
             if self.maker.swap(process::id(), Ordering::AcqRel) != process::id() {
                 break;
             }
             thread::sleep(Duration::from_millis(1));
         }
         let _turn = Turn(&self.maker);
-        self.value.get().unwrap_or_else(|| {
-            let value = make();
-            self.value.get_or_init(|| value)
-        })
+        if let Some(value) = self.value.get() {
+            return Ok(value);
+        }
+        let value = make()?;
+        Ok(self.value.get_or_init(|| value))
     }
 }
 
-/// What work unwinds with once its caller has.
-struct Abandoned;
-
 /// Runs `work` on a new pool as large as the current one, but of at most `useful_threads`.
-///
-/// The listener in `options` is called on this thread, and if it unwinds the work ends.
-pub(super) fn on_own_pool<T: Send>(
-    options: &ReadOptions,
-    useful_threads: usize,
-    work: impl FnOnce(&ReadOptions) -> T + Send,
-) -> T {
+pub(crate) fn on_own_pool<T: Send>(useful_threads: usize, work: impl FnOnce() -> T + Send) -> T {
     let threads = rayon::current_num_threads().min(useful_threads).max(1);
     let Ok(pool) = rayon::ThreadPoolBuilder::new().num_threads(threads).build() else {
-        return work(options);
+        return work();
     };
-    thread::scope(|scope| {
-        let (sender, reports) = mpsc::sync_channel(threads);
-        let mut forwarding = options.clone();
-        forwarding.source.progress = ProgressHook::new(move |progress| {
-            if sender.send(progress).is_err() {
-                panic::resume_unwind(Box::new(Abandoned));
-            }
-        });
-        let worker = scope.spawn(move || pool.install(|| work(&forwarding)));
-        for progress in reports {
-            options.source.progress.report(progress.stage, progress.done, progress.total);
-        }
-        worker.join().unwrap_or_else(|cause| panic::resume_unwind(cause))
-    })
+    // A rayon thread that called `install` itself would not only block.
+    thread::scope(|scope| scope.spawn(move || pool.install(work)).join())
+        .unwrap_or_else(|cause| panic::resume_unwind(cause))
 }
 
 #[cfg(test)]
@@ -97,6 +82,7 @@ mod tests {
     fn a_maker_that_a_fork_left_behind_is_not_waited_for() {
         let cell = MadeOnce::new();
         cell.maker.store(process::id() + 1, Ordering::Relaxed);
-        assert_eq!([cell.get_or_make(|| 1), cell.get_or_make(|| 2)], [&1, &1]);
+        let get = |value| cell.get_or_make(Cancel::never(), || Ok(value)).unwrap();
+        assert_eq!([get(1), get(2)], [&1, &1]);
     }
 }

@@ -3,8 +3,8 @@
 use maplog_core::scan::{Records, Stretch};
 use maplog_core::{Field, LogFile, Record};
 
-use super::{DAY, YEAR, instant};
-use crate::OpenLog;
+use crate::clock::{DAY, YEAR, instant};
+use crate::open_log::OpenLog;
 
 impl OpenLog {
     /// The earliest time among the files' first records. A zero that is years from the rest is unset.
@@ -40,7 +40,7 @@ impl OpenLog {
     }
 
     pub(super) fn timed_files(&self) -> impl Iterator<Item = &LogFile> {
-        self.source.files().iter().filter(|it| it.format().is_some_and(|it| it.has(Field::Time)))
+        self.files().iter().filter(|it| it.format().is_some_and(|it| it.has(Field::Time)))
     }
 }
 

@@ -6,39 +6,26 @@ use maplog_core::{Field, Format, LogFile};
 use rayon::iter::ParallelIterator;
 
 use super::start::records;
-use super::{YEAR, instant};
-use crate::query::Filter;
-use crate::{Index, OpenLog};
+use crate::clock::{YEAR, instant};
+use crate::filter::Filter;
+use crate::index::Index;
+use crate::open_log::OpenLog;
 
 /// How many of a log's first records are asked for a time that is set.
 const SAMPLED: usize = 1000;
 
 impl OpenLog {
-    /// Turns what readers have noticed so far into notices.
-    pub(crate) fn note_clock_flags(&self) {
-        let files = || self.source.files().iter();
-        if files().any(|file| file.clock().overflows.is_raised()) {
-            let message = "some times lie outside the years 1678 to 2262, as when a writer used \
-                           nanoseconds for microseconds. Those records have no time: no range of \
-                           times selects them, and they come last in time order";
-            self.notify(self.name(), message);
-        }
-        if files().any(|file| file.clock().jumps.is_raised()) {
-            let message = "its clock jumps, so times and their differences may not mean what they \
-                           seem to; maplog info shows where";
-            self.notify(self.name(), message);
-        }
-    }
-
     /// Notes that the clock jumps, and whether that is from a first time that is unset.
-    pub(crate) fn note_jumps(&self) {
-        self.timed_files().take(1).for_each(|file| file.clock().jumps.raise());
+    pub(super) fn note_jumps(&self) {
+        if let Some(file) = self.timed_files().next() {
+            file.clock().jumps.raise();
+        }
         self.start_ns();
     }
 
     /// Notes what `index` shows of the times in shards that a query will not read.
-    pub(crate) fn note_indexed_times(&self, index: Index<'_>) {
-        let files = self.source.files();
+    pub(super) fn note_indexed_times(&self, index: Index<'_>) {
+        let files = self.files();
         let all = |test: fn(Format) -> bool| files.iter().filter_map(LogFile::format).all(test);
         let Some(first) = files.first().filter(|_| all(|format| format.has(Field::Time))) else {
             return;
@@ -61,7 +48,7 @@ impl OpenLog {
 
     /// Notes each end of `wanted` that lies a year or more outside the log: it is likely a mistake.
     /// Without an index, a scan may find the log's end, if `may_scan`.
-    pub(crate) fn note_far_bounds(
+    pub(super) fn note_far_bounds(
         &self,
         wanted: &RangeInclusive<i64>,
         index: Option<Index<'_>>,
@@ -126,14 +113,16 @@ impl OpenLog {
         (bound > end && !is_near(end)).then_some(("end", end))
     }
 
-    /// The latest time of any record. It takes a scan, but only the first time.
+    /// The latest time of any record. It takes a scan, but only the first time. A scan that is
+    /// cancelled gives none.
     fn latest_ns(&self) -> Option<i64> {
-        if let Some(&known) = self.latest.get() {
+        if let Some(&known) = self.shared.latest.get() {
             return known;
         }
         let times = self.query().par_records().flatten().filter_map(|record| record.time_ns());
         let latest = times.max();
-        *self.latest.get_or_init(|| latest)
+        self.cancel().check().ok()?;
+        *self.shared.latest.get_or_init(|| latest)
     }
 }
 

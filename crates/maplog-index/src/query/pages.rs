@@ -2,33 +2,44 @@
 
 use std::ops::ControlFlow;
 
-use maplog_core::{Damage, Error, LogFile, Record};
+use maplog_core::{Damage, Error, ErrorKind, LogFile, Record};
 
-use crate::{Item, Query};
+use super::Query;
+use crate::Item;
+use crate::cancel::is_cancellation;
+use crate::last_loss::LastLoss;
 
-/// Some output that records are added to, such as text or columns.
+/// Some output that records are added to, such as text or columns, for [`Query::for_each_page`] and
+/// [`fill_pages`]. They end a page at about 8 MiB, however much its records inflate to.
 pub trait Page<'a> {
     /// What a finished page gives.
     type Contents: Send;
 
-    /// Adds `record`, or nothing if its payload will not inflate.
+    /// Adds `record`.
+    ///
+    /// # Errors
+    ///
+    /// If its payload will not inflate. The page must then be left as it was.
     fn push(&mut self, record: &Record<'a>) -> Result<(), Damage>;
 
-    /// Roughly the bytes that the page has taken, beyond a few for each record.
+    /// Roughly the bytes that the page has taken, beyond a few for each record. It is asked after each.
     fn size(&self) -> usize;
 
     /// Ends the page. It may still read the log.
     fn finish(self) -> Self::Contents;
 }
 
-/// A finished page, of which every byte was really in the log.
-#[derive(Debug)]
-pub struct Filled<T> {
+/// What a [`Page`] came to. Its files were found unchanged after it was finished, so all that it
+/// copied was really in the log.
+// SWEEP: make it #[non_exhaustive]
+#[derive(Debug, Clone)]
+pub struct FinishedPage<T> {
     /// What the records became.
     pub contents: T,
     /// The records offered to the page, with any that would not inflate.
     pub records: u64,
-    /// Each loss, with the page's size when it was met.
+    /// Each loss, with the page's [size](Page::size) when it was met. One that several records in a
+    /// row report is listed once.
     pub damage: Vec<(usize, Damage)>,
 }
 
@@ -42,11 +53,12 @@ struct Filling<'a, P> {
     last_file: usize,
     records: u64,
     bare_losses: usize,
+    last_loss: LastLoss,
     damage: Vec<(usize, Damage)>,
 }
 
 /// A page, and if it ran out of room, how many items it took.
-type Outcome<T> = Result<(Filled<T>, Option<usize>), Error>;
+type Outcome<T> = Result<(FinishedPage<T>, Option<usize>), Error>;
 
 impl<'a, P: Page<'a>> Filling<'a, P> {
     fn new(page: P) -> Self {
@@ -56,6 +68,7 @@ impl<'a, P: Page<'a>> Filling<'a, P> {
             last_file: 0,
             records: 0,
             bare_losses: 0,
+            last_loss: LastLoss::default(),
             damage: Vec::new(),
         }
     }
@@ -82,30 +95,56 @@ impl<'a, P: Page<'a>> Filling<'a, P> {
         if self.page.size() < FULL { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     }
 
-    /// The records of a sub-batch that will not inflate all report the same loss, which counts once.
     #[cold]
     fn lose(&mut self, loss: Damage) {
-        if self.damage.last().is_none_or(|(_, last)| *last != loss) {
+        if self.last_loss.is_new(&loss) {
             self.damage.push((self.page.size(), loss));
         }
     }
 
     fn finish(self, ending: ControlFlow<()>) -> Outcome<P::Contents> {
         let Self { page, mut files, records, bare_losses, damage, .. } = self;
+        if let Some((_, loss)) = damage.last().filter(|(_, loss)| is_cancellation(loss)) {
+            return Err(Error::new(loss.file(), ErrorKind::Cancelled));
+        }
         let contents = page.finish();
         files.sort_unstable_by_key(|file| file.id());
         files.dedup_by_key(|file| file.id());
         files.into_iter().try_for_each(LogFile::check_unchanged)?;
         let taken = ending.is_break().then_some(records as usize + bare_losses);
-        Ok((Filled { contents, records, damage }, taken))
+        Ok((FinishedPage { contents, records, damage }, taken))
     }
 }
 
-/// Fills pages from `items` on this thread, and hands each to `deliver`.
+/// Fills pages from `items` on this thread, and hands each to `deliver`. It suits items that come one
+/// at a time, such as a [`Follower`](crate::Follower)'s. The last page may be empty.
+///
+/// # Errors
+///
+/// As [`Query::for_each_page`].
 pub fn fill_pages<'a, P: Page<'a>, E: From<Error>>(
+    items: impl IntoIterator<Item = Result<Record<'a>, Damage>>,
+    new_page: impl Fn() -> P,
+    deliver: impl FnMut(FinishedPage<P::Contents>) -> Result<(), E>,
+) -> Result<(), E> {
+    fill(items.into_iter(), new_page, without_repeats(deliver))
+}
+
+/// Keeps from `deliver` a loss that the page before ended with.
+fn without_repeats<T, R>(
+    mut deliver: impl FnMut(FinishedPage<T>) -> R,
+) -> impl FnMut(FinishedPage<T>) -> R {
+    let mut last_loss = LastLoss::default();
+    move |mut page| {
+        page.damage.retain(|(_, loss)| last_loss.is_new(loss));
+        deliver(page)
+    }
+}
+
+fn fill<'a, P: Page<'a>, E: From<Error>>(
     mut items: impl Iterator<Item = Item<'a>>,
     new_page: impl Fn() -> P,
-    mut deliver: impl FnMut(Filled<P::Contents>) -> Result<(), E>,
+    mut deliver: impl FnMut(FinishedPage<P::Contents>) -> Result<(), E>,
 ) -> Result<(), E> {
     loop {
         let mut filling = Filling::new(new_page());
@@ -118,20 +157,22 @@ pub fn fill_pages<'a, P: Page<'a>, E: From<Error>>(
 }
 
 impl<'a> Query<'a> {
-    /// Fills pages in parallel, and hands them to `deliver` in order.
-    #[doc(hidden)]
+    /// Fills pages in parallel, and hands them to `deliver` in order. A page may be empty.
+    ///
+    /// Beyond what [`for_each_batch`](Self::for_each_batch) does, it bounds the memory that compressed
+    /// records take, counts each loss once, and delivers nothing from a file that has changed.
+    /// The crate's page has an example.
+    ///
+    /// # Errors
+    ///
+    /// If the log was cut short or written over, or the work is cancelled; or the first error of
+    /// `deliver`. Each ends the scan.
     pub fn for_each_page<P: Page<'a>, E: From<Error> + Send>(
         &self,
         new_page: impl Fn() -> P + Sync,
-        mut deliver: impl FnMut(Filled<P::Contents>) -> Result<(), E> + Send,
+        deliver: impl FnMut(FinishedPage<P::Contents>) -> Result<(), E> + Send,
     ) -> Result<(), E> {
-        let mut last_loss = None;
-        let mut deliver = |mut filled: Filled<P::Contents>| {
-            let repeats = filled.damage.first().map(|(_, loss)| loss) == last_loss.as_ref();
-            last_loss = filled.damage.last().map(|(_, loss)| loss.clone()).or(last_loss.take());
-            filled.damage.drain(..filled.damage.len().min(repeats.into()));
-            deliver(filled)
-        };
+        let mut deliver = without_repeats(deliver);
         self.for_each_batch(
             |batch| {
                 let mut filling = Filling::new(new_page());
@@ -143,10 +184,13 @@ impl<'a> Query<'a> {
                 filling.finish(ending)
             },
             |outcome, batch| {
-                let (filled, taken) = outcome?;
-                deliver(filled)?;
-                taken.map_or(Ok(()), |it| {
-                    fill_pages(batch.records().skip(it), &new_page, &mut deliver)
+                let (page, taken) = outcome?;
+                deliver(page)?;
+                let Some(taken) = taken else { return Ok(()) };
+                // A batch that overflows its page may fill very many.
+                fill(batch.records().skip(taken), &new_page, |page| {
+                    self.log.check_not_cancelled()?;
+                    deliver(page)
                 })
             },
         )?;

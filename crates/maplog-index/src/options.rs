@@ -1,0 +1,47 @@
+//! How a log is opened and read.
+
+use std::path::PathBuf;
+
+use maplog_core::FileOptions;
+
+/// Where a log's index is stored.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum IndexFile {
+    /// In the user's cache folder, under a name made from the log's path.
+    #[default]
+    Cache,
+    /// In this file.
+    At(PathBuf),
+    /// Nowhere: no stored index is looked for.
+    None,
+}
+
+/// How a log is opened and read.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// How its files are opened.
+    pub files: FileOptions,
+    /// The bytes in a worker's split.
+    pub split_size: usize,
+    /// Whether the first damage ends a scan.
+    pub strict: bool,
+    /// Whether a query without an index may skip on the word of the format's own index.
+    pub seek: bool,
+    /// Where the index is stored.
+    pub index_file: IndexFile,
+}
+
+impl Default for ReadOptions {
+    fn default() -> Self {
+        Self {
+            files: FileOptions::default(),
+            // One page table maps this much, so threads do not fight over its lock.
+            split_size: 2 << 20,
+            strict: false,
+            seek: true,
+            index_file: IndexFile::Cache,
+        }
+    }
+}
