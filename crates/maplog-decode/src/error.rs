@@ -1,9 +1,18 @@
+use std::fmt;
+
 use maplog_core::Damage;
 
 /// Why one payload has no value. The records around it are not affected.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-#[error("{}", .0.1)]
-pub struct DecodeError(Box<(DecodeErrorKind, String)>);
+pub struct DecodeError(Box<Details>);
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+struct Details {
+    kind: DecodeErrorKind,
+    message: String,
+    /// The steps from the whole value to the part at fault, such as `.pose` and `[2]`.
+    path: String,
+}
 
 /// The cause of a [`DecodeError`].
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -19,6 +28,8 @@ pub enum DecodeErrorKind {
     OverLimit,
     /// The payload will not inflate.
     Damaged(Damage),
+    /// The value does not fit the Rust type that it was to be deserialized into.
+    Mismatch,
 }
 
 /// The error of a [`Sink`](crate::Sink) that cannot take a value.
@@ -32,7 +43,7 @@ impl DecodeError {
     #[doc(hidden)]
     #[cold]
     pub fn new(kind: DecodeErrorKind, message: impl Into<String>) -> Self {
-        Self(Box::new((kind, message.into())))
+        Self(Box::new(Details { kind, message: message.into(), path: String::new() }))
     }
 
     #[cold]
@@ -42,7 +53,25 @@ impl DecodeError {
 
     /// The cause.
     pub fn kind(&self) -> &DecodeErrorKind {
-        &self.0.0
+        &self.0.kind
+    }
+
+    /// The error as seen from one `step` further out in the value.
+    #[cfg(feature = "serde")]
+    #[cold]
+    pub(crate) fn within(mut self, step: fmt::Arguments<'_>) -> Self {
+        self.0.path = format!("{step}{}", self.0.path);
+        self
+    }
+}
+
+impl fmt::Display for DecodeError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Details { message, path, .. } = &*self.0;
+        if !path.is_empty() {
+            write!(f, "{}: ", path.strip_prefix('.').unwrap_or(path))?;
+        }
+        f.write_str(message)
     }
 }
 

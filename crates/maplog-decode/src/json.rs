@@ -22,6 +22,7 @@ impl Value<'_> {
             Self::Uuid(_) => write_string(output, &self.to_text()),
             Self::Bytes(bytes) => write_bytes(output, bytes),
             Self::Numbers(numbers) => write_each(output, b"[]", numbers.iter(), write_number),
+            Self::OwnedNumbers(numbers) => Value::Numbers(numbers.as_numbers()).write_json(output),
             Self::List(items) => {
                 write_each(output, b"[]", items, |output, it| it.write_json(output));
             }
@@ -51,6 +52,11 @@ impl Value<'_> {
             other => other.to_string().into(),
         }
     }
+
+    /// What stands for bytes that are not UTF-8.
+    pub(crate) fn hex(bytes: &[u8]) -> Self {
+        Self::Struct(vec![("hex", Self::Text(const_hex::encode(bytes).into()))])
+    }
 }
 
 impl fmt::Display for Value<'_> {
@@ -69,7 +75,9 @@ fn write_each<T>(
 ) {
     output.push(open);
     for (place, item) in items.into_iter().enumerate() {
-        output.extend((place > 0).then_some(b','));
+        if place > 0 {
+            output.push(b',');
+        }
         write(output, item);
     }
     output.push(close);
@@ -93,10 +101,7 @@ fn write_bytes(output: &mut Vec<u8>, bytes: &[u8]) {
     output.pop();
     match str::from_utf8(&copy) {
         Ok(text) => write_string(output, text),
-        Err(_) => {
-            let hex = Value::Text(const_hex::encode(copy).into());
-            Value::Struct(vec![("hex", hex)]).write_json(output);
-        }
+        Err(_) => Value::hex(&copy).write_json(output),
     }
 }
 

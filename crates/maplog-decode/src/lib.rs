@@ -20,21 +20,23 @@ mod plan;
 mod projection;
 mod protobuf;
 mod schema;
+#[cfg(feature = "serde")]
+mod serde_impls;
 mod survey;
 mod swanlab;
 mod typelib;
 mod value;
 mod wandb;
 
-pub use decoder::{Decoder, FoundPaths, Rows};
+pub use decoder::{Decoder, Encoding, FoundPaths, Rows};
 pub use error::{DecodeError, DecodeErrorKind, sink_error};
 pub use lcm::{LcmTypes, TypeFileError, TypeNameError, lcm_names};
-pub use number::{Number, NumberType, Numbers, numbers_in};
+pub use number::{Number, NumberType, Numbers, OwnedNumbers, numbers_in};
 pub use plan::{ColumnSink, Group, Names, Planned, Sink};
 pub use projection::Projection;
 pub use schema::{Fields, Type};
 pub use survey::Survey;
-pub use typelib::TypelibLayouts;
+pub use typelib::{TypelibLayouts, TypelibType};
 pub use value::Value;
 
 type Result<T, E = DecodeError> = std::result::Result<T, E>;

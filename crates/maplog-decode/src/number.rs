@@ -186,6 +186,35 @@ impl fmt::Debug for Numbers<'_> {
     }
 }
 
+/// An array of numbers with its own copy of their bytes, as [`Value::into_owned`](crate::Value::into_owned)
+/// makes it.
+#[derive(Clone)]
+pub struct OwnedNumbers {
+    number_type: NumberType,
+    big_endian: bool,
+    bytes: Box<[u8]>,
+}
+
+impl OwnedNumbers {
+    /// The numbers, with all the methods of borrowed ones.
+    #[inline]
+    pub fn as_numbers(&self) -> Numbers<'_> {
+        Numbers::new(self.number_type, self.big_endian, &self.bytes)
+    }
+}
+
+impl From<Numbers<'_>> for OwnedNumbers {
+    fn from(Numbers { number_type, big_endian, bytes }: Numbers<'_>) -> Self {
+        Self { number_type, big_endian, bytes: bytes.into() }
+    }
+}
+
+impl fmt::Debug for OwnedNumbers {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.as_numbers().fmt(f)
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::NumberType::*;

@@ -75,9 +75,11 @@ pub(crate) fn cut_value(paths: &[&str], value: &mut Value<'_>) -> bool {
     let keep = |name: &str, value: &mut Value<'_>| keep(paths, name, |it| cut_value(it, value));
     match value {
         Value::List(items) => {
-            let found =
-                items.iter_mut().map(|item| cut_value(paths, item)).filter(|&it| it).count();
-            found > 0 || items.is_empty()
+            let mut found = items.is_empty();
+            for item in items {
+                found |= cut_value(paths, item);
+            }
+            found
         }
         Value::Struct(fields) => {
             fields.retain_mut(|(name, value)| keep(name, value));

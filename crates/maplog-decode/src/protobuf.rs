@@ -89,7 +89,9 @@ impl Reader<'_> {
                 && fields.iter().all(|(known, _)| *known != name)
             {
                 let zero = if let Kind::Double = kind { Wire::Fixed(0) } else { Wire::Varint(0) };
-                fields.extend(self.typed(*kind, zero)?.map(|it| (name, it)));
+                if let Some(value) = self.typed(*kind, zero)? {
+                    fields.push((name, value));
+                }
             }
         }
         self.budget.ascend();

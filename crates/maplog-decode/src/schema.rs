@@ -27,7 +27,7 @@ pub enum Type {
     Bytes,
     /// [`Value::Timestamp`].
     Timestamp,
-    /// [`Value::List`] or [`Value::Numbers`], and its length if that is fixed.
+    /// [`Value::List`] or an array of numbers, and its length if that is fixed.
     List(Box<Self>, Option<u64>),
     /// [`Value::Struct`], or [`Value::Map`] with text for keys.
     Struct(Fields),
@@ -73,10 +73,14 @@ impl Type {
             }
             (Self::List(ours, length), Self::List(theirs, their_length)) => {
                 ours.merge(theirs);
-                length.take_if(|length| Some(*length) != *their_length);
+                if length != their_length {
+                    *length = None;
+                }
             }
             (Self::Struct(ours), Self::Struct(theirs)) => {
-                theirs.iter().for_each(|(name, of)| ours.widen(name, |known| known.merge(of)));
+                for (name, of) in theirs.iter() {
+                    ours.widen(name, |known| known.merge(of));
+                }
                 self.cap_fields();
             }
             (ours, theirs) if ours == theirs => {}
@@ -99,7 +103,9 @@ impl Type {
             Value::Bytes(_) => Self::Bytes,
             Value::Timestamp(_) => Self::Timestamp,
             _ if levels == 0 => Self::Any,
-            Value::Numbers(it) => Self::List(Box::new(Self::Number(it.number_type())), None),
+            _ if let Some(numbers) = value.as_numbers() => {
+                Self::List(Box::new(Self::Number(numbers.number_type())), None)
+            }
             Value::List(_) => Self::List(Box::default(), None),
             _ if value.has_only_fields() => Self::Struct(Fields::default()),
             _ => Self::Any,
@@ -107,7 +113,9 @@ impl Type {
         self.merge(&outline);
         match (&mut *self, value) {
             (Self::List(element, _), Value::List(items)) => {
-                items.iter().for_each(|item| element.absorb_levels(item, paths, levels - 1));
+                for item in items {
+                    element.absorb_levels(item, paths, levels - 1);
+                }
             }
             (Self::Struct(fields), Value::Struct(_) | Value::Map(_)) => {
                 // A payload chooses its own keys, so maps within maps could grow a type without end.

@@ -4,9 +4,10 @@ use foldhash::{HashMap, HashSet};
 use maplog_core::format::pocolog::Declaration;
 use maplog_core::{LogFile, Native, Record};
 
+use crate::decoder::Content;
 use crate::leveldb::write_batch;
-use crate::wandb::{self, metric_name};
-use crate::{Decoder, LcmTypes, Projection, Rows, Type};
+use crate::wandb::metric_name;
+use crate::{Decoder, Encoding, LcmTypes, Projection, Rows, Type};
 
 /// Stands for WriteBatch among the ids of plans.
 const WRITE_BATCH: u64 = u64::MAX;
@@ -36,15 +37,22 @@ impl Survey {
     }
 
     fn add_other(&mut self, decoder: &mut Decoder, record: &Record<'_>, fields: &Projection) {
-        if matches!(record.native(), Native::Lcm(_) | Native::Pocolog(_)) {
-            if let Some(plan) = decoder.plan(record) {
-                self.cover(plan.id(), || plan.row_type());
+        match Content::of(record) {
+            Content::Encoded(Encoding::Lcm) | Content::Sample(_) => {
+                if let Some(plan) = decoder.plan(record) {
+                    self.cover(plan.id(), || plan.row_type());
+                }
             }
-        } else if record.type_name() == Some(b"WriteBatch") {
-            self.cover(WRITE_BATCH, write_batch::row_type);
-        } else if let Ok(Rows::Listed(rows)) = Rows::of(decoder, record) {
-            self.has_metrics |= record.type_name() == Some(wandb::TYPE_NAME);
-            rows.iter().for_each(|row| self.row_type.absorb(row, &fields.paths()));
+            Content::Encoded(Encoding::WriteBatch) => {
+                self.cover(WRITE_BATCH, write_batch::row_type);
+            }
+            content => {
+                let Ok(Rows::Listed(rows)) = Rows::of(decoder, record) else { return };
+                self.has_metrics |= matches!(content, Content::Encoded(Encoding::Wandb));
+                for row in &rows {
+                    self.row_type.absorb(row, &fields.paths());
+                }
+            }
         }
     }
 

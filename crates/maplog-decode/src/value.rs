@@ -2,13 +2,46 @@ use std::borrow::Cow;
 
 use maplog_core::text::copy_text;
 
-use crate::{Number, Numbers};
+use crate::{Number, Numbers, OwnedNumbers};
 
 /// A decoded payload, or a part of one. Bytes and numbers borrow from the payload, and names from the
 /// decoder. Text is copied, so it stays UTF-8 even if the file is written over.
 ///
-/// [`Display`](std::fmt::Display) gives it as JSON.
-#[derive(Debug, Clone, Default, PartialEq)]
+/// [`Display`](std::fmt::Display) gives it as JSON, and [`into_owned`](Self::into_owned) ends the
+/// borrowing.
+///
+/// # Comparing
+///
+/// Values are equal if they have the same fields in the same order, and numbers of the same width. A
+/// value equals its owned form, unless it holds a NaN: as in `f64`, that equals nothing. To have NaN
+/// match NaN, compare their JSON.
+///
+/// # With serde
+///
+/// With the feature `serde`, a `Value` and a `&Value` are each a `Deserializer`. An error gives the path
+/// of the field that does not fit, such as `waypoints[2].utime`.
+///
+/// | Value | Goes into |
+/// |---|---|
+/// | null | `None`, `()` |
+/// | integer | any integer type that can hold it, and floats |
+/// | float | `f32` and `f64`, NaN and the infinities included |
+/// | text | `String`, `Cow<str>`, `char`, an enum by its variant's name; a float, if it spells one as a decimal does |
+/// | bytes, an array of `u8` | `Vec<u8>`, `[u8; N]`, `&[u8]`, `serde_bytes`' types; bytes also into `String`, if they are UTF-8 |
+/// | timestamp | an integer of milliseconds; as RFC 3339 text, `String` and jiff's or chrono's types |
+/// | UUID | `String`, `[u8; 16]`, `u128`, `uuid::Uuid` |
+/// | list, array | `Vec` and other collections; an array, a tuple or a struct of the same length |
+/// | struct, map | a struct, a map, a `Vec` of pairs; with one field, an enum by that field's name |
+///
+/// - An enum's number is never taken for a variant's place. It is a name, as in `#[serde(rename = "7")]`.
+/// - Text is a copy that the value owns, so a `&str` can borrow only from a `&Value`.
+/// - Under `flatten`, `untagged` and `tag`, serde reads a value before it knows the Rust type. There,
+///   bytes are a sequence, a timestamp is an integer, and a UUID or a decimal is text.
+///
+/// `Value` is also `Serialize`. A format for people gets the shape of [`write_json`](Self::write_json),
+/// but NaN and the infinities stay floats, which `serde_json` writes as `null`. A binary format gets bytes
+/// and UUIDs as bytes, every map as a map, and `f32` unwidened.
+#[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub enum Value<'a> {
     /// No value.
@@ -34,9 +67,43 @@ pub enum Value<'a> {
     Struct(Vec<(&'a str, Self)>),
     /// Entries whose keys come from the payload.
     Map(Vec<(Self, Self)>),
+    /// An array of numbers after [`into_owned`](Self::into_owned). [`as_numbers`](Self::as_numbers) takes
+    /// either kind.
+    OwnedNumbers(OwnedNumbers),
 }
 
 impl<'a> Value<'a> {
+    /// The value with copies of all that it borrows, so that it can outlive its log and its decoder.
+    ///
+    /// It is equal to the original, and gives the same JSON and the same answers. The two variants that
+    /// can only borrow change: a [`Struct`](Self::Struct) becomes a [`Map`](Self::Map) with text for keys,
+    /// and [`Numbers`](Self::Numbers) become [`OwnedNumbers`](Self::OwnedNumbers). So rather than match
+    /// those, use [`fields`](Self::fields) and [`as_numbers`](Self::as_numbers).
+    pub fn into_owned(self) -> Value<'static> {
+        match self {
+            Self::Null => Value::Null,
+            Self::Bool(flag) => Value::Bool(flag),
+            Self::Number(number) => Value::Number(number),
+            Self::Text(text) => Value::Text(text.into_owned().into()),
+            Self::Bytes(bytes) => Value::Bytes(bytes.into_owned().into()),
+            Self::Timestamp(ms) => Value::Timestamp(ms),
+            Self::Uuid(bytes) => Value::Uuid(bytes),
+            Self::Numbers(numbers) => Value::OwnedNumbers(numbers.into()),
+            Self::OwnedNumbers(numbers) => Value::OwnedNumbers(numbers),
+            Self::List(items) => Value::List(items.into_iter().map(Self::into_owned).collect()),
+            Self::Struct(fields) => {
+                let own = |(name, value): (&str, Self)| {
+                    (Value::Text(name.to_owned().into()), value.into_owned())
+                };
+                Value::Map(fields.into_iter().map(own).collect())
+            }
+            Self::Map(entries) => {
+                let own = |(key, value): (Self, Self)| (key.into_owned(), value.into_owned());
+                Value::Map(entries.into_iter().map(own).collect())
+            }
+        }
+    }
+
     /// A struct's field, or the last entry of a map with that text as its key.
     pub fn get(&self, name: &str) -> Option<&Self> {
         self.fields().filter(|(key, _)| *key == name).last().map(|(_, value)| value)
@@ -71,6 +138,15 @@ impl<'a> Value<'a> {
         if let Self::Bytes(bytes) = self { Some(bytes) } else { None }
     }
 
+    /// The numbers, if the value is an array of them, borrowed or owned.
+    pub fn as_numbers(&self) -> Option<Numbers<'_>> {
+        match self {
+            Self::Numbers(numbers) => Some(*numbers),
+            Self::OwnedNumbers(numbers) => Some(numbers.as_numbers()),
+            _ => None,
+        }
+    }
+
     /// The value of an integer that fits.
     pub fn as_i64(&self) -> Option<i64> {
         if let Self::Number(number) = self { number.as_i128()?.try_into().ok() } else { None }
@@ -92,5 +168,30 @@ impl<'a> Value<'a> {
 
     pub(crate) fn number(number: impl Into<Number>) -> Self {
         Self::Number(number.into())
+    }
+}
+
+impl PartialEq for Value<'_> {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Null, Self::Null) => true,
+            (Self::Bool(ours), Self::Bool(theirs)) => ours == theirs,
+            (Self::Number(ours), Self::Number(theirs)) => ours == theirs,
+            (Self::Text(ours), Self::Text(theirs)) => ours == theirs,
+            (Self::Bytes(ours), Self::Bytes(theirs)) => ours == theirs,
+            (Self::Timestamp(ours), Self::Timestamp(theirs)) => ours == theirs,
+            (Self::Uuid(ours), Self::Uuid(theirs)) => ours == theirs,
+            (Self::List(ours), Self::List(theirs)) => ours == theirs,
+            (Self::Struct(ours), Self::Struct(theirs)) => ours == theirs,
+            (Self::Map(ours), Self::Map(theirs)) => ours == theirs,
+            (Self::Struct(_), map @ Self::Map(_)) | (map @ Self::Map(_), Self::Struct(_)) => {
+                map.has_only_fields() && self.fields().eq(other.fields())
+            }
+            (Self::Numbers(_) | Self::OwnedNumbers(_), _) => {
+                self.as_numbers() == other.as_numbers()
+            }
+            _ => false,
+        }
     }
 }

@@ -13,12 +13,17 @@
 //! }
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! A value borrows from the log and the decoder until [`Value::into_owned`] copies it.
+//! [`Decoder::decode_payload`] reads bytes that are in no log. With the feature `serde`,
+//! `Decoder::deserialize` fills a type of your own.
 
 mod channels;
 
 pub use maplog_decode::{
-    DecodeError, DecodeErrorKind, Decoder, Fields, FoundPaths, LcmTypes, Number, NumberType,
-    Numbers, Projection, Type, TypeFileError, TypeNameError, Value,
+    DecodeError, DecodeErrorKind, Decoder, Encoding, Fields, FoundPaths, LcmTypes, Number,
+    NumberType, Numbers, OwnedNumbers, Projection, Type, TypeFileError, TypeNameError, TypelibType,
+    Value,
 };
 
 pub use self::channels::{ChannelTypes, channel_types};

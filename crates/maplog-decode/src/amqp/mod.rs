@@ -93,8 +93,11 @@ fn add<'a>(slot: &mut Option<Value<'a>>, content: Content, value: Value<'a>) -> 
         (Content::Named(names), None, Value::List(items)) => {
             let mut items = items.into_iter();
             let named = names.iter().copied().zip(items.by_ref());
-            let mut fields: Vec<_> = named.filter(|(_, item)| *item != Value::Null).collect();
-            fields.extend((items.len() > 0).then(|| ("more", Value::List(items.collect()))));
+            let mut fields: Vec<_> =
+                named.filter(|(_, item)| !matches!(item, Value::Null)).collect();
+            if items.len() > 0 {
+                fields.push(("more", Value::List(items.collect())));
+            }
             *slot = Some(Value::Struct(fields));
         }
         (Content::Data, Some(Value::Bytes(body)), Value::Bytes(more)) => {

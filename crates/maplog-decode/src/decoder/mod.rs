@@ -1,62 +1,44 @@
-//! Choosing the decoder for a record.
+//! The decoder, for records and for payloads that are in no log.
 
+mod encoding;
 mod fields;
 mod rows;
 
 use std::sync::Arc;
 
-use maplog_core::format::leveldb::HeaderKind;
 use maplog_core::format::pocolog::Declaration;
 use maplog_core::text::copy_text;
-use maplog_core::{LogFile, Native, NativeReader, PayloadBuffer, Record};
+use maplog_core::{Limits, LogFile, Native, PayloadBuffer, Record};
 
+pub(crate) use self::encoding::Content;
+pub use self::encoding::Encoding;
+use self::encoding::{Decoded, Payload};
 pub use self::fields::FoundPaths;
 pub use self::rows::Rows;
-use crate::budget::Budget;
 use crate::lcm::lcm_names;
-use crate::leveldb::{version_edit, write_batch};
-use crate::plan::{Group, Plan, Planned};
-use crate::{
-    DecodeError, DecodeErrorKind, LcmTypes, Result, Type, Value, amqp, swanlab, typelib, wandb,
-};
+use crate::plan::{Group, Plan};
+use crate::{DecodeError, DecodeErrorKind, LcmTypes, Result, Type, TypelibType, Value, typelib};
 
 /// Decodes the payloads of any log.
 ///
 /// Give each thread its own clone. Clones share the types, so each is compiled only once.
 #[derive(Debug, Default)]
 pub struct Decoder {
-    types: Types,
-    buffer: PayloadBuffer,
-}
-
-#[derive(Debug, Clone, Default)]
-struct Types {
     lcm: LcmTypes,
     typelib: typelib::Cache,
-}
-
-/// A payload, read as far as it takes to know what it is.
-enum Decoded<'a> {
-    Planned(Planned<'a>),
-    Operations(Vec<Value<'a>>),
-    Run(Value<'a>),
-    Other(Value<'a>),
-}
-
-impl<'a> Decoded<'a> {
-    #[inline]
-    fn value(self) -> Result<Value<'a>> {
-        match self {
-            Self::Planned(planned) => planned.value(),
-            Self::Operations(operations) => Ok(Value::List(operations)),
-            Self::Run(value) | Self::Other(value) => Ok(value),
-        }
-    }
+    /// For payloads that are in no log.
+    limits: Limits,
+    buffer: PayloadBuffer,
 }
 
 impl Clone for Decoder {
     fn clone(&self) -> Self {
-        Self { types: self.types.clone(), buffer: PayloadBuffer::new() }
+        Self {
+            lcm: self.lcm.clone(),
+            typelib: self.typelib.clone(),
+            limits: self.limits,
+            buffer: PayloadBuffer::new(),
+        }
     }
 }
 
@@ -68,21 +50,58 @@ impl Decoder {
 
     /// A decoder that also knows these LCM types.
     pub fn with_types(types: LcmTypes) -> Self {
-        Self { types: Types { lcm: types, ..Types::default() }, ..Self::default() }
+        Self { lcm: types, ..Self::default() }
+    }
+
+    /// Sets the limits of [`decode_payload`](Self::decode_payload). A record has those of its log.
+    #[must_use]
+    pub fn payload_limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
     }
 
     /// The LCM types that it was given.
     pub fn lcm_types(&self) -> &LcmTypes {
-        &self.types.lcm
+        &self.lcm
     }
 
-    /// The value of `record`'s payload.
+    /// The value of `record`'s payload. It borrows from the decoder, so to keep it past the next
+    /// call, use [`Value::into_owned`].
     ///
     /// # Errors
     ///
     /// If its type is unknown, it does not fit its type, or it passes its log's limits.
     pub fn decode<'a>(&'a mut self, record: &Record<'a>) -> Result<Value<'a>> {
         self.start(record)?.value()
+    }
+
+    /// `record`'s payload as a type of your own. [`Value`] says what goes into which Rust types.
+    ///
+    /// # Errors
+    ///
+    /// As [`decode`](Self::decode), or [`Mismatch`](DecodeErrorKind::Mismatch) if the value does not
+    /// fit `T`.
+    #[cfg(feature = "serde")]
+    pub fn deserialize<'a, T: serde::Deserialize<'a>>(
+        &'a mut self,
+        record: &Record<'a>,
+    ) -> Result<T> {
+        T::deserialize(self.decode(record)?)
+    }
+
+    /// The value of a `payload` that is in no log, such as one from a socket or a database.
+    ///
+    /// # Errors
+    ///
+    /// If its type is unknown, it does not fit its type, or it passes the
+    /// [`payload_limits`](Self::payload_limits).
+    pub fn decode_payload<'a>(
+        &'a self,
+        encoding: Encoding<'a>,
+        payload: &'a [u8],
+    ) -> Result<Value<'a>> {
+        let payload =
+            Payload { bytes: payload, limits: &self.limits, lcm: &self.lcm, record: None };
+        payload.read(encoding)?.value()
     }
 
     /// The type of `record`'s value, if its format has types and this one is known.
@@ -93,18 +112,17 @@ impl Decoder {
     /// The name of `record`'s type: what its log says, or for LCM what the type files do. Types that
     /// a fingerprint does not tell apart are joined by `|`.
     pub fn type_name(&self, record: &Record<'_>) -> Option<String> {
-        match record.native() {
-            Native::Lcm(_) => {
-                Some(lcm_names(&self.types.lcm, record).join("|")).filter(|it| !it.is_empty())
-            }
-            _ => record.type_name().map(copy_text),
+        if let Native::Lcm(_) = record.native() {
+            Some(lcm_names(&self.lcm, record).join("|")).filter(|it| !it.is_empty())
+        } else {
+            record.type_name().map(copy_text)
         }
     }
 
     /// What this decoder and its clones have had to leave null so far: the fields of a Typelib type
     /// whose bits are not known. A program should show these to its user.
     pub fn notes(&self) -> Vec<String> {
-        self.types.typelib.notes()
+        self.typelib.notes()
     }
 
     // SWEEP: use Rows::of
@@ -122,15 +140,19 @@ impl Decoder {
     /// Whether one LCM fingerprint may be read differently on different streams.
     #[inline(always)]
     pub(crate) fn goes_by_stream(&self) -> bool {
-        self.types.lcm.goes_by_stream()
+        self.lcm.goes_by_stream()
     }
 
     /// Finds the plan without reading, or inflating, any more than that takes.
     pub(crate) fn plan(&mut self, record: &Record<'_>) -> Option<&Arc<Plan>> {
-        match record.native() {
-            Native::Lcm(_) => Some(self.types.lcm.plan(record, record.as_slice()?)?.0),
-            Native::Pocolog(sample) => self.types.typelib.plan(record, &sample).ok(),
-            _ => None,
+        match Content::of(record) {
+            Content::Encoded(Encoding::Lcm) => {
+                Some(self.lcm.plan(Some(record), record.as_slice()?)?.0)
+            }
+            Content::Sample(sample) => {
+                self.typelib.type_of(record, &sample).ok().map(TypelibType::plan)
+            }
+            Content::Encoded(_) | Content::BatchOrEdit | Content::Unknown => None,
         }
     }
 
@@ -140,48 +162,21 @@ impl Decoder {
         file: &LogFile,
         stream: Declaration<'_>,
     ) -> Option<Arc<Plan>> {
-        self.types.typelib.declared_plan(file, stream)
+        self.typelib.declared_plan(file, stream)
     }
 
     fn start<'a>(&'a mut self, record: &Record<'a>) -> Result<Decoded<'a>> {
-        let (payload, limits) = (record.payload_in(&mut self.buffer)?, record.file().limits());
-        let (plan, bytes) = match record.native() {
-            Native::Lcm(_) => {
-                let types = &self.types.lcm;
-                types.plan(record, payload).ok_or_else(|| types.unknown(record, payload))?
+        let (bytes, limits) = (record.payload_in(&mut self.buffer)?, record.file().limits());
+        let payload = Payload { bytes, limits, lcm: &self.lcm, record: Some(record) };
+        let encoding = match Content::of(record) {
+            Content::Encoded(encoding) => encoding,
+            Content::Sample(sample) => Encoding::Typelib(self.typelib.type_of(record, &sample)?),
+            Content::BatchOrEdit => return payload.read_batch_or_edit(),
+            Content::Unknown => {
+                let message = "there is no decoder for the payloads of its format";
+                return Err(DecodeError::new(DecodeErrorKind::UnknownType, message));
             }
-            Native::Pocolog(sample) => (self.types.typelib.plan(record, &sample)?, payload),
-            Native::Osiris(_) => {
-                return amqp::decode(payload, Budget::new(limits, payload)).map(Decoded::Other);
-            }
-            _ => return block_log(record, payload),
         };
-        Ok(Decoded::Planned(Planned { plan, bytes, limits }))
-    }
-}
-
-fn block_log<'a>(record: &Record<'_>, payload: &'a [u8]) -> Result<Decoded<'a>> {
-    let budget = || Budget::new(record.file().limits(), payload);
-    let dialect = || match record.file().reader() {
-        NativeReader::LevelDb(reader) => Some(reader.dialect()),
-        _ => None,
-    };
-    let is_pebble = || dialect().is_some_and(|it| it.header == HeaderKind::Synced);
-    let batch = || write_batch::decode(payload, budget(), is_pebble).map(Decoded::Operations);
-    let edit = || version_edit::decode(payload, budget()).map(Decoded::Other);
-    match record.type_name() {
-        Some(b"WriteBatch") => batch(),
-        Some(b"VersionEdit") => edit(),
-        Some(wandb::TYPE_NAME) => wandb::decode(payload, budget()).map(Decoded::Run),
-        _ if let Some(version) = dialect().and_then(|it| it.swanlab_version) => {
-            swanlab::decode(version, payload, budget()).map(Decoded::Other)
-        }
-        // The file's name does not say. A batch goes first, as its count is the stronger check.
-        _ => batch().or_else(|_| edit()).map_err(|_| {
-            DecodeError::new(
-                DecodeErrorKind::UnknownType,
-                "it is neither a WriteBatch nor a VersionEdit",
-            )
-        }),
+        payload.read(encoding)
     }
 }

@@ -19,15 +19,19 @@ pub(super) struct Choice {
 
 impl Choice {
     pub(super) fn add(&mut self, all: &Table, name: &str) -> Result<(), TypeNameError> {
-        self.names.insert(full_name(all, name)?.to_owned());
+        self.names.insert(full_name(all.values().flat_map(|it| &it.names), name)?.to_owned());
         let chosen = all.iter().filter_map(|(key, known)| Some((*key, known.among(&self.names)?)));
         self.table = chosen.collect();
         Ok(())
     }
 }
 
-fn full_name<'t>(all: &'t Table, wanted: &str) -> Result<&'t str, TypeNameError> {
-    let names = BTreeSet::from_iter(all.values().flat_map(|it| &it.names).map(String::as_str));
+/// The one of `names` that `wanted` is, with or without its package.
+pub(super) fn full_name<'t>(
+    names: impl IntoIterator<Item = &'t String>,
+    wanted: &str,
+) -> Result<&'t str, TypeNameError> {
+    let names = BTreeSet::from_iter(names.into_iter().map(String::as_str));
     // A type whose file declares no package may have been in the one that is asked for.
     let exact = names.get(wanted).or_else(|| names.get(split_name(wanted).1));
     let found = match exact {

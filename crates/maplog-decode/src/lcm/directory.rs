@@ -81,11 +81,15 @@ impl<'d> Directory<'d> {
                 self.lacks[user] = Some(name);
                 for &spoiled in &self.known_as[user] {
                     left[spoiled] -= 1;
-                    meaningless.extend((left[spoiled] == 0).then_some(spoiled));
+                    if left[spoiled] == 0 {
+                        meaningless.push(spoiled);
+                    }
                 }
             }
         }
-        self.meanings.iter_mut().for_each(|it| it.retain(|&one| self.lacks[one].is_none()));
+        for meanings in &mut self.meanings {
+            meanings.retain(|&one| self.lacks[one].is_none());
+        }
     }
 }
 
@@ -116,7 +120,9 @@ fn meanings(definitions: &[Definition<'_>], names: &IndexSet<String>) -> Vec<Vec
 fn reversed(lists: &[Vec<usize>], count: usize) -> Vec<Vec<usize>> {
     let mut holders = vec![Vec::new(); count];
     for (place, list) in lists.iter().enumerate() {
-        list.iter().for_each(|&item| holders[item].push(place));
+        for &item in list {
+            holders[item].push(place);
+        }
     }
     holders
 }

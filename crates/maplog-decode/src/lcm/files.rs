@@ -112,7 +112,9 @@ fn read_folder(
         } else {
             read(&path, false)
         };
-        found.extend(file.transpose());
+        if let Some(file) = file.transpose() {
+            found.push(file);
+        }
     }
     Ok(())
 }

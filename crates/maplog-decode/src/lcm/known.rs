@@ -37,6 +37,16 @@ impl Known {
         if let [only] = &self.layouts[..] { Some(&only.plan) } else { None }
     }
 
+    /// `None` unless just one layout has a type of this full name.
+    pub(super) fn plan_of(&self, name: &str) -> Option<&Arc<Plan>> {
+        let mut layouts = self.layouts.iter().filter(|it| it.names.contains(name));
+        if let (Some(only), None) = (layouts.next(), layouts.next()) {
+            Some(&only.plan)
+        } else {
+            None
+        }
+    }
+
     /// Those of the types that have one of `names`, if any has.
     pub(super) fn among(&self, names: &BTreeSet<String>) -> Option<Self> {
         let narrow = |it: &Layout| Layout { names: &it.names & names, plan: Arc::clone(&it.plan) };

@@ -21,8 +21,8 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use maplog_core::Record;
 
-use self::choice::Choice;
 pub use self::choice::TypeNameError;
+use self::choice::{Choice, full_name};
 pub use self::error::TypeFileError;
 use self::files::TypeFile;
 use self::known::{Known, Table, listed};
@@ -122,19 +122,52 @@ impl LcmTypes {
         !self.choices.is_empty()
     }
 
-    /// The plan for `record`'s `payload`, and the bytes after its fingerprint.
+    /// The plan for `payload`, and the bytes after its fingerprint. Its `record`, if it has one,
+    /// gives the stream.
     #[inline(always)]
     pub(crate) fn plan<'p>(
         &self,
-        record: &Record<'_>,
+        record: Option<&Record<'_>>,
         payload: &'p [u8],
     ) -> Option<(&Arc<Plan>, &'p [u8])> {
         Some((self.known(record, payload)?.plan()?, payload.get(size_of::<u64>()..)?))
     }
 
+    /// As [`plan`](Self::plan), for a payload that must be of the type called `name`.
+    pub(crate) fn plan_named<'p>(
+        &self,
+        name: &str,
+        payload: &'p [u8],
+    ) -> Result<(&Arc<Plan>, &'p [u8])> {
+        if let Some((fingerprint, members)) = payload.split_first_chunk()
+            && let Some(known) = self.table.get(&u64::from_be_bytes(*fingerprint))
+            && let Ok(name) = full_name(&known.names, name)
+            && let Some(plan) = known.plan_of(name)
+        {
+            return Ok((plan, members));
+        }
+        Err(self.not_named(name, payload))
+    }
+
+    /// Why there is no plan for a payload of the type called `name`.
+    #[cold]
+    fn not_named(&self, name: &str, payload: &[u8]) -> DecodeError {
+        let all = self.table.values().flat_map(|known| &known.names);
+        let message = match (full_name(all, name), Self::fingerprint_of(payload)) {
+            (Err(error), _) => error.to_string(),
+            (Ok(name), Some(fingerprint))
+                if !self.names(fingerprint).iter().any(|it| it == name) =>
+            {
+                format!("its fingerprint {fingerprint:016x} is not that of {name}")
+            }
+            _ => return self.unknown(None, payload),
+        };
+        DecodeError::new(DecodeErrorKind::UnknownType, message)
+    }
+
     /// Why there is no plan.
     #[cold]
-    pub(crate) fn unknown(&self, record: &Record<'_>, payload: &[u8]) -> DecodeError {
+    pub(crate) fn unknown(&self, record: Option<&Record<'_>>, payload: &[u8]) -> DecodeError {
         let fingerprint = Self::fingerprint_of(payload).map(|it| format!("fingerprint {it:016x}"));
         let message = match (fingerprint, self.known(record, payload), self.choice(record)) {
             (None, ..) => "it is too short to have a fingerprint".to_owned(),
@@ -147,20 +180,21 @@ impl LcmTypes {
                 listed(names)
             ),
             (Some(it), Some(Known { names, .. }), _) => format!(
-                "{} share the {it} but not their layout; say which it is (--type STREAM=TYPE)",
-                listed(names)
+                "{} share the {it} but not their layout; say which it is ({})",
+                listed(names),
+                if record.is_some() { "--type STREAM=TYPE" } else { "Encoding::LcmType" }
             ),
         };
         DecodeError::new(DecodeErrorKind::UnknownType, message)
     }
 
     #[inline(always)]
-    fn choice(&self, record: &Record<'_>) -> Option<&Choice> {
-        if self.goes_by_stream() { self.choices.get(record.stream()?) } else { None }
+    fn choice(&self, record: Option<&Record<'_>>) -> Option<&Choice> {
+        if self.goes_by_stream() { self.choices.get(record?.stream()?) } else { None }
     }
 
     #[inline(always)]
-    fn known(&self, record: &Record<'_>, payload: &[u8]) -> Option<&Known> {
+    fn known(&self, record: Option<&Record<'_>>, payload: &[u8]) -> Option<&Known> {
         let table = self.choice(record).map_or(&*self.table, |choice| &choice.table);
         table.get(&Self::fingerprint_of(payload)?)
     }
@@ -168,6 +202,6 @@ impl LcmTypes {
 
 /// The names of those of `types` that an LCM `record` may be, going by its stream too.
 pub fn lcm_names<'t>(types: &'t LcmTypes, record: &Record<'_>) -> &'t [String] {
-    let known = record.as_slice().and_then(|payload| types.known(record, payload));
+    let known = record.as_slice().and_then(|payload| types.known(Some(record), payload));
     known.map_or(&[], |known| &known.names)
 }

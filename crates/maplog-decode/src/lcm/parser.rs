@@ -147,7 +147,11 @@ impl<'f> Parser<'f> {
     }
 
     fn accept(&mut self, text: &str) -> bool {
-        (self.next.text == text).then(|| self.take()).is_some()
+        let is_next = self.next.text == text;
+        if is_next {
+            self.take();
+        }
+        is_next
     }
 
     fn expect(&mut self, text: &str) -> Result<()> {

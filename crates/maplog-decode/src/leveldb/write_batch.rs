@@ -107,7 +107,9 @@ pub(crate) fn decode<'a>(
             changes += 1;
             (name, strings)
         } else {
-            marker(tag).inspect(|(name, _)| sequences.pass(name)).ok_or_else(unknown)?
+            let (name, strings) = marker(tag).ok_or_else(unknown)?;
+            sequences.pass(name);
+            (name, strings)
         };
         let mut string = || input.counted().map(Value::bytes);
         let (key, value) = match strings {

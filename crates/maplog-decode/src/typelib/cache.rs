@@ -8,6 +8,7 @@ use foldhash::HashMap;
 use maplog_core::format::pocolog::{Declaration, Prologue, Sample};
 use maplog_core::{LogFile, Record};
 
+use super::{TypelibType, bad_type};
 use crate::plan::Plan;
 use crate::{DecodeError, DecodeErrorKind, Result};
 
@@ -18,7 +19,7 @@ const MOST_PLACES: usize = 1 << 16;
 /// No one reads more than this.
 const MOST_NOTES: usize = 100;
 
-type Compiled = Result<Arc<Plan>>;
+type Compiled = Result<TypelibType>;
 /// A type's name, its registry, and whether the log is big-endian.
 type Declared = (Vec<u8>, Vec<u8>, bool);
 
@@ -43,7 +44,11 @@ impl Clone for Cache {
 }
 
 impl Cache {
-    pub(crate) fn plan(&mut self, record: &Record<'_>, sample: &Sample<'_>) -> Result<&Arc<Plan>> {
+    pub(crate) fn type_of(
+        &mut self,
+        record: &Record<'_>,
+        sample: &Sample<'_>,
+    ) -> Result<&TypelibType> {
         if self.by_place.len() >= MOST_PLACES {
             self.by_place.clear();
         }
@@ -61,7 +66,7 @@ impl Cache {
         file: &LogFile,
         stream: Declaration<'_>,
     ) -> Option<Arc<Plan>> {
-        compiled(&self.shared, file, Some(stream)).ok()
+        Some(compiled(&self.shared, file, Some(stream)).ok()?.plan)
     }
 
     /// The notes on the types that have been compiled, in an order that threads do not change.
@@ -78,9 +83,10 @@ fn compiled(shared: &Mutex<Shared>, file: &LogFile, stream: Option<Declaration<'
     let declared = declared(file, stream)?;
     let Shared { by_content, notes } = &mut *shared.lock().unwrap_or_else(PoisonError::into_inner);
     let compile = |(name, registry, big_endian): &Declared| {
-        let (plan, its_notes) = super::compile(name, registry, *big_endian)?;
-        notes.extend(its_notes);
-        Ok(Arc::new(plan))
+        let compiled = TypelibType::compile(name, registry, *big_endian)
+            .map_err(|reason| bad_type(format!("the stream cannot be decoded: {reason}")))?;
+        notes.extend(compiled.notes().iter().cloned());
+        Ok(compiled)
     };
     by_content.entry(declared).or_insert_with_key(compile).clone()
 }
@@ -91,10 +97,7 @@ fn declared(file: &LogFile, stream: Option<Declaration<'_>>) -> Result<Declared>
         DecodeError::new(DecodeErrorKind::UnknownType, "the stream is declared without a registry")
     })?;
     if name.len() + registry.len() > LARGEST_REGISTRY {
-        return Err(DecodeError::new(
-            DecodeErrorKind::BadType,
-            "the stream's registry is over 16 MiB",
-        ));
+        return Err(bad_type("the stream's registry is over 16 MiB"));
     }
     let big_endian = Prologue::supported(file.bytes()).is_some_and(|it| it.big_endian);
     Ok((name.to_vec(), registry.to_vec(), big_endian))

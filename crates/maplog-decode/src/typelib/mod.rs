@@ -8,11 +8,10 @@ mod registry;
 use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
+use maplog_core::text::copy_text;
 
 pub(crate) use self::cache::Cache;
 pub use self::layouts::TypelibLayouts;
-use maplog_core::text::copy_text;
-
 use self::overlap::{Claim, Overlaps};
 use self::registry::{Definition, Field, Registry};
 use crate::plan::{Length, Member, Names, Node, NodeId, Plan, Struct, Trailer};
@@ -21,11 +20,49 @@ use crate::{DecodeError, DecodeErrorKind, NumberType};
 /// The longest chain of types within types. It also ends a circle of aliases.
 const DEEPEST: usize = 200;
 
-/// Compiles the type called `name` from a stream's registry, with a note for each struct in it that
-/// has fields in doubt.
-fn compile(name: &[u8], registry: &[u8], big_endian: bool) -> crate::Result<(Plan, Vec<String>)> {
-    let name = copy_text(name);
-    let compiled = registry::parse(&copy_text(registry)).and_then(|registry| {
+/// A Typelib type, compiled for [`Encoding::Typelib`](crate::Encoding::Typelib). A clone shares it.
+#[derive(Debug, Clone)]
+pub struct TypelibType {
+    plan: Arc<Plan>,
+    notes: Arc<[String]>,
+}
+
+impl TypelibType {
+    /// Compiles the type called `name`, such as `/base/Time`, from a `registry` in Typelib's XML, for
+    /// samples that a little-endian machine wrote.
+    ///
+    /// # Errors
+    ///
+    /// [`BadType`](DecodeErrorKind::BadType) if the registry has a mistake, or lacks the type.
+    pub fn parse(name: impl AsRef<[u8]>, registry: impl AsRef<[u8]>) -> Result<Self, DecodeError> {
+        Self::compile(name.as_ref(), registry.as_ref(), false).map_err(bad_type)
+    }
+
+    /// As [`parse`](Self::parse), for samples that a big-endian machine wrote.
+    ///
+    /// # Errors
+    ///
+    /// As [`parse`](Self::parse).
+    pub fn parse_big_endian(
+        name: impl AsRef<[u8]>,
+        registry: impl AsRef<[u8]>,
+    ) -> Result<Self, DecodeError> {
+        Self::compile(name.as_ref(), registry.as_ref(), true).map_err(bad_type)
+    }
+
+    /// A note for each struct with fields that are null because their bits are not known. A program
+    /// should show these to its user.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    #[inline]
+    pub(crate) fn plan(&self) -> &Arc<Plan> {
+        &self.plan
+    }
+
+    fn compile(name: &[u8], registry: &[u8], big_endian: bool) -> Result<Self, String> {
+        let (name, registry) = (copy_text(name), registry::parse(&copy_text(registry))?);
         let mut compiler = Compiler {
             registry: &registry,
             nodes: Vec::new(),
@@ -37,14 +74,13 @@ fn compile(name: &[u8], registry: &[u8], big_endian: bool) -> crate::Result<(Pla
         };
         let (root, _) = compiler.compile(&name, 0)?;
         let trailer = Trailer::OwnPadding(compiler.overhang);
-        Ok((Plan::new(compiler.nodes.into(), root, big_endian, trailer), compiler.notes))
-    });
-    compiled.map_err(|reason| {
-        DecodeError::new(
-            DecodeErrorKind::BadType,
-            format!("the stream cannot be decoded: {reason}"),
-        )
-    })
+        let plan = Plan::new(compiler.nodes.into(), root, big_endian, trailer);
+        Ok(Self { plan: Arc::new(plan), notes: compiler.notes.into() })
+    }
+}
+
+fn bad_type(reason: impl Into<String>) -> DecodeError {
+    DecodeError::new(DecodeErrorKind::BadType, reason)
 }
 
 /// A node, and the size of its type in the writer's memory.
@@ -78,7 +114,9 @@ impl<'r> Compiler<'r> {
                     split_array(name).ok_or_else(|| fail("is not in its registry"))?;
                 let (element, size) = self.compile(element, depth + 1)?;
                 let array = Node::list(&self.nodes, element, Length::Fixed(length));
-                self.flat.extend(self.is_flat(element).then_some(self.nodes.len()));
+                if self.is_flat(element) {
+                    self.flat.insert(self.nodes.len());
+                }
                 self.add(array, size.saturating_mul(length))
             }
             Some(Definition::Numeric { size: 1, .. }) if name == "/bool" => self.add(Node::Bool, 1),
@@ -167,8 +205,9 @@ impl<'r> Compiler<'r> {
                 if !self.is_flat(node) {
                     return Ok(None);
                 }
-                doubtful
-                    .extend(matches!(stand_in, Node::Doubtful(_)).then_some(field.name.as_str()));
+                if let Node::Doubtful(_) = stand_in {
+                    doubtful.push(field.name.as_str());
+                }
                 node = self.add(stand_in, 0).0;
             }
             if next.is_none() {

@@ -8,9 +8,6 @@ pub(crate) use self::history::{metrics, nested};
 use crate::budget::Budget;
 use crate::{Result, Value, protobuf};
 
-/// What a log calls these records.
-pub(crate) const TYPE_NAME: &[u8] = b"wandb_internal.Record";
-
 pub(crate) fn decode<'a>(payload: &'a [u8], budget: Budget<'_>) -> Result<Value<'a>> {
     protobuf::decode(messages::RECORD, &[messages::INFO], payload, budget)
 }

@@ -1,5 +1,10 @@
 //! Decoded values, against what each format's own code makes of the same logs.
 
+mod bare;
+mod owned;
+mod parts;
+mod with_serde;
+
 use maplog::decode::{LcmTypes, Number, Value};
 use maplog::{Format, Log, Record};
 use serde_json::{Value as Json, json};
@@ -15,6 +20,21 @@ fn for_cases(format: Format, name: &str, check: impl Fn(&Case, &Log, Vec<Json>))
         check(&case, &case.open(), lines.iter().map(|line| line.parse().unwrap()).collect());
     });
     assert!(checked.count() > 0);
+}
+
+/// Calls `check` on the first records of every case, with their values. Each encoding is among them.
+fn for_values(check: impl Fn(&Case, &Record<'_>, &Value<'_>)) {
+    let mut checked = 0;
+    for case in Case::all() {
+        let (Ok(log), mut decoder) = (Log::open(case.path()), case.decoder()) else { continue };
+        for record in log.records().flatten().take(100) {
+            if let Ok(value) = decoder.decode(&record) {
+                check(&case, &record, &value);
+                checked += 1;
+            }
+        }
+    }
+    assert!(checked > 1000, "{checked}");
 }
 
 fn json_of(value: &Value<'_>) -> Json {

@@ -1,0 +1,146 @@
+//! Which encoding a payload has, and the reader for each.
+
+use maplog_core::format::leveldb::{Dialect, HeaderKind};
+use maplog_core::format::pocolog::Sample;
+use maplog_core::{Limits, Native, NativeReader, Record};
+
+use crate::budget::Budget;
+use crate::leveldb::{version_edit, write_batch};
+use crate::plan::Planned;
+use crate::{
+    DecodeError, DecodeErrorKind, LcmTypes, Result, TypelibType, Value, amqp, swanlab, wandb,
+};
+
+/// What a payload is, for [`Decoder::decode_payload`](crate::Decoder::decode_payload).
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub enum Encoding<'a> {
+    /// An LCM message of whichever of the decoder's types has the fingerprint that it starts with.
+    Lcm,
+    /// An LCM message of the type with this name, with or without its package. It must start with
+    /// that type's fingerprint.
+    LcmType(&'a str),
+    /// A Typelib sample of this type.
+    Typelib(&'a TypelibType),
+    /// An AMQP 1.0 message.
+    Amqp,
+    /// A record of LevelDB's or RocksDB's write-ahead log.
+    WriteBatch,
+    /// A record of a MANIFEST.
+    VersionEdit,
+    /// A record of a Weights & Biases run.
+    Wandb,
+    /// A record of a SwanLab run of this version: 1 is JSON, and 2 is protobuf.
+    SwanLab(u8),
+}
+
+/// What a log says of a record's payload.
+pub(crate) enum Content<'a> {
+    Encoded(Encoding<'static>),
+    /// Of the Typelib type that its stream declares.
+    Sample(Sample<'a>),
+    /// In a block log whose name does not give its purpose.
+    BatchOrEdit,
+    /// In a format that has no decoder.
+    Unknown,
+}
+
+impl<'a> Content<'a> {
+    #[inline(always)]
+    pub(crate) fn of(record: &Record<'a>) -> Self {
+        match record.native() {
+            Native::Lcm(_) => Self::Encoded(Encoding::Lcm),
+            Native::Pocolog(sample) => Self::Sample(sample),
+            Native::Osiris(_) => Self::Encoded(Encoding::Amqp),
+            Native::LevelDb(_) => {
+                block_log_encoding(record).map_or(Self::BatchOrEdit, Self::Encoded)
+            }
+            // `Native` is not exhaustive here. A new format must not pass for one of the others.
+            _ => Self::Unknown,
+        }
+    }
+}
+
+fn block_log_encoding(record: &Record<'_>) -> Option<Encoding<'static>> {
+    match record.type_name() {
+        Some(b"WriteBatch") => Some(Encoding::WriteBatch),
+        Some(b"VersionEdit") => Some(Encoding::VersionEdit),
+        Some(b"wandb_internal.Record") => Some(Encoding::Wandb),
+        _ => dialect(record)?.swanlab_version.map(Encoding::SwanLab),
+    }
+}
+
+fn dialect(record: &Record<'_>) -> Option<Dialect> {
+    let NativeReader::LevelDb(reader) = record.file().reader() else { return None };
+    Some(reader.dialect())
+}
+
+/// A payload, read as far as it takes to know what it is.
+pub(super) enum Decoded<'a> {
+    Planned(Planned<'a>),
+    Operations(Vec<Value<'a>>),
+    Run(Value<'a>),
+    Other(Value<'a>),
+}
+
+impl<'a> Decoded<'a> {
+    #[inline]
+    pub(super) fn value(self) -> Result<Value<'a>> {
+        match self {
+            Self::Planned(planned) => planned.value(),
+            Self::Operations(operations) => Ok(Value::List(operations)),
+            Self::Run(value) | Self::Other(value) => Ok(value),
+        }
+    }
+}
+
+/// A payload, with all that reading it takes besides its encoding.
+#[derive(Clone, Copy)]
+pub(super) struct Payload<'a, 'r> {
+    pub(super) bytes: &'a [u8],
+    pub(super) limits: &'a Limits,
+    pub(super) lcm: &'a LcmTypes,
+    /// `None` if it is in no log.
+    pub(super) record: Option<&'r Record<'a>>,
+}
+
+impl<'a> Payload<'a, '_> {
+    #[inline(always)]
+    pub(super) fn read(self, encoding: Encoding<'a>) -> Result<Decoded<'a>> {
+        let Self { bytes, limits, lcm, record } = self;
+        let budget = || Budget::new(limits, bytes);
+        let planned = |plan, bytes| Ok(Decoded::Planned(Planned { plan, bytes, limits }));
+        match encoding {
+            Encoding::Lcm => {
+                let (plan, members) =
+                    lcm.plan(record, bytes).ok_or_else(|| lcm.unknown(record, bytes))?;
+                planned(plan, members)
+            }
+            Encoding::LcmType(name) => {
+                let (plan, members) = lcm.plan_named(name, bytes)?;
+                planned(plan, members)
+            }
+            Encoding::Typelib(of) => planned(of.plan(), bytes),
+            Encoding::Amqp => amqp::decode(bytes, budget()).map(Decoded::Other),
+            Encoding::WriteBatch => {
+                let is_pebble =
+                    || record.and_then(dialect).is_some_and(|it| it.header == HeaderKind::Synced);
+                write_batch::decode(bytes, budget(), is_pebble).map(Decoded::Operations)
+            }
+            Encoding::VersionEdit => version_edit::decode(bytes, budget()).map(Decoded::Other),
+            Encoding::Wandb => wandb::decode(bytes, budget()).map(Decoded::Run),
+            Encoding::SwanLab(version) => {
+                swanlab::decode(version, bytes, budget()).map(Decoded::Other)
+            }
+        }
+    }
+
+    /// A batch goes first, as its count is the stronger check.
+    pub(super) fn read_batch_or_edit(self) -> Result<Decoded<'a>> {
+        let either = self.read(Encoding::WriteBatch).or_else(|_| self.read(Encoding::VersionEdit));
+        either.map_err(|_| {
+            let message = "it is neither a WriteBatch nor a VersionEdit";
+            DecodeError::new(DecodeErrorKind::UnknownType, message)
+        })
+    }
+}
