@@ -14,6 +14,7 @@ mod layout;
 mod names;
 mod pool;
 mod raw;
+mod reader;
 mod stream;
 mod survey;
 
@@ -26,4 +27,5 @@ pub use file::{FileFormat, FileWriter};
 pub use layout::{Layout, LayoutError, Origin, lay_out, origins};
 pub use names::{UnknownName, make_unique, parse_name};
 pub use pool::BufferPool;
+pub use reader::BatchReader;
 pub use survey::{Shape, survey};

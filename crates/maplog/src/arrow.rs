@@ -1,5 +1,8 @@
 //! Records as Arrow record batches, and with the `parquet` feature, those as Parquet or Arrow IPC files.
 //!
+//! A [`Layout`] has the columns; make one directly, or from a [`Table`](crate::internal::table::Table).
+//! [`Layout::for_each`] pushes its batches to you, and [`Layout::reader`] lets you pull them.
+//!
 //! ```
 //! # std::env::set_current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../.."))?;
 //! use maplog::arrow::{FileFormat, FileWriter, Layout};
@@ -17,6 +20,6 @@
 //! # Ok::<(), Box<dyn std::error::Error + Send + Sync>>(())
 //! ```
 
-pub use maplog_arrow::{Column, Layout, LayoutError, Rows, arrow_array, arrow_schema};
+pub use maplog_arrow::{BatchReader, Column, Layout, LayoutError, Rows, arrow_array, arrow_schema};
 #[cfg(feature = "parquet")]
 pub use maplog_arrow::{FileFormat, FileWriter};
