@@ -23,7 +23,7 @@ pub enum LayoutError {
         /// The outermost names that there are.
         known: Vec<String>,
     },
-    /// The log has too many streams, or changed meanwhile.
+    /// The log has too many streams or changed meanwhile, or the work was cancelled.
     #[error(transparent)]
     Log(#[from] maplog_core::Error),
 }
@@ -126,7 +126,7 @@ impl Layout {
     ///
     /// # Errors
     ///
-    /// If a path of `fields` leads nowhere, or the log changes meanwhile.
+    /// If a path of `fields` leads nowhere, the log changes meanwhile, or the work is cancelled.
     pub fn decoded(
         query: &Query<'_>,
         decoder: &Decoder,

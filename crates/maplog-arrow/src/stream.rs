@@ -3,7 +3,7 @@
 use std::io;
 
 use maplog_core::{Error, ErrorKind};
-use maplog_index::{Filled, Query};
+use maplog_index::{FinishedPage, Query, QueryExt};
 
 use crate::{BufferPool, Builder, Layout, Rows};
 
@@ -15,7 +15,8 @@ impl Layout {
     ///
     /// # Errors
     ///
-    /// The first error of `deliver`, or that the log was cut or written over meanwhile.
+    /// The first error of `deliver`, that the log was cut or written over meanwhile, or that the work
+    /// was cancelled.
     pub fn for_each<E: From<Error> + Send>(
         &self,
         query: &Query<'_>,
@@ -24,12 +25,9 @@ impl Layout {
         let pool = BufferPool::default();
         query.for_each_page(
             || Builder::new(self, &pool),
-            |Filled { contents, damage, .. }| {
+            |FinishedPage { contents, damage, .. }| {
                 let rows = contents.map_err(|cause| {
-                    Error::new(
-                        query.log_name_and_limits().0,
-                        ErrorKind::Io(io::Error::other(cause)),
-                    )
+                    Error::new(query.log().name(), ErrorKind::Io(io::Error::other(cause)))
                 })?;
                 pool.expect(rows.batch.num_rows());
                 deliver(Rows { damage: damage.into_iter().map(|(_, loss)| loss).collect(), ..rows })

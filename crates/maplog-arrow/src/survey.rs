@@ -8,7 +8,7 @@ use indexmap::{IndexMap, IndexSet};
 use maplog_core::format::pocolog::Block;
 use maplog_core::{Error, ErrorKind, NativeReader, Record};
 use maplog_decode::{Decoder, Projection, Survey, Type};
-use maplog_index::Query;
+use maplog_index::{Query, QueryExt};
 
 use crate::{Column, LayoutError};
 
@@ -155,6 +155,8 @@ fn scan<'a>(
             check_count(query, &streams)
         },
     )?;
+    // Damage was passed over, and so was the one that says that the scan stopped early.
+    query.log().check_not_cancelled()?;
     Ok(streams)
 }
 
@@ -164,17 +166,17 @@ fn declared<'a>(
     decoder: &Decoder,
     by_stream: bool,
 ) -> Result<Streams<'a>, Error> {
-    let (mut streams, (files, is_wanted)) = (Streams::default(), query.files_and_stream_test());
-    for file in files {
+    let mut streams = Streams::default();
+    for file in query.log().files() {
         let NativeReader::Pocolog(blocks) = file.reader() else {
-            if let Some(survey) = Survey::of_fixed(file).filter(|_| is_wanted(None)) {
+            if let Some(survey) = Survey::of_fixed(file).filter(|_| query.wants_stream(None)) {
                 streams.entry(None).or_default().survey.append(&survey);
             }
             continue;
         };
         for block in blocks.flatten() {
             if let Block::Declaration(stream) = block
-                && is_wanted(Some(stream.name()))
+                && query.wants_stream(Some(stream.name()))
             {
                 let seen = streams.entry(by_stream.then(|| stream.name())).or_default();
                 seen.survey.add_declared(decoder, file, stream);
@@ -187,7 +189,7 @@ fn declared<'a>(
 }
 
 fn check_count(query: &Query<'_>, streams: &Streams<'_>) -> Result<(), Error> {
-    let (log, limits) = query.log_name_and_limits();
+    let (log, limits) = (query.log().name(), query.log().limits());
     let too_many = || Error::new(log, ErrorKind::StreamLimit(limits.streams));
     if streams.len() > limits.streams.max(1) { Err(too_many()) } else { Ok(()) }
 }

@@ -25,7 +25,7 @@ pub(crate) struct InputArgs {
     /// Worker threads [default: one for each core]
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
-    /// A worker's piece, such as 65536 or 4M; rounded up as the format needs
+    /// What a worker takes at a time, such as 65536 or 4M; rounded up as the format needs
     #[arg(long, global = true, value_name = "BYTES", value_parser = parse_size)]
     split_size: Option<u64>,
     /// Read the files into a temporary copy instead of mapping them, as for a network file system

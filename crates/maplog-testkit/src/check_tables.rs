@@ -74,7 +74,7 @@ pub fn check_decoded_table(query: &Query<'_>, decoder: &Decoder) {
     let (mut rows, mut decoder) = (each_row(&batches), decoder.clone());
     let first_field = shape.columns().len();
     for record in query.records().flatten().filter(|record| record.try_len().is_ok()) {
-        let decoded = decoder.rows(&record).and_then(Rows::values);
+        let decoded = Rows::of(&mut decoder, &record).and_then(Rows::values);
         let error = decoded.as_ref().err().map(ToString::to_string);
         for value in decoded.unwrap_or_else(|_| vec![Value::Null]) {
             let (batch, row) = rows.next().expect("a row for each value");

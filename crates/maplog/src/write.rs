@@ -1,6 +1,6 @@
 //! Writers for the formats that maplog reads.
 //!
-//! Each writes to any [`std::io::Write`] in small pieces, so give it a buffered one. Input that a
+//! Each writes to any [`std::io::Write`] a little at a time, so give it a buffered one. Input that a
 //! format cannot hold is an [`InvalidInput`](std::io::ErrorKind::InvalidInput) error.
 //!
 //! ```
@@ -12,11 +12,12 @@
 //! # Ok::<(), std::io::Error>(())
 //! ```
 
+use maplog_index::{LastLoss, QueryExt};
 use maplog_write::{Input, Outcome};
 pub use maplog_write::{Output, abandon_outputs, lcm, leveldb, osiris, pocolog};
 
 use crate::internal::text::count_of;
-use crate::{Damage, Error, Log, Query};
+use crate::{Damage, DamageKind, Error, Log, Query};
 
 /// What went into a new log.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -60,7 +61,8 @@ impl Log {
     ///
     /// # Errors
     ///
-    /// If the output cannot be written, would replace what it must not, or the log changes meanwhile.
+    /// If the output cannot be written, would replace what it must not, the log changes meanwhile, or
+    /// the work is cancelled.
     pub fn write<'a>(
         &'a self,
         query: &Query<'a>,
@@ -75,12 +77,22 @@ impl Log {
                 self.0.report_progress(done.min(self.size()));
             }
         });
+        let mut last_loss = LastLoss::default();
+        let mut report = |loss: Damage| {
+            if loss.kind() != DamageKind::Cancelled && last_loss.is_new(&loss) {
+                on_damage(loss);
+            }
+        };
+        let readable = items.filter_map(|item| {
+            item.and_then(|record| record.try_len().map(|_| record)).map_err(&mut report).ok()
+        });
+        let (input, check_cancel) = (self.as_input(), || query.log().check_not_cancelled());
         let Outcome { records, unchosen, skipped_offsets, notices } = maplog_write::rewrite(
-            &self.as_input(),
-            items,
+            &input,
+            readable,
             query.is_in_log_order(),
             output,
-            &mut on_damage,
+            &check_cancel,
         )?;
         self.0.check_what_was_not_copied().into_iter().for_each(on_damage);
         notices.iter().for_each(|notice| self.0.notify(notice.path(), notice.message()));

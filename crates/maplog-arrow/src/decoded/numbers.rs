@@ -1,7 +1,7 @@
 //! Numbers of one type, in this machine's byte order.
 
 use arrow_buffer::Buffer;
-use maplog_decode::{Number, NumberType, Numbers};
+use maplog_decode::{Number, NumberType, Numbers, numbers_in};
 use zerocopy::IntoBytes;
 
 use crate::BufferPool;
@@ -78,7 +78,7 @@ impl NumberBuffer {
         let whole = parts.iter().copied();
         match &mut self.bits {
             _ if of != self.of => {
-                whole.for_each(|it| self.extend_widened(Numbers::new(of, big_endian, it)));
+                whole.for_each(|it| self.extend_widened(numbers_in(of, big_endian, it)));
             }
             bits => each_width!(bits, words: Word => {
                 let stored = whole.map(|part| part.first_chunk().copied().unwrap_or_default());
@@ -92,15 +92,17 @@ impl NumberBuffer {
         let count = parts.iter().map(|part| part.len()).sum::<usize>() / of.size();
         match &mut self.bits {
             _ if of != self.of => {
-                parts.iter().for_each(|it| self.extend_widened(Numbers::new(of, big_endian, it)));
+                parts.iter().for_each(|it| self.extend_widened(numbers_in(of, big_endian, it)));
             }
             // Copying first and swapping all at once spares each short array a loop of its own.
             bits => each_width!(bits, words: Word => {
                 let start = words.len();
                 words.resize(start + count, 0);
-                let mut pool = words[start..].as_mut_bytes();
+                let mut rest = words[start..].as_mut_bytes();
                 for part in parts {
-                    pool.split_off_mut(..part.len()).into_iter().for_each(|it| it.copy_from_slice(part));
+                    if let Some(place) = rest.split_off_mut(..part.len()) {
+                        place.copy_from_slice(part);
+                    }
                 }
                 if big_endian != cfg!(target_endian = "big") {
                     words[start..].iter_mut().for_each(|word| *word = Word::swap_bytes(*word));

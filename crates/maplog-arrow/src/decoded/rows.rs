@@ -67,13 +67,13 @@ impl<'t, 'a> DecodedRows<'t, 'a> {
     #[cold]
     fn push_other(&mut self, record: Record<'a>) -> Result<usize, Damage> {
         self.read_waiting();
-        self.waiting = self.decoder.group(&record);
+        self.waiting = Group::of(&mut self.decoder, &record);
         if self.waiting.is_some() {
             self.numbers.push(record.index());
             return Ok(1);
         }
         let values = &mut self.done.values;
-        let read = self.decoder.rows(&record).and_then(|rows| match rows {
+        let read = Rows::of(&mut self.decoder, &record).and_then(|rows| match rows {
             Rows::Planned(planned) => planned.read_row(values).map(|()| 1),
             Rows::Listed(rows) => {
                 rows.into_iter().try_fold(0, |count, row| values.put(row).map(|()| count + 1))

@@ -2,6 +2,7 @@
 
 use maplog_decode::{
     ColumnSink, DecodeError, DecodeErrorKind, Names, Number, NumberType, Numbers, Sink, Value,
+    numbers_in, sink_error,
 };
 
 use super::column::{Children, Data, Encoding, ValueColumn};
@@ -145,7 +146,7 @@ impl<'a> ColumnSink<'a> for ValueColumn<'_> {
             _ => {
                 return parts
                     .iter()
-                    .try_for_each(|it| self.put_each(Numbers::new(of, big_endian, it)));
+                    .try_for_each(|it| self.put_each(numbers_in(of, big_endian, it)));
             }
         }
         self.len += parts.len();
@@ -162,7 +163,7 @@ impl<'a> ColumnSink<'a> for ValueColumn<'_> {
             numbers.extend_each(of, big_endian, parts);
             self.len += parts.len();
         } else if !matches!(self.data, Data::Unwanted) {
-            parts.iter().try_for_each(|it| self.put_numbers(Numbers::new(of, big_endian, it)))?;
+            parts.iter().try_for_each(|it| self.put_numbers(numbers_in(of, big_endian, it)))?;
         }
         Ok(())
     }
@@ -268,13 +269,9 @@ impl Children<'_> {
 
 #[inline]
 fn offset(end: usize) -> Result<i32> {
-    end.try_into()
-        .map_err(|_| DecodeError::new(DecodeErrorKind::OverLimit, "it is too large for Arrow"))
+    end.try_into().map_err(|_| sink_error(DecodeErrorKind::OverLimit, "it is too large for Arrow"))
 }
 
 fn mismatch() -> DecodeError {
-    DecodeError::new(
-        DecodeErrorKind::BadType,
-        "its type is not among those that the table was made for",
-    )
+    sink_error(DecodeErrorKind::BadType, "its type is not among those that the table was made for")
 }

@@ -50,9 +50,11 @@ impl Strings {
     ) -> usize {
         let before = self.bytes.len();
         if self.offsets.len() != first + 1 || self.copy_short_names(names.clone(), file).is_none() {
-            (first..)
-                .zip(names)
-                .for_each(|(row, name)| name.into_iter().for_each(|it| self.set(row, it)));
+            for (row, name) in (first..).zip(names) {
+                if let Some(name) = name {
+                    self.set(row, name);
+                }
+            }
         }
         self.bytes.len() - before
     }

@@ -60,9 +60,12 @@ impl<'a> Views<'a> {
     /// Adds the payloads that `rows` have, which are slices of their files and shorter than 2 GiB.
     pub(super) fn extend_mapped(&mut self, rows: &[Row<'a>]) {
         let Some((file, span)) = common_span(rows) else {
-            return rows.iter().for_each(|row| {
-                row.payload.into_iter().for_each(|it| self.push_mapped(row.file, it));
-            });
+            for row in rows {
+                if let Some(payload) = row.payload {
+                    self.push_mapped(row.file, payload);
+                }
+            }
+            return;
         };
         let (number, start) = self.cover(file, span);
         let payloads = rows.iter().map(|row| row.payload.unwrap_or_default());

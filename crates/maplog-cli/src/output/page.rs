@@ -2,10 +2,9 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use maplog::decode::Decoder;
-use maplog::internal::Page;
+use maplog::decode::{Decoder, FoundPaths};
 use maplog::internal::table::{Csv, CsvPage, CsvRows, Note, PayloadEncoding, Table, Undecoded};
-use maplog::{Damage, PayloadBuffer, Record};
+use maplog::{Damage, Page, PayloadBuffer, Record};
 
 use super::line::Line;
 
@@ -33,8 +32,7 @@ pub(crate) struct Formatter<'t> {
 pub(crate) struct Text {
     pub(crate) bytes: Vec<u8>,
     pub(crate) undecoded: Undecoded,
-    /// For each wanted field, whether some value has it. Empty if there is no value.
-    pub(crate) found: Vec<bool>,
+    pub(crate) found: FoundPaths,
 }
 
 pub(crate) enum TextPage<'f> {
@@ -85,9 +83,8 @@ impl<'t> Formatter<'t> {
     }
 
     /// The first wanted field that is not among those `found`.
-    pub(crate) fn missing_field(&self, found: &[bool]) -> Option<&str> {
-        let paths = self.table.fields().paths();
-        paths.into_iter().zip(found).find(|(_, found)| !**found).map(|(path, _)| path)
+    pub(crate) fn missing_field(&self, found: &FoundPaths) -> Option<&str> {
+        found.missing(self.table.fields()).first().copied()
     }
 
     /// What has had to be left null or escaped so far.
@@ -114,7 +111,7 @@ impl Lines<'_> {
             (Some(payload), payload.len())
         };
         let value = (self.decoder.as_mut())
-            .map(|decoder| decoder.decode_fields(record, table.fields(), &mut self.text.found));
+            .map(|decoder| decoder.decode_projected(record, table.fields(), &mut self.text.found));
         if let Some(Err(error)) = &value {
             self.text.undecoded.add(record, error)?;
         }

@@ -2,9 +2,9 @@
 
 use std::io::{self, Write};
 
+use maplog::decode::FoundPaths;
 use maplog::internal::table::{Note, Undecoded};
-use maplog::internal::{Filled, fill_pages};
-use maplog::{Damage, Query, Record};
+use maplog::{Damage, FinishedPage, Query, Record, fill_pages};
 
 use super::losses::Losses;
 use super::page::{Formatter, Text};
@@ -18,7 +18,7 @@ pub(crate) struct Printer<'p> {
     records: u64,
     losses: Losses<'p>,
     undecoded: Undecoded,
-    found_fields: Vec<bool>,
+    found_fields: FoundPaths,
     notes_shown: foldhash::HashSet<String>,
 }
 
@@ -37,7 +37,7 @@ impl<'p> Printer<'p> {
             records: 0,
             losses,
             undecoded,
-            found_fields: Vec::new(),
+            found_fields: FoundPaths::default(),
             notes_shown: Default::default(),
         })
     }
@@ -59,7 +59,7 @@ impl<'p> Printer<'p> {
 
     fn print(
         &mut self,
-        Filled { contents: text, records, damage, .. }: Filled<Text>,
+        FinishedPage { contents: text, records, damage, .. }: FinishedPage<Text>,
     ) -> Result<(), Failure> {
         let (mut stdout, mut written) = (io::stdout().lock(), 0);
         for (before, loss) in damage {
@@ -73,8 +73,7 @@ impl<'p> Printer<'p> {
         stdout.flush()?;
         self.records += records;
         self.undecoded.merge(text.undecoded);
-        self.found_fields.resize(self.found_fields.len().max(text.found.len()), false);
-        self.found_fields.iter_mut().zip(text.found).for_each(|(ever, now)| *ever |= now);
+        self.found_fields.merge(&text.found);
         self.formatter.recycle(text.bytes);
         Ok(())
     }

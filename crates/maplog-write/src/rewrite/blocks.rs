@@ -15,7 +15,7 @@ use crate::pocolog::Writer;
 pub(super) fn copy<'a>(
     bytes: &'a [u8],
     reader: Reader<'a>,
-    mut is_chosen: impl FnMut(u64) -> bool,
+    mut is_chosen: impl FnMut(u64) -> io::Result<bool>,
     mut output: impl Write,
 ) -> io::Result<bool> {
     match Prologue::supported(bytes) {
@@ -26,7 +26,7 @@ pub(super) fn copy<'a>(
     let mut indexes = Indexes::default();
     for block in reader.flatten() {
         let header = match &block {
-            Block::Sample(sample) if is_chosen(sample.position()) => &sample.header().block,
+            Block::Sample(sample) if is_chosen(sample.position())? => &sample.header().block,
             Block::Declaration(it) if indexes.declare(it)? => it.header(),
             Block::Control(control) => {
                 if control.header().block_type == DECLARATION_BLOCK {

@@ -12,7 +12,7 @@ use std::io;
 use std::iter::Peekable;
 use std::path::PathBuf;
 
-use maplog_core::{Damage, Error, Format, LogFile, Notice, Record};
+use maplog_core::{Error, Format, LogFile, Notice, Record};
 
 use self::segments::Segments;
 use crate::destination::{Destination, Input, Output, cannot_write};
@@ -31,25 +31,18 @@ pub struct Outcome {
     pub notices: Vec<Notice>,
 }
 
-/// Writes the records of `items` to `output`, and passes each loss to `on_damage`. Unless they come
-/// `in_log_order`, they are merged into one file.
+/// Fails once the work is cancelled, which also ends the records early.
+type CheckCancel<'c> = &'c dyn Fn() -> Result<(), Error>;
+
+/// Writes `records`, whose payloads must be readable, to `output`. Unless they come `in_log_order`,
+/// they are merged into one file.
 pub fn rewrite<'a>(
     input: &Input<'a>,
-    items: impl Iterator<Item = Result<Record<'a>, Damage>>,
+    records: impl Iterator<Item = Record<'a>>,
     in_log_order: bool,
     output: &Output,
-    mut on_damage: impl FnMut(Damage),
+    check_cancel: CheckCancel<'_>,
 ) -> Result<Outcome, Error> {
-    let mut last_loss = None;
-    let readable = items.filter_map(|item| {
-        // The records of a sub-batch that will not inflate all report the same loss.
-        let mut report = |loss: Damage| {
-            if last_loss.replace(loss.clone()).as_ref() != Some(&loss) {
-                on_damage(loss);
-            }
-        };
-        item.and_then(|record| record.try_len().map(|_| record)).map_err(&mut report).ok()
-    });
     let is_one_file = input.files.len() == 1 && !input.paths.iter().any(|path| path.is_dir());
     let is_folder = in_log_order && !is_one_file;
     let (mut destination, mut outcome) =
@@ -57,10 +50,12 @@ pub fn rewrite<'a>(
     let written = if destination.is_terminal() {
         Err(invalid("a log's bytes could take over a terminal"))
     } else if in_log_order {
-        copy_files(input, &mut Chosen(readable.peekable()), &mut destination, &mut outcome)
+        let mut chosen = Chosen { records: records.peekable(), check_cancel };
+        copy_files(input, &mut chosen, &mut destination, &mut outcome)
     } else {
-        merge::write(input.files, readable, &mut destination, &mut outcome)
+        merge::write(input.files, records, &mut destination, &mut outcome)
     };
+    check_cancel()?;
     written.map_err(cannot_write(&output.path))?;
     input.files.iter().try_for_each(LogFile::check_unchanged)?;
     neighbours::refuse_joiners(input.files, &destination)?;
@@ -71,7 +66,7 @@ pub fn rewrite<'a>(
 
 fn copy_files<'a>(
     input: &Input<'a>,
-    chosen: &mut Chosen<impl Iterator<Item = Record<'a>>>,
+    chosen: &mut Chosen<'_, impl Iterator<Item = Record<'a>>>,
     destination: &mut Destination,
     outcome: &mut Outcome,
 ) -> io::Result<()> {
@@ -88,7 +83,7 @@ fn copy_files<'a>(
             single::copy(&group[0], chosen, destination, outcome)?;
         }
     }
-    match chosen.0.next() {
+    match chosen.records.next() {
         None => Ok(()),
         Some(record) => {
             Err(io::Error::other(format!("record {} is not where its index says", record.index())))
@@ -98,15 +93,23 @@ fn copy_files<'a>(
 
 /// The chosen records, to be matched against a second walk through each file that also sees what
 /// lies between records.
-struct Chosen<I: Iterator>(Peekable<I>);
+struct Chosen<'c, I: Iterator> {
+    records: Peekable<I>,
+    check_cancel: CheckCancel<'c>,
+}
 
-impl<'a, I: Iterator<Item = Record<'a>>> Chosen<I> {
+impl<'a, I: Iterator<Item = Record<'a>>> Chosen<'_, I> {
     /// How many chosen records belong to the frame at `position`, the next in `file`.
-    fn take(&mut self, file: &LogFile, position: u64) -> u64 {
+    fn take(&mut self, file: &LogFile, position: u64) -> io::Result<u64> {
         let is_here = |record: &Record<'_>| {
             std::ptr::eq(record.file(), file) && record.locator().frame as u64 == position
         };
-        std::iter::from_fn(|| self.0.next_if(is_here)).count() as u64
+        let count = std::iter::from_fn(|| self.records.next_if(is_here)).count();
+        // With no record left, nothing else would stop the walk before the end of the log.
+        if count == 0 && self.records.peek().is_none() {
+            (self.check_cancel)().map_err(io::Error::other)?;
+        }
+        Ok(count as u64)
     }
 }
 

@@ -25,7 +25,7 @@ parts in time order before it reads them together";
 /// Copies the chosen records of `file` and all that they depend on.
 pub(super) fn copy<'a>(
     file: &'a LogFile,
-    chosen: &mut Chosen<impl Iterator<Item = Record<'a>>>,
+    chosen: &mut Chosen<'_, impl Iterator<Item = Record<'a>>>,
     destination: &mut Destination,
     outcome: &mut Outcome,
 ) -> io::Result<()> {
@@ -40,9 +40,9 @@ pub(super) fn copy<'a>(
     let mut released = 0;
     let mut is_chosen = |position| {
         release_behind(file, &mut released, position);
-        let count = chosen.take(file, position);
+        let count = chosen.take(file, position)?;
         outcome.records += count;
-        count > 0
+        Ok(count > 0)
     };
     match file.reader() {
         _ if file.bytes().is_empty() => {}
@@ -75,7 +75,7 @@ fn holds_edits(file: &LogFile) -> bool {
 fn copy_leveldb(
     reader: leveldb::Reader<'_>,
     number: Option<u64>,
-    mut is_chosen: impl FnMut(u64) -> bool,
+    mut is_chosen: impl FnMut(u64) -> io::Result<bool>,
     output: impl Write,
 ) -> io::Result<bool> {
     // Under another number than its name's, a recyclable log would be all stale.
@@ -89,7 +89,7 @@ fn copy_leveldb(
             continue;
         };
         match entry {
-            Entry::Record(record) if is_chosen(record.position()) => {
+            Entry::Record(record) if is_chosen(record.position())? => {
                 joined.clear();
                 record.fragments().for_each(|fragment| joined.extend_from_slice(fragment.data()));
                 writer.write_stored(&joined)?;
@@ -106,12 +106,14 @@ fn copy_leveldb(
 
 fn copy_lcm(
     reader: lcm::Reader<'_>,
-    mut is_chosen: impl FnMut(u64) -> bool,
+    mut is_chosen: impl FnMut(u64) -> io::Result<bool>,
     output: impl Write,
 ) -> io::Result<()> {
     let mut writer = crate::lcm::Writer::new(output);
-    reader
-        .flatten()
-        .filter(|event| is_chosen(event.position()))
-        .try_for_each(|event| writer.copy_event(&event))
+    for event in reader.flatten() {
+        if is_chosen(event.position())? {
+            writer.copy_event(&event)?;
+        }
+    }
+    Ok(())
 }

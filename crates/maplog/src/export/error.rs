@@ -34,7 +34,8 @@ pub enum ExportError {
     /// The table names a field that the records lack.
     #[error(transparent)]
     Layout(LayoutError),
-    /// The output cannot be written or would replace what it must not, or the log changed meanwhile.
+    /// The output cannot be written or would replace what it must not, the log changed meanwhile, or the
+    /// work was cancelled.
     #[error(transparent)]
     Log(#[from] Error),
 }

@@ -26,6 +26,7 @@ mod target;
 use std::path::PathBuf;
 
 use maplog_arrow::{Shape, survey};
+use maplog_index::QueryExt;
 use maplog_write::{Destination, cannot_write};
 
 pub use self::error::ExportError;
@@ -61,7 +62,8 @@ impl Log {
     /// # Errors
     ///
     /// If the target does not suit the table, a stream or a field is named that is not there, the output
-    /// cannot be written or would replace what it must not, or the log changes meanwhile.
+    /// cannot be written or would replace what it must not, the log changes meanwhile, or the work is
+    /// cancelled.
     pub fn export(
         &self,
         query: &Query<'_>,
@@ -94,6 +96,7 @@ impl Log {
             Filler::new(query, table, &output.path, &mut on_damage).fill(&files, format)?;
         // A mistyped name must not leave an empty table behind.
         query.check_streams_after(totals.records)?;
+        query.log().check_not_cancelled()?;
         let (files, mut others) = (destination.paths(), destination.left_in_folder());
         destination.commit()?;
 

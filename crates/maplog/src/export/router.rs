@@ -2,8 +2,7 @@
 
 use foldhash::HashMap;
 
-use crate::internal::Page;
-use crate::{Damage, Record};
+use crate::{Damage, Page, Record};
 
 /// What a page costs before it has any record.
 const PAGE_OVERHEAD: usize = 4096;

@@ -10,8 +10,7 @@ use super::ExportFormat;
 use super::router::{Router, Routes};
 use crate::decode::Type;
 use crate::internal::table::{Csv, Table, Undecoded};
-use crate::internal::{Filled, Page};
-use crate::{Damage, Error, Query};
+use crate::{Damage, Error, FinishedPage, Page, Query};
 
 /// The most memory that the unfinished row groups of all files may take together.
 const MOST_HELD: usize = 128 << 20;
@@ -149,7 +148,7 @@ impl<'f, 'a> Filler<'f, 'a> {
         };
         self.query.for_each_page(
             || Router::new(&routes, &new_page),
-            |Filled { mut contents, records, damage, .. }| {
+            |FinishedPage { mut contents, records, damage, .. }| {
                 if let Some(on_damage) = &mut on_damage {
                     damage.into_iter().for_each(|(_, loss)| on_damage(loss));
                     totals.records += records;

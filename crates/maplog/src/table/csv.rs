@@ -4,12 +4,12 @@ use std::sync::{Mutex, PoisonError};
 
 use maplog_arrow::{Origin, Shape, make_unique, origins};
 use maplog_core::Flag;
+use maplog_decode::Rows;
 
 use super::cells::{Cells, Places, push_text, push_value};
 use super::{Column, PayloadEncoding, Table, Undecoded};
 use crate::decode::{DecodeError, Decoder, Value};
-use crate::internal::Page;
-use crate::{Damage, PayloadBuffer, Record};
+use crate::{Damage, Page, PayloadBuffer, Record};
 
 /// After a page this large, its buffer may hold a huge payload, and is not kept.
 const LARGEST_KEPT: usize = 16 << 20;
@@ -193,7 +193,7 @@ impl<'a> Page<'a> for CsvPage<'_> {
             push_row(Ok(&Value::Null));
             return Ok(());
         };
-        match decoder.rows(record).and_then(maplog_decode::Rows::values) {
+        match Rows::of(decoder, record).and_then(Rows::values) {
             Ok(values) => {
                 for mut value in values {
                     // A list is JSON in one cell, which would show all of its elements' fields.

@@ -89,7 +89,7 @@ impl Table {
     ///
     /// # Errors
     ///
-    /// If the path of a field leads nowhere, or the log changes meanwhile.
+    /// If the path of a field leads nowhere, the log changes meanwhile, or the work is cancelled.
     pub fn layout(&self, query: &Query<'_>) -> Result<Layout, LayoutError> {
         Ok(self.lay_out(&self.shape(query)?))
     }

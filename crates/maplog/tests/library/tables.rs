@@ -1,5 +1,8 @@
 //! Record batches.
 
+mod export;
+mod reader;
+
 use maplog::arrow::arrow_array::cast::AsArray;
 use maplog::arrow::arrow_array::types::Int64Type;
 use maplog::arrow::{Layout, LayoutError};

@@ -92,7 +92,7 @@ impl<'a, 'w> Segments<'a, 'w> {
         mut self,
         files: &'a [LogFile],
         is_whole: bool,
-        chosen: &mut Chosen<impl Iterator<Item = Record<'a>>>,
+        chosen: &mut Chosen<'_, impl Iterator<Item = Record<'a>>>,
     ) -> io::Result<()> {
         let last = files.iter().rposition(|file| chunks(file).next().is_some()).unwrap_or(0);
         for (place, file) in files.iter().enumerate() {
@@ -114,12 +114,12 @@ impl<'a, 'w> Segments<'a, 'w> {
         &mut self,
         file: &'a LogFile,
         is_last: bool,
-        chosen: &mut Chosen<impl Iterator<Item = Record<'a>>>,
+        chosen: &mut Chosen<'_, impl Iterator<Item = Record<'a>>>,
     ) -> io::Result<u64> {
         let (mut starts_segment, mut released, mut end) = (true, 0, 0);
         for chunk in chunks(file) {
             release_behind(file, &mut released, chunk.position());
-            let (mark, wanted) = (Mark::of(&chunk), chosen.take(file, chunk.position()));
+            let (mark, wanted) = (Mark::of(&chunk), chosen.take(file, chunk.position())?);
             self.supersede_earlier(mark);
             if wanted > 0 || chunk.chunk_type() != ChunkType::User && !chunk.marks_gap() {
                 if std::mem::take(&mut starts_segment) {
