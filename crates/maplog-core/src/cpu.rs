@@ -26,7 +26,7 @@ pub(crate) fn crc32c_pair(one: &[u8], other: &[u8]) -> [u32; 2] {
     [one, other].map(crc32c::crc32c)
 }
 
-/// Runs `work` compiled for SSE4.2 where there is that, so that [`crc32c`] is inlined in its loops.
+/// Runs `work` compiled for SSE4.2 where there is that, so that [`crc32c()`] is inlined in its loops.
 #[inline(always)]
 pub(crate) fn with_crc32c_inlined(work: impl FnOnce()) {
     #[cfg(target_arch = "x86_64")]
