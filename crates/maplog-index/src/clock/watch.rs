@@ -42,7 +42,11 @@ impl<'a> JumpWatch<'a> {
             }
             verdict => verdict == Verdict::Jump,
         };
-        self.suspect.take_if(|(odd, _)| step.to.index.abs_diff(odd.to.index) > PATIENCE);
+        if let Some((odd, _)) = &self.suspect
+            && step.to.index.abs_diff(odd.to.index) > PATIENCE
+        {
+            self.suspect = None;
+        }
         // An index leaves records out, so that time seems to pass between those that are left.
         if self.suspect.is_none() && step.from.index + 1 == step.to.index && is_jump(step) {
             self.suspect = Some((step, self.last_stream));

@@ -122,7 +122,9 @@ impl Followed {
             !self.held.is_open()
                 || self.wal.is_some_and(|it| wal::was_recycled(&self.held.start(), it))
         };
-        self.rescued.take_if(is_needed).map(|copy| self.held = copy).is_some()
+        let Some(copy) = self.rescued.take_if(is_needed) else { return false };
+        self.held = copy;
+        true
     }
 
     /// A view of the file that will not change while it is read.

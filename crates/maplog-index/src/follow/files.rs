@@ -222,7 +222,9 @@ impl Files {
             Some(view) if !is_live_wal && !later.is_next_gone => Ok(view),
             _ => file.held.read(later.next.as_deref(), options),
         };
-        file.rescued.take_if(|_| file.cursor.is_settled && file.cursor.is_exhausted(file.stamp));
+        if file.cursor.is_settled && file.cursor.is_exhausted(file.stamp) {
+            file.rescued = None;
+        }
         let view = view.and_then(|view| {
             self.check_cursor(file, &view);
             file.cursor.is_settled = later.with_bytes > 0 || file.is_long_gone();
@@ -326,7 +328,9 @@ fn order_write_ahead_logs(placed: &mut Vec<Placed>) {
     for mut logs in places.into_values() {
         let taken: Vec<usize> = logs.iter().map(|&(_, place)| place).collect();
         logs.sort_unstable();
-        logs.into_iter().zip(taken).for_each(|((_, old), new)| new_places[old] = new);
+        for ((_, old), new) in logs.into_iter().zip(taken) {
+            new_places[old] = new;
+        }
     }
     let mut sorted: Vec<_> = new_places.into_iter().zip(placed.drain(..)).collect();
     sorted.sort_unstable_by_key(|(place, _)| *place);

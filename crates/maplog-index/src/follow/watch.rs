@@ -19,7 +19,9 @@ pub(super) struct Snapshot(Vec<(PathBuf, Stamp)>);
 impl Snapshot {
     pub(super) fn take(paths: &[PathBuf]) -> Self {
         let mut snapshot = Self::default();
-        paths.iter().for_each(|path| snapshot.add(path, DEPTH));
+        for path in paths {
+            snapshot.add(path, DEPTH);
+        }
         snapshot.0.sort_unstable_by(|(one, _), (other, _)| one.cmp(other));
         snapshot
     }
@@ -29,8 +31,10 @@ impl Snapshot {
         match fs::metadata(path) {
             Ok(about) if about.is_file() => self.0.push((path.to_owned(), Stamp::of(&about))),
             Ok(about) if about.is_dir() && depth > 0 => {
-                let entries = fs::read_dir(path).into_iter().flatten().flatten();
-                entries.for_each(|entry| self.add(&entry.path(), depth - 1));
+                let Ok(entries) = fs::read_dir(path) else { return };
+                for entry in entries.flatten() {
+                    self.add(&entry.path(), depth - 1);
+                }
             }
             _ => {}
         }

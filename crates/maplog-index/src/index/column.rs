@@ -79,7 +79,11 @@ fn append_bits(fields: impl ExactSizeIterator<Item = u64>, bits: u32, shard: &mu
     let (start, length) = (shard.len(), (fields.len() * bits as usize).div_ceil(8));
     shard.resize(start + length.next_multiple_of(8), 0);
     let mut words = shard[start..].as_chunks_mut().0.iter_mut();
-    let mut store = |word: u64| words.next().into_iter().for_each(|it| *it = word.to_le_bytes());
+    let mut store = |word: u64| {
+        if let Some(place) = words.next() {
+            *place = word.to_le_bytes();
+        }
+    };
     let (last, _) = fields.fold((0u64, 0), |(pending, filled), field| {
         let word = pending | field << filled;
         if filled + bits < u64::BITS {

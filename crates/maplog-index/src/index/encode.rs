@@ -212,7 +212,9 @@ impl<'a> Encoder<'a> {
         let mut bytes = Vec::with_capacity(size_of::<ShardHeader>() + 2 * records);
         bytes.resize(size_of::<ShardHeader>(), 0);
         bytes.extend(streams.as_bytes());
-        self.zones.iter().for_each(|&extremes| bytes.extend(zone(extremes).as_bytes()));
+        for &extremes in &self.zones {
+            bytes.extend(zone(extremes).as_bytes());
+        }
         for part in [self.losses.as_bytes(), self.contexts.as_bytes(), &self.text] {
             bytes.extend(part);
         }
@@ -267,7 +269,11 @@ impl<'a> Encoder<'a> {
         let mut counts = vec![0u32; self.streams.streams().len()];
         match &mut counts[..] {
             [only] => *only = records as u32,
-            counts => self.stream_of[..records].iter().for_each(|&it| counts[usize::from(it)] += 1),
+            counts => {
+                for &stream in &self.stream_of[..records] {
+                    counts[usize::from(stream)] += 1;
+                }
+            }
         }
         let declared = self.declared.drain(..).map(|name| ((Some(name), 0), 0));
         (self.streams.streams().iter().copied().zip(counts).chain(declared))

@@ -86,7 +86,9 @@ impl Activity {
         }
         let by = shift - std::mem::replace(&mut self.shift, shift);
         if by > 0 {
-            self.buckets.iter_mut().for_each(|(bucket, _)| *bucket >>= by);
+            for (bucket, _) in &mut self.buckets {
+                *bucket >>= by;
+            }
             self.buckets.dedup_by(|(bucket, count), (kept, total)| {
                 if bucket == kept {
                     *total += *count;
@@ -113,7 +115,9 @@ mod tests {
 
     fn activity(times: &[i64]) -> Activity {
         let mut activity = Activity::new(times[0]);
-        times[1..].iter().for_each(|&time| activity.add(time));
+        for &time in &times[1..] {
+            activity.add(time);
+        }
         activity
     }
 

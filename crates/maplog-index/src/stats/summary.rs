@@ -157,7 +157,9 @@ fn settle_jumps(streams: &mut Streams<'_>) -> Vec<ClockJump> {
     // One histogram of all streams, as asking each about each pause would be quadratic.
     let mut activities = streams.values().filter_map(|(stream, _)| stream.activity.as_ref());
     let Some(mut all) = activities.next().cloned() else { return Vec::new() };
-    activities.for_each(|activity| all.merge(activity));
+    for activity in activities {
+        all.merge(activity);
+    }
     let is_silent = |from, to| all.is_silent(from..=to);
     let jumps =
         merge_jumps(streams.values_mut().flat_map(|(_, it)| it.settle(is_silent)).collect());
