@@ -102,3 +102,39 @@ fn a_scan_allocates_nothing_per_record() {
         assert!(parallel.count_total < 150, "{format}: {parallel:?}");
     }
 }
+
+#[test]
+fn owning_a_record_or_its_payload_copies_and_allocates_nothing() {
+    let folder = tempfile::tempdir().unwrap();
+    for &format in Format::ALL {
+        let path = folder.path().join(format.name());
+        std::fs::write(&path, uncompressed(format, 200).unwrap()).unwrap();
+        let log = Log::open(path).unwrap();
+        let (index, map) = (log.index().unwrap().into_owned(), log.files()[0].bytes());
+        let (map, mut payloads) = (map.as_ptr_range(), Vec::with_capacity(200));
+        let allocations = allocation_counter::measure(|| {
+            let index = index.clone();
+            payloads.extend((0..200).map(|it| index.get(it).unwrap().payload_bytes().unwrap()));
+        });
+        drop((log, index));
+        assert_eq!(allocations.count_total, 0, "{format}");
+        assert!(payloads.iter().all(|it| map.contains(&it.as_ptr()) && it.ends_with(&[7; 100])));
+    }
+}
+
+#[test]
+fn borrowed_bytes_are_read_in_place() {
+    for &format in Format::ALL {
+        let bytes = uncompressed(format, 100_000).unwrap();
+        let allocations = allocation_counter::measure(|| {
+            let log = Log::options().open_slice("log", &bytes).unwrap();
+            let in_place = |piece: &[u8]| bytes.as_ptr_range().contains(&piece.as_ptr());
+            let pieces = log.records().flat_map(|it| it.unwrap().pieces().unwrap());
+            assert_eq!(
+                pieces.filter(|it| in_place(it)).map(<[u8]>::len).sum::<usize>(),
+                10_000_000
+            );
+        });
+        assert!(allocations.bytes_total < 1_000_000, "{format}: {allocations:?}");
+    }
+}

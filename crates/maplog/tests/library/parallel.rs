@@ -1,5 +1,8 @@
 //! The parallel iterator as rayon's users expect it to behave.
 
+mod cancelling;
+mod ownership;
+
 use std::collections::HashSet;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Barrier, Condvar, Mutex};
