@@ -3,6 +3,7 @@
 //! Programs should depend on the `maplog` crate, which re-exports what they need from here.
 
 #![warn(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
+#![allow(unused_imports)] // SWEEP: delete; core's forwarders hide the methods of its traits
 
 mod cancel;
 mod clock;

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, OnceLock};
 
-use maplog_core::scan::{Records, Stretch, until_cancelled};
-use maplog_core::{CancelFlag, Error, FileSet, Limits, LogFile, Notice, Stage};
+use maplog_core::scan::{self, Records, Stretch, until_cancelled};
+use maplog_core::{CancelFlag, Error, FileSet, Limits, LogFile, LogFileExt, Notice, Stage};
 
 use crate::cancel::Cancel;
 use crate::index::Table;
@@ -129,7 +129,7 @@ impl OpenLog {
 
     /// Everything, in order, on this thread.
     pub fn records(&self) -> Records<'_> {
-        let records = Records::new(Stretch::all(&self.file_set), self.options.strict);
+        let records = scan::records(Stretch::all(self.files()), self.options.strict);
         until_cancelled(records, &self.options.files.cancel)
     }
 

@@ -4,7 +4,7 @@
 //! length cost more than all the rest of a scan. Here the usual case has no such branch.
 
 use foldhash::HashMap;
-use maplog_core::Record;
+use maplog_core::{Record, RecordExt};
 
 const SLOT_BITS: u32 = 10;
 /// Names up to this long are compared as whole words.

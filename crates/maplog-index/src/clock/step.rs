@@ -1,7 +1,7 @@
 //! What one step between two records says of their clock.
 
 use maplog_core::names::plain_name;
-use maplog_core::{Format, LogFile, Record};
+use maplog_core::{Format, LogFile, LogFileExt, Record};
 
 use super::{SECOND, YEAR};
 

@@ -1,6 +1,6 @@
 //! Noticing a jump on the way, in the records that a selection by time passes over.
 
-use maplog_core::Record;
+use maplog_core::{LogFileExt, Record, RecordExt};
 
 use super::step::{LONG_PAUSE, Step, Tick, Verdict, is_short};
 

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use foldhash::HashMap;
-use maplog_core::format::osiris::bloom::FilterQuery;
+use maplog_core::format::ValueFilter;
 use maplog_core::scan::Wanted;
 
 pub use self::pattern::{PatternError, StreamPattern};
@@ -22,7 +22,7 @@ pub(crate) struct Filter {
     /// Each pattern, and whether any name has matched it yet.
     pub(crate) streams: Vec<(StreamPattern, Arc<AtomicBool>)>,
     pub(crate) wanted: Wanted,
-    pub(crate) values: Option<FilterQuery>,
+    pub(crate) values: Option<ValueFilter>,
     /// Records numbered below this are not wanted.
     pub(crate) first_record: u64,
 }
@@ -70,10 +70,7 @@ impl Filter {
                     .sequence
                     .as_ref()
                     .is_none_or(|range| is_within(range, record.sequence()))
-                && self
-                    .values
-                    .as_ref()
-                    .is_none_or(|values| record.bloom_filter().is_some_and(|it| values.matches(it)))
+                && self.values.as_ref().is_none_or(|values| values.matches(record.native()))
                 && (self.streams.is_empty()
                     || self.remembered_verdict(&mut verdicts, record.stream()))
         }

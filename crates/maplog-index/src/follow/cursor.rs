@@ -3,8 +3,8 @@
 use std::collections::{BTreeSet, VecDeque};
 use std::time::{Duration, Instant, UNIX_EPOCH};
 
-use maplog_core::scan::{Records, Stretch};
-use maplog_core::{Damage, LogFile, Record, Stamp};
+use maplog_core::scan::{Records, RecordsExt, Stretch};
+use maplog_core::{Damage, LogFile, LogFileExt, Record, RecordExt, Stamp};
 
 use super::PATIENCE;
 use crate::Item;
@@ -165,7 +165,7 @@ impl<'a> Iterator for Unread<'a> {
         if let Ok(record) = &item {
             let (bytes, locator) = (self.file.bytes(), record.locator());
             // Only bytes of the record itself are sure to stay: what follows may be preallocated.
-            let mark_end = record.end().min(locator.frame + MARK_LEN);
+            let mark_end = (record.range().end as usize).min(locator.frame + MARK_LEN);
             let mark = mark(bytes, locator.frame, mark_end).unwrap_or(0);
             self.cursor.last =
                 Some(Delivered { frame: locator.frame, ordinal: locator.ordinal, mark, mark_end });

@@ -1,6 +1,6 @@
 //! The unread items of all files, as one numbered run.
 
-use maplog_core::{DamageKind, Flaw};
+use maplog_core::{DamageKind, Flaw, LogFileExt, RecordExt};
 
 use super::cursor::Unread;
 use super::files::Files;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use maplog_core::names::{folder_of, plain_name};
-use maplog_core::{Error, FileOptions, HeldFile, LogFile, Stamp};
+use maplog_core::{Error, FileOptions, HeldFile, LogFile, LogFileExt, Stamp};
 
 use super::cursor::{Cursor, idle_time};
 use super::{PATIENCE, wal};

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
-use maplog_core::{FileOptions, Format, HeldFile, LogFile, Notice};
+use maplog_core::{FileOptions, Format, HeldFile, LogFile, LogFileExt, Notice};
 
 use super::cursor::Cursor;
 use super::file::{Followed, Series, real_folder, series};

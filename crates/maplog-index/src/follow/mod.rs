@@ -14,7 +14,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use maplog_core::{Error, ErrorKind, FileOptions, FileSet, LogFile, Notice};
+use maplog_core::{Error, ErrorKind, FileOptions, FileSet, LogFile, LogFileExt, Notice};
 
 use self::catch::Catcher;
 use self::delivery::Delivery;

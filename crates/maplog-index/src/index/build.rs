@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use std::sync::Mutex;
 
 use maplog_core::scan::{self, Stretch};
-use maplog_core::{Bytes, LogFile};
+use maplog_core::{LogFile, SharedBytes};
 use rayon::prelude::*;
 
 use super::encode::{Encoded, Encoder, Tally};
@@ -57,7 +57,7 @@ fn read(
     cancel: Cancel<'_>,
 ) -> Result<Table, Cancelled> {
     let (files, options) = (log.files(), &log.options);
-    let stored = earlier.map_or_else(|| Bytes::owned([]), |table| table.stored.clone());
+    let stored = earlier.map_or_else(|| SharedBytes::owned([]), |table| table.stored.clone());
     let stretches = plans.iter_mut().filter_map(|plan| plan.unread.take()).collect();
     let (encoders, mut fresh, mut file) = (Mutex::new(Vec::new()), Vec::new(), 0);
     let feed = Feed::splits(stretches, options.split_size, None);
@@ -97,7 +97,7 @@ fn read(
             plan.kept.iter().map(move |shard| ShardEntry { file: file.into(), ..*shard })
         })
         .collect();
-    let root = Bytes::owned(Root::encode(&entries, &mut shards));
+    let root = SharedBytes::owned(Root::encode(&entries, &mut shards));
     let origin = if earlier.is_some() { IndexOrigin::Extended } else { IndexOrigin::Built };
     Ok(Table::new(stored, earlier.and_then(|table| table.path.clone()), fresh, root, origin))
 }

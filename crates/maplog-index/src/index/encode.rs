@@ -1,6 +1,6 @@
 //! From a run of records and losses to the bytes of a shard.
 
-use maplog_core::{Damage, DamageKind, Locator, Record};
+use maplog_core::{Damage, DamageKind, Locator, Record, RecordExt};
 use zerocopy::little_endian::U64;
 use zerocopy::{FromZeros, IntoBytes};
 

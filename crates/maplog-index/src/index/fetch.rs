@@ -5,6 +5,8 @@
 
 use std::sync::atomic::Ordering;
 
+use maplog_core::LogFileExt;
+
 use super::lookup::Index;
 use super::shard::Shard;
 

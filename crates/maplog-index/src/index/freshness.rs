@@ -1,16 +1,14 @@
 //! Telling whether a file is still the one that was indexed.
 
-use maplog_core::LogFile;
 use maplog_core::fingerprint::{FULLY_READ, fingerprint};
 use maplog_core::names::plain_name;
+use maplog_core::{LogFile, LogFileExt};
 
 use super::layout::FileEntry;
 
 /// It is part of each entry's evidence, and changes whenever the same damage comes to be reported
 /// differently. The first rules had none.
 const DAMAGE_RULES: &[u8] = b"damage rules 2";
-/// What a dialect's key ends with in salvage mode, if that changes how the file is read.
-const SALVAGE: &[u8] = b"salvage";
 
 /// How a file compares with its entry in an index.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -32,12 +30,6 @@ pub(super) fn name_key(file: &LogFile) -> u32 {
     )
 }
 
-/// The dialect that `file` would have in the other of salvage and plain mode.
-fn other_mode(file: &LogFile) -> u32 {
-    let key = file.dialect_key();
-    crc32c::crc32c(&key.strip_suffix(SALVAGE).map_or_else(|| [&key, SALVAGE].concat(), Vec::from))
-}
-
 impl FileEntry {
     pub(super) fn of(file: &LogFile) -> Self {
         let fingerprint = fingerprint(file.bytes()).into();
@@ -55,7 +47,7 @@ impl FileEntry {
             version: version.map(Into::into),
             name: name_key(file).into(),
             dialect: crc32c::crc32c(&file.dialect_key()).into(),
-            evidence: crc32c::crc32c(&[&file.witness_key(), DAMAGE_RULES].concat()).into(),
+            evidence: crc32c::crc32c(&[&file.evidence_key(), DAMAGE_RULES].concat()).into(),
             fingerprint: 0.into(),
         }
     }
@@ -70,7 +62,7 @@ impl FileEntry {
     }
 
     pub(super) fn is_of_first_rules(&self, file: &LogFile) -> bool {
-        self.evidence == crc32c::crc32c(&file.witness_key())
+        self.evidence == crc32c::crc32c(&file.evidence_key())
     }
 
     /// Whether the file system shows `file` untouched since this entry was made.
@@ -90,7 +82,7 @@ impl FileEntry {
         if indexed.is_empty() && now.size > 0 {
             return Freshness::Continued;
         }
-        if self.dialect == other_mode(file) {
+        if self.dialect == crc32c::crc32c(&file.other_mode_key()) {
             return Freshness::OfOtherMode;
         }
         if now.dialect != self.dialect {

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use foldhash::HashMap;
 use maplog_core::scan::Stretch;
-use maplog_core::{Access, Bytes, LogFile};
+use maplog_core::{Access, LogFile, SharedBytes};
 
 use super::build::{Plan, carry_out};
 use super::freshness::{Freshness, name_key};
@@ -44,9 +44,9 @@ pub(super) fn load(
 
 fn open(log: &OpenLog, path: &Path) -> Option<Table> {
     let read = if log.options.files.copy {
-        std::fs::read(path).map(Bytes::owned)
+        std::fs::read(path).map(SharedBytes::owned)
     } else {
-        File::open(path).and_then(|file| Bytes::map(&file))
+        File::open(path).and_then(|file| SharedBytes::map(&file))
     };
     let bytes = match read {
         Ok(bytes) => bytes,

@@ -5,7 +5,7 @@ use std::iter::FusedIterator;
 use std::ops::{self, Bound, RangeBounds, RangeInclusive};
 use std::sync::Arc;
 
-use maplog_core::{Damage, LogFile, Record};
+use maplog_core::{Damage, LogFile, LogFileExt, Record, RecordExt};
 use rayon::prelude::*;
 
 use super::layout::ShardEntry;
@@ -132,7 +132,7 @@ impl<'a> Index<'a> {
         let within = (number - entry.first_record.get()) as usize;
         let locator = self.shard(shard, entry)?.locator(within)?;
         self.fetch(shard, within, locator.frame);
-        self.file_of(entry).record_at(number, locator)
+        Record::at(self.file_of(entry), number, locator)
     }
 
     /// Record `number`, which must be below [`len`](Self::len).

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use maplog_core::Error;
+use maplog_core::{Error, LogFileExt};
 
 use super::build::build;
 use super::load::load;

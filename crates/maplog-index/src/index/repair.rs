@@ -1,7 +1,7 @@
 //! Replacing the shards of an index that turns out to be corrupt while it is in use.
 
 use maplog_core::FileSet;
-use maplog_core::scan::{Records, Stretch};
+use maplog_core::scan::{Records, RecordsExt, Stretch};
 
 use super::encode::{Encoder, Tally};
 use super::layout::ShardEntry;
@@ -10,7 +10,7 @@ use super::layout::ShardEntry;
 ///
 /// It uses no other thread, as it can be called from any closure of a parallel scan.
 pub(super) fn replace_shards(file_set: &FileSet, entries: &[ShardEntry]) -> Vec<Vec<u8>> {
-    let mut items = Records::gathering(Stretch::all(file_set));
+    let mut items = Records::gathering(Stretch::all(file_set.files()));
     let mut encoder = Encoder::default();
     let shard = |entry: &ShardEntry| {
         let file = &file_set.files()[entry.file.get() as usize];

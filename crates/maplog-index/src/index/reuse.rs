@@ -1,7 +1,7 @@
 //! Finding which of a file's stored shards still hold.
 
-use maplog_core::LogFile;
-use maplog_core::scan::{Records, Stretch};
+use maplog_core::scan::{self, Stretch};
+use maplog_core::{LogFile, LogFileExt, RecordExt};
 
 use super::layout::{NO_RESUME, ShardEntry};
 use super::shard::{Details, Shard};
@@ -68,7 +68,7 @@ fn reads_the_same(
     let mut losses =
         shards.iter().flat_map(|shard| shard.losses()).map(|(_, flaw)| file.damage(flaw));
     let mut records: u64 = entries.iter().map(|entry| u64::from(entry.records.get())).sum();
-    for item in Records::new(vec![stretch], false) {
+    for item in scan::records(vec![stretch], false) {
         match item {
             Ok(record) if record.locator().frame == end => break,
             Ok(_) if records > 0 => records -= 1,

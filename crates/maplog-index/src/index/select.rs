@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use maplog_core::{LogFileExt, Record, RecordExt};
+
 use super::encode::MAX_NAME_LEN;
 use super::layout::{ZONE_RECORDS, Zone};
 use super::lookup::Index;
@@ -95,7 +97,8 @@ impl<'a> Index<'a> {
         candidates.into_iter().filter_map(move |within| {
             let (within, number) =
                 (usize::from(within), entry.first_record.get() + u64::from(within));
-            let record = view?.locator(within).and_then(|locator| file.record_at(number, locator));
+            let record =
+                view?.locator(within).and_then(|locator| Record::at(file, number, locator));
             let item = record.map_or_else(|| index.item(number), Ok);
             if wanted(&item) { Some((within, check(item)?)) } else { None }
         })

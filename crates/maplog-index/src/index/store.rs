@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use etcetera::BaseStrategy;
 use maplog_core::names::folder_of;
-use maplog_core::{Bytes, Error, ErrorKind, Format, LogFile};
+use maplog_core::{Error, ErrorKind, LogFile, LogFileExt, SharedBytes};
 use zerocopy::IntoBytes;
 
 use super::build::build;
@@ -24,9 +24,7 @@ impl OpenLog {
         let path = match &self.options.index_file {
             IndexFile::At(path) => Some(path.clone()),
             IndexFile::Cache => {
-                let is_block_log = |file: &LogFile| file.format() == Some(Format::LevelDb);
-                let salvage = self.options.files.salvage && self.files().iter().any(is_block_log);
-                cache_path(self.paths(), salvage)
+                cache_path(self.paths(), self.files().iter().any(LogFile::is_salvaged))
             }
             IndexFile::None => None,
         };
@@ -99,7 +97,9 @@ impl Index<'_> {
         if !real.is_file() {
             return refuse("something that is not a file".to_owned());
         }
-        let bytes = File::open(path).and_then(|file| Bytes::map(&file)).map_err(Error::io(path))?;
+        let bytes = File::open(path)
+            .and_then(|file| SharedBytes::map(&file))
+            .map_err(|cause| Error::new(path, ErrorKind::Io(cause)))?;
         if bytes.starts_with(&MAGIC) || bytes.ends_with(&MAGIC) || MAGIC.starts_with(&bytes) {
             return Ok(());
         }

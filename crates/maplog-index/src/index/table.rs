@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
-use maplog_core::{Bytes, Error, ErrorKind};
+use maplog_core::{Error, ErrorKind, SharedBytes};
 use zerocopy::little_endian::U32;
 use zerocopy::{FromBytes, IntoBytes};
 
@@ -143,11 +143,11 @@ impl ShardEntry {
 #[derive(Debug)]
 pub(crate) struct Table {
     /// The index file that shards are taken from, if any.
-    pub(super) stored: Bytes,
+    pub(super) stored: SharedBytes,
     pub(super) path: Option<PathBuf>,
     /// Shards that were built in memory. Their offsets count on from the end of `stored`.
     fresh: Vec<Vec<u8>>,
-    root: Bytes,
+    root: SharedBytes,
     pub(super) origin: IndexOrigin,
     /// Which stored shards have passed their checksum. One is checked at its first use, so that
     /// opening costs the same for any size of log.
@@ -161,7 +161,7 @@ pub(crate) struct Table {
 
 impl Table {
     /// Checks the header and the root of an index file.
-    pub(super) fn open(bytes: Bytes, path: PathBuf) -> Result<Self, Unusable> {
+    pub(super) fn open(bytes: SharedBytes, path: PathBuf) -> Result<Self, Unusable> {
         let (header, _) = Header::ref_from_prefix(&bytes).map_err(|_| Unusable::Corrupt)?;
         if header.magic != MAGIC {
             return Err(if bytes.ends_with(&MAGIC) {
@@ -185,10 +185,10 @@ impl Table {
     }
 
     pub(super) fn new(
-        stored: Bytes,
+        stored: SharedBytes,
         path: Option<PathBuf>,
         fresh: Vec<Vec<u8>>,
-        root: Bytes,
+        root: SharedBytes,
         origin: IndexOrigin,
     ) -> Self {
         let shards = Root::overlay(&root).map_or(0, |(root, ..)| root.shards.len());

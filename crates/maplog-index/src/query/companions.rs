@@ -2,7 +2,10 @@
 
 use std::path::Path;
 
-use maplog_core::{CancelFlag, Companion, Damage, DamageKind, FileSet, Flaw, Format, ProgressHook};
+use maplog_core::{
+    CancelFlag, Companion, Damage, DamageKind, FileSet, Flaw, Format, FormatExt, LogFileExt,
+    ProgressHook,
+};
 
 use super::Query;
 use crate::cancel::{Cancel, Cancelled};
@@ -76,7 +79,7 @@ impl OpenLog {
 
     fn note_each_database(&self, message: &str) {
         for (folder, format) in self.file_set.folders() {
-            if Companion::of(folder, format).is_some() {
+            if format.companion(folder).is_some() {
                 self.notify(folder, message);
             }
         }
@@ -84,7 +87,7 @@ impl OpenLog {
 
     fn check_companion(&self, folder: &Path, format: Format, check: Check<'_>) -> Option<Report> {
         let warning = |it| Report { warnings: vec![it], ..Report::default() };
-        let path = match Companion::of(folder, format)? {
+        let path = match format.companion(folder)? {
             Companion::Log(path) if self.holds(&path) => return None,
             Companion::Log(path) => path,
             Companion::Lost(loss) => return Some(Report::of_losses(vec![loss])),

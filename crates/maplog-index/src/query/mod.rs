@@ -16,7 +16,7 @@ mod totals;
 use std::fmt;
 use std::ops::{Bound, RangeBounds, RangeInclusive};
 
-use maplog_core::format::osiris::bloom::FilterQuery;
+use maplog_core::format::ValueFilter;
 use maplog_core::{Damage, Error, Record};
 
 pub use check::QueryError;
@@ -130,7 +130,7 @@ impl<'a> Query<'a> {
         values: impl IntoIterator<Item: AsRef<[u8]>>,
         match_unfiltered: bool,
     ) -> Self {
-        self.terms.filter.values = Some(FilterQuery::new(values, match_unfiltered));
+        self.terms.filter.values = Some(ValueFilter::new(values, match_unfiltered));
         self
     }
 

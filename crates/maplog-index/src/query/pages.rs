@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use maplog_core::{Damage, Error, ErrorKind, LogFile, Record};
+use maplog_core::{Damage, Error, ErrorKind, LogFile, LogFileExt, Record};
 
 use super::Query;
 use crate::Item;

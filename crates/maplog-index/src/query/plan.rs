@@ -3,7 +3,7 @@
 use std::borrow::BorrowMut;
 use std::sync::Arc;
 
-use maplog_core::scan::{Records, Stretch, Wanted, until_cancelled};
+use maplog_core::scan::{self, Stretch, Wanted, until_cancelled};
 
 use super::time_order::TimeOrder;
 use super::{Limit, Order, Query, Terms};
@@ -104,7 +104,7 @@ impl<'a> Query<'a> {
 
     /// What passes `filter` in log order, with no index.
     fn walk(&self, filter: Arc<Filter>) -> impl Iterator<Item = Item<'a>> + Send + use<'a> {
-        let records = Records::new(self.stretches(), false);
+        let records = scan::records(self.stretches(), false);
         until_cancelled(records, self.cancel.flag).filter(filter.matcher())
     }
 
@@ -153,7 +153,7 @@ impl<'a> Query<'a> {
         let (file_set, options) = (&self.log.file_set, &self.log.options);
         let wanted = &self.terms.filter.wanted;
         if options.seek && !options.strict && *wanted != Wanted::default() {
-            let stretches = Stretch::seek(file_set, wanted);
+            let stretches = Stretch::seek(file_set.files(), wanted);
             let skipped =
                 file_set.size() - stretches.iter().map(|it| it.range.len() as u64).sum::<u64>();
             if skipped >= WORTH_SEEKING {
@@ -166,7 +166,7 @@ impl<'a> Query<'a> {
                 return stretches;
             }
         }
-        Stretch::all(file_set)
+        Stretch::all(file_set.files())
     }
 }
 

@@ -1,7 +1,7 @@
 //! When a log starts.
 
-use maplog_core::scan::{Records, Stretch};
-use maplog_core::{Field, LogFile, Record};
+use maplog_core::scan::{self, Stretch};
+use maplog_core::{Field, LogFile, Record, RecordExt};
 
 use crate::clock::{DAY, YEAR, instant};
 use crate::open_log::OpenLog;
@@ -45,5 +45,5 @@ impl OpenLog {
 }
 
 pub(super) fn records(file: &LogFile) -> impl Iterator<Item = Record<'_>> {
-    Records::new(vec![Stretch::whole(file)], false).flatten()
+    scan::records(vec![Stretch::whole(file)], false).flatten()
 }

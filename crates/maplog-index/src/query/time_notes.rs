@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use maplog_core::{Field, Format, LogFile};
+use maplog_core::{Field, Format, LogFile, LogFileExt};
 use rayon::iter::ParallelIterator;
 
 use super::start::records;

@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 
 use maplog_core::scan::{Batch, Catalog, Stretch};
-use maplog_core::{Damage, Error, Record};
+use maplog_core::{Damage, Error, LogFileExt, Record};
 
 use super::companions::Check;
 use super::{Limit, Query};

@@ -2,7 +2,7 @@ use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use maplog_core::{Damage, Record, scan};
+use maplog_core::{Damage, LogFileExt, Record, scan};
 
 use crate::filter::Filter;
 use crate::index::Index;

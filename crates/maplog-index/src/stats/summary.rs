@@ -175,7 +175,11 @@ fn describe<'a>(mut streams: Streams<'a>, mut catalog: Catalog<'a>) -> Vec<Strea
     }
     let mut streams: Vec<_> = streams
         .into_iter()
-        .map(|(name, (it, _))| StreamSummary { name, tracking: catalog.take_tracking(name), ..it })
+        .map(|(name, (it, _))| StreamSummary {
+            name,
+            tracking: catalog.take_state(name).tracking,
+            ..it
+        })
         .collect();
     streams.sort_unstable_by_key(|stream| stream.name);
     streams
