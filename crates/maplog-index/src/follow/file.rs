@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use maplog_core::names::{folder_of, plain_name};
-use maplog_core::{Error, FileOptions, HeldFile, LogFile, Stamp};
+use maplog_core::{Error, FileOptions, HeldFile, LogFile, LogFileExt, Stamp};
 
 use super::cursor::{Cursor, idle_time};
 use super::{PATIENCE, wal};
@@ -122,7 +122,9 @@ impl Followed {
             !self.held.is_open()
                 || self.wal.is_some_and(|it| wal::was_recycled(&self.held.start(), it))
         };
-        self.rescued.take_if(is_needed).map(|copy| self.held = copy).is_some()
+        let Some(copy) = self.rescued.take_if(is_needed) else { return false };
+        self.held = copy;
+        true
     }
 
     /// A view of the file that will not change while it is read.
