@@ -51,6 +51,9 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! A [`Selection`] makes a query from text, as the command's flags do: `stream=LIDAR_*&start=+30s`.
+//! There a stream's name is a glob, while [`Query::stream`] takes a string literally.
+//!
 //! # Owning a log's parts
 //!
 //! A [`Log`] is cheap to clone. An [`OwnedIndex`], an [`OwnedRecord`] and a payload as [`Bytes`] borrow
@@ -143,6 +146,7 @@ mod deep;
 pub mod internal;
 mod log;
 mod options;
+mod selection;
 #[cfg(feature = "write")]
 pub mod write;
 
@@ -163,6 +167,7 @@ pub use maplog_index::{
 pub use self::borrowed::BorrowedLog;
 pub use self::log::Log;
 pub use self::options::OpenOptions;
+pub use self::selection::{Selection, SelectionError};
 
 /// Each format's on-disk structs and its own reader.
 pub mod format {

@@ -100,7 +100,8 @@ impl Query<'_> {
     /// Checks that each stream name or pattern matches some stream of the log.
     ///
     /// It is free after the query has been run and has met them all. Otherwise it needs the list of
-    /// streams, and so the index or a scan.
+    /// streams, and so the index or a scan. [`within`](Self::within) a split, which is to need
+    /// neither, it always passes: check the query that the splits are cut from.
     ///
     /// # Errors
     ///
@@ -113,7 +114,7 @@ impl Query<'_> {
             .iter()
             .filter(|(_, met)| !met.load(Ordering::Relaxed))
             .peekable();
-        if unmet.peek().is_none() {
+        if self.terms.split.is_some() || unmet.peek().is_none() {
             return Ok(());
         }
         let index = self.log.obtain_index(self.cancel)?;

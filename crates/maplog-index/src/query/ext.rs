@@ -1,5 +1,8 @@
 //! What maplog's other crates need of a query, and its users do not.
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
 use maplog_core::{Damage, LogFile, Record};
 
 use super::{Query, Terms};
@@ -14,6 +17,9 @@ pub trait QueryExt<'a> {
 
     /// Whether the stream called `name` is wanted.
     fn wants_stream(&self, name: Option<&[u8]>) -> bool;
+
+    /// As [`Query::stream`], but it is no mistake if the log has no stream of this name.
+    fn stream_if_any(self, name: &[u8]) -> Self;
 
     /// A query for all records of the streams that this one wants.
     fn whole_streams(&self) -> Query<'a>;
@@ -38,6 +44,12 @@ impl<'a> QueryExt<'a> for Query<'a> {
 
     fn wants_stream(&self, name: Option<&[u8]>) -> bool {
         self.terms.filter.wants_stream(name)
+    }
+
+    fn stream_if_any(mut self, name: &[u8]) -> Self {
+        let is_met = Arc::new(AtomicBool::new(true));
+        self.terms.filter.streams.push((name.into(), is_met));
+        self
     }
 
     fn whole_streams(&self) -> Self {

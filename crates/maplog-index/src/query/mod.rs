@@ -101,7 +101,7 @@ impl<'a> Query<'a> {
     /// Adds a stream, by name or by [`StreamPattern`], to those wanted. With none, all are.
     ///
     /// A string is an exact name: `stream("LIDAR_*")` wants a stream with a star in its name. For what
-    /// the command and Python do with that, pass [`StreamPattern::glob("LIDAR_*")?`](StreamPattern::glob).
+    /// a `Selection`, the command and Python do with that, pass [`StreamPattern::glob("LIDAR_*")?`](StreamPattern::glob).
     pub fn stream(mut self, pattern: impl Into<StreamPattern>) -> Self {
         self.terms.filter.streams.push((pattern.into(), Default::default()));
         self

@@ -20,6 +20,7 @@ mod queries;
 mod real_logs;
 mod rewrite;
 mod salvage;
+mod selection;
 mod splits;
 #[cfg(unix)]
 mod stores;

@@ -1,0 +1,139 @@
+//! The choice of records that every front end offers, apart from any log.
+
+mod error;
+mod range;
+mod settings;
+mod text;
+mod time;
+
+pub use self::error::SelectionError;
+use self::settings::Settings;
+use crate::{Log, Order, Query};
+
+/// A choice of records, made from text, that belongs to no log until it is asked for a [`Query`].
+///
+/// The command's flags, Python's keywords and Spark's options all become one, so a program that takes
+/// the same settings from its own users gives the same answers. Where they are known as the program is
+/// written, the methods of [`Query`] are more direct.
+///
+/// ```
+/// # std::env::set_current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../.."))?;
+/// use maplog::{Log, Selection};
+///
+/// let selection = Selection::new().with("stream", "LIDAR_*")?.with("start", "+5s")?;
+/// let log = Log::open("examples/data/drive.lcmlog")?;
+/// assert_eq!(selection.query(&log)?.records().count(), 100);
+///
+/// // As text it can be stored, or sent to another process.
+/// assert_eq!(selection.to_string(), "stream=LIDAR_*&start=+5s");
+/// assert_eq!(selection, "stream=LIDAR_*&start=+5s".parse()?);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// In that text, `%` and two hex digits stand for a byte, as they must for `&` and `%`. With the feature
+/// `serde`, a selection is serialised as the same text.
+///
+/// # Settings
+///
+/// Those marked … can be repeated. For the others, a later value replaces an earlier one.
+///
+/// | Name | Value |
+/// |---|---|
+/// | `stream`… | a [glob](crate::StreamPattern::glob); a name, if it is not a well-formed glob |
+/// | `stream_name`… | exactly one name |
+/// | `stream_regex`… | a [regular expression](crate::StreamPattern::regex) |
+/// | `start`, `end` | the first time, and the time to stop before: `2024-06-10T06:13:20Z`, `2024-06-10 08:13 +02:00`, `06:13:25` on the day that the log starts, `1718000000s`, `+30s` after its start or `-5m` before its end. UTC unless a zone is given |
+/// | `sequence` | `A..B`, `A..=B`, `A..`, `..B` or `A` |
+/// | `filter_value`…, `match_unfiltered` | as for [`Query::filter_values`]; the second is `true` or `false` |
+/// | `head`, `tail` | a count; only one of the two |
+/// | `order` | `log` or `time` |
+/// | `reverse` | `true` or `false` |
+///
+/// Three more are for an engine that plans its own scans:
+///
+/// | Name | Value |
+/// |---|---|
+/// | `split` | the [bytes](crate::PortableSplit::to_bytes) of a split, which is then all that is read |
+/// | `hint_stream`…, `hint_time` | the exact names, and the range of nanoseconds written as for `sequence`, outside which the engine will drop records anyway. They are skipped where that changes nothing else, and a name need not exist |
+#[derive(Debug, Clone, Default)]
+#[must_use]
+pub struct Selection {
+    /// Each name and value, as it was given.
+    given: Vec<(&'static str, Vec<u8>)>,
+    settings: Settings,
+}
+
+impl Selection {
+    /// The names of the [settings](Self#settings).
+    pub const NAMES: &[&str] = settings::NAMES;
+
+    /// The selection of all records, in log order.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a [setting](Self#settings).
+    ///
+    /// # Errors
+    ///
+    /// If there is none of that name, or it cannot have that value.
+    pub fn with(mut self, name: &str, value: impl AsRef<[u8]>) -> Result<Self, SelectionError> {
+        let Some(&name) = Self::NAMES.iter().find(|known| **known == name) else {
+            return Err(SelectionError::NoSuchSetting(name.to_owned()));
+        };
+        let value = value.as_ref();
+        self.settings.set(name, value).map_err(|reason| SelectionError::invalid(name, reason))?;
+        if !settings::is_repeatable(name) {
+            self.given.retain(|(earlier, _)| *earlier != name);
+        }
+        self.given.push((name, value.to_vec()));
+        Ok(self)
+    }
+
+    /// The value that the setting `name` was last given.
+    pub fn get(&self, name: &str) -> Option<&[u8]> {
+        self.given.iter().rfind(|(given, _)| *given == name).map(|(_, value)| &value[..])
+    }
+
+    /// Whether the records come as they lie in the files, which [following](Query::follow) needs.
+    pub fn is_in_log_order(&self) -> bool {
+        self.settings.order == Order::Log && !self.settings.reverse
+    }
+
+    /// The query for these records of `log`. A time from the end needs its [index](Log::index), which
+    /// may take a scan; nothing else reads more than the first records.
+    ///
+    /// # Errors
+    ///
+    /// If the selection makes no sense for the log. That a stream's name matches nothing shows only
+    /// later, to [`Query::check_streams`].
+    pub fn query<'a>(&self, log: &'a Log) -> Result<Query<'a>, SelectionError> {
+        self.settings.query(log)
+    }
+
+    /// The same selection with `start` and `end` as they fall in `log` now. It then means the same to a
+    /// process that opens the log after it has grown, and needs no index there.
+    ///
+    /// # Errors
+    ///
+    /// As for [`query`](Self::query).
+    pub fn resolve(mut self, log: &Log) -> Result<Self, SelectionError> {
+        drop(self.query(log)?);
+        let (start, end) = self.settings.times(log)?;
+        for (name, time_ns) in [("start", start), ("end", end)] {
+            if let Some(time_ns) = time_ns {
+                self = self.with(name, format!("@{time_ns}ns"))?;
+            }
+        }
+        Ok(self)
+    }
+}
+
+/// Selections are equal if they were given the same settings in the same order.
+impl PartialEq for Selection {
+    fn eq(&self, other: &Self) -> bool {
+        self.given == other.given
+    }
+}
+
+impl Eq for Selection {}

@@ -1,0 +1,164 @@
+//! What each setting of a selection means.
+
+use std::ops::Bound;
+
+use maplog_index::QueryExt;
+
+use super::SelectionError;
+use super::range::{Range, intersect, parse_range};
+use super::time::TimeBound;
+use crate::{Log, Order, PortableSplit, Query, StreamPattern};
+
+pub(super) const NAMES: &[&str] = &[
+    "stream",
+    "stream_name",
+    "stream_regex",
+    "start",
+    "end",
+    "sequence",
+    "filter_value",
+    "match_unfiltered",
+    "head",
+    "tail",
+    "order",
+    "reverse",
+    "split",
+    "hint_stream",
+    "hint_time",
+];
+
+pub(super) fn is_repeatable(name: &str) -> bool {
+    matches!(name, "stream" | "stream_name" | "stream_regex" | "filter_value" | "hint_stream")
+}
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Settings {
+    streams: Vec<StreamPattern>,
+    start: Option<TimeBound>,
+    end: Option<TimeBound>,
+    sequence: Option<Range>,
+    filter_values: Vec<Vec<u8>>,
+    match_unfiltered: bool,
+    head: Option<u64>,
+    tail: Option<u64>,
+    pub(super) order: Order,
+    pub(super) reverse: bool,
+    split: Option<PortableSplit>,
+    hint_streams: Vec<Vec<u8>>,
+    hint_time: Option<Range>,
+}
+
+impl Settings {
+    /// The error says what is wrong with `value`.
+    pub(super) fn set(&mut self, name: &str, value: &[u8]) -> Result<(), String> {
+        let text = || str::from_utf8(value).map_err(|_| "it is not UTF-8".to_owned());
+        match name {
+            "stream" => {
+                let glob = text().ok().and_then(|glob| StreamPattern::glob(glob).ok());
+                self.streams.push(glob.unwrap_or_else(|| StreamPattern::name(value)));
+            }
+            "stream_name" => self.streams.push(StreamPattern::name(value)),
+            "stream_regex" => {
+                self.streams.push(StreamPattern::regex(text()?).map_err(|it| it.to_string())?);
+            }
+            "start" => self.start = Some(text()?.parse()?),
+            "end" => self.end = Some(text()?.parse()?),
+            "sequence" => self.sequence = Some(parse_range(text()?)?),
+            "filter_value" => self.filter_values.push(value.to_vec()),
+            "match_unfiltered" => self.match_unfiltered = parse_switch(text()?)?,
+            "head" => self.head = Some(parse_count(text()?)?),
+            "tail" => self.tail = Some(parse_count(text()?)?),
+            "order" => self.order = parse_order(text()?)?,
+            "reverse" => self.reverse = parse_switch(text()?)?,
+            "split" => {
+                self.split = Some(
+                    PortableSplit::from_bytes(value).ok_or("it is no split, or a damaged one")?,
+                )
+            }
+            "hint_stream" => self.hint_streams.push(value.to_vec()),
+            "hint_time" => self.hint_time = Some(parse_range(text()?)?),
+            _ => return Err("there is no such setting".to_owned()),
+        }
+        if self.head.is_some() && self.tail.is_some() {
+            return Err("give a head or a tail, not both".to_owned());
+        }
+        Ok(())
+    }
+
+    pub(super) fn query<'a>(&self, log: &'a Log) -> Result<Query<'a>, SelectionError> {
+        let mut query = self.streams.iter().cloned().fold(log.query(), Query::stream);
+        query = query.order(self.order);
+        if self.reverse {
+            query = query.reverse();
+        }
+        if let Some(sequence) = self.sequence {
+            query = query.sequence(sequence);
+        }
+        if !self.filter_values.is_empty() || self.match_unfiltered {
+            query = query.filter_values(&self.filter_values, self.match_unfiltered);
+        }
+        if let Some(count) = self.head {
+            query = query.head(count);
+        }
+        if let Some(count) = self.tail {
+            query = query.tail(count);
+        }
+        let mut time_ns = (Bound::Unbounded, Bound::Unbounded);
+        if self.start.is_some() || self.end.is_some() {
+            // Finding the log's end may take a scan, which is of no use in a log without times.
+            query.clone().time(..).check_fields()?;
+            let (start, end) = self.times(log)?;
+            time_ns.0 = start.map_or(Bound::Unbounded, Bound::Included);
+            time_ns.1 = end.map_or(Bound::Unbounded, Bound::Excluded);
+            query = query.time(time_ns);
+        }
+        query.check_fields()?;
+        if let Some(split) = &self.split {
+            query = query.within(split)?;
+        }
+        Ok(self.apply_hints(query, time_ns))
+    }
+
+    fn apply_hints<'a>(&self, mut query: Query<'a>, time_ns: Range) -> Query<'a> {
+        // These count the records that a hint would skip.
+        if self.head.is_some() || self.tail.is_some() {
+            return query;
+        }
+        // Patterns add up, so one more would widen the choice.
+        if self.streams.is_empty() {
+            for name in &self.hint_streams {
+                query = query.stream_if_any(name);
+            }
+        }
+        match self.hint_time {
+            Some(hint) => query.time(intersect(time_ns, hint)),
+            None => query,
+        }
+    }
+
+    /// `start` and `end`, in nanoseconds since 1970 UTC.
+    pub(super) fn times(&self, log: &Log) -> Result<(Option<i64>, Option<i64>), SelectionError> {
+        let start = self.start.as_ref().map(|time| time.resolve("start", log)).transpose()?;
+        let end = self.end.as_ref().map(|time| time.resolve("end", log)).transpose()?;
+        match (start, end) {
+            (Some(start), Some(end)) if start > end => Err(SelectionError::StartAfterEnd),
+            times => Ok(times),
+        }
+    }
+}
+
+fn parse_count(text: &str) -> Result<u64, String> {
+    text.parse().map_err(|_| "expected a whole number, no less than 0".to_owned())
+}
+
+fn parse_switch(text: &str) -> Result<bool, String> {
+    text.to_ascii_lowercase().parse().map_err(|_| format!("expected true or false, not {text:?}"))
+}
+
+fn parse_order(text: &str) -> Result<Order, String> {
+    match text {
+        "log" => Ok(Order::Log),
+        "time" => Ok(Order::Time),
+        _ => Err(format!("expected log or time, not {text:?}")),
+    }
+}
