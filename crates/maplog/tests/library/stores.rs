@@ -3,7 +3,6 @@
 use std::fs;
 use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use maplog::DamageKind::{self, BadChecksum, BadIndex, BadPayload, Garbage, Missing};
 use maplog::decode::Decoder;
@@ -295,23 +294,24 @@ fn retention_during_opening_is_no_error_and_no_damage() {
     let (folder, staging) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
     let folder = folder.path();
     (0..KEPT).for_each(|offset| Segment::of(offset, &[b"m"]).save(folder));
-    let done = AtomicBool::new(false);
+    // A writer that is free to lap a starved reader leaves it no segment at all.
+    let (permit, permits) = std::sync::mpsc::sync_channel(KEPT as usize / 4);
     std::thread::scope(|scope| {
-        scope.spawn(|| {
-            for offset in KEPT..600 {
-                Segment::of(offset, &[b"m"]).save(staging.path());
+        let staging = staging.path();
+        scope.spawn(move || {
+            for (offset, ()) in (KEPT..600).zip(permits) {
+                Segment::of(offset, &[b"m"]).save(staging);
                 for ending in ["segment", "index"] {
-                    fs::rename(part(staging.path(), offset, ending), part(folder, offset, ending))
+                    fs::rename(part(staging, offset, ending), part(folder, offset, ending))
                         .unwrap();
                 }
                 for ending in ["index", "segment"] {
                     fs::remove_file(part(folder, offset - KEPT, ending)).unwrap();
                 }
-                std::thread::sleep(std::time::Duration::from_millis(1));
             }
-            done.store(true, Ordering::Relaxed);
         });
-        for _ in (0..2000).take_while(|_| !done.load(Ordering::Relaxed)) {
+        let permit = permit;
+        while permit.send(()).is_ok() {
             assert_eq!(kinds(&Log::open(folder).unwrap()), []);
         }
     });
