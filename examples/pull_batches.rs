@@ -5,7 +5,7 @@
 use maplog::arrow::arrow_array::RecordBatchReader;
 use maplog::arrow::arrow_array::cast::AsArray;
 use maplog::arrow::arrow_array::types::Int64Type;
-use maplog::internal::table::{Column, Table};
+use maplog::table::{Column, Table};
 
 type Error = Box<dyn std::error::Error + Send + Sync>;
 

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use anstyle::Style;
 use indicatif::{ProgressBar, ProgressStyle};
-use maplog::internal::table::Note;
+use maplog::table::Note;
 use maplog::{Damage, DamageKind, Log, Progress, Stage};
 
 use crate::failure::Failure;

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use maplog::decode::{Decoder, LcmTypes, Projection};
-use maplog::internal::table::{PayloadEncoding, Table};
+use maplog::table::{PayloadEncoding, Table};
 
 use crate::console::Console;
 use crate::failure::Failure;

@@ -4,7 +4,7 @@ use std::{fmt, io};
 
 use maplog::arrow::LayoutError;
 use maplog::decode::TypeFileError;
-use maplog::{ErrorKind, QueryError};
+use maplog::{ErrorKind, QueryError, SelectionError};
 
 /// A command did its work.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -83,6 +83,17 @@ impl From<maplog::Error> for Failure {
 impl From<QueryError> for Failure {
     fn from(error: QueryError) -> Self {
         Self::Query(error)
+    }
+}
+
+impl From<SelectionError> for Failure {
+    fn from(error: SelectionError) -> Self {
+        match error {
+            SelectionError::Log(error) => Self::Log(error),
+            SelectionError::Query(error) => Self::Query(error),
+            SelectionError::StartAfterEnd => Self::Usage("--start is after --end".to_owned()),
+            other => Self::Usage(other.to_string()),
+        }
     }
 }
 

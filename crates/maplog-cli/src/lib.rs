@@ -40,12 +40,6 @@ pub fn main(args: impl IntoIterator<Item = OsString>) -> u8 {
     }
 }
 
-/// A time as `--start` takes it, in nanoseconds since 1970 UTC.
-// SWEEP: use Selection
-pub fn resolve_time(text: &str, log: &maplog::Log) -> Result<i64, String> {
-    text.parse::<selection::Instant>()?.resolve(log).map_err(|failure| failure.to_string())
-}
-
 fn run(cli: &Cli, console: &Console) -> Result<Outcome, Failure> {
     let input = &cli.input;
     match &cli.command {

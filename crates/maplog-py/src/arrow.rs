@@ -1,46 +1,43 @@
 //! Arrow's C stream interface.
 
-use std::sync::Arc;
 use std::thread::{self, ThreadId};
 
 use arrow_array::ffi_stream::FFI_ArrowArrayStream;
 use arrow_array::{RecordBatch, RecordBatchIterator, RecordBatchReader};
 use maplog::Log;
+use maplog::arrow::Rows;
 use maplog::arrow::arrow_schema::{ArrowError, SchemaRef};
-use maplog::arrow::{Layout, Rows};
-use maplog::decode::Projection;
 use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError};
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
 
-use crate::errors::{Failure, Outcome, Reporter};
+use crate::errors::{Outcome, Reporter};
 use crate::iterator::{Courier, Found};
 use crate::job::Job;
+use crate::log::OpenLog;
 use crate::selection::Selection;
-use crate::source::Source;
+use crate::table::Table;
 
-/// The columns of a table.
+/// The columns that a table has for some records.
 #[pyclass(frozen, module = "maplog._maplog")]
-pub(crate) struct Table(Layout);
+pub(crate) struct Layout(maplog::arrow::Layout);
 
 #[pymethods]
-impl Table {
-    /// The payloads are decoded unless `fields` is `None`.
+impl Layout {
     #[new]
     fn new(
         py: Python<'_>,
-        source: &Source,
-        selection: Selection,
-        fields: Option<Vec<String>>,
+        log: &OpenLog,
+        selection: &Selection,
+        table: &Table,
         plain_binary: bool,
-    ) -> PyResult<Self> {
-        let layout = fields.map(|fields| {
-            let decoder = source.files.get().decoder.clone();
-            source.run(py, move |log| {
-                Ok(Layout::decoded(&selection.query(log)?, &decoder, &Projection::new(fields))?)
-            })
-        });
-        Ok(Self(layout.transpose()?.unwrap_or_else(Layout::raw).plain_binary(plain_binary)))
+    ) -> Outcome<Self> {
+        let (selection, table) = (selection.0.clone(), table.0.clone());
+        // Only a decoded table takes a scan, and so a job.
+        let needs_scan = table.decoder().is_some();
+        let lay_out = move |log: &Log| Ok(table.layout(&selection.query(log)?)?);
+        let layout = if needs_scan { log.run(py, lay_out)? } else { lay_out(&log.log)? };
+        Ok(Self(layout.plain_binary(plain_binary)))
     }
 
     #[getter]
@@ -62,21 +59,21 @@ impl Table {
     fn stream<'py>(
         &self,
         py: Python<'py>,
-        source: &Source,
-        selection: Selection,
+        log: &OpenLog,
+        selection: &Selection,
     ) -> PyResult<Bound<'py, PyCapsule>> {
-        capsule(py, self.batches(source, selection))
+        capsule(py, self.batches(log, selection))
     }
 
     /// The same stream as an iterator, which lets errors through as they are.
-    fn batches(&self, source: &Source, selection: Selection) -> Reader {
+    fn batches(&self, log: &OpenLog, selection: &Selection) -> Reader {
         Reader {
             layout: self.0.clone(),
-            log: Arc::clone(&source.log),
-            threads: source.threads,
-            selection,
+            log: log.log.clone(),
+            threads: log.threads,
+            selection: selection.0.clone(),
             job: None,
-            reporter: source.files.get().reporter.clone(),
+            reporter: log.reporter().clone(),
             caller: thread::current().id(),
         }
     }
@@ -111,10 +108,10 @@ impl Batch {
 
 #[pyclass(module = "maplog._maplog")]
 struct Reader {
-    layout: Layout,
-    log: Arc<Log>,
+    layout: maplog::arrow::Layout,
+    log: Log,
     threads: usize,
-    selection: Selection,
+    selection: maplog::Selection,
     job: Option<Job<Found<Rows>>>,
     reporter: Reporter,
     /// The thread that asked for the stream. Any other is taken for an engine's own, without the GIL.
@@ -129,17 +126,17 @@ fn with_python<T>(work: impl FnOnce(Python<'_>) -> PyResult<T>) -> PyResult<T> {
 impl Reader {
     fn start(&self) -> PyResult<Job<Found<Rows>>> {
         let (layout, log, selection) =
-            (self.layout.clone(), Arc::clone(&self.log), self.selection.clone());
-        Job::start(self.threads, move |outbox| {
+            (self.layout.clone(), self.log.clone(), self.selection.clone());
+        Job::start(self.threads, move |task| {
+            let log = log.with_cancel_flag(task.cancel_flag.clone());
             let (query, mut count) = (selection.query(&log)?, 0);
-            let mut courier = Courier::new(outbox, &log);
+            let mut courier = Courier::new(task, &log);
             layout.for_each(&query, |rows| {
                 count += rows.batch.num_rows() as u64;
-                courier.send(rows);
-                Ok::<_, Failure>(())
+                courier.send(rows)
             })?;
-            courier.send_notices();
-            selection.check_streams(&query, count)
+            courier.send_notices()?;
+            Ok(query.check_streams_after(count)?)
         })
     }
 
@@ -157,10 +154,9 @@ impl Reader {
             };
             match found {
                 Some(Found::Some(Rows { batch, damage, .. })) => {
-                    damage
-                        .first()
-                        .map(|loss| with_python(|py| self.reporter.damage(py, loss)))
-                        .transpose()?;
+                    if let Some(loss) = damage.first() {
+                        with_python(|py| self.reporter.damage(py, loss))?;
+                    }
                     if batch.num_rows() > 0 {
                         return Ok(Some(batch));
                     }

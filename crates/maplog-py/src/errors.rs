@@ -7,8 +7,9 @@ use std::sync::Arc;
 
 use maplog::arrow::LayoutError;
 use maplog::decode::TypeFileError;
-use maplog::{Damage, ErrorKind, QueryError};
-use pyo3::exceptions::{PyOSError, PyValueError};
+use maplog::export::ExportError;
+use maplog::{Damage, ErrorKind, QueryError, SelectionError};
+use pyo3::exceptions::{PyFileExistsError, PyOSError, PyValueError};
 use pyo3::prelude::*;
 
 pyo3::import_exception!(maplog._errors, DecodeError);
@@ -52,6 +53,10 @@ impl From<maplog::Error> for Failure {
             ErrorKind::Changed(_) | ErrorKind::Spool(_) | ErrorKind::WouldReplace(_) => {
                 return Self(PyOSError::new_err(error.to_string()));
             }
+            ErrorKind::Exists => {
+                let advice = format!("{error}; replace it with force=True");
+                return Self(PyFileExistsError::new_err(advice));
+            }
             ErrorKind::NotALog(_) => "; if it is a badly damaged log, pass its format=",
             ErrorKind::SeveralFormats(_) => "; pick one with format=",
             ErrorKind::NoIndexPath => "; name a file for it with index=",
@@ -71,6 +76,18 @@ impl From<QueryError> for Failure {
 impl From<LayoutError> for Failure {
     fn from(error: LayoutError) -> Self {
         if let LayoutError::Log(error) = error { error.into() } else { invalid(error) }
+    }
+}
+
+impl From<SelectionError> for Failure {
+    fn from(error: SelectionError) -> Self {
+        if let SelectionError::Log(error) = error { error.into() } else { invalid(error) }
+    }
+}
+
+impl From<ExportError> for Failure {
+    fn from(error: ExportError) -> Self {
+        if let ExportError::Log(error) = error { error.into() } else { invalid(error) }
     }
 }
 
@@ -113,6 +130,12 @@ impl Reporter {
         made.map_or_else(|error| error, |error| PyErr::from_value(error.into_bound(py)))
     }
 
+    /// Tells of one output, whether or not an earlier one had the same notes.
+    pub(crate) fn notes(&self, py: Python<'_>, notes: &[String]) -> PyResult<()> {
+        notes.iter().try_for_each(|note| self.0.call_method1(py, "note", (note,)).map(drop))
+    }
+
+    /// Tells of the log, once.
     pub(crate) fn notices(&self, py: Python<'_>, notices: &[impl Display]) -> PyResult<()> {
         notices
             .iter()

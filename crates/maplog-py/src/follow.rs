@@ -3,17 +3,16 @@
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use maplog::decode::Decoder;
-use maplog::internal::fill_pages;
+use maplog::{CancelFlag, fill_pages};
 use pyo3::prelude::*;
 
 use crate::chunk::ChunkBuilder;
-use crate::errors::{Failure, Outcome, Reporter};
-use crate::files::Files;
+use crate::context::Context;
+use crate::errors::{Failure, Outcome};
 use crate::iterator::Records;
 use crate::job;
+use crate::log::OpenLog;
 use crate::selection::Selection;
-use crate::source::Source;
 
 /// The most items that one poll takes, so that a long backlog comes in bounded memory.
 const ITEMS_IN_POLL: usize = 50_000;
@@ -21,8 +20,9 @@ const ITEMS_IN_POLL: usize = 50_000;
 #[pyclass(module = "maplog._maplog")]
 pub(crate) struct Follower {
     inner: Arc<Mutex<maplog::Follower>>,
-    decoder: Decoder,
-    reporter: Reporter,
+    context: Py<Context>,
+    /// It ends a poll that an interrupt has left running.
+    cancel_flag: CancelFlag,
     /// A tail must be taken whole.
     awaits_tail: bool,
 }
@@ -30,14 +30,14 @@ pub(crate) struct Follower {
 #[pymethods]
 impl Follower {
     #[new]
-    #[expect(clippy::needless_pass_by_value, reason = "PyO3 extracts it")]
-    fn new(source: &Source, selection: Selection) -> Outcome<Self> {
-        let (inner, files) = (selection.query(&source.log)?.follow()?, source.files.get());
+    fn new(py: Python<'_>, log: &OpenLog, selection: &Selection) -> Outcome<Self> {
+        let cancel_flag = CancelFlag::new();
+        let inner = selection.0.query(&log.log.with_cancel_flag(cancel_flag.clone()))?.follow()?;
         Ok(Self {
             inner: Arc::new(Mutex::new(inner)),
-            decoder: files.decoder.clone(),
-            reporter: files.reporter.clone(),
-            awaits_tail: selection.tail.is_some(),
+            context: log.context.clone_ref(py),
+            cancel_flag,
+            awaits_tail: selection.0.get("tail").is_some(),
         })
     }
 
@@ -46,26 +46,33 @@ impl Follower {
     fn poll(&mut self, py: Python<'_>, seconds: f64) -> PyResult<(Vec<Records>, bool)> {
         let (inner, most) =
             (Arc::clone(&self.inner), if self.awaits_tail { usize::MAX } else { ITEMS_IN_POLL });
-        let (chunks, files, notices, is_finished) = job::run(py, 1, move || {
+        let (chunks, notices, is_finished) = job::run(py, move |_| {
             let (mut follower, mut chunks) =
                 (inner.lock().unwrap_or_else(PoisonError::into_inner), Vec::new());
             fill_pages(follower.poll()?.take(most), ChunkBuilder::default, |chunk| {
-                chunks.extend((chunk.records > 0 || !chunk.damage.is_empty()).then_some(chunk));
+                if chunk.records > 0 || !chunk.damage.is_empty() {
+                    chunks.push(chunk);
+                }
                 Ok::<_, Failure>(())
             })?;
             if chunks.is_empty() && !follower.is_finished() {
                 follower.wait(Duration::try_from_secs_f64(seconds).unwrap_or_default());
             }
-            Ok((chunks, follower.share_files(), follower.take_notices(), follower.is_finished()))
+            Ok((chunks, follower.take_notices(), follower.is_finished()))
         })?;
-        self.awaits_tail &= files.is_empty();
-        self.reporter.notices(py, &notices)?;
-        let files = Files::new(py, files, self.decoder.clone(), self.reporter.clone())?;
+        self.awaits_tail &= chunks.is_empty();
+        self.context.get().reporter.notices(py, &notices)?;
         let iterators = chunks.into_iter().map(|chunk| {
-            let mut records = Records::new(files.clone_ref(py), None);
+            let mut records = Records::new(self.context.clone_ref(py), None);
             records.load(py, chunk);
             records
         });
         Ok((iterators.collect(), !is_finished))
+    }
+}
+
+impl Drop for Follower {
+    fn drop(&mut self) {
+        self.cancel_flag.cancel();
     }
 }

@@ -4,13 +4,12 @@
 //! so a forked process never depends on a thread that it lacks, and a stream that nobody reads on
 //! cannot hold up another.
 
-use std::cell::OnceCell;
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use maplog::CancelFlag;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
@@ -20,31 +19,24 @@ use crate::errors::Outcome;
 const PATIENCE: Duration = Duration::from_millis(50);
 /// Results that may wait to be taken.
 const QUEUED: usize = 2;
-
-thread_local!(static IS_ABANDONED: OnceCell<Arc<AtomicBool>> = const { OnceCell::new() });
-
-/// What an abandoned job unwinds with.
-struct Abandoned;
-
-/// Ends the job that this thread works for if nobody wants its results. It is every log's progress
-/// listener, and unwinding from there leaves nothing half made behind, such as an index.
-pub(crate) fn stop_if_abandoned() {
-    if IS_ABANDONED.with(|flag| flag.get().is_some_and(|it| it.load(Ordering::Relaxed))) {
-        panic::resume_unwind(Box::new(Abandoned));
-    }
-}
+/// How long a job that was stopped is given to clean up.
+const GRACE: Duration = Duration::from_secs(5);
 
 /// `None` is the end.
 type Message<T> = PyResult<Option<T>>;
 
-/// A job's way to hand over results.
-pub(crate) struct Outbox<T>(SyncSender<Message<T>>);
+/// A job as the work in it sees it.
+pub(crate) struct Task<T> {
+    results: SyncSender<Message<T>>,
+    /// It is set once nobody wants the results.
+    pub(crate) cancel_flag: CancelFlag,
+}
 
-impl<T> Outbox<T> {
-    pub(crate) fn send(&self, result: T) {
-        if self.0.send(Ok(Some(result))).is_err() {
-            panic::resume_unwind(Box::new(Abandoned));
-        }
+impl<T> Task<T> {
+    /// Hands over a result, or fails if nobody wants it.
+    pub(crate) fn send(&self, result: T) -> Outcome<()> {
+        let sent = self.results.send(Ok(Some(result)));
+        sent.map_err(|_| PyRuntimeError::new_err("the job was dropped").into())
     }
 }
 
@@ -52,7 +44,7 @@ impl<T> Outbox<T> {
 pub(crate) struct Job<T> {
     /// `None` once the work has ended.
     results: Mutex<Option<Receiver<Message<T>>>>,
-    is_abandoned: Arc<AtomicBool>,
+    cancel_flag: CancelFlag,
     process: u32,
     last_look: Instant,
 }
@@ -61,25 +53,23 @@ impl<T: Send + 'static> Job<T> {
     /// Starts `work` on a pool of `threads`, or of one for each core if that is 0.
     pub(crate) fn start(
         threads: usize,
-        work: impl FnOnce(&Outbox<T>) -> Outcome<()> + Send + 'static,
+        work: impl FnOnce(&Task<T>) -> Outcome<()> + Send + 'static,
     ) -> PyResult<Self> {
-        let (is_abandoned, (sender, results)) =
-            (Arc::<AtomicBool>::default(), mpsc::sync_channel(QUEUED));
-        let flag = Arc::clone(&is_abandoned);
+        let (cancel_flag, (sender, results)) = (CancelFlag::new(), mpsc::sync_channel(QUEUED));
+        let task = Task { results: sender, cancel_flag: cancel_flag.clone() };
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(threads)
             .thread_name(|_| "maplog".to_owned())
-            .start_handler(move |_| IS_ABANDONED.with(|it| _ = it.set(Arc::clone(&flag))))
             .build()
             .map_err(|error| PyRuntimeError::new_err(format!("cannot start threads: {error}")))?;
         pool.spawn(move || {
-            let outbox = Outbox(sender);
-            if let Ok(outcome) = panic::catch_unwind(AssertUnwindSafe(|| work(&outbox))) {
-                _ = outbox.0.send(outcome.map(|()| None).map_err(PyErr::from));
+            // A panic would end the process. This way the caller meets a closed channel.
+            if let Ok(outcome) = panic::catch_unwind(AssertUnwindSafe(|| work(&task))) {
+                _ = task.results.send(outcome.map(|()| None).map_err(PyErr::from));
             }
         });
         let results = Mutex::new(Some(results));
-        Ok(Self { results, is_abandoned, process: std::process::id(), last_look: Instant::now() })
+        Ok(Self { results, cancel_flag, process: std::process::id(), last_look: Instant::now() })
     }
 
     /// Waits for the next result. After an interrupt it can be called again.
@@ -96,6 +86,18 @@ impl<T: Send + 'static> Job<T> {
         }
     }
 
+    /// Waits for the result of a job that has just one.
+    pub(crate) fn only_result(&mut self, py: Python<'_>) -> PyResult<T> {
+        self.next(py)?.ok_or_else(|| PyRuntimeError::new_err("a job gave no result"))
+    }
+
+    /// Cancels the work and waits for it to clean up, in case the process ends next.
+    pub(crate) fn stop(&mut self, py: Python<'_>) {
+        self.cancel_flag.cancel();
+        let start = Instant::now();
+        py.detach(|| while self.wait().is_none() && start.elapsed() < GRACE {});
+    }
+
     /// Waits a short while for the next result. It must be called without the GIL.
     pub(crate) fn wait(&mut self) -> Option<Message<T>> {
         let results = self.results.get_mut().unwrap_or_else(PoisonError::into_inner);
@@ -109,14 +111,16 @@ impl<T: Send + 'static> Job<T> {
             Err(RecvTimeoutError::Timeout) => return None,
             Err(RecvTimeoutError::Disconnected) => Err(PyRuntimeError::new_err("maplog panicked")),
         };
-        results.take_if(|_| !matches!(message, Ok(Some(_))));
+        if !matches!(message, Ok(Some(_))) {
+            *results = None;
+        }
         Some(message)
     }
 }
 
 impl<T> Drop for Job<T> {
     fn drop(&mut self) {
-        self.is_abandoned.store(true, Ordering::Relaxed);
+        self.cancel_flag.cancel();
         if self.process != std::process::id() {
             // A thread that the fork left behind may hold the channel's lock.
             std::mem::forget(self.results.get_mut().map(Option::take).ok());
@@ -124,12 +128,10 @@ impl<T> Drop for Job<T> {
     }
 }
 
-/// Runs `work` as a job, and waits for it.
+/// Runs `work` as a job of one thread, and waits for it.
 pub(crate) fn run<T: Send + 'static>(
     py: Python<'_>,
-    threads: usize,
-    work: impl FnOnce() -> Outcome<T> + Send + 'static,
+    work: impl FnOnce(&CancelFlag) -> Outcome<T> + Send + 'static,
 ) -> PyResult<T> {
-    let mut job = Job::start(threads, |outbox| work().map(|result| outbox.send(result)))?;
-    job.next(py)?.ok_or_else(|| PyRuntimeError::new_err("a job gave no result"))
+    Job::start(1, |task| task.send(work(&task.cancel_flag)?))?.only_result(py)
 }

@@ -4,16 +4,18 @@
 
 mod arrow;
 mod chunk;
+mod context;
 mod errors;
-mod files;
 mod follow;
 mod iterator;
 mod job;
+mod log;
 mod options;
 mod record;
 mod selection;
-mod source;
+mod table;
 mod value;
+mod writing;
 
 #[pyo3::pymodule]
 mod _maplog {
@@ -23,8 +25,12 @@ mod _maplog {
 
     #[pymodule_export]
     use crate::{
-        arrow::Table, follow::Follower, iterator::Records, record::Record, source::Source,
+        arrow::Layout, follow::Follower, iterator::Records, log::OpenLog, record::Record,
+        selection::Selection, table::Table,
     };
+
+    #[pymodule_export]
+    const SETTINGS: &[&str] = maplog::Selection::NAMES;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -8,7 +8,6 @@ use maplog::{IndexFile, Limits, Log, OpenOptions};
 use pyo3::prelude::*;
 
 use crate::errors::{Outcome, invalid};
-use crate::job;
 
 /// Python's `Options`.
 #[derive(FromPyObject)]
@@ -17,6 +16,7 @@ pub(crate) struct Options {
     format: Option<String>,
     types: Vec<PathBuf>,
     stream_types: Vec<(Vec<u8>, String)>,
+    pub(crate) strict: bool,
     salvage: bool,
     index_file: Option<PathBuf>,
     uses_index_file: bool,
@@ -36,14 +36,14 @@ impl Options {
         };
         let mut options =
             Log::options().guard(true).mmap(self.mmap).seek(self.seek).salvage(self.salvage);
-        options = options
-            .index_file(index_file)
-            .limits(self.limits()?)
-            .on_progress(|_| job::stop_if_abandoned());
+        options = options.index_file(index_file).limits(self.limits()?);
         if let Some(name) = &self.format {
             options = options.format(name.parse().map_err(invalid)?);
         }
-        Ok(self.split_size.into_iter().fold(options, OpenOptions::split_size))
+        if let Some(size) = self.split_size {
+            options = options.split_size(size);
+        }
+        Ok(options)
     }
 
     pub(crate) fn load_types(&self) -> Outcome<LcmTypes> {

@@ -3,22 +3,21 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
 use std::sync::OnceLock;
 
-use maplog::LogFile;
+use maplog::OwnedRecord;
 use maplog::decode::DecodeErrorKind;
 use pyo3::prelude::*;
 use pyo3::types::PyMemoryView;
 use pyo3::{IntoPyObjectExt, ffi};
 
-use crate::chunk::Fields;
+use crate::context::Context;
 use crate::errors::{DecodeError, Outcome};
-use crate::files::Files;
 use crate::value;
 
 /// One record of a log. It stays usable after the log is closed.
 #[pyclass(frozen, module = "maplog")]
 pub(crate) struct Record {
-    files: Py<Files>,
-    fields: Fields,
+    context: Py<Context>,
+    record: OwnedRecord,
     /// The LCM channel, the pocolog stream, or the stream's folder when a whole broker was opened.
     #[pyo3(get)]
     stream: Py<PyAny>,
@@ -34,25 +33,26 @@ impl Record {
     #[inline]
     pub(crate) fn new(
         py: Python<'_>,
-        files: &Py<Files>,
-        fields: Fields,
+        context: &Py<Context>,
+        record: OwnedRecord,
         stream: Py<PyAny>,
     ) -> PyResult<Self> {
-        let time_ns = fields.time_ns.into_py_any(py)?;
-        Ok(Self { files: files.clone_ref(py), fields, stream, time_ns, assembled: OnceLock::new() })
-    }
-
-    #[inline]
-    fn log_file(&self) -> &LogFile {
-        self.files.get().at(self.fields.file)
+        let time_ns = record.time_ns().into_py_any(py)?;
+        Ok(Self {
+            context: context.clone_ref(py),
+            record,
+            stream,
+            time_ns,
+            assembled: OnceLock::new(),
+        })
     }
 
     /// The payload, which stays where it is for as long as the record lives.
     #[inline]
     fn bytes(&self, py: Python<'_>) -> Outcome<&[u8]> {
-        if let Some(range) = &self.fields.payload {
-            self.log_file().check_present(range.end)?;
-            return Ok(&self.log_file().bytes()[range.clone()]);
+        if let Some(bytes) = self.record.as_slice() {
+            self.record.check_present()?;
+            return Ok(bytes);
         }
         if let Some(bytes) = self.assembled.get() {
             return Ok(bytes);
@@ -70,22 +70,24 @@ impl Record {
         py: Python<'_>,
         work: impl FnOnce(&maplog::Record<'_>) -> PyResult<T>,
     ) -> Outcome<T> {
-        let (file, Fields { index, locator, .. }) = (self.log_file(), &self.fields);
-        let Some(record) = file.record_at(*index, *locator) else {
-            file.check_unchanged()?;
-            return Err(self.lost(py, &file.changed_at(locator.position)).into());
+        let record = match self.record.as_record() {
+            Ok(record) => record,
+            Err(damage) => {
+                self.record.file().check_unchanged()?;
+                return Err(self.lost(py, &damage).into());
+            }
         };
         let result = work(&record);
-        file.check_present(record.end())?;
+        self.record.check_present()?;
         Ok(result?)
     }
 
     fn lost(&self, py: Python<'_>, damage: &maplog::Damage) -> PyErr {
-        self.files.get().reporter.error(py, damage)
+        self.context.get().reporter.error(py, damage)
     }
 
-    fn identity(&self) -> (&Path, u64, usize) {
-        (self.log_file().path(), self.fields.index, self.fields.locator.position)
+    fn identity(&self) -> (&Path, u64, u64) {
+        (self.record.file().path(), self.record.index(), self.record.position())
     }
 }
 
@@ -94,19 +96,19 @@ impl Record {
     /// The record's number, counted from 0 in log order.
     #[getter]
     fn index(&self) -> u64 {
-        self.fields.index
+        self.record.index()
     }
 
     /// The osiris offset, or the LCM event number.
     #[getter]
     fn sequence(&self) -> Option<i64> {
-        self.fields.sequence
+        self.record.sequence()
     }
 
     /// The time in UTC, to the microsecond.
     #[getter]
     fn time<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyAny>>> {
-        self.fields.time_ns.map(|ns| value::datetime(py, ns.div_euclid(1000))).transpose()
+        self.record.time_ns().map(|ns| value::datetime(py, ns.div_euclid(1000))).transpose()
     }
 
     /// The payload, read-only. It is a view of the map unless it had to be joined or inflated.
@@ -134,8 +136,8 @@ impl Record {
     /// The payload's length.
     #[getter]
     fn length(&self, py: Python<'_>) -> Outcome<usize> {
-        match &self.fields.payload {
-            Some(range) => Ok(range.len()),
+        match self.record.as_slice() {
+            Some(bytes) => Ok(bytes.len()),
             None => {
                 self.read(py, |record| record.try_len().map_err(|damage| self.lost(py, &damage)))
             }
@@ -145,20 +147,20 @@ impl Record {
     /// The file that holds the record.
     #[getter]
     fn file(&self) -> &Path {
-        self.log_file().path()
+        self.record.file().path()
     }
 
     /// Where the record starts in that file.
     #[getter]
-    fn position(&self) -> usize {
-        self.fields.locator.position
+    fn position(&self) -> u64 {
+        self.record.position()
     }
 
     /// The payload's type, such as a Typelib name, `WriteBatch`, or an LCM type from the log's `types`.
     /// LCM types that share a fingerprint are joined by `|`.
     #[getter]
     fn type_name(&self, py: Python<'_>) -> Outcome<Option<String>> {
-        self.read(py, |record| Ok(self.files.get().decoder.type_name(record)))
+        self.read(py, |record| Ok(self.context.get().decoder.type_name(record)))
     }
 
     /// The payload as dicts, lists, numbers, strings and bytes.
@@ -166,7 +168,7 @@ impl Record {
     /// Raises `DecodeError` if its type is unknown or it does not fit its type.
     fn decode<'py>(&self, py: Python<'py>) -> Outcome<Bound<'py, PyAny>> {
         self.read(py, |record| {
-            self.files.get().with_decoder(|decoder| match decoder.decode(record) {
+            self.context.get().with_decoder(|decoder| match decoder.decode(record) {
                 Ok(value) => value::to_python(py, &value),
                 Err(error) => Err(match error.kind() {
                     DecodeErrorKind::Damaged(damage) => self.lost(py, damage),
@@ -187,11 +189,11 @@ impl Record {
     }
 
     fn __repr__(&self, py: Python<'_>) -> PyResult<String> {
-        let mut text = format!("<maplog.Record {}", self.fields.index);
+        let mut text = format!("<maplog.Record {}", self.record.index());
         if !self.stream.is_none(py) {
             text += &format!(" stream={}", self.stream.bind(py).repr()?);
         }
-        if let Some(sequence) = self.fields.sequence {
+        if let Some(sequence) = self.record.sequence() {
             text += &format!(" sequence={sequence}");
         }
         if let Some(time) = self.time(py)? {

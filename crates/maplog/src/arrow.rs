@@ -1,6 +1,6 @@
 //! Records as Arrow record batches, and with the `parquet` feature, those as Parquet or Arrow IPC files.
 //!
-//! A [`Layout`] has the columns; make one directly, or from a [`Table`](crate::internal::table::Table).
+//! A [`Layout`] has the columns; make one directly, or from a [`Table`](crate::table::Table).
 //! [`Layout::for_each`] pushes its batches to you, and [`Layout::reader`] lets you pull them.
 //!
 //! ```

@@ -128,10 +128,11 @@
 //! | Feature | Adds | Turns on |
 //! |---|---|---|
 //! | `decode` | the module `decode`: payloads as values; `Log::verify_deep` | |
-//! | `arrow` | the module `arrow`: records as Arrow record batches | `decode` |
+//! | `serde` | decoding into your own types; serde for values and selections | `decode` |
+//! | `arrow` | the modules `table` and `arrow`: records as Arrow record batches or CSV | `decode` |
 //! | `parquet` | writing those batches as Parquet and Arrow IPC files | `arrow` |
-//! | `serde` | serde for selections; with `decode`, for values and decoding into your own types | |
 //! | `write` | the module `write`: writers for the four formats; `Log::write` | |
+//! | `export` | the module `export`: tables as files or a folder of them; `Log::export` | `parquet`, `write` |
 
 #![warn(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
@@ -142,11 +143,14 @@ mod borrowed;
 pub mod decode;
 #[cfg(feature = "decode")]
 mod deep;
-#[doc(hidden)]
-pub mod internal;
+#[cfg(feature = "export")]
+pub mod export;
 mod log;
 mod options;
 mod selection;
+#[cfg(feature = "arrow")]
+pub mod table;
+pub mod text;
 #[cfg(feature = "write")]
 pub mod write;
 

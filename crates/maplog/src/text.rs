@@ -3,11 +3,13 @@
 //!
 //! ```
 //! let mut line = b"stream ".to_vec();
-//! maplog::internal::text::push_escaped(&mut line, b"POSE\x1b[2J");
+//! maplog::text::push_escaped(&mut line, b"POSE\x1b[2J");
 //! assert_eq!(line, br"stream POSE\x1b[2J");
 //! ```
 
 use std::io::Write;
+
+pub use maplog_core::text::copy_text;
 
 /// Whether a terminal would act on `c`, or reorder or break the line around it.
 fn is_active(c: char) -> bool {

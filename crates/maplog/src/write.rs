@@ -16,7 +16,7 @@ use maplog_index::{LastLoss, QueryExt};
 use maplog_write::{Input, Outcome};
 pub use maplog_write::{Output, abandon_outputs, lcm, leveldb, osiris, pocolog};
 
-use crate::internal::text::count_of;
+use crate::text::count_of;
 use crate::{Damage, DamageKind, Error, Log, Query};
 
 /// What went into a new log.

@@ -8,7 +8,7 @@ use crate::failure::{Failure, Outcome};
 use crate::input::{InputArgs, Paths};
 use crate::output::printer::Printer;
 use crate::output::record::RecordFormat;
-use crate::selection::Selection;
+use crate::selection::SelectionArgs;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -30,12 +30,12 @@ pub(crate) struct Args {
     #[command(flatten)]
     format: RecordFormat,
     #[command(flatten)]
-    selection: Selection,
+    selection: SelectionArgs,
 }
 
 pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<Outcome, Failure> {
     let refuse = |reason: &str| Err(Failure::Usage(reason.to_owned()));
-    if args.follow && args.selection.is_in_time_order() {
+    if args.follow && !args.selection.is_in_log_order() {
         return refuse("--follow cannot sort by time what has yet to be written");
     }
     if args.follow && args.format.needs_survey() {

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use clap::builder::PossibleValue;
-use maplog::internal::export::{ExportError, ExportFormat, Exported, Target};
-use maplog::internal::table::{Column, PayloadEncoding};
+use maplog::export::{ExportError, ExportFormat, Exported, Target};
+use maplog::table::{Column, PayloadEncoding};
 
 use super::writing;
 use crate::args::one_of;
@@ -15,7 +15,7 @@ use crate::input::{InputArgs, Paths};
 use crate::output::losses::Losses;
 use crate::output::record::encodings;
 use crate::output::units::count_of;
-use crate::selection::Selection;
+use crate::selection::SelectionArgs;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -47,7 +47,7 @@ pub(crate) struct Args {
     #[command(flatten)]
     decode: DecodeArgs,
     #[command(flatten)]
-    selection: Selection,
+    selection: SelectionArgs,
 }
 
 fn formats() -> impl Iterator<Item = PossibleValue> {

@@ -10,7 +10,7 @@ use crate::failure::{Failure, Outcome};
 use crate::input::{InputArgs, Paths};
 use crate::output::losses::Losses;
 use crate::output::units::count_of;
-use crate::selection::Selection;
+use crate::selection::SelectionArgs;
 
 const RECOVER_EXAMPLES: &str = "\
 Examples:
@@ -47,7 +47,7 @@ pub(crate) struct FilterArgs {
     #[command(flatten)]
     target: Target,
     #[command(flatten)]
-    selection: Selection,
+    selection: SelectionArgs,
 }
 
 pub(crate) fn recover(

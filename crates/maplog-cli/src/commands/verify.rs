@@ -9,7 +9,7 @@ use crate::failure::{Failure, Outcome};
 use crate::input::{InputArgs, Paths};
 use crate::output::units::{count_of, size};
 use crate::output::{json, style};
-use crate::selection::Selection;
+use crate::selection::SelectionArgs;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -31,7 +31,7 @@ pub(crate) struct Args {
     #[command(flatten)]
     types: TypeArgs,
     #[command(flatten)]
-    selection: Selection,
+    selection: SelectionArgs,
 }
 
 impl Args {

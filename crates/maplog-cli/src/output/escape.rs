@@ -3,7 +3,7 @@
 use std::fmt;
 
 use maplog::decode::Value;
-use maplog::internal::text::{escape_json, push_escaped};
+use maplog::text::{escape_json, push_escaped};
 
 /// Shows bytes as [`push_escaped`] does.
 pub(crate) struct Escaped<'a>(pub(crate) &'a [u8]);

@@ -1,6 +1,6 @@
 //! The JSON that `info` and `verify` share.
 
-use maplog::internal::text::escape_json;
+use maplog::text::escape_json;
 use maplog::{Damage, Format, Log, Report};
 use serde_json::{Value, json};
 

@@ -2,8 +2,8 @@
 
 use maplog::Record;
 use maplog::decode::{DecodeError, Value};
-use maplog::internal::table::PayloadEncoding;
-use maplog::internal::text::push_escaped;
+use maplog::table::PayloadEncoding;
+use maplog::text::push_escaped;
 
 use super::escape::{push_json_text, push_json_value};
 use super::units::push_time;

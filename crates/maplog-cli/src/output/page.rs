@@ -3,7 +3,7 @@
 use std::sync::{Mutex, PoisonError};
 
 use maplog::decode::{Decoder, FoundPaths};
-use maplog::internal::table::{Csv, CsvPage, CsvRows, Note, PayloadEncoding, Table, Undecoded};
+use maplog::table::{Csv, CsvPage, CsvRows, Note, PayloadEncoding, Table, Undecoded};
 use maplog::{Damage, Page, PayloadBuffer, Record};
 
 use super::line::Line;

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use maplog::decode::FoundPaths;
-use maplog::internal::table::{Note, Undecoded};
+use maplog::table::{Note, Undecoded};
 use maplog::{Damage, FinishedPage, Query, Record, fill_pages};
 
 use super::losses::Losses;

@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal};
 
 use clap::ValueEnum;
 use clap::builder::TypedValueParser;
-use maplog::internal::table::{Csv, LayoutError, PayloadEncoding, Table};
+use maplog::table::{Csv, LayoutError, PayloadEncoding, Table};
 
 use super::page::{Form, Formatter};
 use crate::args::one_of;

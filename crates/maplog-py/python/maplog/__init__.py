@@ -10,6 +10,7 @@ from maplog._maplog import VERSION as _VERSION
 from maplog._maplog import Record
 from maplog._polars import scan_polars
 from maplog._query import ArrowStream, Query, Split
+from maplog._results import Exported, Report, Written
 
 __version__ = _VERSION
 __all__ = [
@@ -18,11 +19,14 @@ __all__ = [
     "DamageError",
     "DamageWarning",
     "DecodeError",
+    "Exported",
     "Log",
     "Query",
     "Record",
+    "Report",
     "Split",
     "Stream",
+    "Written",
     "open",
     "scan_polars",
 ]

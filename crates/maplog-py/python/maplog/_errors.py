@@ -61,7 +61,10 @@ class Reporter:
     def notice(self, text: str) -> None:
         if text not in self._notices:
             self._notices.add(text)
-            logging.getLogger("maplog").warning("%s", text)
+            self.note(text)
+
+    def note(self, text: str) -> None:
+        logging.getLogger("maplog").warning("%s", text)
 
 
 def _level_of_user() -> int:

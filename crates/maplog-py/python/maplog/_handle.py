@@ -4,8 +4,8 @@ from dataclasses import replace
 from typing import Any
 
 from maplog._errors import Reporter
-from maplog._maplog import Source
-from maplog._spec import Options
+from maplog._maplog import OpenLog
+from maplog._options import Options
 
 
 class Handle:
@@ -15,22 +15,22 @@ class Handle:
         self.options = options
         self._reporter = reporter or Reporter(options.strict)
         self.is_closed = False
-        self._source: Source | None = None
+        self._native: OpenLog | None = None
 
-    def source(self) -> Source:
-        source = self._source
-        if source is None:
+    def native(self) -> OpenLog:
+        native = self._native
+        if native is None:
             if self.is_closed:
                 raise ValueError("the log is closed")
-            source = self._source = Source(self.options, self._reporter)
-        return source
+            native = self._native = OpenLog(self.options, self._reporter)
+        return native
 
     def with_options(self, **changes: Any) -> "Handle":
         """The same log opened anew, which does not tell the user again what this one has."""
         return Handle(replace(self.options, **changes), self._reporter)
 
     def close(self) -> None:
-        self.is_closed, self._source = True, None
+        self.is_closed, self._native = True, None
 
     def __reduce__(self) -> tuple[type["Handle"], tuple[Options]]:
         if not all(path.is_absolute() for path in self.options.paths):

@@ -1,10 +1,10 @@
 """What another engine's filter says about the records worth reading."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Self
 
-from maplog._spec import HIGHEST, LOWEST, Selection, included
+from maplog._settings import HIGHEST, LOWEST, Setting, range_text
 
 
 @dataclass(frozen=True)
@@ -33,16 +33,9 @@ class Hint:
         )
         return Hint(streams, min(self.first_ns, other.first_ns), max(self.last_ns, other.last_ns))
 
-    def narrow(self, selection: Selection) -> Selection:
-        """`selection`, less what the hint rules out."""
-        if selection.head is not None or selection.tail is not None:
-            return selection
-        if self.streams and not (selection.globs or selection.names or selection.regexes):
-            names = tuple(sorted(name.encode() for name in self.streams))
-            selection = replace(selection, names=names, checks_streams=False)
+    def settings(self) -> list[Setting]:
+        """The hint as a selection takes it."""
+        settings: list[Setting] = [("hint_stream", name) for name in sorted(self.streams or ())]
         if (self.first_ns, self.last_ns) != (LOWEST, HIGHEST):
-            first, last = selection.time_ns or (LOWEST, HIGHEST)
-            selection = replace(
-                selection, time_ns=included(max(first, self.first_ns), min(last, self.last_ns))
-            )
-        return selection
+            settings.append(("hint_time", range_text(self.first_ns, self.last_ns)))
+        return settings

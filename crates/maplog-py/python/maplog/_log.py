@@ -5,18 +5,19 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Literal, Self, SupportsIndex, TypeAlias, TypeVar, overload
+from typing import Literal, Self, SupportsIndex, TypeAlias, overload
 
 from maplog import _display
 from maplog._errors import Damage
 from maplog._handle import Handle
 from maplog._inputs import Copies, Inputs
-from maplog._maplog import Record, default_spool_limit
+from maplog._maplog import Record, Selection, default_spool_limit
+from maplog._options import OnePath, Options, Paths, absolute
 from maplog._query import Query
-from maplog._spec import HIGHEST, LOWEST, OnePath, Options, Paths, Selection, absolute, included
-from maplog._time import Time, to_nanoseconds
+from maplog._results import Written
+from maplog._settings import Setting, each, sequence_text
+from maplog._time import Time, to_text
 
-Name = TypeVar("Name", bound=str | bytes)
 StreamTypes: TypeAlias = Mapping[str, str | Iterable[str]] | Mapping[bytes, str | Iterable[str]]
 
 
@@ -62,7 +63,7 @@ def open(
         mmap: With `False`, read the files into a temporary copy, as for a network file system.
         seek: Whether a query without an index may skip by a RabbitMQ stream's own `.index` files.
         threads: The threads of each scan; by default one for each core.
-        split_size: The bytes in a thread's piece. It never changes a result.
+        split_size: The bytes that a thread takes at a time. It never changes a result.
         limits: Caps to change, such as `{"inflated_bytes": 4 << 30}`.
 
     Raises:
@@ -93,7 +94,7 @@ def open(
             has_copies=bool(copies),
         )
         log = Log(Handle(options))
-        log._handle.source()
+        log._handle.native()
     finally:
         copies.remove()
     return log
@@ -112,17 +113,17 @@ class Log(Query):
     @property
     def format(self) -> str | None:
         """The format's name; `None` if the files differ, or are empty and give no hint."""
-        return self._handle.source().format
+        return self._handle.native().format
 
     @property
     def files(self) -> list[Path]:
         """The files, in log order."""
-        return self._handle.source().files
+        return self._handle.native().files
 
     @property
     def size(self) -> int:
         """The bytes in all files, after any `.gz` or `.zst` is inflated."""
-        return self._handle.source().size
+        return self._handle.native().size
 
     @property
     def streams(self) -> dict[str, Stream]:
@@ -136,22 +137,22 @@ class Log(Query):
 
     @cached_property
     def _summary(self) -> tuple[list[Stream], list[Damage], int]:
-        streams, damage, records = self._handle.source().summary()
+        streams, damage, records = self._handle.native().summary()
         return [Stream(*it) for it in streams], [Damage(*it) for it in damage], records
 
     def __len__(self) -> int:
-        return self._handle.source().length()
+        return self._handle.native().length()
 
     @overload
     def __getitem__(self, key: SupportsIndex) -> Record: ...
     @overload
     def __getitem__(self, key: slice) -> list[Record]: ...
     def __getitem__(self, key: SupportsIndex | slice) -> Record | list[Record]:
-        source = self._handle.source()
+        native = self._handle.native()
         if isinstance(key, slice):
-            return list(map(source.get, range(source.length())[key]))
+            return list(map(native.get, range(native.length())[key]))
         try:
-            return source.get(operator.index(key))
+            return native.get(operator.index(key))
         except OverflowError:
             raise IndexError(f"there is no record {key}") from None
 
@@ -189,49 +190,52 @@ class Log(Query):
             order: `"time"` merges all files by time; ties keep their log order.
             reverse: Turn the order round, before a head or a tail is taken.
         """
-        source = self._handle.source()
-        if order not in ("log", "time"):
-            raise ValueError(f'order must be "log" or "time", not {order!r}')
-        if (head is not None and tail is not None) or (head or tail or 0) < 0:
-            raise ValueError("give a head or a tail, not both, and no less than 0")
-        first, after = (
-            None if it is None else to_nanoseconds(it, source.resolve_time) for it in (start, end)
-        )
-        if first is not None and after is not None and first > after:
-            raise ValueError("start is after end")
-        streams, regexes = _each(stream), _each(stream_regex)
-        wants_no_stream = not streams and not regexes and (stream, stream_regex) != (None, None)
-        selection = Selection(
-            globs=tuple(it for it in streams if isinstance(it, str)),
-            names=tuple(it for it in streams if isinstance(it, bytes)),
-            regexes=regexes,
-            time_ns=None if first is after is None else _times(first, after),
-            sequence=None if sequence is None else _sequence(sequence),
-            filter_values=tuple(
-                it.encode() if isinstance(it, str) else it for it in _each(filter_value)
-            ),
-            match_unfiltered=match_unfiltered,
-            head=0 if wants_no_stream else head,
-            tail=None if wants_no_stream else tail,
-            by_time=order == "time",
-            reverse=reverse,
-        )
-        source.check(selection)
-        return Query(self._handle, selection)
+        streams, regexes = each(stream), each(stream_regex)
+        settings: list[Setting] = [
+            *(("stream" if isinstance(it, str) else "stream_name", it) for it in streams),
+            *(("stream_regex", it) for it in regexes),
+            *(("filter_value", it) for it in each(filter_value)),
+        ]
+        single = {
+            "start": None if start is None else to_text(start),
+            "end": None if end is None else to_text(end),
+            "sequence": None if sequence is None else sequence_text(sequence),
+            "match_unfiltered": "true" if match_unfiltered else None,
+            "head": None if head is None else f"{head:d}",
+            "tail": None if tail is None else f"{tail:d}",
+            "order": None if order == "log" else str(order),
+            "reverse": "true" if reverse else None,
+        }
+        settings += [(name, text) for name, text in single.items() if text is not None]
+        selection = Selection().plus(settings)
+        if not streams and not regexes and (stream, stream_regex) != (None, None):
+            # An empty list of streams wants none of them.
+            selection = selection.plus([("head" if tail is None else "tail", "0")])
+        return self._select(selection)
+
+    def _select(self, selection: Selection) -> Query:
+        return Query(self._handle, self._handle.native().resolve(selection))
+
+    def recover(self, path: OnePath, *, force: bool = False) -> Written:
+        """Write all that can be recovered as a new, clean log of the same format.
+
+        It is `filter` with nothing left out.
+        """
+        return self.filter(path, force=force)
 
     def store_index(self) -> Path:
         """Write the index where `open` was told, by default in the cache folder; return its path.
 
         Later opens find it there, in workers too.
         """
-        return self._handle.source().store_index()
+        return self._handle.native().store_index()
 
     def check_unchanged(self) -> None:
         """Raise `OSError` if a file was cut short or written over since it was opened.
 
         Scans check this by themselves. A view that was taken earlier shows the change unchecked.
         """
-        self._handle.source().check_unchanged()
+        self._handle.native().check_unchanged()
 
     def close(self) -> None:
         """Let go of the files. Records, payloads, tables and scans under way stay valid."""
@@ -258,34 +262,11 @@ class Log(Query):
         return _display.html(self)
 
 
-def _each(names: Name | Iterable[Name] | None) -> tuple[Name, ...]:
-    if names is None:
-        return ()
-    return (names,) if isinstance(names, str | bytes) else tuple(names)
-
-
 def _stream_types(types: StreamTypes) -> tuple[tuple[bytes, str], ...]:
     if not isinstance(types, Mapping):
         raise TypeError('type= takes a mapping such as {"POSE": "pose_t"}; types= takes .lcm files')
     return tuple(
         (stream.encode() if isinstance(stream, str) else stream, name)
         for stream, names in types.items()
-        for name in _each(names)
+        for name in each(names)
     )
-
-
-def _before(first: int | None, after: int | None) -> tuple[int, int]:
-    return included(first, None if after is None else after - 1)
-
-
-def _times(*bounds: int | None) -> tuple[int, int]:
-    """A bound beyond 64 bits becomes the nearest that is no open end, so that it gets its note."""
-    return _before(*(None if it is None else min(max(it, LOWEST + 1), HIGHEST) for it in bounds))
-
-
-def _sequence(numbers: range | slice | int) -> tuple[int, int]:
-    if not isinstance(numbers, range | slice):
-        return included(numbers, numbers)
-    if numbers.step not in (None, 1):
-        raise ValueError("a range of sequence numbers can have no step")
-    return _before(numbers.start, numbers.stop)

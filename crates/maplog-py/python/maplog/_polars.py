@@ -1,11 +1,11 @@
 """A log as a Polars LazyFrame."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from maplog._inputs import Inputs
 from maplog._log import open as open_log
+from maplog._maplog import Selection
 from maplog._query import ArrowStream, Readable
 
 if TYPE_CHECKING:
@@ -29,10 +29,10 @@ def scan_polars(
     from maplog._polars_filter import hint_of
 
     query = source if isinstance(source, Readable) else open_log(source)
-    handle, table = query._handle, query.arrow(decode=decode, fields=fields, columns=columns)._table
-    nothing = replace(query._selection, head=0, tail=None, by_time=False, reverse=False)
-    schema = pl.DataFrame(ArrowStream(handle, nothing, table)).schema
-    record_columns = {"stream", "time"} & table.record_columns
+    handle = query._handle
+    layout = query.arrow(decode=decode, fields=fields, columns=columns)._layout
+    schema = pl.DataFrame(ArrowStream(handle, Selection("head=0"), layout)).schema
+    record_columns = {"stream", "time"} & layout.record_columns
 
     def read(
         wanted: list[str] | None,
@@ -43,10 +43,10 @@ def scan_polars(
         selection, names = query._selection, schema.names() if wanted is None else wanted
         # `rows` counts before the predicate, so nothing may be skipped ahead of it.
         if predicate is not None and rows is None:
-            selection = hint_of(predicate, record_columns).narrow(selection)
+            selection = selection.plus(hint_of(predicate, record_columns).settings())
         tested = [] if predicate is None else predicate.meta.root_names()
-        needed = table.select([*names, *tested] or schema.names()[:1])
-        for batch in needed.batches(handle.source(), selection):
+        needed = layout.select([*names, *tested] or schema.names()[:1])
+        for batch in needed.batches(handle.native(), selection):
             frame = pl.DataFrame(batch)
             if rows is not None:
                 frame, rows = frame.head(rows), max(rows - frame.height, 0)

@@ -3,8 +3,8 @@
     maplog.spark.register(spark)
     spark.read.format("maplog").load(path)
 
-The options are `table`, `columns`, `stream`, `start`, `end`, `partition_size`, `format`, `index`,
-`strict`, `salvage`, `mmap` and `threads`. `docs/python.md` describes them.
+The options are `table`, `columns`, `partition_size`, `format`, `index`, `strict`, `salvage`, `mmap`,
+`threads`, and those of a selection, such as `stream` and `start`. `docs/python.md` describes them.
 """
 
 import json
@@ -17,6 +17,7 @@ from pyspark.sql import datasource as api
 from pyspark.sql.types import StructType
 
 import maplog
+from maplog._maplog import SETTINGS, Selection
 
 __all__ = ["DataSource", "register"]
 
@@ -101,7 +102,8 @@ class _Reader(api.DataSourceReader):
 
     def partitions(self) -> Sequence[api.InputPartition]:
         get = self.options.get
-        query = _open(self.options).query(get("stream"), start=get("start"), end=get("end"))
+        settings = [(name, self.options[name]) for name in SETTINGS if name in self.options]
+        query = _open(self.options)._select(Selection().plus(settings))
         splits = query.splits(int(get("partition_size", 128 << 20)))
         # Spark already runs a task on each core.
         handle = query._handle.with_options(threads=int(get("threads", 1)))
@@ -112,8 +114,8 @@ class _Reader(api.DataSourceReader):
         if partition is None or partition.value is None:
             return
         split = partition.value
-        table = split.arrow(columns=self.columns, plain_binary=True)._table
-        for batches in table.batches(split._handle.source(), split._selection):
+        layout = split.arrow(columns=self.columns, plain_binary=True)._layout
+        for batches in layout.batches(split._handle.native(), split._selection):
             yield from map(_in_microseconds, pa.RecordBatchReader.from_stream(batches))
 
 

@@ -1,5 +1,5 @@
-use crate::internal::table::LayoutError;
-use crate::internal::text::count_of;
+use crate::table::LayoutError;
+use crate::text::count_of;
 use crate::{Error, QueryError};
 
 /// Why nothing was exported.

@@ -5,8 +5,8 @@
 //! # let folder = tempfile::tempdir()?;
 //! # let folder = folder.path();
 //! use maplog::decode::Decoder;
-//! use maplog::internal::export::Target;
-//! use maplog::internal::table::Table;
+//! use maplog::export::Target;
+//! use maplog::table::Table;
 //! use maplog::write::Output;
 //!
 //! let log = maplog::Log::open("examples/data/drive_Logger.0.log")?;
@@ -34,7 +34,7 @@ use self::names::FileNames;
 use self::tables::{Filler, TableFile};
 use self::target::Plan;
 pub use self::target::{ExportFormat, Target};
-use crate::internal::table::{LayoutError, Note, Table};
+use crate::table::{LayoutError, Note, Table};
 use crate::{Damage, Log, Query};
 
 /// What an export wrote.

@@ -9,7 +9,7 @@ use maplog_write::{OutputFile, cannot_write};
 use super::ExportFormat;
 use super::router::{Router, Routes};
 use crate::decode::Type;
-use crate::internal::table::{Csv, Table, Undecoded};
+use crate::table::{Csv, Table, Undecoded};
 use crate::{Damage, Error, FinishedPage, Page, Query};
 
 /// The most memory that the unfinished row groups of all files may take together.

@@ -5,7 +5,7 @@ use std::str::FromStr;
 use maplog_arrow::parse_name;
 
 use super::ExportError;
-use crate::internal::table::{Table, UnknownName};
+use crate::table::{Table, UnknownName};
 use crate::write::Output;
 
 /// A kind of file to export to.
@@ -16,7 +16,7 @@ pub enum ExportFormat {
     Parquet,
     /// The Arrow IPC file format, uncompressed so that it can be mapped.
     Ipc,
-    /// [CSV](crate::internal::table::Csv).
+    /// [CSV](crate::table::Csv).
     Csv,
 }
 

@@ -70,11 +70,7 @@ impl Settings {
             "tail" => self.tail = Some(parse_count(text()?)?),
             "order" => self.order = parse_order(text()?)?,
             "reverse" => self.reverse = parse_switch(text()?)?,
-            "split" => {
-                self.split = Some(
-                    PortableSplit::from_bytes(value).ok_or("it is no split, or a damaged one")?,
-                )
-            }
+            "split" => self.split = Some(parse_split(value)?),
             "hint_stream" => self.hint_streams.push(value.to_vec()),
             "hint_time" => self.hint_time = Some(parse_range(text()?)?),
             _ => return Err("there is no such setting".to_owned()),
@@ -145,6 +141,10 @@ impl Settings {
             times => Ok(times),
         }
     }
+}
+
+fn parse_split(bytes: &[u8]) -> Result<PortableSplit, &'static str> {
+    PortableSplit::from_bytes(bytes).ok_or("it is no split, or a damaged one")
 }
 
 fn parse_count(text: &str) -> Result<u64, String> {

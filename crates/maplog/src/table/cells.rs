@@ -4,7 +4,7 @@ use foldhash::HashMap;
 use maplog_core::Flag;
 
 use crate::decode::{Type, Value};
-use crate::internal::text::{escape_json, push_escaped};
+use crate::text::{escape_json, push_escaped};
 
 /// An array of fixed length is spread over up to this many columns. Any other is JSON in one.
 const WIDEST_ARRAY: usize = 64;

@@ -5,7 +5,7 @@ use std::str::FromStr;
 use base64::Engine;
 use maplog_arrow::{UnknownName, parse_name};
 
-use crate::internal::text::push_escaped;
+use crate::text::push_escaped;
 
 /// How a payload is shown where only text can go.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

@@ -3,7 +3,7 @@
 //! ```
 //! # std::env::set_current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../.."))?;
 //! use maplog::decode::{Decoder, LcmTypes, Projection};
-//! use maplog::internal::table::{Column, Table};
+//! use maplog::table::{Column, Table};
 //!
 //! let log = maplog::Log::open("examples/data/drive.lcmlog")?;
 //! let query = log.query().stream("POSE");

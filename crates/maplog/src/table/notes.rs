@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::PathBuf;
 
 use crate::decode::{DecodeError, DecodeErrorKind};
-use crate::internal::text::count_of;
+use crate::text::count_of;
 use crate::{Damage, Record};
 
 /// Something about a table that is not damage, but that its user must hear. It displays as a sentence.

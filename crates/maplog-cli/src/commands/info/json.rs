@@ -1,5 +1,6 @@
 use maplog::decode::ChannelTypes;
 use maplog::format::osiris::{Tracked, TrackingEntry};
+use maplog::text::copy_text;
 use maplog::{Activity, ClockJump, Format, Log, LogFile, StreamSummary, Summary};
 use serde_json::{Value, json};
 
@@ -71,10 +72,4 @@ fn file(file: &LogFile) -> Value {
         "size": file.bytes().len(),
         "compression": file.compression().map(|codec| codec.to_string()),
     })
-}
-
-/// Another process can change a map after its bytes were found to be UTF-8, so a copy is checked.
-fn copy_text(mapped: &[u8]) -> String {
-    let copy = mapped.to_vec();
-    String::from_utf8_lossy(&copy).into_owned()
 }

@@ -12,7 +12,7 @@ use crate::console::Console;
 use crate::decoding::TypeArgs;
 use crate::failure::{Failure, Outcome};
 use crate::input::{InputArgs, Paths};
-use crate::selection::Selection;
+use crate::selection::SelectionArgs;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -36,7 +36,7 @@ pub(crate) struct Args {
     #[command(flatten)]
     types: TypeArgs,
     #[command(flatten)]
-    selection: Selection,
+    selection: SelectionArgs,
 }
 
 pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<Outcome, Failure> {

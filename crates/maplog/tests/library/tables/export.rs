@@ -5,8 +5,8 @@ use std::path::Path;
 
 use maplog::arrow::{FileFormat, FileWriter};
 use maplog::decode::{Decoder, Projection};
-use maplog::internal::export::{ExportError, ExportFormat, Exported, Target};
-use maplog::internal::table::{Column, LayoutError, Note, PayloadEncoding, Table};
+use maplog::export::{ExportError, ExportFormat, Exported, Target};
+use maplog::table::{Column, LayoutError, Note, PayloadEncoding, Table};
 use maplog::write::Output;
 use maplog::{CancelFlag, ErrorKind, Log, Query, QueryError};
 use maplog_testkit::{batches, lcm_log_of};

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use maplog::arrow::Layout;
 use maplog::arrow::arrow_array::{RecordBatch, RecordBatchReader};
 use maplog::arrow::arrow_schema::ArrowError;
-use maplog::internal::table::Table;
+use maplog::table::Table;
 use maplog::{CancelFlag, Damage, DamageKind, ErrorKind, Log, Order};
 use maplog_testkit::{batches, lcm_log_of};
 use rayon::ThreadPoolBuilder;

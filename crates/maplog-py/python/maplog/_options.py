@@ -1,4 +1,4 @@
-"""Plain, picklable descriptions of a log and of a query, which native code reads."""
+"""A plain, picklable description of how to open a log, which native code reads."""
 
 import os
 from collections.abc import Iterable, Mapping
@@ -8,10 +8,6 @@ from typing import TypeAlias
 
 OnePath: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 Paths: TypeAlias = OnePath | Iterable[OnePath]
-# The path, bytes, record numbers, context and mark.
-SplitFields: TypeAlias = tuple[Path, tuple[int, int], tuple[int, int], list[int], int]
-
-LOWEST, HIGHEST = -(2**63), 2**63 - 1
 
 
 @dataclass(frozen=True)
@@ -34,23 +30,6 @@ class Options:
     has_copies: bool = False
 
 
-@dataclass(frozen=True)
-class Selection:
-    globs: tuple[str, ...] = ()
-    names: tuple[bytes, ...] = ()
-    regexes: tuple[str, ...] = ()
-    checks_streams: bool = True
-    time_ns: tuple[int, int] | None = None
-    sequence: tuple[int, int] | None = None
-    filter_values: tuple[bytes, ...] = ()
-    match_unfiltered: bool = False
-    head: int | None = None
-    tail: int | None = None
-    by_time: bool = False
-    reverse: bool = False
-    split: SplitFields | None = None
-
-
 def absolute(paths: Paths) -> tuple[Path, ...]:
     """Paths that mean the same with another working or home folder. `-` stays itself."""
     if hasattr(paths, "read") and not isinstance(paths, os.PathLike):
@@ -60,8 +39,6 @@ def absolute(paths: Paths) -> tuple[Path, ...]:
     return tuple(Path(it) if it == "-" else Path(it).absolute() for it in expanded)
 
 
-def included(first: int | None, last: int | None) -> tuple[int, int]:
-    """A range with both ends included, cut to 64 bits. `None` leaves an end open."""
-    first = LOWEST if first is None else max(first, LOWEST)
-    last = HIGHEST if last is None else min(last, HIGHEST)
-    return (first, last) if first <= last else (1, 0)
+def output_path(path: OnePath) -> str:
+    """It stays text, as a `Path` would drop the last `/`, which asks for a folder."""
+    return os.path.expanduser(os.fsdecode(path))

@@ -1,0 +1,292 @@
+//! An open log.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+
+use maplog::decode::{ChannelTypes, Decoder, channel_types};
+use maplog::export::Target;
+use maplog::text::copy_text;
+use maplog::{CancelFlag, Format, Index, Log, LookupError, Report, StreamSummary};
+use pyo3::IntoPyObjectExt;
+use pyo3::exceptions::PyIndexError;
+use pyo3::prelude::*;
+
+use crate::chunk::ChunkBuilder;
+use crate::context::Context;
+use crate::errors::{Loss, Outcome, Reporter, invalid, loss};
+use crate::iterator::{Courier, Records};
+use crate::job::{self, Job, Task};
+use crate::options::Options;
+use crate::record::Record;
+use crate::selection::Selection;
+use crate::table::Table;
+use crate::writing;
+
+/// The fields of Python's `Stream`.
+type StreamFields = (String, Option<String>, u64, u64, Option<i64>, Option<i64>);
+/// The fields of Python's `Report`.
+type ReportFields = (u64, u64, u64, u64, Vec<Loss>, Vec<Loss>);
+/// A split's path, bytes and record numbers.
+type Place = (PathBuf, (u64, u64), (u64, u64));
+
+fn stream_fields(
+    stream: &StreamSummary<'_>,
+    channels: &BTreeMap<&[u8], ChannelTypes<'_>>,
+) -> Option<StreamFields> {
+    let name = stream.name?;
+    let (start, end) = stream.activity.as_ref().map(|it| it.span_ns().into_inner()).unzip();
+    let type_name =
+        channels.get(name).and_then(ChannelTypes::type_name).or(stream.type_name.map(copy_text));
+    Some((copy_text(name), type_name, stream.records, stream.bytes, start, end))
+}
+
+fn report_fields(report: &Report) -> ReportFields {
+    let losses = |list: &[maplog::Damage]| list.iter().map(loss).collect();
+    let Report { records, bytes, damage_count, damaged_bytes, damage, warnings, .. } = report;
+    (*records, *bytes, *damage_count, *damaged_bytes, losses(damage), losses(warnings))
+}
+
+#[pyclass(frozen, module = "maplog._maplog")]
+pub(crate) struct OpenLog {
+    pub(crate) log: Log,
+    pub(crate) context: Py<Context>,
+    pub(crate) threads: usize,
+    pub(crate) is_strict: bool,
+    is_indexed: AtomicBool,
+}
+
+impl OpenLog {
+    pub(crate) fn reporter(&self) -> &Reporter {
+        &self.context.get().reporter
+    }
+
+    pub(crate) fn decoder(&self) -> Decoder {
+        self.context.get().decoder.clone()
+    }
+
+    /// Starts `work` on a clone of the log that is cancelled along with the job.
+    pub(crate) fn start<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Log, &Task<T>) -> Outcome<()> + Send + 'static,
+    ) -> PyResult<Job<T>> {
+        let log = self.log.clone();
+        Job::start(self.threads, move |task| {
+            work(&log.with_cancel_flag(task.cancel_flag.clone()), task)
+        })
+    }
+
+    /// Runs `work` on the log as a job, and fails if the log has changed meanwhile.
+    pub(crate) fn run<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce(&Log) -> Outcome<T> + Send + 'static,
+    ) -> PyResult<T> {
+        let mut job = self.start(|log, task| {
+            let result = work(log);
+            log.check_unchanged()?;
+            task.send(result?)
+        })?;
+        let result = job.only_result(py);
+        self.report_notices(py)?;
+        result
+    }
+
+    fn index(&self, py: Python<'_>) -> Outcome<Index<'_>> {
+        if !self.is_indexed.load(Ordering::Relaxed) {
+            if let Some((_, damage)) = self.run(py, |log| Ok(log.index()?.damage().next()))? {
+                self.reporter().damage(py, &damage)?;
+            }
+            self.is_indexed.store(true, Ordering::Relaxed);
+        }
+        Ok(self.log.index()?)
+    }
+}
+
+#[pymethods]
+impl OpenLog {
+    #[new]
+    fn new(py: Python<'_>, options: Options, reporter: Py<PyAny>) -> PyResult<Self> {
+        let (threads, is_strict) = (options.threads.unwrap_or(0), options.strict);
+        let (log, types) = job::run(py, move |cancel_flag| {
+            let opening = options.for_opening()?.cancel_flag(cancel_flag.clone());
+            // The job's flag is set when it ends.
+            let log = opening.open_all(&options.paths)?.with_cancel_flag(CancelFlag::new());
+            Ok((log, options.load_types()?))
+        })?;
+        let reporter = Reporter(Arc::new(reporter));
+        reporter.notices(py, &log.notices())?;
+        reporter.notices(py, types.notes())?;
+        let context = Py::new(py, Context::new(Decoder::with_types(types), reporter))?;
+        Ok(Self { log, context, threads, is_strict, is_indexed: AtomicBool::new(false) })
+    }
+
+    #[getter]
+    fn format(&self) -> Option<&'static str> {
+        self.log.format().map(Format::name)
+    }
+
+    #[getter]
+    fn size(&self) -> u64 {
+        self.log.size()
+    }
+
+    #[getter]
+    fn files(&self) -> Vec<&std::path::Path> {
+        self.log.files().iter().map(maplog::LogFile::path).collect()
+    }
+
+    fn length(&self, py: Python<'_>) -> Outcome<u64> {
+        Ok(self.index(py)?.len())
+    }
+
+    /// A negative number counts from the end.
+    fn get(&self, py: Python<'_>, number: i64) -> Outcome<Record> {
+        let index = self.index(py)?;
+        let from_the_end = || index.len().wrapping_add_signed(number);
+        let record = match index.get(u64::try_from(number).unwrap_or_else(|_| from_the_end())) {
+            Ok(record) => record,
+            Err(LookupError::Damaged(damage)) => {
+                self.log.check_unchanged()?;
+                return Err(self.reporter().error(py, &damage).into());
+            }
+            Err(_) => {
+                return Err(PyIndexError::new_err(format!(
+                    "there is no record {number} among {}",
+                    index.len()
+                ))
+                .into());
+            }
+        };
+        let (stream, record) = (record.stream_lossy().into_py_any(py)?, record.into_owned());
+        record.file().check_unchanged()?;
+        Ok(Record::new(py, &self.context, record, stream)?)
+    }
+
+    /// The streams, the damage, and the number of records.
+    fn summary(&self, py: Python<'_>) -> PyResult<(Vec<StreamFields>, Vec<Loss>, u64)> {
+        let types = self.context.get().decoder.lcm_types().clone();
+        self.run(py, move |log| {
+            let summary = log.summary()?;
+            let has_types = types.fingerprints().next().is_some();
+            let channels =
+                if has_types { channel_types(&log.query(), &types) } else { BTreeMap::new() };
+            let streams =
+                summary.streams.iter().filter_map(|it| stream_fields(it, &channels)).collect();
+            Ok((streams, summary.report.damage.iter().map(loss).collect(), summary.report.records))
+        })
+    }
+
+    fn store_index(&self, py: Python<'_>) -> PyResult<PathBuf> {
+        self.run(py, |log| Ok(log.index()?.store()?))
+    }
+
+    fn check_unchanged(&self) -> Outcome<()> {
+        Ok(self.log.check_unchanged()?)
+    }
+
+    pub(crate) fn report_notices(&self, py: Python<'_>) -> PyResult<()> {
+        self.reporter().notices(py, &self.log.notices())
+    }
+
+    /// Checks that a selection makes sense for the log, and settles its times.
+    fn resolve(&self, py: Python<'_>, selection: &Selection) -> Outcome<Selection> {
+        let selection = selection.0.clone();
+        // Only a time can take a scan, and so a job.
+        let has_time = selection.get("start").or(selection.get("end")).is_some();
+        let resolve = |log: &Log| Ok(Selection(selection.resolve(log)?));
+        if has_time { Ok(self.run(py, resolve)?) } else { resolve(&self.log) }
+    }
+
+    fn records(&self, py: Python<'_>, selection: &Selection) -> PyResult<Records> {
+        let selection = selection.0.clone();
+        let job = self.start(move |log, task| {
+            let (query, mut records) = (selection.query(log)?, 0);
+            let mut courier = Courier::new(task, log);
+            // Chunks are much alike, so the last one says how many records to expect.
+            let expected = AtomicUsize::new(0);
+            query.for_each_page(
+                || ChunkBuilder::with_capacity(expected.load(Ordering::Relaxed)),
+                |chunk| {
+                    expected.store(chunk.contents.records.len() * 33 / 32, Ordering::Relaxed);
+                    records += chunk.records;
+                    courier.send(chunk)
+                },
+            )?;
+            courier.send_notices()?;
+            Ok(query.check_streams_after(records)?)
+        })?;
+        Ok(Records::new(self.context.clone_ref(py), Some(job)))
+    }
+
+    fn splits(
+        &self,
+        py: Python<'_>,
+        selection: &Selection,
+        size: usize,
+    ) -> Outcome<Vec<(Selection, Place)>> {
+        self.index(py)?;
+        let selection = selection.0.clone();
+        let splits = self.run(py, move |log| {
+            let query = selection.query(log)?;
+            let splits = query.splits(size)?;
+            query.check_streams()?;
+            let ends = |range: std::ops::Range<u64>| (range.start, range.end);
+            let splits = splits.iter().map(|split| {
+                let place = (split.path().to_owned(), ends(split.range()), ends(split.records()));
+                Ok((Selection(selection.clone().with("split", split.to_bytes())?), place))
+            });
+            splits.collect()
+        });
+        Ok(splits?)
+    }
+
+    fn verify(&self, py: Python<'_>, selection: &Selection, deep: bool) -> PyResult<ReportFields> {
+        let (selection, decoder) = (selection.0.clone(), self.decoder());
+        self.run(py, move |log| {
+            let query = selection.query(log)?;
+            let report = if deep { log.verify_deep(&query, &decoder) } else { query.verify() };
+            query.check_streams_after(report.records)?;
+            Ok(report_fields(&report))
+        })
+    }
+
+    /// Gives the fields of Python's `Exported`.
+    fn export(
+        &self,
+        py: Python<'_>,
+        selection: &Selection,
+        table: &Table,
+        path: PathBuf,
+        format: Option<&str>,
+        force: bool,
+    ) -> Outcome<(u64, u64, Vec<PathBuf>, u64)> {
+        let (selection, table) = (selection.0.clone(), table.0.clone());
+        let mut target = Target::new(writing::output(path, force));
+        target.format = format.map(str::parse).transpose().map_err(invalid)?;
+        let (exported, losses) = writing::run(py, self, move |log, on_damage| {
+            let exported = log.export(&selection.query(log)?, &table, &target, on_damage)?;
+            let notes = exported.notes.iter().map(ToString::to_string).collect();
+            Ok((exported, notes))
+        })?;
+        Ok((exported.records, exported.rows, exported.files, losses))
+    }
+
+    /// Gives the fields of Python's `Written`.
+    fn write(
+        &self,
+        py: Python<'_>,
+        selection: &Selection,
+        path: PathBuf,
+        force: bool,
+    ) -> PyResult<(u64, u64)> {
+        let (selection, output) = (selection.0.clone(), writing::output(path, force));
+        writing::run(py, self, move |log, on_damage| {
+            let query = selection.query(log)?;
+            query.check_streams()?;
+            let written = log.write(&query, &output, on_damage)?;
+            Ok((written.records, written.notes()))
+        })
+    }
+}

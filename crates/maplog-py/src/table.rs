@@ -1,0 +1,38 @@
+//! The library's description of a table.
+
+use maplog::decode::Projection;
+use maplog::table::Column;
+use pyo3::prelude::*;
+
+use crate::errors::{Outcome, invalid};
+use crate::log::OpenLog;
+
+#[pyclass(frozen, module = "maplog._maplog")]
+pub(crate) struct Table(pub(crate) maplog::table::Table);
+
+#[pymethods]
+impl Table {
+    /// The payloads are decoded unless `fields` is `None`.
+    #[new]
+    fn new(
+        log: &OpenLog,
+        fields: Option<Vec<String>>,
+        columns: Option<Vec<String>>,
+        payload: Option<&str>,
+    ) -> Outcome<Self> {
+        let mut table = match fields {
+            Some(fields) => {
+                maplog::table::Table::decoded(log.decoder()).with_fields(Projection::new(fields))
+            }
+            None => maplog::table::Table::raw(),
+        };
+        if let Some(names) = columns {
+            let columns: Result<Vec<Column>, _> = names.iter().map(|name| name.parse()).collect();
+            table = table.with_columns(columns.map_err(invalid)?);
+        }
+        if let Some(encoding) = payload {
+            table = table.with_payload(encoding.parse().map_err(invalid)?);
+        }
+        Ok(Self(table))
+    }
+}
