@@ -142,3 +142,11 @@ def test_the_manuals_snippet_runs(cluster, capsys):
     (script,) = [it for it in support.snippets("python\n") if "spark" in it]
     exec(script, {})
     assert "|    72|" in capsys.readouterr().out
+
+
+def test_any_setting_of_a_selection_is_an_option(spark):
+    frame = load(spark, LCM, stream_regex="^L", sequence="100..900", partition_size=20_000)
+    wanted = maplog.open(LCM).query(stream_regex="^L", sequence=range(100, 900))
+    assert rows_of(frame) == rows_in(wanted) != []
+    with pytest.raises(Exception, match="cannot be split"):
+        load(spark, LCM, head=3).collect()
