@@ -66,9 +66,7 @@ impl Error {
         Self { path: path.to_owned(), kind }
     }
 
-    // SWEEP: make pub(crate); outside, use Error::new with ErrorKind::Io
-    #[doc(hidden)]
-    pub fn io(path: &Path) -> impl FnOnce(io::Error) -> Self {
+    pub(crate) fn io(path: &Path) -> impl FnOnce(io::Error) -> Self {
         move |error| Self::new(path, ErrorKind::Io(error))
     }
 

@@ -34,7 +34,6 @@ impl Crate {
     fn read() -> Self {
         let mut sources = Self::default();
         sources.add_folder(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src"), &[]);
-        sources.0.remove(["sweep".to_owned()].as_slice()); // SWEEP: delete this line
         sources
     }
 

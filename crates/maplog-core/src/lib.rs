@@ -16,7 +16,6 @@
 //! The files beside this one, such as errors and damage, lie below them all.
 
 #![warn(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
-#![allow(unused_imports)] // SWEEP: delete; the methods in sweep.rs hide those of the traits
 
 mod bytes;
 pub mod cancel;
@@ -35,7 +34,6 @@ mod open;
 mod progress;
 mod record;
 pub mod scan;
-mod sweep; // SWEEP: delete
 pub mod text;
 
 pub use self::bytes::{Access, SharedBytes, Stamp, fingerprint};
@@ -52,6 +50,3 @@ pub use notice::Notice;
 pub use open::{FileOptions, FileSet, HeldFile, describe};
 pub use progress::{Progress, ProgressHook, Stage};
 pub use record::{OwnedRecord, OwnedRecords, OwnedRecordsIter, Record, RecordExt};
-
-// SWEEP: use SharedBytes
-pub use SharedBytes as Bytes;

@@ -39,10 +39,8 @@ pub fn sink_error(kind: DecodeErrorKind, message: impl Into<String>) -> DecodeEr
 }
 
 impl DecodeError {
-    // SWEEP: use sink_error in other crates, and make this pub(crate)
-    #[doc(hidden)]
     #[cold]
-    pub fn new(kind: DecodeErrorKind, message: impl Into<String>) -> Self {
+    pub(crate) fn new(kind: DecodeErrorKind, message: impl Into<String>) -> Self {
         Self(Box::new(Details { kind, message: message.into(), path: String::new() }))
     }
 

@@ -112,10 +112,8 @@ pub fn numbers_in(number_type: NumberType, big_endian: bool, bytes: &[u8]) -> Nu
 }
 
 impl<'a> Numbers<'a> {
-    // SWEEP: use numbers_in in other crates, and make this pub(crate)
-    #[doc(hidden)]
     #[inline]
-    pub fn new(number_type: NumberType, big_endian: bool, bytes: &'a [u8]) -> Self {
+    pub(crate) fn new(number_type: NumberType, big_endian: bool, bytes: &'a [u8]) -> Self {
         Self { number_type, big_endian, bytes }
     }
 

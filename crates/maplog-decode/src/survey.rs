@@ -2,7 +2,7 @@
 
 use foldhash::{HashMap, HashSet};
 use maplog_core::format::pocolog::Declaration;
-use maplog_core::{LogFile, Native, Record};
+use maplog_core::{LogFile, LogFileExt, Native, Record};
 
 use crate::decoder::Content;
 use crate::leveldb::write_batch;
@@ -49,8 +49,9 @@ impl Survey {
             content => {
                 let Ok(Rows::Listed(rows)) = Rows::of(decoder, record) else { return };
                 self.has_metrics |= matches!(content, Content::Encoded(Encoding::Wandb));
+                let paths = fields.paths();
                 for row in &rows {
-                    self.row_type.absorb(row, &fields.paths());
+                    self.row_type.absorb(row, &paths);
                 }
             }
         }

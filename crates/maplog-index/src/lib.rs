@@ -3,7 +3,6 @@
 //! Programs should depend on the `maplog` crate, which re-exports what they need from here.
 
 #![warn(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
-#![allow(unused_imports)] // SWEEP: delete; core's forwarders hide the methods of its traits
 
 mod cancel;
 mod clock;
@@ -30,8 +29,6 @@ pub use last_loss::LastLoss;
 pub use open_log::OpenLog;
 pub use options::{IndexFile, ReadOptions};
 pub use portable_split::PortableSplit;
-// SWEEP: use FinishedPage
-pub use query::FinishedPage as Filled;
 pub use query::{
     FinishedPage, Order, OwnedQuery, Page, ParRecords, Query, QueryError, QueryExt, QueryRecords,
     fill_pages,

@@ -69,12 +69,6 @@ impl OpenLog {
         self.file_set.size()
     }
 
-    // SWEEP: use `files`, or OwnedRecord
-    #[allow(missing_docs)]
-    pub fn source(&self) -> &FileSet {
-        &self.file_set
-    }
-
     /// What was opened.
     pub fn paths(&self) -> &[PathBuf] {
         &self.shared.paths

@@ -20,16 +20,14 @@ const MAGIC: [u8; 4] = *b"MLS\x01";
 /// [`Query::splits`](crate::Query::splits) cuts them, and [`Query::within`](crate::Query::within)
 /// reads one.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
-// SWEEP: make the fields pub(crate), and use the methods
-#[allow(missing_docs)]
 pub struct PortableSplit {
-    pub path: PathBuf,
-    pub range: Range<usize>,
-    pub records: Range<u64>,
+    pub(crate) path: PathBuf,
+    pub(crate) range: Range<usize>,
+    pub(crate) records: Range<u64>,
     /// Where the things lie that its records depend on, such as declarations.
-    pub context: Vec<usize>,
+    pub(crate) context: Vec<usize>,
     /// The checksum of its first bytes.
-    pub mark: u32,
+    pub(crate) mark: u32,
 }
 
 /// The start of a split's bytes. The context and the path follow, and then a CRC-32C of all that.

@@ -2,6 +2,9 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use maplog_core::{LogFileExt, RecordExt};
+use maplog_index::QueryExt;
+
 use crate::decode::{DecodeError, DecodeErrorKind, Decoder};
 use crate::{Damage, DamageKind, Flaw, Log, Query, Record, Report};
 
@@ -40,7 +43,7 @@ fn loss(record: &Record<'_>, error: &DecodeError) -> Option<Damage> {
         _ => return None,
     };
     let reason = format!("record {} does not decode: {error}", record.index());
-    Some(record.file().damage(Flaw::new(kind, record.position() as usize..record.end(), reason)))
+    Some(record.damage(kind, reason))
 }
 
 /// A MANIFEST that was cut between two edits has no flaw, but may lack what a database needs to open.
@@ -54,5 +57,6 @@ fn unfinished_manifest(manifest: &Query<'_>) -> Option<Damage> {
     }
     let (field, last) = (lacking.first()?, last?);
     let reason = format!("no edit gives the {field}, so the database won't open");
-    Some(last.file().damage(Flaw::new(DamageKind::Missing, last.end()..last.end(), reason)))
+    let end = last.range().end as usize;
+    Some(last.file().damage(Flaw::new(DamageKind::Missing, end..end, reason)))
 }

@@ -71,7 +71,7 @@ impl Log {
     ) -> Result<Written, Error> {
         let (mut done, mut reported) = (0, 0);
         let items = query.records().inspect(|item| {
-            done += item.as_ref().map_or(0, |record| record.end() as u64 - record.position());
+            done += item.as_ref().map_or(0, |record| record.range().end - record.position());
             if done - reported >= 1 << 20 {
                 reported = done;
                 self.0.report_progress(done.min(self.size()));

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use arrow_array::{ArrayRef, Int64Array, TimestampNanosecondArray};
 use arrow_schema::ArrowError;
-use maplog_core::{Damage, DamageKind, Flaw, LogFile, PayloadBuffer, Record};
+use maplog_core::{Damage, DamageKind, LogFile, PayloadBuffer, Record, RecordExt};
 
 use self::sparse::Integers;
 pub(crate) use self::strings::Strings;
@@ -223,10 +223,5 @@ impl<'r, 'a> RecordColumns<'r, 'a> {
 
 #[cold]
 fn too_long(record: &Record<'_>) -> Damage {
-    let range = record.position() as usize..record.end();
-    record.file().damage(Flaw::new(
-        DamageKind::OverLimit,
-        range,
-        "Arrow cannot hold a payload this long",
-    ))
+    record.damage(DamageKind::OverLimit, "Arrow cannot hold a payload this long")
 }

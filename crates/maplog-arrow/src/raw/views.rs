@@ -7,7 +7,7 @@ use std::ops::Range;
 use arrow_array::BinaryViewArray;
 use arrow_buffer::Buffer;
 use foldhash::HashMap;
-use maplog_core::LogFile;
+use maplog_core::{LogFile, LogFileExt};
 
 use super::Row;
 use crate::BufferPool;

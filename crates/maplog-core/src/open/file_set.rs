@@ -29,7 +29,12 @@ pub struct FileSet {
 impl Clone for FileSet {
     fn clone(&self) -> Self {
         let (folders, notices) = (Arc::clone(&self.folders), Arc::clone(&self.notices));
-        Self { files: self.share_files(), folders, notices }
+        let files = match &*self.files {
+            // Borrowed bytes are always a set's only file.
+            [file] if file.is_borrowed() => Arc::new([file.clone()]),
+            _ => Arc::clone(&self.files),
+        };
+        Self { files, folders, notices }
     }
 }
 
@@ -138,15 +143,6 @@ impl FileSet {
     /// The files, in log order.
     pub fn files(&self) -> &[LogFile] {
         &self.files
-    }
-
-    /// The same files, which then stay open for as long as the caller wants.
-    pub fn share_files(&self) -> Arc<[LogFile]> {
-        match &*self.files {
-            // Borrowed bytes are always a set's only file.
-            [file] if file.is_borrowed() => Arc::new([file.clone()]),
-            _ => Arc::clone(&self.files),
-        }
     }
 
     /// The folders that files were taken from, each with the format of those files.

@@ -28,20 +28,6 @@ impl FoundPaths {
 }
 
 impl Decoder {
-    // SWEEP: use decode_projected, with a FoundPaths
-    #[doc(hidden)]
-    pub fn decode_fields<'a>(
-        &'a mut self,
-        record: &Record<'a>,
-        fields: &Projection,
-        found: &mut Vec<bool>,
-    ) -> Result<Value<'a>> {
-        let mut paths = FoundPaths(std::mem::take(found));
-        let value = self.decode_projected(record, fields, &mut paths);
-        *found = paths.0;
-        value
-    }
-
     /// The value of `record`'s payload with only `fields`, noting in `found` which of them it has.
     ///
     /// A path may also be spelled as in a table: `value` for what is no struct, and a run's metrics

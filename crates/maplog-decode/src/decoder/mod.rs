@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use maplog_core::format::pocolog::Declaration;
 use maplog_core::text::copy_text;
-use maplog_core::{Limits, LogFile, Native, PayloadBuffer, Record};
+use maplog_core::{Limits, LogFile, LogFileExt, Native, PayloadBuffer, Record};
 
 pub(crate) use self::encoding::Content;
 pub use self::encoding::Encoding;
@@ -16,7 +16,7 @@ use self::encoding::{Decoded, Payload};
 pub use self::fields::FoundPaths;
 pub use self::rows::Rows;
 use crate::lcm::lcm_names;
-use crate::plan::{Group, Plan};
+use crate::plan::Plan;
 use crate::{DecodeError, DecodeErrorKind, LcmTypes, Result, Type, TypelibType, Value, typelib};
 
 /// Decodes the payloads of any log.
@@ -123,18 +123,6 @@ impl Decoder {
     /// whose bits are not known. A program should show these to its user.
     pub fn notes(&self) -> Vec<String> {
         self.typelib.notes()
-    }
-
-    // SWEEP: use Rows::of
-    #[doc(hidden)]
-    pub fn rows<'a>(&'a mut self, record: &Record<'a>) -> Result<Rows<'a>> {
-        Rows::of(self, record)
-    }
-
-    // SWEEP: use Group::of
-    #[doc(hidden)]
-    pub fn group<'a>(&mut self, record: &Record<'a>) -> Option<Group<'a>> {
-        Group::of(self, record)
     }
 
     /// Whether one LCM fingerprint may be read differently on different streams.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use maplog_core::{Native, Record};
+use maplog_core::{LogFileExt, Native, Record, RecordExt};
 
 use super::{Decoded, Decoder};
 use crate::input::Input;

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use foldhash::HashMap;
 use maplog_core::format::pocolog::{Declaration, Prologue, Sample};
-use maplog_core::{LogFile, Record};
+use maplog_core::{LogFile, LogFileExt, Record, RecordExt};
 
 use super::{TypelibType, bad_type};
 use crate::plan::Plan;

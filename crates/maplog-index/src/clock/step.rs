@@ -1,7 +1,7 @@
 //! What one step between two records says of their clock.
 
 use maplog_core::names::plain_name;
-use maplog_core::{Format, LogFile, LogFileExt, Record};
+use maplog_core::{Format, FormatExt, LogFile, LogFileExt, Record};
 
 use super::{SECOND, YEAR};
 
@@ -53,8 +53,7 @@ impl Step<'_> {
     pub(super) fn verdict(&self) -> Verdict {
         let (before, after) = (self.from.file, self.to.file);
         let is_within_file = before.id() == after.id();
-        // A queue may well be idle for days.
-        let is_recording = after.format() != Some(Format::Osiris);
+        let is_recording = !after.format().is_some_and(Format::may_idle);
         match self.length() {
             _ if is_short(self.from.time_ns, self.to.time_ns) => Verdict::Ordinary,
             length if length.abs() >= YEAR.into() => Verdict::Jump,

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
-use maplog_core::{FileOptions, Format, HeldFile, LogFile, LogFileExt, Notice};
+use maplog_core::{FileOptions, Format, FormatExt, HeldFile, LogFile, LogFileExt, Notice};
 
 use super::cursor::Cursor;
 use super::file::{Followed, Series, real_folder, series};
@@ -267,7 +267,7 @@ impl Files {
     /// Offsets and sequence numbers show whether a file was missed, once another has come. Without
     /// them, the user is told.
     fn tell_of_going(&mut self, file: &mut Followed, later: &Later) {
-        if file.wal.is_some() || file.held.format() == Some(Format::Osiris) {
+        if file.wal.is_some() || file.held.format().is_some_and(Format::shows_missing_files) {
             file.is_newest &= later.next.is_none();
             if !file.is_long_gone() {
                 return;

@@ -162,12 +162,6 @@ impl Follower {
         std::mem::take(&mut self.files.notices)
     }
 
-    // SWEEP: use OwnedRecord
-    #[doc(hidden)]
-    pub fn share_files(&self) -> Arc<[LogFile]> {
-        Arc::clone(self.files.views())
-    }
-
     fn has_changed(&self) -> bool {
         self.files.has_gone_file_changed() || Snapshot::take(&self.paths) != self.seen
     }

@@ -31,12 +31,6 @@ impl OpenLog {
         self.load_index(Cancel::never()).ok()?
     }
 
-    // SWEEP: use `Log::index`
-    #[allow(missing_docs, clippy::expect_used, clippy::missing_panics_doc)]
-    pub fn index(&self) -> Index<'_> {
-        self.obtain_index(Cancel::never()).expect("it heeds no flag")
-    }
-
     /// The stored index, or else one that is built now.
     pub(crate) fn obtain_index(&self, cancel: Cancel<'_>) -> Result<Index<'_>, Cancelled> {
         if let Some(index) = self.load_index(cancel)? {

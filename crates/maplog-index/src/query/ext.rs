@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use maplog_core::{Damage, LogFile, Record};
+use maplog_core::{Damage, Record};
 
 use super::{Query, Terms};
 use crate::filter::Filter;
@@ -67,33 +67,5 @@ impl<'a> QueryExt<'a> for Query<'a> {
         check_manifest: impl Fn(&Query<'_>) -> Option<Damage>,
     ) -> Report {
         self.verify_thoroughly(inspector, check_manifest)
-    }
-}
-
-// SWEEP: use QueryExt
-#[doc(hidden)]
-impl<'a> Query<'a> {
-    pub fn whole_streams(&self) -> Self {
-        QueryExt::whole_streams(self)
-    }
-
-    pub fn files_and_stream_test(&self) -> (&'a [LogFile], impl Fn(Option<&[u8]>) -> bool) {
-        (self.log().files(), |name| self.wants_stream(name))
-    }
-
-    pub fn log_name_and_limits(&self) -> (&'a std::path::Path, &'a maplog_core::Limits) {
-        (self.log().name(), self.log().limits())
-    }
-
-    pub fn is_in_log_order(&self) -> bool {
-        QueryExt::is_in_log_order(self)
-    }
-
-    pub fn inspect<I: FnMut(&Record<'_>) -> Option<Damage>>(
-        &self,
-        inspector: impl Fn() -> I + Sync,
-        check_manifest: impl Fn(&Query<'_>) -> Option<Damage>,
-    ) -> Report {
-        QueryExt::inspect(self, inspector, check_manifest)
     }
 }

@@ -31,8 +31,8 @@ pub trait Page<'a> {
 
 /// What a [`Page`] came to. Its files were found unchanged after it was finished, so all that it
 /// copied was really in the log.
-// SWEEP: make it #[non_exhaustive]
 #[derive(Debug, Clone)]
+#[non_exhaustive]
 pub struct FinishedPage<T> {
     /// What the records became.
     pub contents: T,

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use maplog_core::names::folder_of;
-use maplog_core::{Error, ErrorKind, LogFile};
+use maplog_core::{Error, ErrorKind, LogFile, LogFileExt};
 
 use super::stream::{self, STANDARD, is_stream};
 use super::{Input, cannot_write};

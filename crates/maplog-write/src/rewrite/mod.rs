@@ -12,7 +12,7 @@ use std::io;
 use std::iter::Peekable;
 use std::path::PathBuf;
 
-use maplog_core::{Error, Format, LogFile, Notice, Record};
+use maplog_core::{Error, Format, LogFile, LogFileExt, Notice, Record, RecordExt};
 
 use self::segments::Segments;
 use crate::destination::{Destination, Input, Output, cannot_write};

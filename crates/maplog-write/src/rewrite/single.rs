@@ -5,8 +5,8 @@ use std::io::{self, Write};
 use maplog_core::format::lcm;
 use maplog_core::format::leveldb::{self, Entry};
 use maplog_core::names::plain_name;
-use maplog_core::scan::{Records, Stretch};
-use maplog_core::{LogFile, NativeReader, Notice, Record};
+use maplog_core::scan::{self, Stretch};
+use maplog_core::{LogFile, LogFileExt, NativeReader, Notice, Record};
 use maplog_decode::{Decoder, Value};
 
 use super::{Chosen, Outcome, blocks, release_behind};
@@ -66,7 +66,7 @@ pub(super) fn copy<'a>(
 
 /// Whether a file whose name says nothing starts with a database's edits. Batches decode to lists.
 fn holds_edits(file: &LogFile) -> bool {
-    let first = || Records::new(vec![Stretch::whole(file)], false).flatten().next();
+    let first = || scan::records(vec![Stretch::whole(file)], false).flatten().next();
     let is_edit = |record| matches!(Decoder::new().decode(&record), Ok(Value::Struct(_)));
     file.payload_type().is_none() && first().is_some_and(is_edit)
 }

@@ -14,7 +14,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use maplog_core::format::osiris::{Chunk, ChunkType, TrackingEntry, TrackingKind, TrackingState};
-use maplog_core::{LogFile, NativeReader, Notice, Record};
+use maplog_core::{LogFile, LogFileExt, NativeReader, Notice, Record};
 
 use self::earlier::Earlier;
 use self::tail::Tail;
