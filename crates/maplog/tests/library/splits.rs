@@ -86,3 +86,27 @@ fn damaged_splits_are_refused_and_forged_ones_do_no_harm() {
         }
     }
 }
+
+#[test]
+fn splits_of_an_index_with_a_corrupt_shard_know_their_streams() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, index_file) =
+        (Case::named("pocolog/logger-split-files").path(), folder.path().join("index"));
+    let options = Log::options().split_size(500).index_file(IndexFile::At(index_file.clone()));
+    options.open(&path).unwrap().index().unwrap().store().unwrap();
+    let (reader, stored) = (Log::open(&path).unwrap(), std::fs::read(&index_file).unwrap());
+    let mut repairs = 0;
+    for place in (0..stored.len()).step_by(stored.len() / 20) {
+        let mut corrupt = stored.clone();
+        corrupt[place] ^= 1;
+        std::fs::write(&index_file, corrupt).unwrap();
+        let planner = options.open(&path).unwrap();
+        let was_loaded = planner.stored_index().is_some();
+        let splits = planner.query().splits(500).unwrap();
+        repairs += usize::from(was_loaded && !planner.notices().is_empty());
+        let sent = splits.iter().map(|it| PortableSplit::from_bytes(&it.to_bytes()).unwrap());
+        let parts = sent.flat_map(|split| reader.query().within(&split).unwrap());
+        assert!(parts.map(seen).eq(reader.records().map(seen)), "byte {place}");
+    }
+    assert!(repairs > 0);
+}
