@@ -15,7 +15,7 @@ use maplog_testkit::{Dice, Payloads, Specimen, batches, seen};
 
 use crate::support::{Case, append, gzip, lcm_log, open};
 
-fn assert_same(owned: &OwnedRecord, record: &Record<'_>) {
+fn assert_same(owned: &OwnedRecord, record: &Record<'_>, buffer: &mut PayloadBuffer) {
     assert_eq!(
         (owned.index(), owned.position(), owned.sequence(), owned.time_ns()),
         (record.index(), record.position(), record.sequence(), record.time_ns())
@@ -27,7 +27,7 @@ fn assert_same(owned: &OwnedRecord, record: &Record<'_>) {
     assert_eq!((owned.payload(), owned.try_len()), (record.payload(), record.try_len()));
     assert_eq!(owned.pieces().map(Vec::from_iter), record.pieces().map(Vec::from_iter));
     let payload = record.payload().ok();
-    assert_eq!(owned.payload_in(&mut PayloadBuffer::new()).ok(), payload.as_deref());
+    assert_eq!(owned.payload_in(buffer).ok(), payload.as_deref());
     assert_eq!(owned.payload_bytes().ok().as_deref(), payload.as_deref());
     assert_eq!(record.payload_bytes().ok().as_deref(), payload.as_deref());
     assert_eq!(seen(owned.as_record()), seen(Ok(*record)));
@@ -45,9 +45,11 @@ fn owned_records_outlive_their_log_and_are_what_a_scan_gives() {
         let log = case.open();
         let count = log.records().flatten().count();
         assert_eq!([one_by_one.len(), together.len(), index.len() as usize], [count; 3]);
+        let mut buffers: [PayloadBuffer; 3] = Default::default();
         for ((record, one), other) in log.records().flatten().zip(one_by_one).zip(together) {
-            for owned in [one, other, index.get(record.index()).unwrap()] {
-                assert_same(&owned, &record);
+            let all = [one, other, index.get(record.index()).unwrap()];
+            for (owned, buffer) in all.iter().zip(&mut buffers) {
+                assert_same(owned, &record, buffer);
             }
         }
         assert!(matches!(index.get(index.len()), Err(LookupError::OutOfRange { .. })));
@@ -138,7 +140,7 @@ fn whatever_outlives_borrowed_bytes_has_a_copy() {
         for (record, owned) in original.records().flatten().zip(together) {
             let (number, payload) = (record.index() as usize, record.payload().unwrap());
             for owned in [&owned, &records[number], &index.get(record.index()).unwrap()] {
-                assert_same(owned, &record);
+                assert_same(owned, &record, &mut PayloadBuffer::new());
             }
             assert_eq!([payloads[number].as_deref().unwrap(), cells[number]], [&*payload; 2]);
         }
