@@ -123,7 +123,8 @@
 //!
 //! # Features
 //!
-//! None is on by default, and all that is above works without any.
+//! None is on by default, and all that is above works without any. In a clone,
+//! `cargo doc -p maplog --all-features` shows them all.
 //!
 //! | Feature | Adds | Turns on |
 //! |---|---|---|
@@ -134,6 +135,7 @@
 //! | `write` | the module `write`: writers for the four formats; `Log::write` | |
 //! | `export` | the module `export`: tables as files or a folder of them; `Log::export` | `parquet`, `write` |
 
+#![cfg_attr(docsrs, feature(doc_cfg))]
 #![warn(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
 #[cfg(feature = "arrow")]
