@@ -5,7 +5,7 @@ use crate::python::{TOOLS, install_package, python};
 use crate::shell::{self, Result, cargo, command, root};
 
 pub(crate) fn run() -> Result {
-    shell::run(&mut cargo("test --locked --workspace --exclude maplog-py --all-features"))?;
+    shell::run(&mut cargo("test --locked --workspace --all-features"))?;
     shell::run(&mut cargo(&format!("test {CHECKER}")))?;
     run_examples()?;
     install_package("dev")?;
