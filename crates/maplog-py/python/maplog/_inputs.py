@@ -9,7 +9,7 @@ from typing import Protocol, TypeAlias
 
 from maplog._options import OnePath, absolute
 
-PIECE = 1 << 20
+BLOCK = 1 << 20
 LONGEST_NAME = 255
 
 
@@ -58,15 +58,15 @@ class Copies:
         # Some formats take a number or a kind of log from the name.
         path = Path(folder.name, _name_of(file)).absolute()
         with path.open("xb") as copy:
-            while piece := file.read(PIECE):
-                self._room -= len(piece)
+            while block := file.read(BLOCK):
+                self._room -= len(block)
                 if self._room < 0:
                     raise ValueError(
                         f"{path.name}: copying it takes more than {self._limit} bytes; "
                         'raise that with limits={"spooled_bytes": ...}'
                     )
-                copy.write(piece)
-            if piece is None:
+                copy.write(block)
+            if block is None:
                 raise BlockingIOError(f"{path.name} is not blocking, and has not ended")
             if copy.tell() == 0 and _position(file):
                 raise ValueError(f"{path.name} is at its end; call seek(0) to read it all")
