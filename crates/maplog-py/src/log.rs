@@ -26,8 +26,8 @@ use crate::writing;
 
 /// The fields of Python's `Stream`.
 type StreamFields = (String, Option<String>, u64, u64, Option<i64>, Option<i64>);
-/// The fields of Python's `Report`.
-type ReportFields = (u64, u64, u64, u64, Vec<Loss>, Vec<Loss>);
+/// The totals, the damage and the warnings of Python's `Report`.
+type ReportFields = ((u64, u64, u64, u64), Vec<Loss>, Vec<Loss>);
 /// A split's path, bytes and record numbers.
 type Place = (PathBuf, (u64, u64), (u64, u64));
 
@@ -45,7 +45,7 @@ fn stream_fields(
 fn report_fields(report: &Report) -> ReportFields {
     let losses = |list: &[maplog::Damage]| list.iter().map(loss).collect();
     let Report { records, bytes, damage_count, damaged_bytes, damage, warnings, .. } = report;
-    (*records, *bytes, *damage_count, *damaged_bytes, losses(damage), losses(warnings))
+    ((*records, *bytes, *damage_count, *damaged_bytes), losses(damage), losses(warnings))
 }
 
 #[pyclass(frozen, module = "maplog._maplog")]

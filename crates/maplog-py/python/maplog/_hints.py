@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Self
 
+from maplog._maplog import Selection
 from maplog._settings import HIGHEST, LOWEST, Setting, range_text
 
 
@@ -33,9 +34,9 @@ class Hint:
         )
         return Hint(streams, min(self.first_ns, other.first_ns), max(self.last_ns, other.last_ns))
 
-    def settings(self) -> list[Setting]:
-        """The hint as a selection takes it."""
+    def narrow(self, selection: Selection) -> Selection:
+        """`selection`, less what the hint rules out."""
         settings: list[Setting] = [("hint_stream", name) for name in sorted(self.streams or ())]
         if (self.first_ns, self.last_ns) != (LOWEST, HIGHEST):
             settings.append(("hint_time", range_text(self.first_ns, self.last_ns)))
-        return settings
+        return selection.plus(settings)

@@ -43,7 +43,7 @@ def scan_polars(
         selection, names = query._selection, schema.names() if wanted is None else wanted
         # `rows` counts before the predicate, so nothing may be skipped ahead of it.
         if predicate is not None and rows is None:
-            selection = selection.plus(hint_of(predicate, record_columns).settings())
+            selection = hint_of(predicate, record_columns).narrow(selection)
         tested = [] if predicate is None else predicate.meta.root_names()
         needed = layout.select([*names, *tested] or schema.names()[:1])
         for batch in needed.batches(handle.native(), selection):

@@ -59,7 +59,7 @@ class Readable:
         Args:
             deep: Also decode every payload, and count warnings as damage.
         """
-        *totals, damage, warnings = self._handle.native().verify(self._selection, deep)
+        totals, damage, warnings = self._handle.native().verify(self._selection, deep)
         return Report(*totals, [Damage(*it) for it in damage], [Damage(*it) for it in warnings])
 
     def export(
