@@ -22,7 +22,9 @@ use crate::{Log, Order, Query};
 ///
 /// let selection = Selection::new().with("stream", "LIDAR_*")?.with("start", "+5s")?;
 /// let log = Log::open("examples/data/drive.lcmlog")?;
-/// assert_eq!(selection.query(&log)?.records().count(), 100);
+/// let first = selection.query(&log)?.records().next().unwrap()?;
+/// assert_eq!(first.stream(), Some(&b"LIDAR_FRONT"[..]));
+/// assert!(first.time_ns() >= log.start_ns().map(|start| start + 5_000_000_000));
 ///
 /// // As text it can be stored, or sent to another process.
 /// assert_eq!(selection.to_string(), "stream=LIDAR_*&start=+5s");
