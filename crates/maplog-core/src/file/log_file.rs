@@ -58,7 +58,8 @@ pub(super) struct Shared {
     pub(super) stamp: Option<Stamp>,
     /// The size of the sidecar when it was opened.
     pub(super) sidecar_len: Option<u64>,
-    pub(super) clock: ClockFlags,
+    /// A file shares them with its `copy`.
+    pub(super) clock: Arc<ClockFlags>,
     pub(super) detector: Option<ChangeDetector>,
     large_buffers: LargeBuffers,
     /// What clones are, if the bytes are borrowed.
@@ -75,6 +76,10 @@ impl Clone for LogFile {
 
 impl LogFile {
     pub(crate) fn new(spec: &FileSpec<'_>, contents: Contents) -> Self {
+        Self::with_clock(spec, contents, Arc::default())
+    }
+
+    fn with_clock(spec: &FileSpec<'_>, contents: Contents, clock: Arc<ClockFlags>) -> Self {
         static NEXT_ID: AtomicU64 = AtomicU64::new(0);
         let FileSpec { path, format, set, limits, salvage } = *spec;
         let Contents { bytes, compression, flaw, sidecar, stamp, detector } = contents;
@@ -94,7 +99,7 @@ impl LogFile {
             limits,
             stamp,
             sidecar_len,
-            clock: ClockFlags::default(),
+            clock,
             detector,
             large_buffers: LargeBuffers::default(),
             copy: OnceLock::new(),
@@ -109,7 +114,7 @@ impl LogFile {
     /// The same file over a copy of its borrowed bytes, which have no folder and were not inflated.
     #[cold]
     fn copy(&self) -> &Self {
-        let Shared { path, bytes, format, limits, framing, copy, .. } = &*self.0;
+        let Shared { path, bytes, format, limits, framing, clock, copy, .. } = &*self.0;
         copy.get_or_init(|| {
             let (set, salvage) = (&SetContext::default(), framing.keys().is_salvaged());
             let contents = Contents {
@@ -120,7 +125,8 @@ impl LogFile {
                 stamp: None,
                 detector: None,
             };
-            Self::new(&FileSpec { path, format: *format, set, limits: *limits, salvage }, contents)
+            let spec = FileSpec { path, format: *format, set, limits: *limits, salvage };
+            Self::with_clock(&spec, contents, Arc::clone(clock))
         })
     }
 

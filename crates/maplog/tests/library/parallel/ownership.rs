@@ -157,3 +157,12 @@ fn borrowed_bytes_may_be_empty_compressed_or_no_log() {
     let error = options.open_slice("log", b"plain text, and no log at all\n").unwrap_err();
     assert!(matches!(error.kind(), ErrorKind::NotALog(_)));
 }
+
+#[test]
+fn a_borrowed_log_hears_what_its_copy_notices() {
+    let bytes = lcm_log(&[(i64::MAX / 2, b"a")]);
+    let log = Log::options().open_slice("log", &bytes).unwrap();
+    let copy = Log::clone(&log);
+    assert_eq!(copy.records().next().unwrap().unwrap().time_ns(), None);
+    assert_eq!(log.notices().len(), 1);
+}
