@@ -216,3 +216,17 @@ def test_a_log_shows_itself_and_names_stay_text(tmp_path):
     assert "<td>&lt;script&gt;" in log._repr_html_() and "\x1b" not in repr(log[0])
     log.close()
     assert repr(log).endswith("closed>")
+
+
+def test_no_streams_with_a_tail_follows_nothing(tmp_path):
+    path = tmp_path / "log"
+    path.write_bytes(event(0))
+    records = maplog.open(path).query([], tail=2).follow(timeout=0.2)
+    path.open("ab", buffering=0).write(event(1) + event(2))
+    assert list(records) == []
+
+
+@pytest.mark.parametrize("name", ["head", "tail", "sequence"])
+def test_a_count_or_a_number_must_be_an_integer(name):
+    with pytest.raises(TypeError):
+        maplog.open(LCM).query(**{name: 3.0})

@@ -5,7 +5,7 @@ from typing import Any
 
 from maplog._errors import Reporter
 from maplog._maplog import OpenLog
-from maplog._options import Options
+from maplog._spec import Options
 
 
 class Handle:

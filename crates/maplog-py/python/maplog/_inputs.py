@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Protocol, TypeAlias
 
-from maplog._options import OnePath, absolute
+from maplog._spec import OnePath, absolute
 
 BLOCK = 1 << 20
 LONGEST_NAME = 255

@@ -12,10 +12,10 @@ from maplog._errors import Damage
 from maplog._handle import Handle
 from maplog._inputs import Copies, Inputs
 from maplog._maplog import Record, Selection, default_spool_limit
-from maplog._options import OnePath, Options, Paths, absolute
 from maplog._query import Query
 from maplog._results import Written
 from maplog._settings import Setting, each, sequence_text
+from maplog._spec import OnePath, Options, Paths, absolute
 from maplog._time import Time, to_text
 
 StreamTypes: TypeAlias = Mapping[str, str | Iterable[str]] | Mapping[bytes, str | Iterable[str]]
@@ -200,17 +200,18 @@ class Log(Query):
             "start": None if start is None else to_text(start),
             "end": None if end is None else to_text(end),
             "sequence": None if sequence is None else sequence_text(sequence),
-            "match_unfiltered": "true" if match_unfiltered else None,
-            "head": None if head is None else f"{head:d}",
-            "tail": None if tail is None else f"{tail:d}",
+            "match_unfiltered": None if match_unfiltered is False else str(match_unfiltered),
+            "head": None if head is None else str(operator.index(head)),
+            "tail": None if tail is None else str(operator.index(tail)),
             "order": None if order == "log" else str(order),
-            "reverse": "true" if reverse else None,
+            "reverse": None if reverse is False else str(reverse),
         }
         settings += [(name, text) for name, text in single.items() if text is not None]
         selection = Selection().plus(settings)
         if not streams and not regexes and (stream, stream_regex) != (None, None):
-            # An empty list of streams wants none of them.
-            selection = selection.plus([("head" if tail is None else "tail", "0")])
+            # An empty list of streams wants none of them, and no tail, after which more may come.
+            others = [it for it in settings if it[0] != "tail"]
+            selection = Selection().plus([*others, ("head", "0")])
         return self._select(selection)
 
     def _select(self, selection: Selection) -> Query:

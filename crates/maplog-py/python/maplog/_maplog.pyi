@@ -4,9 +4,9 @@ from pathlib import Path
 from typing import Any, Protocol, Self, TypeAlias, final
 
 from maplog._errors import Reporter
-from maplog._options import Options
 from maplog._query import Place
 from maplog._settings import Setting
+from maplog._spec import Options
 
 _Stream: TypeAlias = tuple[str, str | None, int, int, int | None, int | None]
 _Loss: TypeAlias = tuple[str, Path, int, int, str]

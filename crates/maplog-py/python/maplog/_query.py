@@ -8,9 +8,9 @@ from typing import Literal, TypeAlias
 from maplog._errors import Damage
 from maplog._handle import Handle
 from maplog._maplog import Follower, Layout, Record, Selection, Table
-from maplog._options import OnePath, output_path
 from maplog._results import Exported, Report, Written
 from maplog._settings import each
+from maplog._spec import OnePath, output_path
 
 # A split's path, bytes and record numbers.
 Place: TypeAlias = tuple[Path, tuple[int, int], tuple[int, int]]

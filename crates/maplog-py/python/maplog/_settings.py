@@ -1,5 +1,6 @@
 """Python's arguments as the text of the library's selection settings."""
 
+import operator
 from collections.abc import Iterable
 from typing import TypeAlias, TypeVar
 
@@ -17,9 +18,9 @@ def each(names: Name | Iterable[Name] | None) -> tuple[Name, ...]:
 
 def range_text(first: int | None, last: int | None) -> str:
     """A range with both ends included, cut to 64 bits. `None` leaves an end open."""
-    first = LOWEST if first is None else max(first, LOWEST)
-    last = HIGHEST if last is None else min(last, HIGHEST)
-    return f"{first:d}..={last:d}" if first <= last else "0..0"
+    first = LOWEST if first is None else max(operator.index(first), LOWEST)
+    last = HIGHEST if last is None else min(operator.index(last), HIGHEST)
+    return f"{first}..={last}" if first <= last else "0..0"
 
 
 def sequence_text(numbers: range | slice | int) -> str:
