@@ -2,10 +2,11 @@
 //!
 //! `cargo run -p maplog-examples --example pull_batches`
 
+use maplog::arrow::Column;
 use maplog::arrow::arrow_array::RecordBatchReader;
 use maplog::arrow::arrow_array::cast::AsArray;
 use maplog::arrow::arrow_array::types::Int64Type;
-use maplog::table::{Column, Table};
+use maplog::table::Table;
 
 type Error = Box<dyn std::error::Error + Send + Sync>;
 

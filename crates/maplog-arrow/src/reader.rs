@@ -1,5 +1,7 @@
-//! A query's batches for a consumer that pulls them.
-
+//! A query's batches for a consumer that pulls them. As there, a stream
+/// that matches nothing gives no rows; [`Query::check_streams`] tells of a mistyped one.
+///
+/// The reader holds a clone of the log, which copies the bytes of a `BorrowedLog`.
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::thread::{self, JoinHandle};
@@ -52,7 +54,10 @@ struct Scan {
 }
 
 impl Layout {
-    /// The batches of [`for_each`](Self::for_each), for a consumer that pulls them.
+    /// The batches of [`for_each`](Self::for_each), for a consumer that pulls them. As there, a stream
+    /// that matches nothing gives no rows; [`Query::check_streams`] tells of a mistyped one.
+    ///
+    /// The reader holds a clone of the log, which copies the bytes of a `BorrowedLog`.
     pub fn reader(&self, query: &Query<'_>) -> BatchReader {
         BatchReader {
             schema: self.schema(),

@@ -38,7 +38,7 @@ pub fn check(flag: &CancelFlag, path: &Path) -> Result<(), Error> {
 
 /// The last item of cancelled work on the log at `path`.
 pub fn damage(path: &Path) -> Damage {
-    Damage::new(path.into(), flaw(0))
+    Damage::new(path, flaw(0))
 }
 
 /// The same for a walk that had come to `position` in a file.

@@ -135,8 +135,8 @@ pub struct Damage {
 
 impl Damage {
     /// A `flaw` that was found in `file`, as by a format's own reader.
-    pub fn new(file: Arc<Path>, flaw: Flaw) -> Self {
-        Self { file, flaw }
+    pub fn new(file: impl Into<Arc<Path>>, flaw: Flaw) -> Self {
+        Self { file: file.into(), flaw }
     }
 
     /// The sort of harm.

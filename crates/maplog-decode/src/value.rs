@@ -36,7 +36,8 @@ use crate::{Number, Numbers, OwnedNumbers};
 /// - An enum's number is never taken for a variant's place. It is a name, as in `#[serde(rename = "7")]`.
 /// - Text is a copy that the value owns, so a `&str` can borrow only from a `&Value`.
 /// - Under `flatten`, `untagged` and `tag`, serde reads a value before it knows the Rust type. There,
-///   bytes are a sequence, a timestamp is an integer, and a UUID or a decimal is text.
+///   bytes are a sequence, a timestamp is an integer, and a UUID or a decimal is text. So it is in a
+///   `serde_json::Value`. For a body that is JSON, take the bytes and parse those.
 ///
 /// `Value` is also `Serialize`. A format for people gets the shape of [`write_json`](Self::write_json),
 /// but NaN and the infinities stay floats, which `serde_json` writes as `null`. A binary format gets bytes
@@ -79,6 +80,7 @@ impl<'a> Value<'a> {
     /// can only borrow change: a [`Struct`](Self::Struct) becomes a [`Map`](Self::Map) with text for keys,
     /// and [`Numbers`](Self::Numbers) become [`OwnedNumbers`](Self::OwnedNumbers). So rather than match
     /// those, use [`fields`](Self::fields) and [`as_numbers`](Self::as_numbers).
+    #[must_use]
     pub fn into_owned(self) -> Value<'static> {
         match self {
             Self::Null => Value::Null,

@@ -171,7 +171,7 @@ impl OpenLog {
             let summary = log.summary()?;
             let has_types = types.fingerprints().next().is_some();
             let channels =
-                if has_types { channel_types(&log.query(), &types) } else { BTreeMap::new() };
+                if has_types { channel_types(&log.query(), &types)? } else { BTreeMap::new() };
             let streams =
                 summary.streams.iter().filter_map(|it| stream_fields(it, &channels)).collect();
             Ok((streams, summary.report.damage.iter().map(loss).collect(), summary.report.records))
@@ -193,10 +193,12 @@ impl OpenLog {
     /// Checks that a selection makes sense for the log, and settles its times.
     fn resolve(&self, py: Python<'_>, selection: &Selection) -> Outcome<Selection> {
         let selection = selection.0.clone();
-        // Only a time can take a scan, and so a job.
-        let has_time = selection.get("start").or(selection.get("end")).is_some();
+        // A time that is not in nanoseconds since 1970 may take a scan, and so a job.
+        let may_scan = ["start", "end"]
+            .iter()
+            .any(|name| selection.get(name).is_some_and(|time| !time.starts_with(b"@")));
         let resolve = |log: &Log| Ok(Selection(selection.resolve(log)?));
-        if has_time { Ok(self.run(py, resolve)?) } else { resolve(&self.log) }
+        if may_scan { Ok(self.run(py, resolve)?) } else { resolve(&self.log) }
     }
 
     fn records(&self, py: Python<'_>, selection: &Selection) -> PyResult<Records> {
@@ -266,8 +268,8 @@ impl OpenLog {
         let mut target = Target::new(writing::output(path, force));
         target.format = format.map(str::parse).transpose().map_err(invalid)?;
         let (exported, losses) = writing::run(py, self, move |log, on_damage| {
-            let exported = log.export(&selection.query(log)?, &table, &target, on_damage)?;
-            let notes = exported.notes.iter().map(ToString::to_string).collect();
+            let exported = table.export(&selection.query(log)?, &target, on_damage)?;
+            let notes = exported.notes.iter().map(writing::with_remedy).collect();
             Ok((exported, notes))
         })?;
         Ok((exported.records, exported.rows, exported.files, losses))

@@ -1,7 +1,7 @@
 //! The library's description of a table.
 
+use maplog::arrow::Column;
 use maplog::decode::Projection;
-use maplog::table::Column;
 use pyo3::prelude::*;
 
 use crate::errors::{Outcome, invalid};
@@ -27,6 +27,9 @@ impl Table {
             None => maplog::table::Table::raw(),
         };
         if let Some(names) = columns {
+            if names.is_empty() && table.decoder().is_none() {
+                return Err(invalid("a table that is not decoded needs at least one column"));
+            }
             let columns: Result<Vec<Column>, _> = names.iter().map(|name| name.parse()).collect();
             table = table.with_columns(columns.map_err(invalid)?);
         }

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use maplog::table::Note;
 use maplog::write::Output;
 use maplog::{Damage, Log};
 use pyo3::prelude::*;
@@ -15,8 +16,17 @@ pub(crate) fn output(path: PathBuf, force: bool) -> Output {
     output
 }
 
-/// Runs `write`, which is given where to send each loss, and returns its result and its notes. Gives
-/// that result with the number of losses.
+pub(crate) fn with_remedy(note: &Note) -> String {
+    match note {
+        Note::Undecoded(undecoded) if undecoded.lacks_types() => {
+            format!("{note}; types= names the .lcm files")
+        }
+        _ => note.to_string(),
+    }
+}
+
+/// Runs `write` as a job, tells the user of its first loss and of the notes that it returns, and gives
+/// its result with the number of losses.
 ///
 /// A strict log's first loss cancels the job, and so does Ctrl-C. Neither leaves an output behind.
 pub(crate) fn run<T: Send + 'static>(

@@ -1,6 +1,7 @@
 """`verify`, `export`, `recover` and `filter` do what the commands of those names do."""
 
 import json
+import shutil
 import signal
 import subprocess
 import sys
@@ -8,7 +9,7 @@ import textwrap
 
 import pyarrow.parquet
 import pytest
-from support import FAULTS, LCM, OSIRIS, POCOLOG, SAMPLES, TYPES, command, event
+from support import FAULTS, LCM, LEVELDB, OSIRIS, POCOLOG, SAMPLES, TYPES, command, event
 
 import maplog
 
@@ -74,6 +75,7 @@ def test_export_decodes_by_the_logs_types_and_says_what_it_could_not(tmp_path, c
     for _ in range(2):
         untyped.export(path, decode=True, force=True)
     assert sum("882 payloads could not be decoded" in it for it in caplog.messages) == 2
+    assert caplog.messages[0].endswith("types= names the .lcm files")
 
 
 @pytest.mark.parametrize("path", [LCM, POCOLOG, OSIRIS], ids=lambda it: it.name)
@@ -98,6 +100,17 @@ def test_a_strict_log_with_damage_leaves_no_output(damaged, tmp_path, write):
     assert list(tmp_path.iterdir()) == [damaged]
 
 
+def test_neither_does_one_whose_manifest_is_damaged(tmp_path):
+    database = tmp_path / "db"
+    database.mkdir()
+    shutil.copy(LEVELDB, database)
+    (database / "CURRENT").write_text("MANIFEST-000001\n")
+    (database / "MANIFEST-000001").write_bytes(b"\xdd\x5f\xb3\x7a\x03\x00\x01fox")
+    with pytest.raises(maplog.DamageError, match="MANIFEST"):
+        maplog.open(database, strict=True).recover(tmp_path / "out")
+    assert list(tmp_path.iterdir()) == [database]
+
+
 @pytest.mark.parametrize("write", [maplog.Query.filter, maplog.Query.export])
 def test_nothing_is_replaced_unasked_and_a_mistake_leaves_nothing(tmp_path, write):
     source, output = tmp_path / "log.csv", tmp_path / "out.csv"
@@ -116,7 +129,13 @@ def test_nothing_is_replaced_unasked_and_a_mistake_leaves_nothing(tmp_path, writ
 
 
 @pytest.mark.parametrize(
-    "arguments", [{}, {"format": "xls"}, {"format": "csv", "columns": "colour"}]
+    "arguments",
+    [
+        {},
+        {"format": "xls"},
+        {"format": "csv", "columns": "colour"},
+        {"format": "csv", "columns": []},
+    ],
 )
 def test_an_export_that_makes_no_sense_is_a_value_error(tmp_path, arguments):
     with pytest.raises(ValueError):

@@ -17,6 +17,9 @@ use crate::{Error, Log, OpenOptions};
 /// the log, an owned index and owned records share one copy of them all, which is made when the first
 /// needs it. [`payload_bytes`](crate::Record::payload_bytes) and Arrow's batches copy what they hold.
 ///
+/// [`Log::with_cancel_flag`] and Arrow's batch reader each make such a clone. To do without the copy, use
+/// [`OpenOptions::cancel_flag`] and `Layout::for_each`.
+///
 /// ```
 /// let bytes = b"\xdd\x5f\xb3\x7a\x03\x00\x01foo".to_vec();
 /// let log = maplog::Log::options().open_slice("example", &bytes)?;

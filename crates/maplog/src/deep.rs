@@ -26,9 +26,11 @@ impl Log {
         };
         let report = query.inspect(inspector, unfinished_manifest);
         let untyped = untyped.into_inner();
-        if untyped > 0 {
+        let log = query.log();
+        // A count that was cut short would stay among the notices for good.
+        if untyped > 0 && log.check_not_cancelled().is_ok() {
             let message = format!("payloads of no known type were not decoded: {untyped} of them");
-            self.0.notify(self.0.name(), message);
+            log.notify(log.name(), message);
         }
         report
     }

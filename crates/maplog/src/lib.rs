@@ -133,7 +133,7 @@
 //! | `arrow` | the modules `table` and `arrow`: records as Arrow record batches or CSV | `decode` |
 //! | `parquet` | writing those batches as Parquet and Arrow IPC files | `arrow` |
 //! | `write` | the module `write`: writers for the four formats; `Log::write` | |
-//! | `export` | the module `export`: tables as files or a folder of them; `Log::export` | `parquet`, `write` |
+//! | `export` | the module `export`: tables as files or a folder of them; `Table::export` | `parquet`, `write` |
 
 #![cfg_attr(docsrs, feature(doc_cfg))]
 #![warn(clippy::unwrap_used, clippy::expect_used, clippy::panic)]

@@ -62,21 +62,26 @@ impl Log {
     /// # Errors
     ///
     /// If the output cannot be written, would replace what it must not, the log changes meanwhile, or
-    /// the work is cancelled.
+    /// the query is cancelled.
     pub fn write<'a>(
         &'a self,
         query: &Query<'a>,
         output: &Output,
         mut on_damage: impl FnMut(Damage),
     ) -> Result<Written, Error> {
+        // Whichever log the caller names, it is the query's files that must not be replaced.
+        let log = query.log();
         let (mut done, mut reported) = (0, 0);
         let items = query.records().inspect(|item| {
             done += item.as_ref().map_or(0, |record| record.range().end - record.position());
             if done - reported >= 1 << 20 {
                 reported = done;
-                self.0.report_progress(done.min(self.size()));
+                log.report_progress(done.min(log.size()));
             }
         });
+        // It comes last, but before the commit, which whoever hears of it may want to cancel.
+        let companion_damage = log.companion_damage();
+        let items = items.chain(companion_damage.iter().cloned().map(Err));
         let mut last_loss = LastLoss::default();
         let mut report = |loss: Damage| {
             if loss.kind() != DamageKind::Cancelled && last_loss.is_new(&loss) {
@@ -86,7 +91,7 @@ impl Log {
         let readable = items.filter_map(|item| {
             item.and_then(|record| record.try_len().map(|_| record)).map_err(&mut report).ok()
         });
-        let (input, check_cancel) = (self.as_input(), || query.log().check_not_cancelled());
+        let (input, check_cancel) = (input_of(query), || log.check_not_cancelled());
         let Outcome { records, unchosen, skipped_offsets, notices } = maplog_write::rewrite(
             &input,
             readable,
@@ -94,12 +99,12 @@ impl Log {
             output,
             &check_cancel,
         )?;
-        self.0.check_what_was_not_copied().into_iter().for_each(on_damage);
-        notices.iter().for_each(|notice| self.0.notify(notice.path(), notice.message()));
+        log.note_what_was_not_copied(&companion_damage);
+        notices.iter().for_each(|notice| log.notify(notice.path(), notice.message()));
         Ok(Written { records, unchosen, skipped_offsets })
     }
+}
 
-    pub(crate) fn as_input(&self) -> Input<'_> {
-        Input { files: self.files(), paths: self.0.paths() }
-    }
+pub(crate) fn input_of<'a>(query: &Query<'a>) -> Input<'a> {
+    Input { files: query.log().files(), paths: query.log().paths() }
 }

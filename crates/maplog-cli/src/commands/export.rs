@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 
 use clap::builder::PossibleValue;
+use maplog::arrow::Column;
 use maplog::export::{ExportError, ExportFormat, Exported, Target};
-use maplog::table::{Column, PayloadEncoding};
+use maplog::table::PayloadEncoding;
 
 use super::writing;
 use crate::args::one_of;
@@ -65,7 +66,7 @@ pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<O
     input.with_log(&args.log.paths, console, |log| {
         let (query, mut losses) = (args.selection.query(log)?, Losses::new(console, input));
         writing::prepare(&target.output, console)?;
-        let exported = log.export(&query, &table, &target, |loss| losses.report(&loss))?;
+        let exported = table.export(&query, &target, |loss| losses.report(&loss))?;
         let outcome = losses.finish();
         exported.notes.iter().for_each(|note| console.table_note(note));
         writing::report(describe(&exported), &target.output)?;

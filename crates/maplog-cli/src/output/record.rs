@@ -4,7 +4,8 @@ use std::io::{self, IsTerminal};
 
 use clap::ValueEnum;
 use clap::builder::TypedValueParser;
-use maplog::table::{Csv, LayoutError, PayloadEncoding, Table};
+use maplog::arrow::LayoutError;
+use maplog::table::{Csv, PayloadEncoding, Table};
 
 use super::page::{Form, Formatter};
 use crate::args::one_of;

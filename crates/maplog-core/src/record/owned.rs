@@ -78,6 +78,7 @@ impl Record<'_> {
     ///
     /// If the log borrows its caller's bytes, the first call copies them, and later ones share that copy.
     #[inline]
+    #[must_use]
     pub fn into_owned(self) -> OwnedRecord {
         OwnedRecord { file: self.file().clone(), kept: Kept::of(&self) }
     }

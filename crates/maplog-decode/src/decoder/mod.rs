@@ -55,7 +55,7 @@ impl Decoder {
 
     /// Sets the limits of [`decode_payload`](Self::decode_payload). A record has those of its log.
     #[must_use]
-    pub fn payload_limits(self, limits: Limits) -> Self {
+    pub fn with_payload_limits(self, limits: Limits) -> Self {
         Self { limits, ..self }
     }
 
@@ -65,7 +65,7 @@ impl Decoder {
     }
 
     /// The value of `record`'s payload. It borrows from the decoder, so to keep it past the next
-    /// call, use [`Value::into_owned`].
+    /// call, use [`Value::into_owned`]. For an `OwnedRecord`, pass `&owned.as_record()?`.
     ///
     /// # Errors
     ///
@@ -93,7 +93,7 @@ impl Decoder {
     /// # Errors
     ///
     /// If its type is unknown, it does not fit its type, or it passes the
-    /// [`payload_limits`](Self::payload_limits).
+    /// [limits](Self::with_payload_limits).
     pub fn decode_payload<'a>(
         &'a self,
         encoding: Encoding<'a>,

@@ -21,6 +21,7 @@ pub struct OwnedIndex {
 impl Index<'_> {
     /// The index without its lifetime. It holds a clone of the log, so nothing is copied unless the
     /// log borrows its caller's bytes.
+    #[must_use]
     pub fn into_owned(self) -> OwnedIndex {
         OwnedIndex { log: self.log.clone(), table: Arc::clone(self.shared_table) }
     }

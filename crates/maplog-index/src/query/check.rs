@@ -39,12 +39,6 @@ pub enum QueryError {
     Cancelled,
 }
 
-impl From<Cancelled> for QueryError {
-    fn from(_: Cancelled) -> Self {
-        Self::Cancelled
-    }
-}
-
 fn plural(field: Field) -> &'static str {
     match field {
         Field::Time => "times",
@@ -117,7 +111,8 @@ impl Query<'_> {
         if self.terms.split.is_some() || unmet.peek().is_none() {
             return Ok(());
         }
-        let index = self.log.obtain_index(self.cancel)?;
+        let index =
+            self.log.obtain_index(self.cancel).map_err(|Cancelled| QueryError::Cancelled)?;
         let Some((pattern, _)) =
             unmet.find(|(pattern, _)| !index.stream_names().any(|name| pattern.matches(name)))
         else {

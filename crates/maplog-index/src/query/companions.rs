@@ -36,20 +36,24 @@ impl OpenLog {
         Ok(report)
     }
 
-    /// The damage of each database's MANIFEST, for one who has copied only its logs, with a notice.
-    pub fn check_what_was_not_copied(&self) -> Vec<Damage> {
+    /// The damage of each database's MANIFEST.
+    pub fn companion_damage(&self) -> Vec<Damage> {
+        self.check_companions(&|query| query.verify()).damage
+    }
+
+    /// Tells one who has copied a database's logs what that leaves out, and what to do about the
+    /// `damage` of its MANIFEST.
+    pub fn note_what_was_not_copied(&self, damage: &[Damage]) {
         self.note_each_database(
             "only its write-ahead logs were copied. The output is no database without the MANIFEST, \
              CURRENT and tables",
         );
-        let damage = self.check_companions(&|query| query.verify()).damage;
-        for loss in &damage {
+        for loss in damage {
             let message = "the database may not open, and with a MANIFEST that lacks an edit it will \
                            delete the tables that the edit added. Keep a copy, and use its own repair \
                            tool: RepairDB for LevelDB, `ldb repair` for RocksDB";
             self.notify(loss.file(), message);
         }
-        damage
     }
 
     fn check_companions(&self, check: Check<'_>) -> Report {
@@ -94,7 +98,7 @@ impl OpenLog {
             Companion::InDoubt(doubt) => return Some(warning(doubt)),
         };
         let absent = |reason: String| {
-            Damage::new(path.as_path().into(), Flaw::new(DamageKind::Missing, 0..0, reason))
+            Damage::new(path.as_path(), Flaw::new(DamageKind::Missing, 0..0, reason))
         };
         Some(match self.open_companion(&path, format).map(|log| check(&log.query())) {
             Ok(report) if report.records == 0 && report.is_clean() => {

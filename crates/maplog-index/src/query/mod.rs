@@ -27,7 +27,7 @@ pub use par_records::ParRecords;
 pub(crate) use plan::head;
 
 use crate::Items;
-use crate::cancel::Cancel;
+use crate::cancel::{Cancel, Cancelled};
 use crate::filter::{Filter, StreamPattern};
 use crate::open_log::OpenLog;
 use crate::portable_split::{LocatedSplit, PortableSplit};
@@ -192,11 +192,12 @@ impl<'a> Query<'a> {
     /// If the query has a head, a tail, another order or a split already, which no split could apply
     /// alone; or if it is cancelled.
     pub fn splits(&self, size: usize) -> Result<Vec<PortableSplit>, QueryError> {
-        self.note_times()?;
+        let cancelled = |Cancelled| QueryError::Cancelled;
+        self.note_times().map_err(cancelled)?;
         if !self.terms.is_plain() || self.terms.split.is_some() {
             return Err(QueryError::CannotSplit);
         }
-        Ok(self.log.obtain_index(self.cancel)?.splits(&self.terms.filter, size))
+        Ok(self.log.obtain_index(self.cancel).map_err(cancelled)?.splits(&self.terms.filter, size))
     }
 
     /// Reads only `split`, and needs no index. The log may have been opened later, and have grown

@@ -51,7 +51,10 @@ pub fn rewrite<'a>(
         Err(invalid("a log's bytes could take over a terminal"))
     } else if in_log_order {
         let mut chosen = Chosen { records: records.peekable(), check_cancel };
-        copy_files(input, &mut chosen, &mut destination, &mut outcome)
+        let copied = copy_files(input, &mut chosen, &mut destination, &mut outcome);
+        // The caller hears of damage as its records are taken, also where no frame asked for one.
+        chosen.records.peek();
+        copied
     } else {
         merge::write(input.files, records, &mut destination, &mut outcome)
     };

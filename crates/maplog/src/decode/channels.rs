@@ -5,9 +5,10 @@ use std::convert::Infallible;
 
 use foldhash::HashMap;
 use maplog_decode::lcm_names;
+use maplog_index::QueryExt;
 
 use crate::decode::LcmTypes;
-use crate::{Native, Query, Record};
+use crate::{Error, Native, Query, Record};
 
 /// A channel that carries no LCM messages seems to have a new fingerprint in every payload.
 const UNKNOWN_KEPT: usize = 4;
@@ -62,14 +63,18 @@ impl<'a> ChannelTypes<'a> {
 ///
 /// let log = maplog::Log::open("examples/data/drive.lcmlog")?;
 /// let types = LcmTypes::load(["examples/data/types"])?;
-/// let channels = channel_types(&log.query(), &types);
+/// let channels = channel_types(&log.query(), &types)?;
 /// assert_eq!(channels[&b"POSE"[..]].type_name().unwrap(), "demo.pose_t");
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
+///
+/// # Errors
+///
+/// If the work is cancelled.
 pub fn channel_types<'a>(
     query: &Query<'a>,
     types: &'a LcmTypes,
-) -> BTreeMap<&'a [u8], ChannelTypes<'a>> {
+) -> Result<BTreeMap<&'a [u8], ChannelTypes<'a>>, Error> {
     let mut all = BTreeMap::<_, ChannelTypes<'_>>::new();
     let Ok(()) = query.for_each_batch::<_, Infallible>(
         |batch| seen_in(batch.records().flatten(), types),
@@ -80,7 +85,8 @@ pub fn channel_types<'a>(
             Ok(())
         },
     );
-    all
+    query.log().check_not_cancelled()?;
+    Ok(all)
 }
 
 #[derive(Default)]

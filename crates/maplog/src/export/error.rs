@@ -1,4 +1,4 @@
-use crate::table::LayoutError;
+use crate::arrow::LayoutError;
 use crate::text::count_of;
 use crate::{Error, QueryError};
 

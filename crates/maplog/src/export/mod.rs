@@ -11,7 +11,7 @@
 //!
 //! let log = maplog::Log::open("examples/data/drive_Logger.0.log")?;
 //! let (table, target) = (Table::decoded(Decoder::new()), Target::new(Output::new(folder)));
-//! let exported = log.export(&log.query(), &table, &target, |loss| eprintln!("{loss}"))?;
+//! let exported = table.export(&log.query(), &target, |loss| eprintln!("{loss}"))?;
 //! exported.notes.iter().for_each(|note| eprintln!("{note}"));
 //! assert!(exported.is_folder && exported.files.len() > 1);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
@@ -34,8 +34,10 @@ use self::names::FileNames;
 use self::tables::{Filler, TableFile};
 use self::target::Plan;
 pub use self::target::{ExportFormat, Target};
-use crate::table::{LayoutError, Note, Table};
-use crate::{Damage, Log, Query};
+use crate::arrow::LayoutError;
+use crate::table::{Note, Table};
+use crate::write::input_of;
+use crate::{Damage, Query};
 
 /// What an export wrote.
 #[derive(Debug, Clone)]
@@ -53,8 +55,8 @@ pub struct Exported {
     pub notes: Vec<Note>,
 }
 
-impl Log {
-    /// Writes the `table` of `query`, which must be on this log. Each loss goes to `on_damage`.
+impl Table {
+    /// Writes the table of `query`. Each loss goes to `on_damage`.
     ///
     /// Several decoded streams make the output a folder with a file for each, whatever its extension.
     /// It appears whole or not at all, and memory stays bounded however many streams there are.
@@ -67,12 +69,11 @@ impl Log {
     pub fn export(
         &self,
         query: &Query<'_>,
-        table: &Table,
         target: &Target,
         mut on_damage: impl FnMut(Damage) + Send,
     ) -> Result<Exported, ExportError> {
-        let (Plan { format, wants_folder }, output) = (target.plan(table)?, &target.output);
-        let shapes = shapes_of_files(query, table, wants_folder)?;
+        let (Plan { format, wants_folder }, output) = (target.plan(self)?, &target.output);
+        let shapes = shapes_of_files(query, self, wants_folder)?;
         let is_folder = wants_folder || shapes.len() > 1;
         if output.is_pipe_or_device() {
             if is_folder {
@@ -81,7 +82,7 @@ impl Log {
             // What goes to a pipe cannot be taken back.
             query.check_streams()?;
         }
-        let mut destination = Destination::new(&self.as_input(), output, is_folder)?;
+        let mut destination = Destination::new(&input_of(query), output, is_folder)?;
         if destination.is_terminal() && format != ExportFormat::Csv {
             return Err(ExportError::Terminal);
         }
@@ -92,8 +93,7 @@ impl Log {
             files.push(TableFile { file, shape });
         }
         destination.check()?;
-        let totals =
-            Filler::new(query, table, &output.path, &mut on_damage).fill(&files, format)?;
+        let totals = Filler::new(query, self, &output.path, &mut on_damage).fill(&files, format)?;
         // A mistyped name must not leave an empty table behind.
         query.check_streams_after(totals.records)?;
         query.log().check_not_cancelled()?;
@@ -108,7 +108,7 @@ impl Log {
         if totals.undecoded.count > 0 {
             notes.push(Note::Undecoded(totals.undecoded));
         }
-        if let Some(decoder) = table.decoder() {
+        if let Some(decoder) = self.decoder() {
             notes.extend(decoder.notes().into_iter().map(Note::Decoder));
         }
         if totals.has_escapes {

@@ -2,8 +2,9 @@
 //!
 //! ```
 //! # std::env::set_current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../.."))?;
+//! use maplog::arrow::Column;
 //! use maplog::decode::{Decoder, LcmTypes, Projection};
-//! use maplog::table::{Column, Table};
+//! use maplog::table::Table;
 //!
 //! let log = maplog::Log::open("examples/data/drive.lcmlog")?;
 //! let query = log.query().stream("POSE");
@@ -22,11 +23,12 @@ mod encoding;
 mod notes;
 
 use maplog_arrow::Shape;
-pub use maplog_arrow::{Column, Layout, LayoutError, UnknownName};
+pub use maplog_arrow::UnknownName;
 
 pub use self::csv::{Csv, CsvPage, CsvRows};
 pub use self::encoding::PayloadEncoding;
 pub use self::notes::{Note, Undecoded};
+use crate::arrow::{Column, Layout, LayoutError};
 use crate::decode::{Decoder, Projection};
 use crate::{Query, Record};
 

@@ -45,8 +45,11 @@ pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<O
         let query = args.selection.query(log)?;
         let summary = query.summary()?;
         query.check_streams_after(summary.report.records)?;
-        let channels =
-            if args.types.is_given() { channel_types(&query, &types) } else { Channels::default() };
+        let channels = if args.types.is_given() {
+            channel_types(&query, &types)?
+        } else {
+            Channels::default()
+        };
         show(log, &summary, &channels, args, console)
     })
 }

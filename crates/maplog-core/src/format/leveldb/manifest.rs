@@ -26,7 +26,7 @@ pub(super) fn current(folder: &Path) -> Option<Companion> {
     let entries = fs::read_dir(folder).ok()?.flatten();
     let names: Vec<String> = entries.filter_map(|it| it.file_name().into_string().ok()).collect();
     let harm = |name: &str, kind, length, reason: &str| {
-        Damage::new(folder.join(name).into(), Flaw::new(kind, 0..length, reason.to_owned()))
+        Damage::new(folder.join(name), Flaw::new(kind, 0..length, reason.to_owned()))
     };
     if let Some((_, name)) = names.iter().filter_map(|name| pebble_marker(name)).max() {
         return Some(if folder.join(name).is_file() {

@@ -107,7 +107,7 @@ fn a_bare_payload_keeps_to_the_decoders_limits() {
     assert!(Decoder::new().decode_payload(Encoding::Amqp, list_of_three).is_ok());
     let mut limits = Limits::default();
     limits.values = 3;
-    let decoder = Decoder::new().payload_limits(limits);
+    let decoder = Decoder::new().with_payload_limits(limits);
     for decoder in [decoder.clone(), decoder] {
         let error = decoder.decode_payload(Encoding::Amqp, list_of_three).unwrap_err();
         assert_eq!(*error.kind(), DecodeErrorKind::OverLimit);

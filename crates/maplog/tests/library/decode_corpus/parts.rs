@@ -33,7 +33,7 @@ fn a_channel_has_its_known_types_and_its_lowest_unknown_fingerprints() {
         LcmTypes::parse("t.lcm", "struct a_t { int8_t n; } struct b_t { int8_t n; }").unwrap();
     let payloads = Vec::from_iter((1..=6).rev().chain(types.fingerprints()).map(u64::to_be_bytes));
     let log = open("run.log", lcm_log(&Vec::from_iter(payloads.iter().map(|it| (1, &it[..])))));
-    let channels = channel_types(&log.query(), &types);
+    let channels = channel_types(&log.query(), &types).unwrap();
     let channel = &channels[&b"C"[..]];
     assert_eq!(Vec::from_iter(channel.names()), [["a_t", "b_t"]]);
     assert_eq!(channel.type_name().unwrap(), "a_t|b_t");

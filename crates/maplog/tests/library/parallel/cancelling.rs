@@ -4,6 +4,7 @@ use std::sync::{Arc, Barrier, Once};
 use std::time::Duration;
 use std::{fs, thread};
 
+use maplog::decode::{Decoder, LcmTypes, channel_types};
 use maplog::prelude::*;
 use maplog::{
     CancelFlag, Damage, DamageKind, Error, ErrorKind, IndexFile, IndexOrigin, Limits, Log,
@@ -194,4 +195,18 @@ fn a_follower_stops_in_a_backlog_and_in_its_wait() {
     assert_cut_short(follower.poll().unwrap().inspect(|_| flag.cancel()));
     follower.wait(Duration::MAX);
     assert!(is_cancelled(follower.poll()));
+}
+
+#[test]
+fn types_and_counts_that_were_cut_short_are_not_given() {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples/data/drive.lcmlog");
+    let flag = CancelFlag::new();
+    let cancel = flag.clone();
+    let options = Log::options().split_size(1000).cancel_flag(flag);
+    let log = options.on_progress(move |_| cancel.cancel()).open(path).unwrap();
+    let report = log.verify_deep(&log.query(), &Decoder::new());
+    assert!((1..1500).contains(&report.records) && !report.is_clean());
+    assert_eq!(log.notices(), []);
+    let error = channel_types(&log.query(), &LcmTypes::default()).map(drop).unwrap_err();
+    assert!(matches!(error.kind(), ErrorKind::Cancelled));
 }

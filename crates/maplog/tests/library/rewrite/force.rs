@@ -163,3 +163,16 @@ fn another_tools_index_of_a_replaced_file_is_pointed_out() {
     log.write(&log.query(), &Output::new(root.path().join("l.0.log")), drop).unwrap();
     assert!(log.notices().iter().any(|it| it.path().ends_with("l.0.id2") && it.path().exists()));
 }
+
+#[test]
+fn a_querys_own_log_is_not_replaced_whichever_log_is_asked_to_write() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, bytes) = (folder.path().join("input"), lcm_log(&[(1, b"a"), (2, b"b")]));
+    put(&path, &bytes);
+    let other = Log::options().open_bytes("other", bytes.clone()).unwrap();
+    let (input, mut output) = (Log::open(&path).unwrap(), Output::new(&path));
+    output.replace = true;
+    let error = other.write(&input.query().head(1), &output, drop).unwrap_err();
+    assert!(matches!(error.kind(), ErrorKind::WouldReplace(_)));
+    assert_eq!(fs::read(&path).unwrap(), bytes);
+}

@@ -3,10 +3,11 @@
 use std::fs;
 use std::path::Path;
 
+use maplog::arrow::{Column, LayoutError};
 use maplog::arrow::{FileFormat, FileWriter};
 use maplog::decode::{Decoder, Projection};
 use maplog::export::{ExportError, ExportFormat, Exported, Target};
-use maplog::table::{Column, LayoutError, Note, PayloadEncoding, Table};
+use maplog::table::{Note, PayloadEncoding, Table};
 use maplog::write::Output;
 use maplog::{CancelFlag, ErrorKind, Log, Query, QueryError};
 use maplog_testkit::{batches, lcm_log_of};
@@ -17,8 +18,8 @@ fn to(path: impl AsRef<Path>) -> Target {
     Target::new(Output::new(path.as_ref()))
 }
 
-fn export(log: &Log, query: &Query<'_>, table: &Table, path: impl AsRef<Path>) -> Exported {
-    log.export(query, table, &to(path), |loss| panic!("{loss}")).unwrap()
+fn export(query: &Query<'_>, table: &Table, path: impl AsRef<Path>) -> Exported {
+    table.export(query, &to(path), |loss| panic!("{loss}")).unwrap()
 }
 
 #[test]
@@ -34,7 +35,7 @@ fn files_hold_the_batches_and_the_csv_of_their_table() {
         {
             let mut writer = FileWriter::new(Vec::new(), format, layout.schema()).unwrap();
             batches(&layout, &query).0.iter().for_each(|batch| writer.write(batch).unwrap());
-            let exported = export(&log, &query, &table, path.with_extension(extension));
+            let exported = export(&query, &table, path.with_extension(extension));
             assert_eq!((exported.records, exported.rows, exported.is_folder), (2, 2, false));
             assert_eq!(exported.files, [path.with_extension(extension)]);
             assert!(fs::read(&exported.files[0]).unwrap() == writer.finish().unwrap());
@@ -49,7 +50,7 @@ fn files_hold_the_batches_and_the_csv_of_their_table() {
             },
         );
         filled.unwrap();
-        let exported = export(&log, &query, &table, path.with_extension("csv"));
+        let exported = export(&query, &table, path.with_extension("csv"));
         assert!(fs::read(&exported.files[0]).unwrap() == text);
     }
 }
@@ -83,13 +84,13 @@ fn decoded_streams_get_a_file_each_with_their_own_rows() {
     let folder = tempfile::tempdir().unwrap();
     let case = Case::named("lcm/python-all-types");
     let (log, table) = (case.open(), Table::decoded(case.decoder()));
-    let all = export(&log, &log.query(), &table, folder.path().join("all.csv"));
+    let all = export(&log.query(), &table, folder.path().join("all.csv"));
     let streams = log.index().unwrap().streams().count();
     assert!(all.is_folder && all.files.len() == streams && all.rows == log.verify().records);
     for file in &all.files {
         let (alone, stream) =
             (folder.path().join(file.file_name().unwrap()), file.file_stem().unwrap());
-        export(&log, &log.query().stream(stream.to_str().unwrap()), &table, &alone);
+        export(&log.query().stream(stream.to_str().unwrap()), &table, &alone);
         assert!(fs::read(file).unwrap() == fs::read(alone).unwrap(), "{}", file.display());
     }
 }
@@ -103,7 +104,7 @@ fn losses_and_all_else_that_changed_the_table_are_told() {
     let table = Table::decoded(Decoder::new()).with_payload(PayloadEncoding::Text);
     let (mut target, mut losses) = (to(folder.path().join("")), Vec::new());
     (target.format, target.output.replace) = (Some(ExportFormat::Csv), true);
-    let exported = log.export(&log.query(), &table, &target, |loss| losses.push(loss)).unwrap();
+    let exported = table.export(&log.query(), &target, |loss| losses.push(loss)).unwrap();
 
     assert_eq!((exported.rows, losses), (2, log.verify().damage));
     let [Note::OtherTables(others), Note::Undecoded(undecoded), Note::Escaped] =
@@ -123,7 +124,7 @@ fn a_refusal_has_a_kind_names_no_flag_and_leaves_nothing() {
     let folder = tempfile::tempdir().unwrap();
     let log = Case::named("pocolog/logger-all-types").open();
     let refusal = |query: Query<'_>, table: Table, target: Target| {
-        let error = log.export(&query, &table, &target, drop).unwrap_err();
+        let error = table.export(&query, &target, drop).unwrap_err();
         assert!(!error.to_string().contains("--"), "{error}");
         assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 0);
         error
@@ -163,7 +164,7 @@ fn work_that_is_cancelled_half_way_leaves_no_table_and_no_log() {
     };
 
     let (log, cancel) = cancellable();
-    let error = log.export(&log.query(), &Table::raw(), &to(&path), cancel).unwrap_err();
+    let error = Table::raw().export(&log.query(), &to(&path), cancel).unwrap_err();
     assert!(matches!(error, ExportError::Log(it) if matches!(it.kind(), ErrorKind::Cancelled)));
     let (log, cancel) = cancellable();
     let error = log.write(&log.query(), &Output::new(&path), cancel).unwrap_err();
