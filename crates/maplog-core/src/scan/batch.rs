@@ -31,10 +31,10 @@ impl<'a> Batch<'a> {
         let (file, range, budget) =
             (self.split.file, self.split.range.clone(), self.split.budget());
         if !file.has_faulted() {
+            let Findings { frames, runs, .. } = &mut self.found;
             each_format!(AnyFraming, file.framing(), framing => {
-                           let guesses = Guesses { frames: self.found.frames.as_mut(), runs: &mut self.found.runs };
-            framing.guess(file.bytes(), range, guesses, budget);
-                       });
+                framing.guess(file.bytes(), range, Guesses { frames: frames.as_mut(), runs }, budget);
+            });
         }
     }
 

@@ -87,6 +87,10 @@ pub(crate) trait Scan: Lookup {
 }
 
 /// The records of one frame.
+///
+/// It has a tag of its own. One that hides in the record keeps that in memory, and the loop over small
+/// LevelDB records then waits for it.
+#[repr(u8)]
 pub(crate) enum View<Record, Records> {
     One(Record),
     Many(Records),

@@ -172,8 +172,9 @@ impl Scan for LogFraming {
 
     #[inline(always)]
     fn view<'a>(&self, bytes: &'a [u8], frame: RecordFrame) -> View<Record<'a>, Self::Records<'a>> {
-        match Record::of_frame(Blocks::new(bytes, self.dialect), frame) {
-            Some(record) => View::One(record),
+        let blocks = Blocks::new(bytes, self.dialect);
+        match frame.first_data(&blocks) {
+            Some(first_data) => View::One(Record::of_frame(blocks, frame, first_data)),
             None => View::Changed,
         }
     }

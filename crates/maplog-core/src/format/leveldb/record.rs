@@ -51,6 +51,17 @@ impl RecordFrame {
     pub(super) fn whole(start: usize, length: usize) -> Self {
         Self { start, length, first_len: length as u32, has_usual_header: true }
     }
+
+    /// The data of the first fragment, if it is still there.
+    #[inline(always)]
+    pub(super) fn first_data<'a>(&self, blocks: &Blocks<'a>) -> Option<&'a [u8]> {
+        if self.has_usual_header {
+            let data = blocks.bytes.get(self.start + blocks.dialect.header.size()..)?;
+            data.get(..self.first_len as usize)
+        } else {
+            Some(blocks.unchecked_at(self.start)?.data())
+        }
+    }
 }
 
 impl Frame for RecordFrame {
@@ -78,16 +89,8 @@ impl<'a> Record<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn of_frame(blocks: Blocks<'a>, frame: RecordFrame) -> Option<Self> {
-        let first_data = if frame.has_usual_header {
-            blocks
-                .bytes
-                .get(frame.start + blocks.dialect.header.size()..)?
-                .get(..frame.first_len as usize)?
-        } else {
-            blocks.unchecked_at(frame.start)?.data()
-        };
-        Some(Self { blocks, position: frame.start, first_data, length: frame.length })
+    pub(super) fn of_frame(blocks: Blocks<'a>, frame: RecordFrame, first_data: &'a [u8]) -> Self {
+        Self { blocks, position: frame.start, first_data, length: frame.length }
     }
 
     /// Where the first fragment starts.
