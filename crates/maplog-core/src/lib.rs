@@ -49,4 +49,4 @@ pub use limits::Limits;
 pub use notice::Notice;
 pub use open::{FileOptions, FileSet, HeldFile, describe};
 pub use progress::{Progress, ProgressHook, Stage};
-pub use record::{OwnedRecord, OwnedRecords, OwnedRecordsIter, Record, RecordExt};
+pub use record::{OwnedRecord, Record, RecordExt};

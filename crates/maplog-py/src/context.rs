@@ -1,13 +1,15 @@
-//! What the records of one log share, also after it is closed.
+//! What records share, also after it is closed.
 
-use std::sync::{Mutex, PoisonError};
+use std::borrow::Borrow;
+use std::sync::{Arc, Mutex, PoisonError};
 
+use maplog::LogFile;
 use maplog::decode::Decoder;
 use pyo3::prelude::*;
 
 use crate::errors::Reporter;
 
-#[pyclass(frozen, module = "maplog._maplog")]
+/// What the records of one log share.
 pub(crate) struct Context {
     pub(crate) reporter: Reporter,
     pub(crate) decoder: Decoder,
@@ -26,5 +28,37 @@ impl Context {
         let result = work(&mut decoder);
         idle().push(decoder);
         result
+    }
+}
+
+/// What the records of one file share.
+#[pyclass(frozen, module = "maplog._maplog")]
+struct SharedFile {
+    file: LogFile,
+    context: Arc<Context>,
+}
+
+/// A record's hold on its file. Python counts it, which is much cheaper than an atomic count.
+pub(crate) struct FileHandle(Py<SharedFile>);
+
+impl FileHandle {
+    pub(crate) fn new(py: Python<'_>, file: LogFile, context: &Arc<Context>) -> PyResult<Self> {
+        Py::new(py, SharedFile { file, context: Arc::clone(context) }).map(Self)
+    }
+
+    #[inline]
+    pub(crate) fn clone_ref(&self, py: Python<'_>) -> Self {
+        Self(self.0.clone_ref(py))
+    }
+
+    pub(crate) fn context(&self) -> &Context {
+        &self.0.get().context
+    }
+}
+
+impl Borrow<LogFile> for FileHandle {
+    #[inline]
+    fn borrow(&self) -> &LogFile {
+        &self.0.get().file
     }
 }

@@ -20,7 +20,7 @@ const ITEMS_IN_POLL: usize = 50_000;
 #[pyclass(module = "maplog._maplog")]
 pub(crate) struct Follower {
     inner: Arc<Mutex<maplog::Follower>>,
-    context: Py<Context>,
+    context: Arc<Context>,
     /// It ends a poll that an interrupt has left running.
     cancel_flag: CancelFlag,
     /// A tail must be taken whole.
@@ -30,12 +30,12 @@ pub(crate) struct Follower {
 #[pymethods]
 impl Follower {
     #[new]
-    fn new(py: Python<'_>, log: &OpenLog, selection: &Selection) -> Outcome<Self> {
+    fn new(log: &OpenLog, selection: &Selection) -> Outcome<Self> {
         let cancel_flag = CancelFlag::new();
         let inner = selection.0.query(&log.log.with_cancel_flag(cancel_flag.clone()))?.follow()?;
         Ok(Self {
             inner: Arc::new(Mutex::new(inner)),
-            context: log.context.clone_ref(py),
+            context: Arc::clone(&log.context),
             cancel_flag,
             awaits_tail: selection.0.get("tail").is_some(),
         })
@@ -61,13 +61,12 @@ impl Follower {
             Ok((chunks, follower.take_notices(), follower.is_finished()))
         })?;
         self.awaits_tail &= chunks.is_empty();
-        self.context.get().reporter.notices(py, &notices)?;
+        self.context.reporter.notices(py, &notices)?;
         let iterators = chunks.into_iter().map(|chunk| {
-            let mut records = Records::new(self.context.clone_ref(py), None);
-            records.load(py, chunk);
-            records
+            let mut records = Records::new(Arc::clone(&self.context), None);
+            records.load(py, chunk).map(|()| records)
         });
-        Ok((iterators.collect(), !is_finished))
+        Ok((iterators.collect::<PyResult<_>>()?, !is_finished))
     }
 }
 

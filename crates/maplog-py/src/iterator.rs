@@ -1,14 +1,15 @@
 //! Iterating over records.
 
 use std::iter::Peekable;
+use std::sync::Arc;
 use std::vec;
 
-use maplog::{Damage, FinishedPage, Log, Notice, OwnedRecordsIter};
+use maplog::{Damage, FinishedPage, Log, Notice, OwnedRecord};
 use pyo3::prelude::*;
 use pyo3::types::PyString;
 
-use crate::chunk::{Chunk, RECORD_SIZE};
-use crate::context::Context;
+use crate::chunk::{Chunk, Places, RECORD_SIZE};
+use crate::context::{Context, FileHandle};
 use crate::errors::Outcome;
 use crate::job::{Job, Task};
 use crate::record::Record;
@@ -47,27 +48,29 @@ impl<'a, T> Courier<'a, T> {
 /// An iterator over records, which reports the damage between them as it gets there.
 #[pyclass(module = "maplog._maplog")]
 pub(crate) struct Records {
-    context: Py<Context>,
+    context: Arc<Context>,
     job: Option<Job<Found<FinishedPage<Chunk>>>>,
-    records: OwnedRecordsIter,
-    places: vec::IntoIter<u32>,
+    records: vec::IntoIter<OwnedRecord<Places>>,
+    files: Vec<FileHandle>,
     streams: Vec<Py<PyAny>>,
     /// Each loss, with the number of the chunk's records after it.
     damage: Peekable<vec::IntoIter<(usize, Damage)>>,
 }
 
 impl Records {
-    pub(crate) fn new(context: Py<Context>, job: Option<Job<Found<FinishedPage<Chunk>>>>) -> Self {
+    pub(crate) fn new(context: Arc<Context>, job: Option<Job<Found<FinishedPage<Chunk>>>>) -> Self {
         let damage = Vec::new().into_iter().peekable();
-        let (records, places) = Default::default();
-        Self { context, job, records, places, streams: Vec::new(), damage }
+        let (records, files, streams) = Default::default();
+        Self { context, job, records, files, streams, damage }
     }
 
     pub(crate) fn load(
         &mut self,
         py: Python<'_>,
         FinishedPage { contents, damage, .. }: FinishedPage<Chunk>,
-    ) {
+    ) -> PyResult<()> {
+        let handle = |file| FileHandle::new(py, file, &self.context);
+        self.files = contents.files.into_iter().map(handle).collect::<PyResult<_>>()?;
         let count = contents.records.len();
         let placed = damage.into_iter().map(|(size, loss)| (count - size / RECORD_SIZE, loss));
         self.damage = Vec::from_iter(placed).into_iter().peekable();
@@ -76,7 +79,7 @@ impl Records {
         };
         self.streams = contents.streams.iter().map(text).collect();
         self.records = contents.records.into_iter();
-        self.places = contents.places.into_iter();
+        Ok(())
     }
 
     /// False at the end.
@@ -84,8 +87,8 @@ impl Records {
     fn refill(&mut self, py: Python<'_>) -> PyResult<bool> {
         let Some(job) = &mut self.job else { return Ok(false) };
         match job.next(py)? {
-            Some(Found::Some(chunk)) => self.load(py, chunk),
-            Some(Found::Notices(notices)) => self.context.get().reporter.notices(py, &notices)?,
+            Some(Found::Some(chunk)) => self.load(py, chunk)?,
+            Some(Found::Notices(notices)) => self.context.reporter.notices(py, &notices)?,
             None => return Ok(false),
         }
         Ok(true)
@@ -98,19 +101,21 @@ impl Records {
         this
     }
 
-    fn __next__(&mut self, py: Python<'_>) -> PyResult<Option<Record>> {
+    fn __next__<'py>(&mut self, py: Python<'py>) -> PyResult<Option<Bound<'py, Record>>> {
         loop {
             while let Some((_, loss)) =
                 self.damage.next_if(|(after, _)| *after == self.records.len())
             {
-                if let Err(error) = self.context.get().reporter.damage(py, &loss) {
-                    *self = Self::new(self.context.clone_ref(py), None);
+                if let Err(error) = self.context.reporter.damage(py, &loss) {
+                    *self = Self::new(Arc::clone(&self.context), None);
                     return Err(error);
                 }
             }
-            if let (Some(record), Some(place)) = (self.records.next(), self.places.next()) {
-                let stream = self.streams[place as usize].clone_ref(py);
-                return Record::new(py, &self.context, record, stream).map(Some);
+            if let Some(record) = self.records.next() {
+                let Places { file, stream } = *record.file_holder();
+                let record = record.map_file(|_| self.files[file as usize].clone_ref(py));
+                return Record::new(py, record, self.streams[stream as usize].clone_ref(py))
+                    .map(Some);
             }
             if !self.refill(py)? {
                 return Ok(None);

@@ -2,19 +2,19 @@
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use maplog::decode::{ChannelTypes, Decoder, channel_types};
 use maplog::export::Target;
 use maplog::text::copy_text;
-use maplog::{CancelFlag, Format, Index, Log, LookupError, Report, StreamSummary};
+use maplog::{CancelFlag, Format, Index, Log, LogFile, LookupError, Report, StreamSummary};
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
 
 use crate::chunk::ChunkBuilder;
-use crate::context::Context;
+use crate::context::{Context, FileHandle};
 use crate::errors::{Loss, Outcome, Reporter, invalid, loss};
 use crate::iterator::{Courier, Records};
 use crate::job::{self, Job, Task};
@@ -51,19 +51,21 @@ fn report_fields(report: &Report) -> ReportFields {
 #[pyclass(frozen, module = "maplog._maplog")]
 pub(crate) struct OpenLog {
     pub(crate) log: Log,
-    pub(crate) context: Py<Context>,
+    pub(crate) context: Arc<Context>,
     pub(crate) threads: usize,
     pub(crate) is_strict: bool,
     is_indexed: AtomicBool,
+    /// For each file, once a record of it has been looked up.
+    handles: Vec<OnceLock<FileHandle>>,
 }
 
 impl OpenLog {
     pub(crate) fn reporter(&self) -> &Reporter {
-        &self.context.get().reporter
+        &self.context.reporter
     }
 
     pub(crate) fn decoder(&self) -> Decoder {
-        self.context.get().decoder.clone()
+        self.context.decoder.clone()
     }
 
     /// Starts `work` on a clone of the log that is cancelled along with the job.
@@ -93,6 +95,19 @@ impl OpenLog {
         result
     }
 
+    fn handle_of(&self, py: Python<'_>, file: &LogFile) -> PyResult<FileHandle> {
+        let slot = self.log.files().element_offset(file).map(|place| &self.handles[place]);
+        if let Some(handle) = slot.and_then(OnceLock::get) {
+            return Ok(handle.clone_ref(py));
+        }
+        // It is made outside the slot's lock, as making an object may let another thread run.
+        let handle = FileHandle::new(py, file.clone(), &self.context)?;
+        if let Some(slot) = slot {
+            _ = slot.set(handle.clone_ref(py));
+        }
+        Ok(handle)
+    }
+
     fn index(&self, py: Python<'_>) -> Outcome<Index<'_>> {
         if !self.is_indexed.load(Ordering::Relaxed) {
             if let Some((_, damage)) = self.run(py, |log| Ok(log.index()?.damage().next()))? {
@@ -118,8 +133,9 @@ impl OpenLog {
         let reporter = Reporter(Arc::new(reporter));
         reporter.notices(py, &log.notices())?;
         reporter.notices(py, types.notes())?;
-        let context = Py::new(py, Context::new(Decoder::with_types(types), reporter))?;
-        Ok(Self { log, context, threads, is_strict, is_indexed: AtomicBool::new(false) })
+        let context = Arc::new(Context::new(Decoder::with_types(types), reporter));
+        let handles = log.files().iter().map(|_| OnceLock::new()).collect();
+        Ok(Self { log, context, threads, is_strict, is_indexed: AtomicBool::new(false), handles })
     }
 
     #[getter]
@@ -142,7 +158,7 @@ impl OpenLog {
     }
 
     /// A negative number counts from the end.
-    fn get(&self, py: Python<'_>, number: i64) -> Outcome<Record> {
+    fn get<'py>(&self, py: Python<'py>, number: i64) -> Outcome<Bound<'py, Record>> {
         let index = self.index(py)?;
         let from_the_end = || index.len().wrapping_add_signed(number);
         let record = match index.get(u64::try_from(number).unwrap_or_else(|_| from_the_end())) {
@@ -159,14 +175,16 @@ impl OpenLog {
                 .into());
             }
         };
-        let (stream, record) = (record.stream_lossy().into_py_any(py)?, record.into_owned());
+        let file = self.handle_of(py, record.file())?;
+        let (stream, record) =
+            (record.stream_lossy().into_py_any(py)?, record.into_owned_with(file));
         record.file().check_unchanged()?;
-        Ok(Record::new(py, &self.context, record, stream)?)
+        Ok(Record::new(py, record, stream)?)
     }
 
     /// The streams, the damage, and the number of records.
     fn summary(&self, py: Python<'_>) -> PyResult<(Vec<StreamFields>, Vec<Loss>, u64)> {
-        let types = self.context.get().decoder.lcm_types().clone();
+        let types = self.context.decoder.lcm_types().clone();
         self.run(py, move |log| {
             let summary = log.summary()?;
             let has_types = types.fingerprints().next().is_some();
@@ -201,7 +219,7 @@ impl OpenLog {
         if may_scan { Ok(self.run(py, resolve)?) } else { resolve(&self.log) }
     }
 
-    fn records(&self, py: Python<'_>, selection: &Selection) -> PyResult<Records> {
+    fn records(&self, selection: &Selection) -> PyResult<Records> {
         let selection = selection.0.clone();
         let job = self.start(move |log, task| {
             let (query, mut records) = (selection.query(log)?, 0);
@@ -219,7 +237,7 @@ impl OpenLog {
             courier.send_notices()?;
             Ok(query.check_streams_after(records)?)
         })?;
-        Ok(Records::new(self.context.clone_ref(py), Some(job)))
+        Ok(Records::new(Arc::clone(&self.context), Some(job)))
     }
 
     fn splits(

@@ -5,19 +5,18 @@ use std::sync::OnceLock;
 
 use maplog::OwnedRecord;
 use maplog::decode::DecodeErrorKind;
+use pyo3::ffi;
 use pyo3::prelude::*;
 use pyo3::types::PyMemoryView;
-use pyo3::{IntoPyObjectExt, ffi};
 
-use crate::context::Context;
+use crate::context::{Context, FileHandle};
 use crate::errors::{DecodeError, Outcome};
 use crate::value;
 
 /// One record of a log. It stays usable after the log is closed.
 #[pyclass(frozen, module = "maplog")]
 pub(crate) struct Record {
-    context: Py<Context>,
-    record: OwnedRecord,
+    record: OwnedRecord<FileHandle>,
     /// The LCM channel, the pocolog stream, or the stream's folder when a whole broker was opened.
     #[pyo3(get)]
     stream: Py<PyAny>,
@@ -30,21 +29,21 @@ pub(crate) struct Record {
 
 impl Record {
     /// `stream` and `time_ns` are made at once, as Python reads such fields without a call.
-    #[inline]
-    pub(crate) fn new(
-        py: Python<'_>,
-        context: &Py<Context>,
-        record: OwnedRecord,
+    #[inline(always)]
+    pub(crate) fn new<'py>(
+        py: Python<'py>,
+        record: OwnedRecord<FileHandle>,
         stream: Py<PyAny>,
-    ) -> PyResult<Self> {
-        let time_ns = record.time_ns().into_py_any(py)?;
-        Ok(Self {
-            context: context.clone_ref(py),
-            record,
-            stream,
-            time_ns,
-            assembled: OnceLock::new(),
-        })
+    ) -> PyResult<Bound<'py, Self>> {
+        let Ok(time_ns) = record.time_ns().into_pyobject(py);
+        Bound::new(
+            py,
+            Self { record, stream, time_ns: time_ns.unbind(), assembled: OnceLock::new() },
+        )
+    }
+
+    fn context(&self) -> &Context {
+        self.record.file_holder().context()
     }
 
     /// The payload, which stays where it is for as long as the record lives.
@@ -83,7 +82,7 @@ impl Record {
     }
 
     fn lost(&self, py: Python<'_>, damage: &maplog::Damage) -> PyErr {
-        self.context.get().reporter.error(py, damage)
+        self.context().reporter.error(py, damage)
     }
 
     fn identity(&self) -> (&Path, u64, u64) {
@@ -160,7 +159,7 @@ impl Record {
     /// LCM types that share a fingerprint are joined by `|`.
     #[getter]
     fn type_name(&self, py: Python<'_>) -> Outcome<Option<String>> {
-        self.read(py, |record| Ok(self.context.get().decoder.type_name(record)))
+        self.read(py, |record| Ok(self.context().decoder.type_name(record)))
     }
 
     /// The payload as dicts, lists, numbers, strings and bytes.
@@ -168,7 +167,7 @@ impl Record {
     /// Raises `DecodeError` if its type is unknown or it does not fit its type.
     fn decode<'py>(&self, py: Python<'py>) -> Outcome<Bound<'py, PyAny>> {
         self.read(py, |record| {
-            self.context.get().with_decoder(|decoder| match decoder.decode(record) {
+            self.context().with_decoder(|decoder| match decoder.decode(record) {
                 Ok(value) => value::to_python(py, &value),
                 Err(error) => Err(match error.kind() {
                     DecodeErrorKind::Damaged(damage) => self.lost(py, damage),

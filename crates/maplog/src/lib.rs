@@ -160,8 +160,8 @@ pub use bytes::Bytes;
 pub use maplog_core::scan::Records;
 pub use maplog_core::{
     CancelFlag, Codec, Damage, DamageKind, Error, ErrorKind, Field, Flaw, Format, Limits, LogFile,
-    Native, NativeReader, Notice, OwnedRecord, OwnedRecords, OwnedRecordsIter, PayloadBuffer,
-    Pieces, Progress, Record, Stage, UnknownFormat,
+    Native, NativeReader, Notice, OwnedRecord, PayloadBuffer, Pieces, Progress, Record, Stage,
+    UnknownFormat,
 };
 pub use maplog_index::{
     Activity, Batch, ClockJump, FinishedPage, Follower, Index, IndexFile, IndexOrigin,

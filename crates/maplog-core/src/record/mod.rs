@@ -4,4 +4,4 @@ mod borrowed;
 mod owned;
 
 pub use borrowed::{Record, RecordExt};
-pub use owned::{OwnedRecord, OwnedRecords, OwnedRecordsIter};
+pub use owned::OwnedRecord;

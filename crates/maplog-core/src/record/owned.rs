@@ -1,9 +1,9 @@
 //! Records that keep their file open.
 
-use std::borrow::Cow;
+use std::borrow::{Borrow, Cow};
+use std::fmt;
 use std::num::NonZeroUsize;
 use std::ops::Range;
-use std::{fmt, vec};
 
 use crate::{
     Damage, Error, Locator, LogFile, LogFileExt, Native, PayloadBuffer, Pieces, Record, RecordExt,
@@ -66,25 +66,52 @@ impl Kept {
 /// Its number, position, sequence number and time are copied out, and it knows where its stream's
 /// name and a plain payload lie. For the rest it reads its header again, as
 /// [`as_record`](Self::as_record) does.
+///
+/// `F` is what it holds its file by; see [`Record::into_owned_with`].
 #[derive(Clone)]
-pub struct OwnedRecord {
-    file: LogFile,
+pub struct OwnedRecord<F = LogFile> {
+    file: F,
     kept: Kept,
 }
 
 impl Record<'_> {
-    /// The record without its lifetime. It shares its file, at the cost of one reference count;
-    /// [`OwnedRecords`] has one for many records.
+    /// The record without its lifetime. It shares its file, at the cost of one atomic reference count.
     ///
     /// If the log borrows its caller's bytes, the first call copies them, and later ones share that copy.
     #[inline]
     #[must_use]
     pub fn into_owned(self) -> OwnedRecord {
-        OwnedRecord { file: self.file().clone(), kept: Kept::of(&self) }
+        self.into_owned_with(self.file().clone())
+    }
+
+    /// As [`into_owned`](Self::into_owned), for millions of records where that count is too dear. Each
+    /// holds `file` instead: an `Rc<LogFile>`, say, or a number that
+    /// [`map_file`](OwnedRecord::map_file) turns into one on another thread.
+    ///
+    /// It must lead to a clone of the record's [`file`](Self::file). Any other gives wrong bytes.
+    #[inline(always)]
+    #[must_use]
+    pub fn into_owned_with<F>(self, file: F) -> OwnedRecord<F> {
+        OwnedRecord { file, kept: Kept::of(&self) }
     }
 }
 
-impl OwnedRecord {
+impl<F> OwnedRecord<F> {
+    /// What it holds its file by.
+    #[inline]
+    pub fn file_holder(&self) -> &F {
+        &self.file
+    }
+
+    /// The same record, holding its file by what `map` makes of what it has now.
+    #[inline(always)]
+    #[must_use]
+    pub fn map_file<G>(self, map: impl FnOnce(F) -> G) -> OwnedRecord<G> {
+        OwnedRecord { file: map(self.file), kept: self.kept }
+    }
+}
+
+impl<F: Borrow<LogFile>> OwnedRecord<F> {
     /// Lends it as a [`Record`], as a decoder wants it.
     ///
     /// # Errors
@@ -93,7 +120,8 @@ impl OwnedRecord {
     #[inline]
     pub fn as_record(&self) -> Result<Record<'_>, Damage> {
         let Kept { index, locator, .. } = self.kept;
-        Record::at(&self.file, index, locator).ok_or_else(|| self.file.changed_at(locator.position))
+        Record::at(self.file(), index, locator)
+            .ok_or_else(|| self.file().changed_at(locator.position))
     }
 
     /// As [`Record::index`].
@@ -105,7 +133,7 @@ impl OwnedRecord {
     /// As [`Record::file`].
     #[inline]
     pub fn file(&self) -> &LogFile {
-        &self.file
+        self.file.borrow()
     }
 
     /// As [`Record::position`].
@@ -117,7 +145,7 @@ impl OwnedRecord {
     /// As [`Record::stream`].
     #[inline]
     pub fn stream(&self) -> Option<&[u8]> {
-        self.kept.stream.map(|span| span.bytes(&self.file)).or_else(|| self.file.stream())
+        self.kept.stream.map(|span| span.bytes(self.file())).or_else(|| self.file().stream())
     }
 
     /// As [`Record::stream_lossy`].
@@ -154,7 +182,7 @@ impl OwnedRecord {
     /// As [`Record::as_slice`].
     #[inline]
     pub fn as_slice(&self) -> Option<&[u8]> {
-        self.kept.whole.map(|span| span.bytes(&self.file))
+        self.kept.whole.map(|span| span.bytes(self.file()))
     }
 
     /// As [`Record::pieces`]. It is also `None` where [`as_record`](Self::as_record) fails.
@@ -194,7 +222,7 @@ impl OwnedRecord {
     ///
     /// If the payload will not inflate, or is no longer there.
     pub fn payload_bytes(&self) -> Result<::bytes::Bytes, Damage> {
-        Ok(self.file.keep(self.payload()?))
+        Ok(self.file().keep(self.payload()?))
     }
 
     /// As [`Record::try_len`].
@@ -232,133 +260,23 @@ impl OwnedRecord {
     pub fn check_present(&self) -> Result<(), Error> {
         let end = match self.kept.whole {
             Some(span) => span.end.get().max(self.kept.locator.position),
-            None => self.as_record().map_or(self.file.bytes().len(), |it| it.range().end as usize),
+            None => {
+                self.as_record().map_or(self.file().bytes().len(), |it| it.range().end as usize)
+            }
         };
-        self.file.check_present_until(end)
+        self.file().check_present_until(end)
     }
 }
 
-impl fmt::Debug for OwnedRecord {
+impl<F: Borrow<LogFile>> fmt::Debug for OwnedRecord<F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("OwnedRecord")
             .field("index", &self.index())
-            .field("file", &self.file.path())
+            .field("file", &self.file().path())
             .field("position", &self.position())
             .field("stream", &self.stream_lossy())
             .field("sequence", &self.sequence())
             .field("time_ns", &self.time_ns())
             .finish_non_exhaustive()
-    }
-}
-
-/// Records on their way to another thread, which takes them out by iterating.
-///
-/// Threads that each call [`Record::into_owned`] contend for their file's reference count. This
-/// holds one for each run of records from a file, and counts a record only as it is taken out.
-#[derive(Clone, Default)]
-pub struct OwnedRecords {
-    records: Vec<Kept>,
-    runs: Vec<Run>,
-}
-
-/// Records in a row from one file.
-#[derive(Clone)]
-struct Run {
-    file: LogFile,
-    /// Of the file as the records had it, which differs from a copy's.
-    file_id: u64,
-    records: usize,
-}
-
-impl OwnedRecords {
-    /// No records.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// No records, and room for so many.
-    pub fn with_capacity(records: usize) -> Self {
-        Self { records: Vec::with_capacity(records), runs: Vec::new() }
-    }
-
-    /// Adds `record` at the end.
-    #[inline(always)]
-    pub fn push(&mut self, record: &Record<'_>) {
-        let file = record.file();
-        match self.runs.last_mut() {
-            Some(run) if run.file_id == file.id() => run.records += 1,
-            _ => self.runs.push(Run { file: file.clone(), file_id: file.id(), records: 1 }),
-        }
-        self.records.push(Kept::of(record));
-    }
-
-    /// The number of records.
-    #[inline]
-    pub fn len(&self) -> usize {
-        self.records.len()
-    }
-
-    /// Whether there is no record.
-    #[inline]
-    pub fn is_empty(&self) -> bool {
-        self.records.is_empty()
-    }
-}
-
-impl<'a> FromIterator<Record<'a>> for OwnedRecords {
-    fn from_iter<I: IntoIterator<Item = Record<'a>>>(records: I) -> Self {
-        let mut owned = Self::new();
-        for record in records {
-            owned.push(&record);
-        }
-        owned
-    }
-}
-
-impl IntoIterator for OwnedRecords {
-    type Item = OwnedRecord;
-    type IntoIter = OwnedRecordsIter;
-
-    fn into_iter(self) -> OwnedRecordsIter {
-        OwnedRecordsIter { records: self.records.into_iter(), runs: self.runs.into_iter() }
-    }
-}
-
-impl fmt::Debug for OwnedRecords {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("OwnedRecords").field("len", &self.len()).finish_non_exhaustive()
-    }
-}
-
-/// The records of an [`OwnedRecords`], in the order in which they were added.
-#[derive(Clone, Default)]
-pub struct OwnedRecordsIter {
-    records: vec::IntoIter<Kept>,
-    runs: vec::IntoIter<Run>,
-}
-
-impl Iterator for OwnedRecordsIter {
-    type Item = OwnedRecord;
-
-    #[inline]
-    fn next(&mut self) -> Option<OwnedRecord> {
-        let kept = self.records.next()?;
-        let run = self.runs.as_mut_slice().first_mut()?;
-        run.records -= 1;
-        let file = if run.records == 0 { self.runs.next()?.file } else { run.file.clone() };
-        Some(OwnedRecord { file, kept })
-    }
-
-    #[inline]
-    fn size_hint(&self) -> (usize, Option<usize>) {
-        self.records.size_hint()
-    }
-}
-
-impl ExactSizeIterator for OwnedRecordsIter {}
-
-impl fmt::Debug for OwnedRecordsIter {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("OwnedRecordsIter").field("len", &self.len()).finish_non_exhaustive()
     }
 }

@@ -7,8 +7,7 @@ use maplog::arrow::Layout;
 use maplog::arrow::arrow_array::cast::AsArray;
 use maplog::prelude::*;
 use maplog::{
-    DamageKind, ErrorKind, Format, IndexFile, Log, LookupError, OwnedRecord, OwnedRecords,
-    PayloadBuffer, Record,
+    DamageKind, ErrorKind, Format, IndexFile, Log, LookupError, OwnedRecord, PayloadBuffer, Record,
 };
 use maplog_index::OwnedQuery;
 use maplog_testkit::{Dice, Payloads, Specimen, batches, seen};
@@ -34,12 +33,21 @@ fn assert_same(owned: &OwnedRecord, record: &Record<'_>, buffer: &mut PayloadBuf
     owned.check_present().unwrap();
 }
 
+/// Records that hold only their file's number at first.
+fn by_way_of_numbers(log: &Log) -> Vec<OwnedRecord> {
+    let files = log.files();
+    let numbered = log.records().flatten().map(|record| {
+        record.into_owned_with(files.iter().position(|it| std::ptr::eq(it, record.file())).unwrap())
+    });
+    numbered.map(|record| record.map_file(|number| files[number].clone())).collect()
+}
+
 #[test]
 fn owned_records_outlive_their_log_and_are_what_a_scan_gives() {
     for case in Case::all() {
         let log = case.open();
         let one_by_one: Vec<_> = log.par_records().flatten().map(Record::into_owned).collect();
-        let together: OwnedRecords = log.records().flatten().collect();
+        let together = by_way_of_numbers(&log);
         let index = log.index().unwrap().into_owned();
         drop(log);
         let log = case.open();
@@ -89,7 +97,7 @@ fn a_followers_records_can_be_kept_past_later_polls() {
     let mut kept: Vec<_> = follower.poll().unwrap().flatten().map(Record::into_owned).collect();
     append(&path, &lcm_log(&[(2, b"second")]));
     follower.wait(Duration::from_secs(60));
-    kept.extend(follower.poll().unwrap().flatten().collect::<OwnedRecords>());
+    kept.extend(follower.poll().unwrap().flatten().map(Record::into_owned));
     drop(follower);
     let kept: Vec<_> = kept.iter().map(|it| (it.index(), it.as_slice().unwrap())).collect();
     assert_eq!(kept, [(0, &b"first"[..]), (1, b"second")]);
@@ -121,7 +129,7 @@ fn whatever_outlives_borrowed_bytes_has_a_copy() {
         let (clone, file) = (Log::clone(&log), log.files()[0].clone());
         let (index, query) = (log.index().unwrap().into_owned(), OwnedQuery::new(&log.query()));
         let records: Vec<_> = log.records().flatten().map(Record::into_owned).collect();
-        let together: OwnedRecords = log.records().flatten().collect();
+        let together = by_way_of_numbers(&log);
         let payloads: Vec<_> = log.records().flatten().map(|it| it.payload_bytes()).collect();
         let (tables, _) = batches(&Layout::raw(), &log.query());
         std::mem::forget(log);
