@@ -166,9 +166,13 @@ impl<'a> Numbers<'a> {
     }
 
     /// The numbers in order.
+    #[inline]
     pub fn iter(&self) -> impl Iterator<Item = Number> + use<'a> {
         let numbers = *self;
-        (0..self.len()).map_while(move |index| numbers.get(index))
+        (0..self.len()).map_while(
+            #[inline(always)]
+            move |index| numbers.get(index),
+        )
     }
 }
 
