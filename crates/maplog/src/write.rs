@@ -71,25 +71,31 @@ impl Log {
     ) -> Result<Written, Error> {
         // Whichever log the caller names, it is the query's files that must not be replaced.
         let log = query.log();
-        let (mut done, mut reported) = (0, 0);
-        let items = query.records().inspect(|item| {
-            done += item.as_ref().map_or(0, |record| record.range().end - record.position());
-            if done - reported >= 1 << 20 {
-                reported = done;
-                log.report_progress(done.min(log.size()));
-            }
-        });
-        // It comes last, but before the commit, which whoever hears of it may want to cancel.
         let companion_damage = log.companion_damage();
-        let items = items.chain(companion_damage.iter().cloned().map(Err));
         let mut last_loss = LastLoss::default();
-        let mut report = |loss: Damage| {
-            if loss.kind() != DamageKind::Cancelled && last_loss.is_new(&loss) {
-                on_damage(loss);
+        let mut report = |loss: &Damage| {
+            if loss.kind() != DamageKind::Cancelled && last_loss.is_new(loss) {
+                on_damage(loss.clone());
             }
         };
-        let readable = items.filter_map(|item| {
-            item.and_then(|record| record.try_len().map(|_| record)).map_err(&mut report).ok()
+        let (mut items, mut unreported) = (query.records(), companion_damage.iter());
+        let (mut done, mut reported) = (0, 0);
+        let readable = std::iter::from_fn(|| {
+            for item in &mut items {
+                let Ok(record) = item.as_ref().inspect_err(|loss| report(loss)) else { continue };
+                done += record.range().end - record.position();
+                if done - reported >= 1 << 20 {
+                    reported = done;
+                    log.report_progress(done.min(log.size()));
+                }
+                match record.try_len() {
+                    Ok(_) => return Some(*record),
+                    Err(loss) => report(&loss),
+                }
+            }
+            // This comes last, but before the commit, which whoever hears of it may want to cancel.
+            unreported.by_ref().for_each(&mut report);
+            None
         });
         let (input, check_cancel) = (input_of(query), || log.check_not_cancelled());
         let Outcome { records, unchosen, skipped_offsets, notices } = maplog_write::rewrite(

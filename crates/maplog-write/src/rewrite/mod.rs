@@ -9,7 +9,6 @@ mod streams;
 
 use std::collections::HashSet;
 use std::io;
-use std::iter::Peekable;
 use std::path::PathBuf;
 
 use maplog_core::{Error, Format, LogFile, LogFileExt, Notice, Record, RecordExt};
@@ -50,11 +49,7 @@ pub fn rewrite<'a>(
     let written = if destination.is_terminal() {
         Err(invalid("a log's bytes could take over a terminal"))
     } else if in_log_order {
-        let mut chosen = Chosen { records: records.peekable(), check_cancel };
-        let copied = copy_files(input, &mut chosen, &mut destination, &mut outcome);
-        // The caller hears of damage as its records are taken, also where no frame asked for one.
-        chosen.records.peek();
-        copied
+        copy_files(input, &mut Chosen::new(records, check_cancel), &mut destination, &mut outcome)
     } else {
         merge::write(input.files, records, &mut destination, &mut outcome)
     };
@@ -86,33 +81,57 @@ fn copy_files<'a>(
             single::copy(&group[0], chosen, destination, outcome)?;
         }
     }
-    match chosen.records.next() {
+    match chosen.next {
         None => Ok(()),
-        Some(record) => {
-            Err(io::Error::other(format!("record {} is not where its index says", record.index())))
+        Some(Place { index, .. }) => {
+            Err(io::Error::other(format!("record {index} is not where its index says")))
         }
     }
 }
 
 /// The chosen records, to be matched against a second walk through each file that also sees what
 /// lies between records.
-struct Chosen<'c, I: Iterator> {
-    records: Peekable<I>,
+struct Chosen<'c, I> {
+    /// That of the first record that has not been taken.
+    next: Option<Place>,
+    /// Those after it.
+    records: I,
     check_cancel: CheckCancel<'c>,
 }
 
-impl<'a, I: Iterator<Item = Record<'a>>> Chosen<'_, I> {
+/// Where a record lies. It is much cheaper to keep than the record.
+#[derive(Clone, Copy)]
+struct Place {
+    file_id: u64,
+    frame: u64,
+    index: u64,
+}
+
+impl Place {
+    #[inline(always)]
+    fn of(record: &Record<'_>) -> Self {
+        let frame = record.locator().frame as u64;
+        Self { file_id: record.file().id(), frame, index: record.index() }
+    }
+}
+
+impl<'a, 'c, I: Iterator<Item = Record<'a>>> Chosen<'c, I> {
+    fn new(mut records: I, check_cancel: CheckCancel<'c>) -> Self {
+        Self { next: records.next().as_ref().map(Place::of), records, check_cancel }
+    }
+
     /// How many chosen records belong to the frame at `position`, the next in `file`.
     fn take(&mut self, file: &LogFile, position: u64) -> io::Result<u64> {
-        let is_here = |record: &Record<'_>| {
-            std::ptr::eq(record.file(), file) && record.locator().frame as u64 == position
-        };
-        let count = std::iter::from_fn(|| self.records.next_if(is_here)).count();
+        let mut count = 0;
+        while self.next.is_some_and(|next| next.file_id == file.id() && next.frame == position) {
+            self.next = self.records.next().as_ref().map(Place::of);
+            count += 1;
+        }
         // With no record left, nothing else would stop the walk before the end of the log.
-        if count == 0 && self.records.peek().is_none() {
+        if count == 0 && self.next.is_none() {
             (self.check_cancel)().map_err(io::Error::other)?;
         }
-        Ok(count as u64)
+        Ok(count)
     }
 }
 
