@@ -86,7 +86,7 @@ impl<'a> Query<'a> {
             }
             _ => Some(self.log.obtain_index(self.cancel)?),
         };
-        let Some(index) = index else { return Ok(Box::new(self.walk(filter))) };
+        let Some(index) = index else { return Ok(self.walk(filter)) };
         if self.terms.order == Order::Time {
             let damage = index.damage().map(|(_, loss)| Err(loss));
             let records = TimeOrder::records(index, filter, reverse, self.cancel);
@@ -103,9 +103,9 @@ impl<'a> Query<'a> {
     }
 
     /// What passes `filter` in log order, with no index.
-    fn walk(&self, filter: Arc<Filter>) -> impl Iterator<Item = Item<'a>> + Send + use<'a> {
-        let records = scan::records(self.stretches(), false);
-        until_cancelled(records, self.cancel.flag).filter(filter.matcher())
+    fn walk(&self, filter: Arc<Filter>) -> Items<'a, 'a> {
+        let items = until_cancelled(scan::records(self.stretches(), false), self.cancel.flag);
+        if filter.wants_all() { Box::new(items) } else { Box::new(items.filter(filter.matcher())) }
     }
 
     /// The items of the query's split, which has no index and so is put in order in memory.
