@@ -116,6 +116,17 @@ impl Csv {
         self.escaped.is_raised()
     }
 
+    /// A raw table has only the record's own columns, and no fields to put in order.
+    fn push_raw_row(&self, output: &mut Vec<u8>, record: &Record<'_>, payload: &[u8]) {
+        for slot in &self.slots {
+            if let Slot::Record(column) = slot {
+                self.push_own(output, *column, record, payload);
+            }
+            output.push(b',');
+        }
+        end_row(output);
+    }
+
     fn push_row(
         &self,
         output: &mut Vec<u8>,
@@ -144,7 +155,7 @@ impl Csv {
         end_row(output);
     }
 
-    #[inline]
+    #[inline(always)]
     fn push_own(&self, output: &mut Vec<u8>, column: Column, record: &Record<'_>, payload: &[u8]) {
         match column {
             Column::Index => push_number(output, Some(record.index())),
@@ -185,13 +196,14 @@ impl<'a> Page<'a> for CsvPage<'_> {
     fn push(&mut self, record: &Record<'a>) -> Result<(), Damage> {
         let (csv, CsvRows { bytes, rows, undecoded }) = (self.csv, &mut self.done);
         let payload = record.payload_in(&mut self.buffer)?;
+        let Some(decoder) = &mut self.decoder else {
+            csv.push_raw_row(bytes, record, payload);
+            *rows += 1;
+            return Ok(());
+        };
         let mut push_row = |row: Result<&Value<'_>, &DecodeError>| {
             csv.push_row(bytes, record, payload, row);
             *rows += 1;
-        };
-        let Some(decoder) = &mut self.decoder else {
-            push_row(Ok(&Value::Null));
-            return Ok(());
         };
         match Rows::of(decoder, record).and_then(Rows::values) {
             Ok(values) => {
