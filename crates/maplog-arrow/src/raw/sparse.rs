@@ -36,8 +36,8 @@ pub(super) struct Integers {
 }
 
 impl Integers {
-    pub(super) fn new(pool: Vec<i64>) -> Self {
-        Self { values: pool, gaps: Gaps::default() }
+    pub(super) fn new(values: Vec<i64>) -> Self {
+        Self { values, gaps: Gaps::default() }
     }
 
     /// Sets the rows from `first` on, which must come after all that are set.
