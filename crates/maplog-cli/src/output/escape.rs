@@ -3,7 +3,7 @@
 use std::fmt;
 
 use maplog::decode::Value;
-use maplog::text::{escape_json, push_escaped};
+use maplog::text::{copy_text, escape_json, push_escaped};
 
 /// Shows bytes as [`push_escaped`] does.
 pub(crate) struct Escaped<'a>(pub(crate) &'a [u8]);
@@ -24,10 +24,9 @@ pub(crate) fn push_json_text(output: &mut Vec<u8>, bytes: &[u8]) {
         output.extend_from_slice(bytes);
         output.push(b'"');
     } else {
-        // No `str` may point into a map, which another process can write to.
-        let (start, copy) = (output.len(), bytes.to_vec());
+        let start = output.len();
         // The output is memory, so this cannot fail.
-        _ = serde_json::to_writer(&mut *output, &String::from_utf8_lossy(&copy));
+        _ = serde_json::to_writer(&mut *output, &copy_text(bytes));
         escape_json(output, start);
     }
 }
