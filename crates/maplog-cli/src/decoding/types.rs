@@ -1,27 +1,12 @@
-//! The flags that ask for values.
+//! The flags that give LCM channels their types.
 
 use std::path::PathBuf;
 
-use maplog::decode::{Decoder, LcmTypes, Projection};
-use maplog::table::{PayloadEncoding, Table};
+use maplog::decode::LcmTypes;
 
 use crate::console::Console;
 use crate::failure::Failure;
 
-#[derive(Debug, clap::Args)]
-#[command(next_help_heading = "Decoding")]
-pub(crate) struct DecodeArgs {
-    /// Decode payloads to values. --types, --type and --fields imply it
-    #[arg(long)]
-    decode: bool,
-    #[command(flatten)]
-    types: TypeArgs,
-    /// Only these fields of each value, such as pose.position,speed
-    #[arg(long, value_name = "PATHS", value_delimiter = ',')]
-    fields: Vec<String>,
-}
-
-/// The flags that give LCM channels their types.
 #[derive(Debug, clap::Args)]
 pub(crate) struct TypeArgs {
     /// An .lcm type file, or a folder of them; repeatable
@@ -53,29 +38,5 @@ impl TypeArgs {
             types = types.with_stream_type(stream, name).map_err(failed)?;
         }
         Ok(types)
-    }
-}
-
-impl DecodeArgs {
-    pub(crate) fn is_wanted(&self) -> bool {
-        self.decode || self.types.is_given() || !self.fields.is_empty()
-    }
-
-    /// Reads the type files, and describes the table that these flags and `--payload` ask for.
-    pub(crate) fn table(
-        &self,
-        payload: Option<PayloadEncoding>,
-        console: &Console,
-    ) -> Result<Table, Failure> {
-        let mut table = Table::raw();
-        if self.is_wanted() {
-            let decoder = Decoder::with_types(self.types.load(console)?);
-            let paths = self.fields.iter().map(|path| path.trim()).filter(|path| !path.is_empty());
-            table = Table::decoded(decoder).with_fields(Projection::new(paths));
-        }
-        if let Some(encoding) = payload {
-            table = table.with_payload(encoding);
-        }
-        Ok(table)
     }
 }
