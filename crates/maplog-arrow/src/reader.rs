@@ -1,7 +1,5 @@
-//! A query's batches for a consumer that pulls them. As there, a stream
-/// that matches nothing gives no rows; [`Query::check_streams`] tells of a mistyped one.
-///
-/// The reader holds a clone of the log, which copies the bytes of a `BorrowedLog`.
+//! A query's batches for a consumer that pulls them.
+
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::thread::{self, JoinHandle};
