@@ -8,6 +8,8 @@ mod time;
 
 pub use self::error::SelectionError;
 use self::settings::Settings;
+#[cfg(feature = "decode")]
+use crate::decode::Decoder;
 use crate::{Log, Order, Query};
 
 /// A choice of records, made from text, that belongs to no log until it is asked for a [`Query`].
@@ -111,6 +113,30 @@ impl Selection {
     /// later, to [`Query::check_streams`].
     pub fn query<'a>(&self, log: &'a Log) -> Result<Query<'a>, SelectionError> {
         self.settings.query(log)
+    }
+
+    /// As [`query`](Self::query), with a `decoder` for the settings that look into payloads.
+    ///
+    /// # Errors
+    ///
+    /// As for [`query`](Self::query).
+    #[cfg(feature = "decode")]
+    pub fn query_with<'a>(
+        &self,
+        log: &'a Log,
+        _decoder: &Decoder,
+    ) -> Result<Query<'a>, SelectionError> {
+        self.query(log)
+    }
+
+    /// As [`resolve`](Self::resolve), with a `decoder` for the settings that look into payloads.
+    ///
+    /// # Errors
+    ///
+    /// As for [`query`](Self::query).
+    #[cfg(feature = "decode")]
+    pub fn resolve_with(self, log: &Log, _decoder: &Decoder) -> Result<Self, SelectionError> {
+        self.resolve(log)
     }
 
     /// The same selection with `start` and `end` as they fall in `log` now. It then means the same to a
