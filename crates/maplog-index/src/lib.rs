@@ -10,6 +10,7 @@ mod filter;
 mod follow;
 mod index;
 mod last_loss;
+mod notifier;
 mod once;
 mod open_log;
 mod options;
@@ -22,16 +23,17 @@ mod stream_table;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use clock::ClockJump;
-pub use filter::{PatternError, StreamPattern};
+pub use filter::{Clock, ClockReader, Condition, Every, PatternError, StreamPattern, Tester};
 pub use follow::Follower;
 pub use index::{Index, IndexOrigin, IndexRecords, LookupError, OwnedIndex, StreamIndex};
 pub use last_loss::LastLoss;
+pub use notifier::Notifier;
 pub use open_log::OpenLog;
 pub use options::{IndexFile, ReadOptions};
 pub use portable_split::PortableSplit;
 pub use query::{
-    FinishedPage, Order, OwnedQuery, Page, ParRecords, Query, QueryError, QueryExt, QueryRecords,
-    fill_pages,
+    FinishedPage, Order, OwnedQuery, Page, ParRecords, Query, QueryError, QueryExt, QueryIndex,
+    QueryRecords, fill_pages, nearest_names, no_such_column,
 };
 pub use scan::Batch;
 pub use stats::{Activity, Report, StreamSummary, Summary};

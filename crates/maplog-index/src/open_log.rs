@@ -10,6 +10,7 @@ use maplog_core::{CancelFlag, Error, FileSet, Limits, LogFile, LogFileExt, Notic
 use crate::cancel::Cancel;
 use crate::index::Table;
 use crate::lock;
+use crate::notifier::{self, Notifier};
 use crate::once::MadeOnce;
 use crate::options::ReadOptions;
 
@@ -33,7 +34,7 @@ pub(crate) struct Shared {
     pub(crate) is_index_checked: AtomicBool,
     /// The latest time of any record, if a scan has looked for it.
     pub(crate) latest: OnceLock<Option<i64>>,
-    notices: Mutex<Vec<Notice>>,
+    notices: Arc<Mutex<Vec<Notice>>>,
 }
 
 impl OpenLog {
@@ -45,7 +46,7 @@ impl OpenLog {
             built: MadeOnce::new(),
             is_index_checked: AtomicBool::new(false),
             latest: OnceLock::new(),
-            notices: Mutex::new(file_set.notices().to_vec()),
+            notices: Arc::new(Mutex::new(file_set.notices().to_vec())),
         };
         Self { file_set, options, shared: Arc::new(shared) }
     }
@@ -115,10 +116,12 @@ impl OpenLog {
 
     /// Adds to the notices, unless they say so already.
     pub fn notify(&self, path: &Path, message: impl Into<String>) {
-        let (notice, mut notices) = (Notice::new(path, message), lock(&self.shared.notices));
-        if !notices.contains(&notice) {
-            notices.push(notice);
-        }
+        notifier::add(&self.shared.notices, Notice::new(path, message));
+    }
+
+    /// A way to add to the notices that does not keep the log open.
+    pub fn notifier(&self) -> Notifier {
+        Notifier { log: self.name().into(), notices: Arc::clone(&self.shared.notices) }
     }
 
     /// Everything, in order, on this thread.
@@ -133,7 +136,8 @@ impl OpenLog {
         if files().any(|file| file.clock().overflows.is_raised()) {
             let message = "some times lie outside the years 1678 to 2262, as when a writer used \
                            nanoseconds for microseconds. Those records have no time: no range of \
-                           times selects them, and they come last in time order";
+                           times selects them, and they come last in time order. If that is the \
+                           cause, --clock log:ns reads them";
             self.notify(self.name(), message);
         }
         if files().any(|file| file.clock().jumps.is_raised()) {

@@ -28,7 +28,18 @@ pub struct Record<'a> {
     /// Enough to find any other payload again, without passing the whole record on.
     position: usize,
     slot: Option<u16>,
+    /// These two are apart so that the first fits in the padding after `slot`.
+    timing: Timing,
+    given_time_ns: i64,
     native: Native<'a>,
+}
+
+/// Where a record's time comes from.
+#[derive(Clone, Copy)]
+enum Timing {
+    Header,
+    Given,
+    GivenNone,
 }
 
 impl<'a> Record<'a> {
@@ -36,7 +47,16 @@ impl<'a> Record<'a> {
     pub(crate) fn new(file: &'a LogFile, index: u64, native: Native<'a>) -> Self {
         let whole = if let Stored::Whole(bytes) = native.stored() { Some(bytes) } else { None };
         let Locator { position, slot, .. } = native.locator();
-        Self { file, index, whole, position, slot, native }
+        Self {
+            file,
+            index,
+            whole,
+            position,
+            slot,
+            timing: Timing::Header,
+            given_time_ns: 0,
+            native,
+        }
     }
 
     /// The record's number, counted from 0 in log order across all files of the log.
@@ -80,8 +100,15 @@ impl<'a> Record<'a> {
 
     /// Nanoseconds since 1970 UTC; in pocolog, the logical time. `None` if the format has no
     /// times, or this one does not fit, which leaves a notice on the log.
+    ///
+    /// A record that comes from a selection with a `clock` has that clock's time instead.
     #[inline(always)]
     pub fn time_ns(&self) -> Option<i64> {
+        match self.timing {
+            Timing::Header => {}
+            Timing::Given => return Some(self.given_time_ns),
+            Timing::GivenNone => return None,
+        }
         let time = self.native.time_ns();
         if time.is_none() && self.native.has_time() {
             self.file.clock().overflows.raise();
@@ -235,6 +262,13 @@ pub trait RecordExt<'a>: Sized {
     /// When the record was written, where the format keeps that beside the time that it is about.
     fn written_ns(&self) -> Option<i64>;
 
+    /// The time in the header. One that does not fit leaves no notice.
+    fn header_time_ns(&self) -> Option<i64>;
+
+    /// The same record with a time from another clock, or with none.
+    #[must_use]
+    fn retimed(self, time_ns: Option<i64>) -> Self;
+
     /// The same record under another number.
     #[must_use]
     fn renumbered(self, index: u64) -> Self;
@@ -257,6 +291,17 @@ impl<'a> RecordExt<'a> for Record<'a> {
 
     fn written_ns(&self) -> Option<i64> {
         self.native.written_ns()
+    }
+
+    #[inline(always)]
+    fn header_time_ns(&self) -> Option<i64> {
+        self.native.time_ns()
+    }
+
+    #[inline(always)]
+    fn retimed(self, time_ns: Option<i64>) -> Self {
+        let timing = if time_ns.is_some() { Timing::Given } else { Timing::GivenNone };
+        Self { timing, given_time_ns: time_ns.unwrap_or(0), ..self }
     }
 
     fn renumbered(self, index: u64) -> Self {

@@ -119,8 +119,9 @@ impl<F: Borrow<LogFile>> OwnedRecord<F> {
     /// If the file was cut short or written over, so that its header is no longer one.
     #[inline]
     pub fn as_record(&self) -> Result<Record<'_>, Damage> {
-        let Kept { index, locator, .. } = self.kept;
+        let Kept { index, locator, time_ns, .. } = self.kept;
         Record::at(self.file(), index, locator)
+            .map(|record| record.retimed(time_ns))
             .ok_or_else(|| self.file().changed_at(locator.position))
     }
 

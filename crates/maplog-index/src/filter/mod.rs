@@ -1,6 +1,9 @@
 //! The test that each record is put to.
 
+mod content;
+mod inspector;
 mod pattern;
+mod thinning;
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
@@ -10,47 +13,111 @@ use foldhash::HashMap;
 use maplog_core::format::ValueFilter;
 use maplog_core::scan::Wanted;
 
+pub use self::content::{Clock, ClockReader, Condition, Tester};
+pub(crate) use self::inspector::Inspector;
 pub use self::pattern::{PatternError, StreamPattern};
-use crate::Item;
+pub use self::thinning::Every;
+pub(crate) use self::thinning::Thinner;
 use crate::clock::JumpWatch;
+use crate::{Item, Items, Notifier};
 
 /// How many stream names a matcher remembers its verdict on.
 const REMEMBERED_NAMES: usize = 4096;
 
+/// Each pattern, and whether any name has matched it yet.
+pub(crate) type Patterns = Vec<(StreamPattern, Arc<AtomicBool>)>;
+
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Filter {
-    /// Each pattern, and whether any name has matched it yet.
-    pub(crate) streams: Vec<(StreamPattern, Arc<AtomicBool>)>,
+    pub(crate) streams: Patterns,
+    pub(crate) excluded: Patterns,
+    /// What headers must hold, and so what an index may skip by.
     pub(crate) wanted: Wanted,
     pub(crate) values: Option<ValueFilter>,
     /// Records numbered below this are not wanted.
     pub(crate) first_record: u64,
+    /// The sorted numbers of the only records that can be wanted.
+    pub(crate) chosen: Option<Arc<Vec<u64>>>,
+    pub(crate) clocked: Option<Clocked>,
+    pub(crate) condition: Option<Arc<dyn Condition>>,
+}
+
+/// A clock, with the range of its times that is wanted. No index knows those times.
+#[derive(Debug, Clone)]
+pub(crate) struct Clocked {
+    pub(crate) clock: Arc<dyn Clock>,
+    pub(crate) wanted_ns: Option<RangeInclusive<i64>>,
+    pub(crate) notifier: Notifier,
+}
+
+fn any_matches(patterns: &Patterns, name: &[u8]) -> bool {
+    let matching = patterns.iter().filter(|(pattern, _)| pattern.matches(name));
+    // All are tried, so that each is known to have matched.
+    matching.map(|(_, has_matched)| has_matched.store(true, Ordering::Relaxed)).count() > 0
 }
 
 impl Filter {
     pub(crate) fn wants_all(&self) -> bool {
-        self.streams.is_empty() && self.keeps_streams_whole()
+        !self.names_streams() && !self.inspects() && self.keeps_streams_whole()
+    }
+
+    pub(crate) fn names_streams(&self) -> bool {
+        !self.streams.is_empty() || !self.excluded.is_empty()
+    }
+
+    /// Whether it needs an [`Inspector`] after its [`matcher`](Self::matcher).
+    pub(crate) fn inspects(&self) -> bool {
+        self.chosen.is_some() || self.clocked.is_some() || self.condition.is_some()
+    }
+
+    pub(crate) fn clock(&self) -> Option<&dyn Clock> {
+        self.clocked.as_ref().map(|it| &*it.clock)
+    }
+
+    /// The times that are wanted, by whichever clock.
+    pub(crate) fn time_ns(&self) -> Option<&RangeInclusive<i64>> {
+        self.clocked.as_ref().map_or(&self.wanted.time_ns, |it| &it.wanted_ns).as_ref()
+    }
+
+    pub(crate) fn time_ns_mut(&mut self) -> &mut Option<RangeInclusive<i64>> {
+        self.clocked.as_mut().map_or(&mut self.wanted.time_ns, |it| &mut it.wanted_ns)
     }
 
     pub(crate) fn keeps_streams_whole(&self) -> bool {
-        self.wanted == Wanted::default() && self.values.is_none() && self.first_record == 0
+        self.wanted == Wanted::default()
+            && self.time_ns().is_none()
+            && self.values.is_none()
+            && self.first_record == 0
+            && self.chosen.is_none()
+            && self.condition.is_none()
     }
 
     pub(crate) fn wants_stream(&self, name: Option<&[u8]>) -> bool {
-        let mut is_wanted = self.streams.is_empty();
-        for (pattern, has_matched) in &self.streams {
-            if name.is_some_and(|name| pattern.matches(name)) {
-                has_matched.store(true, Ordering::Relaxed);
-                is_wanted = true;
-            }
-        }
-        is_wanted
+        let Some(name) = name else { return self.streams.is_empty() };
+        let is_named = self.streams.is_empty() || any_matches(&self.streams, name);
+        !any_matches(&self.excluded, name)
+            && is_named
+            && self.condition.as_ref().is_none_or(|it| it.admits_stream(name))
     }
 
-    /// A test that passes wanted records and all damage.
+    /// The wanted records of `items`, and all their damage.
+    pub(crate) fn apply<'i, 'a: 'i>(
+        self: &Arc<Self>,
+        items: impl Iterator<Item = Item<'a>> + Send + 'i,
+    ) -> Items<'i, 'a> {
+        let matched = items.filter(Arc::clone(self).matcher());
+        match Inspector::of(self) {
+            None => Box::new(matched),
+            Some(mut inspector) => Box::new(matched.filter_map(move |item| inspector.pass(item))),
+        }
+    }
+
+    /// A test that passes all damage, and the records that their headers do not rule out.
     pub(crate) fn matcher<'a>(self: Arc<Self>) -> impl FnMut(&Item<'a>) -> bool + Send + use<'a> {
         let mut verdicts: HashMap<Option<&'a [u8]>, bool> = HashMap::default();
         let mut watch = JumpWatch::default();
+        let goes_by_stream = self.names_streams()
+            || self.condition.as_ref().is_some_and(|it| it.rules_out_streams());
         #[inline(always)]
         move |item| {
             let Ok(record) = item else { return true };
@@ -71,8 +138,7 @@ impl Filter {
                     .as_ref()
                     .is_none_or(|range| is_within(range, record.sequence()))
                 && self.values.as_ref().is_none_or(|values| values.matches(record.native()))
-                && (self.streams.is_empty()
-                    || self.remembered_verdict(&mut verdicts, record.stream()))
+                && (!goes_by_stream || self.remembered_verdict(&mut verdicts, record.stream()))
         }
     }
 

@@ -21,9 +21,9 @@ use self::delivery::Delivery;
 use self::files::{Files, Listing};
 use self::watch::Snapshot;
 use crate::cancel::{Cancel, Cancelled};
-use crate::filter::Filter;
-use crate::query::{Limit, Query, QueryRecords};
-use crate::{Item, Items};
+use crate::filter::{Filter, Thinner};
+use crate::query::{Limit, Query, QueryError, QueryRecords};
+use crate::{Item, Items, Notifier};
 
 /// The pauses of [`Follower::wait`] double up to the longest. The first is shorter where looks are
 /// cheap, so that a busy writer is watched closely.
@@ -49,6 +49,9 @@ pub struct Follower {
     paths: Vec<PathBuf>,
     options: FileOptions,
     filter: Arc<Filter>,
+    thinner: Option<Thinner>,
+    /// Where a clock or a condition leaves its notices, and how many of those are known.
+    log_notices: Option<(Notifier, usize)>,
     /// What is left of a head, or the tail to take from the first poll.
     limit: Option<Limit>,
     files: Files,
@@ -72,7 +75,14 @@ impl Query<'_> {
     /// split; or if the work is cancelled.
     pub fn follow(&self) -> Result<Follower, Error> {
         self.note_times().map_err(|Cancelled| self.log.cancel().error())?;
-        Follower::new(self)
+        let follower = Follower::new(self)?;
+        // What the log does not have yet may still come.
+        if let Err(error @ QueryError::NoSuchColumn { .. }) = self.check_columns() {
+            self.log.notify(self.log.name(), format!("so far, {error}"));
+        }
+        let log_notices = (self.log.notifier(), self.log.notices().len());
+        let log_notices = self.terms.filter.inspects().then_some(log_notices);
+        Ok(Follower { log_notices, ..follower })
     }
 }
 
@@ -90,6 +100,8 @@ impl Follower {
             paths: log.paths().to_vec(),
             options: log.options.files.clone(),
             filter: Arc::new(query.terms.filter.clone()),
+            thinner: query.terms.every.map(Thinner::new),
+            log_notices: None,
             limit: query.terms.limit,
             files: Files::default(),
             delivery: Delivery::default(),
@@ -122,7 +134,10 @@ impl Follower {
         let cancel = Cancel { flag: &self.options.cancel, log: name(&self.paths) };
         let has_files = !self.files.views().is_empty();
         let unread = cancel.now_and_then(self.delivery.unread(&mut self.files));
-        let mut items: Items<'_, '_> = Box::new(unread.filter(Arc::clone(&self.filter).matcher()));
+        let mut items = self.filter.apply(unread);
+        if let Some(thinner) = &mut self.thinner {
+            items = Box::new(items.filter(|item| thinner.keeps(item)));
+        }
         if let Some(Limit::Tail(count)) = self.limit
             && has_files
         {
@@ -159,7 +174,13 @@ impl Follower {
 
     /// Takes what has become worth telling, such as that a file was replaced.
     pub fn take_notices(&mut self) -> Vec<Notice> {
-        std::mem::take(&mut self.files.notices)
+        let mut notices = std::mem::take(&mut self.files.notices);
+        if let Some((log, known)) = &mut self.log_notices {
+            let new = log.after(*known);
+            *known += new.len();
+            notices.extend(new);
+        }
+        notices
     }
 
     fn has_changed(&self) -> bool {

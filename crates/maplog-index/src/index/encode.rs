@@ -169,7 +169,7 @@ impl<'a> Encoder<'a> {
         }
         self.positions[place] = locator.position as u64;
         self.stream_of[place] = self.streams.number(record, bytes) as u16;
-        self.times.set(place, record.time_ns());
+        self.times.set(place, record.header_time_ns());
         self.sequences.set(place, record.sequence());
         Tally { records: tally.records + 1, ..tally }
     }

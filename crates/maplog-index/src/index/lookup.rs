@@ -182,7 +182,7 @@ impl<'a> Index<'a> {
     }
 }
 
-pub(super) fn clamp(numbers: impl RangeBounds<u64>, len: u64) -> ops::Range<u64> {
+pub(crate) fn clamp(numbers: impl RangeBounds<u64>, len: u64) -> ops::Range<u64> {
     let start = match numbers.start_bound() {
         Bound::Included(&start) => start,
         Bound::Excluded(&start) => start.saturating_add(1),

@@ -24,6 +24,7 @@ mod store;
 mod streams;
 mod table;
 
+pub(crate) use lookup::clamp;
 pub use lookup::{Index, IndexRecords, LookupError};
 pub use owned::OwnedIndex;
 pub use streams::StreamIndex;

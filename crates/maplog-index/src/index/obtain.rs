@@ -15,6 +15,17 @@ impl OpenLog {
     /// The stored index, or else one that is built now. It fails if the log changed before that was
     /// ready, or the work was cancelled.
     pub fn checked_index(&self) -> Result<Index<'_>, Error> {
+        let was_checked = self.shared.is_index_checked.load(Ordering::Acquire);
+        let index = self.index_of_unchanged_files()?;
+        if !was_checked {
+            index.note_timeless_records();
+        }
+        Ok(index)
+    }
+
+    /// As [`checked_index`](Self::checked_index), for a caller to whom the headers' times may mean
+    /// nothing.
+    pub(crate) fn index_of_unchanged_files(&self) -> Result<Index<'_>, Error> {
         let index = self.obtain_index(self.cancel()).map_err(|Cancelled| self.cancel().error())?;
         if !self.shared.is_index_checked.load(Ordering::Acquire) {
             self.check_unchanged()?;

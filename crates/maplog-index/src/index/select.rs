@@ -3,14 +3,14 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use maplog_core::{LogFileExt, Record, RecordExt};
+use maplog_core::{Field, LogFileExt, Record, RecordExt};
 
 use super::encode::MAX_NAME_LEN;
-use super::layout::{ZONE_RECORDS, Zone};
+use super::layout::{ShardEntry, ZONE_RECORDS, Zone};
 use super::lookup::Index;
 use super::shard::Shard;
 use super::table::IndexOrigin;
-use crate::filter::Filter;
+use crate::filter::{Filter, Inspector};
 use crate::{Item, Items};
 
 /// Wanted records that lie closer than this are fetched from the disk together.
@@ -20,8 +20,20 @@ fn may_match(filter: &Filter, zone: &Zone) -> bool {
     filter.wanted.overlaps(zone.times(), zone.sequences())
 }
 
+/// Those of the filter's chosen numbers that lie in a shard, if it has any at all.
+fn chosen_in<'f>(entry: &ShardEntry, filter: &'f Filter) -> Option<&'f [u64]> {
+    let chosen = filter.chosen.as_ref()?;
+    let [start, end] = [entry.first_record.get(), entry.end_record()]
+        .map(|edge| chosen.partition_point(|&number| number < edge));
+    chosen.get(start..end)
+}
+
 /// The records of a shard that its zones and streams do not rule out.
-fn candidates(shard: Shard<'_>, records: usize, filter: &Filter) -> Vec<u16> {
+fn candidates(shard: Shard<'_>, entry: &ShardEntry, filter: &Filter) -> Vec<u16> {
+    if let Some(chosen) = chosen_in(entry, filter) {
+        return chosen.iter().map(|number| (number - entry.first_record.get()) as u16).collect();
+    }
+    let records = entry.records.get() as usize;
     let details = shard.details().unwrap_or_default();
     let wanted_streams: Vec<bool> = (shard.streams.iter().map(|stream| details.name(stream)))
         // A name that was cut short is left for the record itself to settle.
@@ -46,7 +58,9 @@ impl<'a> Index<'a> {
     ) -> impl DoubleEndedIterator<Item = usize> + use<'a, 'f> {
         let relevant = self.root.shards.iter().enumerate().filter(|(_, entry)| {
             entry.losses > 0
-                || entry.end_record() > filter.first_record && may_match(filter, &entry.zone)
+                || entry.end_record() > filter.first_record
+                    && may_match(filter, &entry.zone)
+                    && chosen_in(entry, filter).is_none_or(|chosen| !chosen.is_empty())
         });
         relevant.map(|(number, _)| number)
     }
@@ -54,10 +68,22 @@ impl<'a> Index<'a> {
     /// Whether a shard holds damage, or a record that the index alone cannot rule out.
     pub(super) fn has_any_for(&self, shard: usize, filter: &Filter) -> bool {
         let entry = &self.root.shards[shard];
-        let records = entry.records.get() as usize;
         entry.losses > 0
             || filter.wants_all()
-            || self.shard(shard, entry).is_none_or(|it| !candidates(it, records, filter).is_empty())
+            || self.shard(shard, entry).is_none_or(|it| !candidates(it, entry, filter).is_empty())
+    }
+
+    /// The numbers of the records that a `filter` by stream wants. `None` if a name was cut short.
+    pub(crate) fn numbers_for(&self, filter: &Filter) -> Option<Vec<u64>> {
+        if self.stream_names().any(|name| name.len() == MAX_NAME_LEN) {
+            return None;
+        }
+        let mut numbers = Vec::new();
+        for (shard, entry) in self.root.shards.iter().enumerate() {
+            let wanted = candidates(self.shard(shard, entry)?, entry, filter);
+            numbers.extend(wanted.into_iter().map(|it| entry.first_record.get() + u64::from(it)));
+        }
+        Some(numbers)
     }
 
     /// The wanted records of a shard, with all its damage, in log order.
@@ -89,7 +115,8 @@ impl<'a> Index<'a> {
         let entry = &self.root.shards[shard];
         let (index, view, file) = (*self, self.shard(shard, entry), self.file_of(entry));
         let (mut wanted, mut check) = (Arc::clone(filter).matcher(), self.checker());
-        let candidates = view.map(|view| candidates(view, entry.records.get() as usize, filter));
+        let mut inspector = Inspector::of(filter);
+        let candidates = view.map(|view| candidates(view, entry, filter));
         let candidates = candidates.unwrap_or_default();
         if let Some(view) = view {
             self.fetch_candidates(shard, view, &candidates);
@@ -100,7 +127,8 @@ impl<'a> Index<'a> {
             let record =
                 view?.locator(within).and_then(|locator| Record::at(file, number, locator));
             let item = record.map_or_else(|| index.item(number), Ok);
-            if wanted(&item) { Some((within, check(item)?)) } else { None }
+            let mut item = if wanted(&item) { check(item)? } else { return None };
+            inspector.as_mut().is_none_or(|it| it.keeps(&mut item)).then_some((within, item))
         })
     }
 
@@ -142,6 +170,16 @@ impl<'a> Index<'a> {
 
     pub(crate) fn has_timeless_records(&self, shard: usize) -> bool {
         self.root.shards[shard].has_timeless != 0
+    }
+
+    /// Has the log say so if times in its headers do not fit.
+    pub(super) fn note_timeless_records(&self) {
+        for entry in self.root.shards.iter().filter(|entry| entry.has_timeless != 0) {
+            let file = self.file_of(entry);
+            if file.format().is_some_and(|format| format.has(Field::Time)) {
+                file.clock().overflows.raise();
+            }
+        }
     }
 
     /// The bytes of its file that a shard was made from.

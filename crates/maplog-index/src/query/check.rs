@@ -3,10 +3,12 @@
 use std::collections::BTreeSet;
 use std::sync::atomic::Ordering;
 
+use maplog_core::text::copy_text;
 use maplog_core::{Field, Format, LogFile};
 
 use super::{Limit, Order, Query};
 use crate::cancel::Cancelled;
+use crate::filter::{Every, Patterns};
 
 /// How many names are suggested in place of one that matches nothing.
 const SUGGESTIONS: usize = 8;
@@ -31,12 +33,28 @@ pub enum QueryError {
         /// The log's most similar names, nearest first.
         nearest: Vec<String>,
     },
+    /// A selection's `where` or `clock` names a column that no record of the log has.
+    #[error("{setting}: there is no column \"{name}\"{advice}")]
+    #[non_exhaustive]
+    NoSuchColumn {
+        /// `where` or `clock`.
+        setting: &'static str,
+        /// The column's name.
+        name: String,
+        /// The rest of the message, such as the most similar names.
+        advice: String,
+    },
     /// The query does not fall into [`splits`](Query::splits).
-    #[error("a query with a head, a tail or another order cannot be split")]
+    #[error("a query with a head, a tail, an every or another order cannot be split")]
     CannotSplit,
     /// The log's [`CancelFlag`](maplog_core::CancelFlag) was set before the index was ready.
     #[error("{}", maplog_core::ErrorKind::Cancelled)]
     Cancelled,
+}
+
+/// The error for a `setting` that names a column which is not there.
+pub fn no_such_column(setting: &'static str, name: String, advice: String) -> QueryError {
+    QueryError::NoSuchColumn { setting, name, advice }
 }
 
 fn plural(field: Field) -> &'static str {
@@ -62,11 +80,11 @@ impl Query<'_> {
     ///
     /// If one does not. The query itself would leave that file's records out, or put them last.
     pub fn check_fields(&self) -> Result<(), QueryError> {
+        let goes_by_time = self.terms.filter.time_ns().is_some()
+            || self.terms.order == Order::Time
+            || matches!(self.terms.every, Some(Every::Interval(_)));
         let needs = [
-            (
-                Field::Time,
-                self.terms.filter.wanted.time_ns.is_some() || self.terms.order == Order::Time,
-            ),
+            (Field::Time, goes_by_time && self.terms.filter.clock().is_none()),
             (Field::Sequence, self.terms.filter.wanted.sequence.is_some()),
             (Field::FilterValue, self.terms.filter.values.is_some()),
         ];
@@ -91,7 +109,8 @@ impl Query<'_> {
         if self.terms.limit == Some(Limit::Head(records)) { Ok(()) } else { self.check_streams() }
     }
 
-    /// Checks that each stream name or pattern matches some stream of the log.
+    /// Checks that each stream name or pattern matches some stream of the log, and that the log has the
+    /// columns that a selection names. An `exclude` that matches nothing only leaves a notice.
     ///
     /// It is free after the query has been run and has met them all. Otherwise it needs the list of
     /// streams, and so the index or a scan. [`within`](Self::within) a split, which is to need
@@ -101,48 +120,62 @@ impl Query<'_> {
     ///
     /// If one matches nothing, or the scan is cancelled.
     pub fn check_streams(&self) -> Result<(), QueryError> {
-        let mut unmet = self
-            .terms
-            .filter
-            .streams
-            .iter()
-            .filter(|(_, met)| !met.load(Ordering::Relaxed))
-            .peekable();
-        if self.terms.split.is_some() || unmet.peek().is_none() {
+        if self.terms.split.is_some() {
             return Ok(());
+        }
+        if let Some(error) = self.unmatched(&self.terms.filter.streams)?.into_iter().next() {
+            return Err(error);
+        }
+        for error in self.unmatched(&self.terms.filter.excluded)? {
+            self.log.notify(self.log.name(), format!("exclude: {error}"));
+        }
+        self.check_columns()
+    }
+
+    pub(crate) fn check_columns(&self) -> Result<(), QueryError> {
+        let filter = &self.terms.filter;
+        filter.clock().map_or(Ok(()), |clock| clock.check_names(self))?;
+        filter.condition.as_ref().map_or(Ok(()), |condition| condition.check_names(self))
+    }
+
+    /// What to say of each of `patterns` that matches no stream.
+    fn unmatched(&self, patterns: &Patterns) -> Result<Vec<QueryError>, QueryError> {
+        let mut unmet = patterns.iter().filter(|(_, met)| !met.load(Ordering::Relaxed)).peekable();
+        if unmet.peek().is_none() {
+            return Ok(Vec::new());
         }
         let index =
             self.log.obtain_index(self.cancel).map_err(|Cancelled| QueryError::Cancelled)?;
-        let Some((pattern, _)) =
-            unmet.find(|(pattern, _)| !index.stream_names().any(|name| pattern.matches(name)))
-        else {
-            return Ok(());
-        };
-        let (pattern, mut names) = (pattern.to_string(), BTreeSet::new());
-        for name in index.stream_names() {
-            if names.len() < self.log.limits().streams {
-                names.insert(name);
+        let unmatched = unmet.filter(|(it, _)| !index.stream_names().any(|name| it.matches(name)));
+        let errors = unmatched.map(|(pattern, _)| {
+            let (pattern, mut names) = (pattern.to_string(), BTreeSet::new());
+            for name in index.stream_names() {
+                if names.len() < self.log.limits().streams {
+                    names.insert(name);
+                }
             }
-        }
-        Err(QueryError::NoSuchStream { nearest: nearest(&pattern, &names), pattern })
+            let nearest = nearest_names(&pattern, names.into_iter().map(copy_text));
+            QueryError::NoSuchStream { nearest, pattern }
+        });
+        Ok(errors.collect())
     }
 }
 
-fn nearest(pattern: &str, names: &BTreeSet<&[u8]>) -> Vec<String> {
+/// The few of `names` that are most like `pattern`, nearest first.
+pub fn nearest_names(pattern: &str, names: impl Iterator<Item = String>) -> Vec<String> {
     // Comparing is quadratic in the length, and the start of a name is enough to go by.
     let simplified = |text: &str| text.to_lowercase().chars().take(100).collect::<String>();
     let wanted = simplified(pattern.trim_matches('*'));
-    let mut scored: Vec<(f64, String)> = (names
-        .iter()
-        .map(|name| maplog_core::text::copy_text(name)))
-    .map(|name| {
-        let simple = simplified(&name);
-        (
-            strsim::jaro_winkler(&wanted, &simple) + f64::from(u8::from(simple.contains(&wanted))),
-            name,
-        )
-    })
-    .collect();
+    let mut scored: Vec<(f64, String)> = names
+        .map(|name| {
+            let simple = simplified(&name);
+            (
+                strsim::jaro_winkler(&wanted, &simple)
+                    + f64::from(u8::from(simple.contains(&wanted))),
+                name,
+            )
+        })
+        .collect();
     scored.sort_by(|(one, _), (other, _)| other.total_cmp(one));
     scored.into_iter().take(SUGGESTIONS).map(|(_, name)| name).collect()
 }

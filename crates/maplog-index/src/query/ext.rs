@@ -3,10 +3,10 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use maplog_core::{Damage, Record};
+use maplog_core::{Damage, Error, Record};
 
 use super::{Query, Terms};
-use crate::filter::Filter;
+use crate::filter::{Clock, Clocked, Condition, Every, Filter, StreamPattern};
 use crate::open_log::OpenLog;
 use crate::stats::Report;
 
@@ -18,8 +18,32 @@ pub trait QueryExt<'a> {
     /// Whether the stream called `name` is wanted.
     fn wants_stream(&self, name: Option<&[u8]>) -> bool;
 
+    /// Whether it wants or leaves out any stream by name.
+    fn names_streams(&self) -> bool;
+
     /// As [`Query::stream`], but it is no mistake if the log has no stream of this name.
     fn stream_if_any(self, name: &[u8]) -> Self;
+
+    /// Leaves out the streams that match, whatever else wants them.
+    fn exclude(self, pattern: StreamPattern) -> Self;
+
+    /// Thins each stream's wanted records, in log order and before any head or tail.
+    fn every(self, every: Every) -> Self;
+
+    /// Takes the records' times from `clock`, for the selection, the order and whoever gets them.
+    fn with_clock(self, clock: Arc<dyn Clock>) -> Self;
+
+    /// Wants only records of which a row passes `condition`.
+    fn with_condition(self, condition: Arc<dyn Condition>) -> Self;
+
+    /// The condition. A table with several rows for a record holds only the rows that pass it.
+    fn condition(&self) -> Option<&Arc<dyn Condition>>;
+
+    /// When the whole log starts, by the query's clock.
+    fn log_start_ns(&self) -> Result<Option<i64>, Error>;
+
+    /// The latest time in the whole log, by the query's clock. It takes the index, or a scan.
+    fn log_end_ns(&self) -> Result<Option<i64>, Error>;
 
     /// A query for all records of the streams that this one wants.
     fn whole_streams(&self) -> Query<'a>;
@@ -46,14 +70,62 @@ impl<'a> QueryExt<'a> for Query<'a> {
         self.terms.filter.wants_stream(name)
     }
 
+    fn names_streams(&self) -> bool {
+        self.terms.filter.names_streams()
+    }
+
     fn stream_if_any(mut self, name: &[u8]) -> Self {
         let is_met = Arc::new(AtomicBool::new(true));
         self.terms.filter.streams.push((name.into(), is_met));
         self
     }
 
+    fn exclude(mut self, pattern: StreamPattern) -> Self {
+        self.terms.filter.excluded.push((pattern, Arc::default()));
+        self
+    }
+
+    fn every(mut self, every: Every) -> Self {
+        self.terms.every = Some(every);
+        self
+    }
+
+    fn with_clock(mut self, clock: Arc<dyn Clock>) -> Self {
+        let wanted_ns = self.terms.filter.time_ns_mut().take();
+        self.terms.filter.clocked =
+            Some(Clocked { clock, wanted_ns, notifier: self.log.notifier() });
+        self
+    }
+
+    fn with_condition(mut self, condition: Arc<dyn Condition>) -> Self {
+        self.terms.filter.condition = Some(condition);
+        self
+    }
+
+    fn condition(&self) -> Option<&Arc<dyn Condition>> {
+        self.terms.filter.condition.as_ref()
+    }
+
+    fn log_start_ns(&self) -> Result<Option<i64>, Error> {
+        let start = self.timeline().start_ns();
+        if self.terms.filter.clock().is_some() {
+            self.log.check_not_cancelled()?;
+        }
+        Ok(start)
+    }
+
+    fn log_end_ns(&self) -> Result<Option<i64>, Error> {
+        if self.terms.filter.clock().is_none() {
+            return Ok(self.log.checked_index()?.span_ns().map(|span| *span.end()));
+        }
+        let end = self.timeline().latest_ns();
+        self.log.check_not_cancelled().map(|()| end)
+    }
+
     fn whole_streams(&self) -> Self {
-        let filter = Filter { streams: self.terms.filter.streams.clone(), ..Filter::default() };
+        let Filter { streams, excluded, clocked, .. } = self.terms.filter.clone();
+        let clocked = clocked.map(|it| Clocked { wanted_ns: None, ..it });
+        let filter = Filter { streams, excluded, clocked, ..Filter::default() };
         Self { terms: Terms { filter, ..Terms::default() }, ..*self }
     }
 

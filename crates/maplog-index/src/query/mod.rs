@@ -3,6 +3,7 @@
 mod check;
 mod companions;
 mod ext;
+mod numbered;
 mod on_index;
 mod owned;
 mod pages;
@@ -19,8 +20,9 @@ use std::ops::{Bound, RangeBounds, RangeInclusive};
 use maplog_core::format::ValueFilter;
 use maplog_core::{Damage, Error, Record};
 
-pub use check::QueryError;
+pub use check::{QueryError, nearest_names, no_such_column};
 pub use ext::QueryExt;
+pub use numbered::QueryIndex;
 pub use owned::OwnedQuery;
 pub use pages::{FinishedPage, Page, fill_pages};
 pub use par_records::ParRecords;
@@ -28,7 +30,7 @@ pub(crate) use plan::head;
 
 use crate::Items;
 use crate::cancel::{Cancel, Cancelled};
-use crate::filter::{Filter, StreamPattern};
+use crate::filter::{Every, Filter, StreamPattern};
 use crate::open_log::OpenLog;
 use crate::portable_split::{LocatedSplit, PortableSplit};
 use crate::scan::Batch;
@@ -72,6 +74,8 @@ pub struct Query<'a> {
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Terms {
     pub(crate) filter: Filter,
+    /// It applies to what passes the filter, in log order, before any limit.
+    pub(crate) every: Option<Every>,
     pub(crate) limit: Option<Limit>,
     order: Order,
     reverse: bool,
@@ -84,7 +88,7 @@ impl Terms {
         self.order == Order::Log && !self.reverse
     }
 
-    /// Whether each part of the log can be answered by itself.
+    /// Whether the answer is all that passes, as it lies in the log.
     fn is_plain(&self) -> bool {
         self.limit.is_none() && self.is_in_log_order()
     }
@@ -112,7 +116,7 @@ impl<'a> Query<'a> {
     /// A second call replaces the range, unlike one of [`stream`](Self::stream), which adds. So give
     /// both ends at once: `time(start..end)`, not `time(start..).time(..end)`.
     pub fn time(mut self, time_ns: impl RangeBounds<i64>) -> Self {
-        self.terms.filter.wanted.time_ns = Some(inclusive(time_ns));
+        *self.terms.filter.time_ns_mut() = Some(inclusive(time_ns));
         self
     }
 
@@ -189,19 +193,19 @@ impl<'a> Query<'a> {
     ///
     /// # Errors
     ///
-    /// If the query has a head, a tail, another order or a split already, which no split could apply
-    /// alone; or if it is cancelled.
+    /// If the query has a head, a tail, another order, an `every` or a split already, which no split
+    /// could apply alone; or if it is cancelled.
     pub fn splits(&self, size: usize) -> Result<Vec<PortableSplit>, QueryError> {
         let cancelled = |Cancelled| QueryError::Cancelled;
         self.note_times().map_err(cancelled)?;
-        if !self.terms.is_plain() || self.terms.split.is_some() {
+        if !self.terms.is_plain() || self.terms.every.is_some() || self.terms.split.is_some() {
             return Err(QueryError::CannotSplit);
         }
         Ok(self.log.obtain_index(self.cancel).map_err(cancelled)?.splits(&self.terms.filter, size))
     }
 
     /// Reads only `split`, and needs no index. The log may have been opened later, and have grown
-    /// since. A head, a tail or an order applies to the split alone.
+    /// since. A head, a tail, an order or an `every` applies to the split alone.
     ///
     /// # Errors
     ///

@@ -5,10 +5,11 @@ use std::sync::Arc;
 
 use maplog_core::scan::{self, Stretch, Wanted, until_cancelled};
 
+use super::start::{Timeline, timed};
 use super::time_order::TimeOrder;
 use super::{Limit, Order, Query, Terms};
 use crate::cancel::Cancelled;
-use crate::filter::Filter;
+use crate::filter::{Filter, Thinner};
 use crate::index::Index;
 use crate::scan::{Feed, Scan};
 use crate::{Item, Items};
@@ -26,16 +27,21 @@ impl<'a> Query<'a> {
     fn feed(&self) -> Result<Feed<'a>, Cancelled> {
         let (options, is_plain) = (&self.log.options, self.terms.is_plain());
         let filter = (!self.terms.filter.wants_all()).then(|| Arc::new(self.terms.filter.clone()));
-        Ok(match filter {
+        let feed = match filter {
             None if is_plain => Feed::splits(self.stretches(), options.split_size, None),
             Some(filter) if is_plain && !options.strict => {
                 self.note_times()?;
-                match self.index_at_hand()? {
-                    Some(index) => Feed::shards(index, filter),
-                    None => Feed::splits(self.stretches(), options.split_size, Some(filter)),
-                }
+                self.filtered_feed(filter)?
             }
-            _ => Feed::items(self.items()),
+            _ => return Ok(Feed::items(self.items())),
+        };
+        Ok(feed.thinned(self.terms.every))
+    }
+
+    fn filtered_feed(&self, filter: Arc<Filter>) -> Result<Feed<'a>, Cancelled> {
+        Ok(match self.index_at_hand()? {
+            Some(index) => Feed::shards(index, filter),
+            None => Feed::splits(self.stretches(), self.log.options.split_size, Some(filter)),
         })
     }
 
@@ -48,18 +54,22 @@ impl<'a> Query<'a> {
     /// Leaves notices of what would make a selection or an order by time a surprise.
     pub(crate) fn note_times(&self) -> Result<(), Cancelled> {
         let Terms { filter, limit, order, split, .. } = &self.terms;
-        let wanted = filter.wanted.time_ns.as_ref();
+        let wanted = filter.time_ns();
         if split.is_some() || wanted.is_none() && *order != Order::Time {
             return Ok(());
         }
-        let index = self.index_at_hand()?;
+        let index = self.index_at_hand()?.filter(|_| filter.clock().is_none());
         if let Some(wanted) = wanted {
-            self.log.note_far_bounds(wanted, index, !matches!(limit, Some(Limit::Head(_))));
+            self.timeline().note_far_bounds(wanted, index, !matches!(limit, Some(Limit::Head(_))));
         }
         if let Some(index) = index {
             self.log.note_indexed_times(index);
         }
         Ok(())
+    }
+
+    pub(super) fn timeline(&self) -> Timeline<'a, '_> {
+        Timeline { log: self.log, clock: self.terms.filter.clock() }
     }
 
     fn index_at_hand(&self) -> Result<Option<Index<'a>>, Cancelled> {
@@ -68,12 +78,33 @@ impl<'a> Query<'a> {
 
     fn limited(&self) -> Result<Items<'a, 'a>, Cancelled> {
         self.note_times()?;
-        let Terms { filter, limit, reverse, .. } = &self.terms;
-        match *limit {
-            None => self.unlimited(filter.clone(), *reverse),
-            Some(Limit::Head(count)) => Ok(head(self.unlimited(filter.clone(), *reverse)?, count)),
-            Some(Limit::Tail(count)) => self.last(usize::try_from(count).unwrap_or(usize::MAX)),
+        let Terms { filter, every, limit, reverse, .. } = &self.terms;
+        let goes_forward = self.terms.is_in_log_order() && !matches!(limit, Some(Limit::Tail(_)));
+        let (filter, thinner) = match every {
+            Some(_) if !goes_forward => (self.thinned_beforehand()?, None),
+            _ => (filter.clone(), every.map(Thinner::new)),
+        };
+        if let Some(Limit::Tail(count)) = *limit {
+            return self.last(filter, usize::try_from(count).unwrap_or(usize::MAX));
         }
+        let mut items = self.unlimited(filter, *reverse)?;
+        if let Some(mut thinner) = thinner {
+            items = Box::new(items.filter(move |item| thinner.keeps(item)));
+        }
+        Ok(if let Some(Limit::Head(count)) = *limit { head(items, count) } else { items })
+    }
+
+    /// A filter for just the records that thinning keeps, which then may be read in any order.
+    fn thinned_beforehand(&self) -> Result<Filter, Cancelled> {
+        let Terms { filter, every, split, .. } = &self.terms;
+        if split.is_none() {
+            // It will be needed anyway, and a scan that seeks might number the records otherwise.
+            self.log.obtain_index(self.cancel)?;
+        }
+        let feed = self.filtered_feed(Arc::new(filter.clone()))?.thinned(*every);
+        let numbers = self.list_numbers(Scan::new(feed, &self.log.options, false, self.cancel));
+        self.cancel.check()?;
+        Ok(Filter { chosen: Some(Arc::new(numbers)), ..filter.clone() })
     }
 
     fn unlimited(&self, filter: Filter, reverse: bool) -> Result<Items<'a, 'a>, Cancelled> {
@@ -82,11 +113,11 @@ impl<'a> Query<'a> {
             (Order::Log, false) if filter.wants_all() => None,
             (Order::Log, false) => self.index_at_hand()?,
             _ if self.terms.split.is_some() => {
-                return Ok(Box::new(self.sorted_split(filter, reverse)?.into_iter()));
+                return Ok(Box::new(self.sorted_split(&filter, reverse)?.into_iter()));
             }
             _ => Some(self.log.obtain_index(self.cancel)?),
         };
-        let Some(index) = index else { return Ok(self.walk(filter)) };
+        let Some(index) = index else { return Ok(self.walk(&filter)) };
         if self.terms.order == Order::Time {
             let damage = index.damage().map(|(_, loss)| Err(loss));
             let records = TimeOrder::records(index, filter, reverse, self.cancel);
@@ -103,13 +134,17 @@ impl<'a> Query<'a> {
     }
 
     /// What passes `filter` in log order, with no index.
-    fn walk(&self, filter: Arc<Filter>) -> Items<'a, 'a> {
+    fn walk(&self, filter: &Arc<Filter>) -> Items<'a, 'a> {
         let items = until_cancelled(scan::records(self.stretches(), false), self.cancel.flag);
-        if filter.wants_all() { Box::new(items) } else { Box::new(items.filter(filter.matcher())) }
+        if filter.wants_all() { Box::new(items) } else { filter.apply(items) }
     }
 
     /// The items of the query's split, which has no index and so is put in order in memory.
-    fn sorted_split(&self, filter: Arc<Filter>, reverse: bool) -> Result<Vec<Item<'a>>, Cancelled> {
+    fn sorted_split(
+        &self,
+        filter: &Arc<Filter>,
+        reverse: bool,
+    ) -> Result<Vec<Item<'a>>, Cancelled> {
         let mut items: Vec<_> = self.walk(filter).collect();
         self.cancel.check()?;
         let mut leading_losses = 0;
@@ -123,17 +158,17 @@ impl<'a> Query<'a> {
         Ok(items)
     }
 
-    fn last(&self, count: usize) -> Result<Items<'a, 'a>, Cancelled> {
-        let Terms { filter, reverse, split, .. } = &self.terms;
+    fn last(&self, filter: Filter, count: usize) -> Result<Items<'a, 'a>, Cancelled> {
+        let Terms { reverse, split, .. } = &self.terms;
         let from_the_end = self.unlimited(filter.clone(), !reverse)?.flatten().take(count);
         if self.terms.is_in_log_order() {
             let first_record = from_the_end.last().map_or(u64::MAX, |record| record.index());
             self.cancel.check()?;
-            return self.unlimited(Filter { first_record, ..filter.clone() }, false);
+            return self.unlimited(Filter { first_record, ..filter }, false);
         }
         if split.is_some() {
             let records: Vec<_> = from_the_end.map(Ok).collect();
-            let damage = self.walk(Arc::default()).filter(Result::is_err).collect::<Vec<_>>();
+            let damage = self.walk(&Arc::default()).filter(Result::is_err).collect::<Vec<_>>();
             self.cancel.check()?;
             return Ok(Box::new(damage.into_iter().chain(records.into_iter().rev())));
         }
@@ -141,7 +176,9 @@ impl<'a> Query<'a> {
         self.cancel.check()?;
         let index = self.log.obtain_index(self.cancel)?;
         let damage = index.damage().map(|(_, loss)| Err(loss));
-        let records = numbers.into_iter().rev().map(move |number| index.item(number));
+        let mut reader = filter.clock().map(|clock| clock.reader());
+        let numbers = numbers.into_iter().rev();
+        let records = numbers.map(move |number| Ok(timed(&mut reader, index.item(number)?)));
         Ok(Box::new(damage.chain(self.cancel.now_and_then(records))))
     }
 

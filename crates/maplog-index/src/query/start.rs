@@ -1,17 +1,36 @@
-//! When a log starts.
+//! When a log starts and ends, by its headers or by another clock.
 
-use maplog_core::scan::{self, Stretch};
-use maplog_core::{Field, LogFile, Record, RecordExt};
+use std::convert::Infallible;
 
+use maplog_core::scan::{self, Stretch, until_cancelled};
+use maplog_core::{Field, Format, LogFile, Record, RecordExt};
+
+use crate::cancel::Cancel;
 use crate::clock::{DAY, YEAR, instant};
+use crate::filter::{Clock, ClockReader};
 use crate::open_log::OpenLog;
+
+/// A log's times, as one clock has them.
+#[derive(Clone, Copy)]
+pub(crate) struct Timeline<'a, 'c> {
+    pub(super) log: &'a OpenLog,
+    /// `None` for the headers' times.
+    pub(super) clock: Option<&'c dyn Clock>,
+}
 
 impl OpenLog {
     /// The earliest time among the files' first records. A zero that is years from the rest is unset.
     pub fn start_ns(&self) -> Option<i64> {
+        Timeline { log: self, clock: None }.start_ns()
+    }
+}
+
+impl<'a> Timeline<'a, '_> {
+    /// As [`OpenLog::start_ns`].
+    pub(super) fn start_ns(self) -> Option<i64> {
         let (mut zeros, mut times) = (Vec::new(), Vec::new());
         for file in self.timed_files() {
-            let mut timed = records(file).filter_map(|it| Some((it.time_ns()?, it)));
+            let mut timed = self.records(file).filter_map(|it| Some((it.time_ns()?, it)));
             match timed.next() {
                 Some((0, first)) => {
                     zeros.push(first);
@@ -35,15 +54,56 @@ impl OpenLog {
              starting at {}",
             instant(start)
         );
-        self.notify(unset.file().path(), message);
+        self.log.notify(unset.file().path(), message);
         Some(start)
     }
 
-    pub(super) fn timed_files(&self) -> impl Iterator<Item = &LogFile> {
-        self.files().iter().filter(|it| it.format().is_some_and(|it| it.has(Field::Time)))
+    /// The latest time of any record. It takes a scan, but of the headers only the first time. A scan
+    /// that is cancelled gives none.
+    pub(super) fn latest_ns(self) -> Option<i64> {
+        let known = Some(&self.log.shared.latest).filter(|_| self.clock.is_none());
+        if let Some(&latest) = known.and_then(|it| it.get()) {
+            return latest;
+        }
+        let mut latest = None;
+        let Ok(()) = self.log.query().for_each_batch::<_, Infallible>(
+            |batch| {
+                let (mut reader, mut latest) = (self.clock.map(Clock::reader), None);
+                batch.for_each(&mut |item| {
+                    latest = latest.max(item.ok().and_then(|it| timed(&mut reader, it).time_ns()));
+                });
+                latest
+            },
+            |its_latest, _| {
+                latest = latest.max(its_latest);
+                Ok(())
+            },
+        );
+        self.log.cancel().check().ok()?;
+        known.map_or(latest, |known| *known.get_or_init(|| latest))
+    }
+
+    pub(super) fn timed_files(self) -> impl Iterator<Item = &'a LogFile> {
+        let is_timed = move |format: Format| self.clock.is_some() || format.has(Field::Time);
+        self.log.files().iter().filter(move |file| file.format().is_some_and(is_timed))
+    }
+
+    pub(super) fn records(self, file: &'a LogFile) -> impl Iterator<Item = Record<'a>> {
+        // Another clock may have to be looked for through the whole file.
+        let cancel = if self.clock.is_some() { self.log.cancel() } else { Cancel::never() };
+        let items = until_cancelled(scan::records(vec![Stretch::whole(file)], false), cancel.flag);
+        let mut reader = self.clock.map(Clock::reader);
+        items.flatten().map(move |record| timed(&mut reader, record))
     }
 }
 
-pub(super) fn records(file: &LogFile) -> impl Iterator<Item = Record<'_>> {
-    scan::records(vec![Stretch::whole(file)], false).flatten()
+/// `record` with the time that `reader` has for it, if there is one.
+pub(super) fn timed<'a>(
+    reader: &mut Option<Box<dyn ClockReader>>,
+    record: Record<'a>,
+) -> Record<'a> {
+    match reader {
+        Some(reader) => record.retimed(reader.time_ns(&record).unwrap_or(None)),
+        None => record,
+    }
 }

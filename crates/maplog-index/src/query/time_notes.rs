@@ -3,9 +3,8 @@
 use std::ops::RangeInclusive;
 
 use maplog_core::{Field, Format, LogFile, LogFileExt};
-use rayon::iter::ParallelIterator;
 
-use super::start::records;
+use super::start::Timeline;
 use crate::clock::{YEAR, instant};
 use crate::filter::Filter;
 use crate::index::Index;
@@ -15,14 +14,6 @@ use crate::open_log::OpenLog;
 const SAMPLED: usize = 1000;
 
 impl OpenLog {
-    /// Notes that the clock jumps, and whether that is from a first time that is unset.
-    pub(super) fn note_jumps(&self) {
-        if let Some(file) = self.timed_files().next() {
-            file.clock().jumps.raise();
-        }
-        self.start_ns();
-    }
-
     /// Notes what `index` shows of the times in shards that a query will not read.
     pub(super) fn note_indexed_times(&self, index: Index<'_>) {
         let files = self.files();
@@ -45,11 +36,21 @@ impl OpenLog {
             }
         }
     }
+}
+
+impl Timeline<'_, '_> {
+    /// Notes that the clock jumps, and whether that is from a first time that is unset.
+    pub(super) fn note_jumps(self) {
+        if let Some(file) = self.timed_files().next() {
+            file.clock().jumps.raise();
+        }
+        self.start_ns();
+    }
 
     /// Notes each end of `wanted` that lies a year or more outside the log: it is likely a mistake.
     /// Without an index, a scan may find the log's end, if `may_scan`.
     pub(super) fn note_far_bounds(
-        &self,
+        self,
         wanted: &RangeInclusive<i64>,
         index: Option<Index<'_>>,
         may_scan: bool,
@@ -76,13 +77,13 @@ impl OpenLog {
                 if bound < time { "before" } else { "after" },
                 instant(time),
             );
-            self.notify(self.name(), message);
+            self.log.notify(self.log.name(), message);
         }
     }
 
     /// The log's start or end and its time, if `bound` lies a year or more beyond it.
     fn edge_far_from(
-        &self,
+        self,
         bound: i64,
         index: Option<Index<'_>>,
         may_scan: bool,
@@ -94,7 +95,7 @@ impl OpenLog {
             Some(span) if *span.start() != 0 => Some(bound.clamp(*span.start(), *span.end())),
             _ => self
                 .timed_files()
-                .flat_map(records)
+                .flat_map(|file| self.records(file))
                 .take(SAMPLED)
                 .find_map(|it| it.time_ns().filter(|&it| it != 0)),
         };
@@ -111,18 +112,6 @@ impl OpenLog {
             None => return None,
         };
         (bound > end && !is_near(end)).then_some(("end", end))
-    }
-
-    /// The latest time of any record. It takes a scan, but only the first time. A scan that is
-    /// cancelled gives none.
-    fn latest_ns(&self) -> Option<i64> {
-        if let Some(&known) = self.shared.latest.get() {
-            return known;
-        }
-        let times = self.query().par_records().flatten().filter_map(|record| record.time_ns());
-        let latest = times.max();
-        self.cancel().check().ok()?;
-        *self.shared.latest.get_or_init(|| latest)
     }
 }
 

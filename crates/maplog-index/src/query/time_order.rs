@@ -1,14 +1,16 @@
 //! Merging an index's shards by time.
 //!
 //! A shard is sorted only when the merge reaches its earliest time, and is dropped once it is used
-//! up. So memory holds the times of the shards that overlap, and never a payload.
+//! up. So memory holds the times of the shards that overlap, and never a payload. The index does
+//! not know another clock's times, so for one of those a parallel pass first finds each shard's earliest.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::collections::binary_heap::PeekMut;
 use std::sync::Arc;
 
-use maplog_core::Damage;
+use maplog_core::{Damage, Record, RecordExt};
+use rayon::prelude::*;
 
 use crate::Item;
 use crate::cancel::Cancel;
@@ -17,6 +19,11 @@ use crate::index::Index;
 
 /// A time and a record's number. For a backward merge both are inverted.
 type Key = (i64, u64);
+
+fn key(record: &Record<'_>, backward: bool) -> Key {
+    let (time, number) = (record.time_ns().unwrap_or(i64::MAX), record.index());
+    if backward { (!time, !number) } else { (time, number) }
+}
 
 pub(super) struct TimeOrder<'a> {
     index: Index<'a>,
@@ -47,8 +54,18 @@ impl<'a> TimeOrder<'a> {
             }
             ([_, latest], true) => !latest,
         };
-        let mut waiting: Vec<_> =
-            index.shards_for(&filter).map(|shard| (first_time(shard), shard)).collect();
+        let first_by_clock = |shard| {
+            let items = cancel.check().ok().map(|()| index.select_records(shard, &filter));
+            let time = |(_, item): (_, Item<'a>)| item.map_or(i64::MIN, |it| key(&it, backward).0);
+            let first = items.map_or(Some(i64::MIN), |items| items.map(time).min());
+            index.release(shard);
+            Some((first?, shard))
+        };
+        let shards = index.shards_for(&filter);
+        let mut waiting: Vec<_> = match filter.clock() {
+            None => shards.map(|shard| (first_time(shard), shard)).collect(),
+            Some(_) => Vec::from_iter(shards).into_par_iter().filter_map(first_by_clock).collect(),
+        };
         waiting.sort_unstable_by_key(|&entry| Reverse(entry));
         let (open, surprises) = (BinaryHeap::new(), Vec::new());
         cancel.now_and_then(Self { index, filter, backward, cancel, waiting, open, surprises })
@@ -58,10 +75,7 @@ impl<'a> TimeOrder<'a> {
         let mut keys = Vec::new();
         for item in self.index.select_records(shard, &self.filter) {
             match item {
-                (_, Ok(record)) => {
-                    let (time, number) = (record.time_ns().unwrap_or(i64::MAX), record.index());
-                    keys.push(if self.backward { (!time, !number) } else { (time, number) });
-                }
+                (_, Ok(record)) => keys.push(key(&record, self.backward)),
                 (_, Err(loss)) => self.surprises.push(loss),
             }
         }
@@ -89,10 +103,15 @@ impl<'a> Iterator for TimeOrder<'a> {
             return Some(Err(loss));
         }
         let mut top = self.open.peek_mut()?;
-        let Reverse((_, number)) = match top.1.pop() {
+        let Reverse((time, number)) = match top.1.pop() {
             Some(next) => std::mem::replace(&mut top.0, Reverse(next)),
             None => PeekMut::pop(top).0,
         };
-        Some(self.index.item(if self.backward { !number } else { number }))
+        let (time, number) = if self.backward { (!time, !number) } else { (time, number) };
+        let item = self.index.item(number);
+        Some(match self.filter.clocked {
+            None => item,
+            Some(_) => item.map(|it| it.retimed(Some(time).filter(|&time| time != i64::MAX))),
+        })
     }
 }

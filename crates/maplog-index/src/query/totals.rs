@@ -6,7 +6,7 @@ use maplog_core::scan::{Batch, Catalog, Stretch};
 use maplog_core::{Damage, Error, LogFileExt, Record};
 
 use super::companions::Check;
-use super::{Limit, Query};
+use super::{Limit, Query, Terms};
 use crate::scan::{Feed, Scan};
 use crate::stats::{Report, Summary};
 
@@ -56,7 +56,7 @@ impl<'a> Query<'a> {
         self.add_store(&mut summary.report, false, &|it| it.scan().verify());
         self.log.check_not_cancelled()?;
         if !summary.jumps.is_empty() {
-            self.log.note_jumps();
+            self.timeline().note_jumps();
         }
         Ok(summary)
     }
@@ -85,14 +85,16 @@ impl<'a> Query<'a> {
     /// Batches of a filtered scan do not have it.
     fn catalog_of_whole_streams(&self) -> Catalog<'a> {
         let (mut catalog, options) = (Catalog::default(), &self.log.options);
-        if self.terms.filter.streams.is_empty()
-            || !self.terms.filter.keeps_streams_whole()
-            || self.terms.limit.is_some()
+        let Terms { filter, every, limit, .. } = &self.terms;
+        if filter.wants_all() || !filter.keeps_streams_whole() || every.is_some() || limit.is_some()
         {
             return catalog;
         }
         let files = self.log.files().iter();
-        let wanted = files.filter(|file| self.terms.filter.wants_stream(file.stream()));
+        let wanted = files.filter(|file| match file.stream() {
+            None => !filter.names_streams(),
+            name => filter.wants_stream(name),
+        });
         let feed = Feed::splits(wanted.map(Stretch::whole).collect(), options.split_size, None);
         let Ok(()) = Scan::new(feed, options, options.strict, self.cancel)
             .in_order::<_, Infallible>(

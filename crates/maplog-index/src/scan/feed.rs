@@ -7,7 +7,7 @@ use maplog_core::scan::{self, Splitter, Stretch};
 use super::batch::{Batch, Contents};
 use crate::Items;
 use crate::cancel::Cancel;
-use crate::filter::Filter;
+use crate::filter::{Every, Filter};
 use crate::index::Index;
 
 /// A listed batch ends at this many items, or this many bytes of payload.
@@ -18,6 +18,8 @@ pub(crate) struct Feed<'a> {
     supply: Supply<'a>,
     /// The bytes of the log that the batches stand for, where that is known.
     pub(super) total: Option<u64>,
+    /// How the batches are still to be thinned.
+    pub(super) every: Option<Every>,
 }
 
 enum Supply<'a> {
@@ -34,19 +36,24 @@ impl<'a> Feed<'a> {
         filter: Option<Arc<Filter>>,
     ) -> Self {
         let total = Some(stretches.iter().map(|stretch| stretch.range.len() as u64).sum());
-        Self { supply: Supply::Splits(Splitter::new(stretches, size), filter), total }
+        Self { supply: Supply::Splits(Splitter::new(stretches, size), filter), total, every: None }
     }
 
     /// Reads the shards of `index` that can hold something for `filter`.
     pub(crate) fn shards(index: Index<'a>, filter: Arc<Filter>) -> Self {
         let shards: Vec<usize> = index.shards_for(&filter).collect();
         let total = Some(shards.iter().map(|&shard| index.span(shard).len() as u64).sum());
-        Self { supply: Supply::Shards(index, shards.into_iter(), filter), total }
+        Self { supply: Supply::Shards(index, shards.into_iter(), filter), total, every: None }
     }
 
     /// Shares out items that can only be found one at a time. They must end once the scan is cancelled.
     pub(crate) fn items(items: Items<'a, 'a>) -> Self {
-        Self { supply: Supply::Items(Box::new(items.fuse())), total: None }
+        Self { supply: Supply::Items(Box::new(items.fuse())), total: None, every: None }
+    }
+
+    /// Keeps only `every` so many records of each stream, if that is given.
+    pub(crate) fn thinned(self, every: Option<Every>) -> Self {
+        Self { every, ..self }
     }
 
     /// The next batch, which may take over the memory of a `spent` one. Once the scan is cancelled,
@@ -66,7 +73,10 @@ impl<'a> Feed<'a> {
     }
 
     fn supplied(&mut self, spent: Option<Batch<'a>>) -> Option<Batch<'a>> {
-        let spent = spent.map(|batch| batch.0);
+        let spent = spent.map(|batch| match batch.0 {
+            Contents::Thinned(whole, _) => whole.0,
+            other => other,
+        });
         Some(Batch(match &mut self.supply {
             Supply::Splits(splits, filter) => {
                 let spent =
@@ -105,6 +115,7 @@ impl Batch<'_> {
         match &self.0 {
             Contents::Scanned(split, _) => split.range().end - split.range().start,
             Contents::Indexed(index, shard, _) => index.span(*shard).len() as u64,
+            Contents::Thinned(batch, _) => batch.weight(),
             Contents::Listed(items) => items
                 .iter()
                 .flatten()

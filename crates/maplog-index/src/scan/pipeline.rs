@@ -3,6 +3,9 @@
 //! Each split is guessed (in parallel), confirmed (in order), mapped (in parallel) and finished (in
 //! order). A fixed number of splits is under way at once, which bounds memory. No task ever waits
 //! for another, so callers may use rayon inside their closures.
+//!
+//! A scan that thins its streams has two more steps before the map: each batch is tallied (in
+//! parallel), and told what came before it (in order).
 
 use std::ops::ControlFlow;
 use std::sync::Mutex;
@@ -16,6 +19,7 @@ use super::batch::{Batch, Contents};
 use super::feed::Feed;
 use super::in_order::InOrder;
 use crate::cancel::Cancel;
+use crate::filter::{Every, Thinner};
 use crate::lock;
 use crate::options::ReadOptions;
 
@@ -74,6 +78,7 @@ impl<'a> Scan<'a> {
             finish(mapped, batch)
         };
         let pipeline = Pipeline {
+            thin: self.feed.every.map(|every| (every, InOrder::new(Thinner::new(every)))),
             feed: Mutex::new((0, self.feed)),
             cancel: self.cancel,
             no_more_splits: AtomicBool::new(false),
@@ -89,18 +94,22 @@ impl<'a> Scan<'a> {
     }
 }
 
-struct Pipeline<'a, MakeTicket, Map, Finish, T> {
+/// A batch with its ticket and its own tally.
+type Tallied<'a, Ticket> = (Ticket, Batch<'a>, Thinner);
+
+struct Pipeline<'a, MakeTicket, Ticket, Map, Finish, T> {
     /// With the number of batches taken from it.
     feed: Mutex<(u64, Feed<'a>)>,
     cancel: Cancel<'a>,
     no_more_splits: AtomicBool,
     confirm: InOrder<(Walker<'a>, MakeTicket), Batch<'a>>,
+    thin: Option<(Every, InOrder<Thinner, Tallied<'a, Ticket>>)>,
     map: Map,
     /// The closure is dropped once it has asked to stop.
     finish: InOrder<Option<Finish>, (T, Batch<'a>)>,
 }
 
-impl<'a, MakeTicket, Ticket, Map, Finish, T> Pipeline<'a, MakeTicket, Map, Finish, T>
+impl<'a, MakeTicket, Ticket, Map, Finish, T> Pipeline<'a, MakeTicket, Ticket, Map, Finish, T>
 where
     MakeTicket: FnMut() -> Option<Ticket> + Send,
     Ticket: Send,
@@ -134,6 +143,20 @@ where
                 walker.confirm(split);
             }
             // A thread runs its newest task first, so this usually finds the split in its cache.
+            scope.spawn(move |scope| self.thin_and_map(scope, number, ticket, batch));
+        });
+    }
+
+    fn thin_and_map<'s>(&'s self, scope: &Scope<'s>, number: u64, ticket: Ticket, batch: Batch<'a>)
+    where
+        Ticket: 's,
+    {
+        let Some((every, thin)) = &self.thin else {
+            return self.map_and_finish(scope, number, ticket, batch);
+        };
+        let tally = batch.tally(*every);
+        thin.submit(number, (ticket, batch, tally), |earlier, number, (ticket, batch, tally)| {
+            let batch = Batch(Contents::Thinned(Box::new(batch), earlier.pass_over(tally)));
             scope.spawn(move |scope| self.map_and_finish(scope, number, ticket, batch));
         });
     }

@@ -1,0 +1,52 @@
+//! What a query may ask of payloads, which this crate cannot read by itself.
+
+use std::fmt::Debug;
+
+use maplog_core::{Damage, Record};
+
+use crate::{Query, QueryError};
+
+/// A test of what records hold.
+pub trait Condition: Debug + Send + Sync {
+    /// What puts records to the test on one thread.
+    fn tester(&self) -> Box<dyn Tester>;
+
+    /// Whether it is worth asking [`admits_stream`](Self::admits_stream).
+    fn rules_out_streams(&self) -> bool;
+
+    /// False only if no record of this stream can pass.
+    fn admits_stream(&self, name: &[u8]) -> bool;
+
+    /// Checks that the log of `query` has all that the condition names. It may take a scan.
+    fn check_names(&self, query: &Query<'_>) -> Result<(), QueryError>;
+}
+
+/// One thread's means of applying a [`Condition`].
+pub trait Tester: Send {
+    /// Whether any of `record`'s rows passes. So does a payload that will not inflate, if it is
+    /// needed, since whoever reads it next reports the loss.
+    fn passes(&mut self, record: &Record<'_>) -> bool;
+
+    /// Whether each of the rows that `record` has in a decoded table passes. It has at least one
+    /// answer, which stands for all rows if it is the only one.
+    fn passing_rows(&mut self, record: &Record<'_>) -> &[bool];
+}
+
+/// Another source of records' times than their headers.
+pub trait Clock: Debug + Send + Sync {
+    /// What reads the times on one thread.
+    fn reader(&self) -> Box<dyn ClockReader>;
+
+    /// What to tell the user if a record has no time by this clock.
+    fn note_on_timeless(&self) -> String;
+
+    /// Checks that the log of `query` has what the clock is read from. It may take a scan.
+    fn check_names(&self, query: &Query<'_>) -> Result<(), QueryError>;
+}
+
+/// One thread's means of reading a [`Clock`].
+pub trait ClockReader: Send {
+    /// Nanoseconds since 1970 UTC, short of `i64::MAX`, which stands for no time in an order. It
+    /// fails if the payload is needed and will not inflate.
+    fn time_ns(&mut self, record: &Record<'_>) -> Result<Option<i64>, Damage>;
+}
