@@ -5,7 +5,7 @@ use std::fmt;
 use arrow_array::{ArrayRef, RecordBatch, RecordBatchOptions};
 use arrow_schema::ArrowError;
 use maplog_core::{Damage, Record};
-use maplog_decode::{DecodeError, Type};
+use maplog_decode::{DecodeError, Type, fixed_values};
 use maplog_index::Page;
 
 use crate::decoded::{DecodedRows, ValueColumn};
@@ -38,17 +38,16 @@ impl<'l, 'a> Builder<'l, 'a> {
     /// An empty batch.
     pub fn new(layout: &'l Layout, pool: &'l BufferPool) -> Self {
         let has = |wanted: Origin| origins(layout).any(|origin| *origin == wanted);
-        let decoded = layout.decoder.as_ref().map(|decoder| {
-            let fields = origins(layout).filter_map(|it| match it {
-                Origin::Field { key, of, .. } => Some((key.as_str(), of)),
-                _ => None,
-            });
+        let decoded = layout.decoding.as_ref().map(|(decoder, fields)| {
+            let is_tidy = decoder.is_tidy();
+            let leaves = || origins(layout).filter_map(Origin::leaf);
             let values = if has(Origin::Row) {
-                ValueColumn::new(&Type::Any, pool)
+                ValueColumn::new(&Type::Any, is_tidy, pool)
             } else {
-                ValueColumn::of_fields(fields, pool)
+                ValueColumn::of_leaves(leaves(), is_tidy, pool)
             };
-            Box::new(DecodedRows::new(decoder.clone(), values))
+            let fixed = leaves().filter(|_| is_tidy).map(|it| fixed_values(&it.of) as usize).sum();
+            Box::new(DecodedRows::new(decoder.clone(), fields, values, fixed))
         });
         let records =
             RecordColumns::new(|column| has(Origin::Record(column)), layout.plain_binary, pool);
@@ -58,21 +57,18 @@ impl<'l, 'a> Builder<'l, 'a> {
     fn into_rows(mut self) -> Result<Rows, ArrowError> {
         self.records.flush();
         let (rows, schema, pool) = (self.records.rows(), self.layout.schema(), self.records.pool);
-        let (mut fields, mut errors, undecoded, first_error) = match self
-            .decoded
-            .map(|it| it.finish())
-        {
-            Some(it) => {
-                (it.values.into_fields().into_iter(), Some(it.errors), it.undecoded, it.first_error)
-            }
-            None => Default::default(),
-        };
+        let (mut values, mut errors, undecoded, first_error) =
+            match self.decoded.map(|it| it.finish()) {
+                Some(it) => (Some(it.values), Some(it.errors), it.undecoded, it.first_error),
+                None => Default::default(),
+            };
         let arrays =
             origins(self.layout).zip(schema.fields()).filter_map(|(origin, field)| match origin {
                 Origin::Record(column) => self.records.take(*column),
-                Origin::Field { .. } | Origin::Row => {
-                    Some(fields.next()?.finish(field.data_type(), pool))
+                Origin::Field(leaf) => {
+                    Some(values.as_mut()?.take_leaf(leaf).finish(field.data_type(), pool))
                 }
+                Origin::Row => Some(values.take()?.finish(field.data_type(), pool)),
                 Origin::Error => Some(errors.take()?.into_text(rows, pool)),
             });
         let arrays = arrays.collect::<Result<Vec<ArrayRef>, _>>()?;

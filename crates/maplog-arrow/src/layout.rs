@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use arrow_schema::{DataType, Field, Schema, SchemaRef};
 use indexmap::{IndexMap, IndexSet};
-use maplog_decode::{Decoder, Projection, Type};
+use maplog_decode::{Decoder, Leaf, Projection, Type, leaves};
 use maplog_index::Query;
 
 use crate::decoded::data_type;
@@ -42,15 +42,8 @@ fn suggest(known: &[String]) -> String {
 pub enum Origin {
     /// Something that any record has.
     Record(Column),
-    /// A field of the row.
-    Field {
-        /// What the row calls it.
-        key: String,
-        /// What its column is called if no other has that name.
-        label: String,
-        /// Its type.
-        of: Type,
-    },
+    /// A field of the row, or a part of one.
+    Field(Leaf),
     /// The whole row as JSON, where it has too many fields.
     Row,
     /// Why the payload would not decode.
@@ -58,11 +51,16 @@ pub enum Origin {
 }
 
 impl Origin {
+    /// The part of the row, if it is one.
+    pub fn leaf(&self) -> Option<&Leaf> {
+        if let Self::Field(leaf) = self { Some(leaf) } else { None }
+    }
+
     /// What its column is called if no other has that name.
     pub fn label(&self) -> &str {
         match self {
             Self::Record(column) => column.name(),
-            Self::Field { label, .. } => label,
+            Self::Field(leaf) => &leaf.label,
             Self::Row => "value",
             Self::Error => "error",
         }
@@ -71,24 +69,27 @@ impl Origin {
 
 /// Puts a table's columns in order, and names them: the records' `own`, and if payloads are
 /// `decoded`, their fields and the error.
-pub fn lay_out(own: &[Column], decoded: Option<(&Shape, &Decoder)>) -> Layout {
+pub fn lay_out(own: &[Column], decoded: Option<(&Shape, &Decoder, &Projection)>) -> Layout {
     let own = own.iter().copied().collect::<IndexSet<_>>();
     let mut origins = Vec::from_iter(own.into_iter().map(Origin::Record));
-    if let Some((shape, _)) = decoded {
+    if let Some((shape, decoder, wanted)) = decoded {
         match &shape.row_type {
             Type::Null => {}
-            Type::Struct(fields) => origins.extend(fields.iter().map(|(key, of)| Origin::Field {
-                key: key.to_owned(),
-                label: shape.label(key).to_owned(),
-                of: of.clone(),
-            })),
+            Type::Struct(fields) => {
+                let leaves = leaves(fields, |key| shape.label(key), wanted, decoder.is_tidy());
+                origins.extend(leaves.into_iter().map(Origin::Field));
+            }
             _ => origins.push(Origin::Row),
         }
         origins.push(Origin::Error);
     }
     let mut columns = Vec::from_iter(origins.into_iter().map(|it| (it.label().to_owned(), it)));
     make_unique(&mut columns);
-    Layout::new(columns, decoded.map(|(_, decoder)| decoder.clone()), false)
+    Layout::new(
+        columns,
+        decoded.map(|(_, decoder, fields)| (decoder.clone(), fields.clone())),
+        false,
+    )
 }
 
 /// What fills each of the columns of `layout`, in order.
@@ -101,7 +102,7 @@ pub fn origins(layout: &Layout) -> impl Iterator<Item = &Origin> {
 #[must_use]
 pub struct Layout {
     pub(crate) columns: Vec<(String, Origin)>,
-    pub(crate) decoder: Option<Decoder>,
+    pub(crate) decoding: Option<(Decoder, Projection)>,
     pub(crate) plain_binary: bool,
     pub(crate) schema: SchemaRef,
 }
@@ -124,6 +125,9 @@ impl Layout {
     /// name is taken gets the prefix `value_`. If no payload has a type, `payload` is kept.
     /// A query that selects nothing has the columns of its streams.
     ///
+    /// With a [tidy](Decoder::tidy) decoder the table is flat, as in `pose.position[0]`. An array of up to
+    /// 64 whose length never changes among the records is spread, and a longer one is of fixed size.
+    ///
     /// # Errors
     ///
     /// If a path of `fields` leads nowhere, the log changes meanwhile, or the work is cancelled.
@@ -133,7 +137,7 @@ impl Layout {
         fields: &Projection,
     ) -> Result<Self, LayoutError> {
         let shape = Shape::of_query(query, decoder, fields)?;
-        Ok(lay_out(&shape.columns(), Some((&shape, decoder))))
+        Ok(lay_out(&shape.columns(), Some((&shape, decoder, fields))))
     }
 
     /// Keeps only the columns called `names`, in that order. Any [`Column`] may be named.
@@ -155,12 +159,12 @@ impl Layout {
             })?;
             columns.insert((*name).to_owned(), (*origin).clone());
         }
-        Ok(Self::new(columns.into_iter().collect(), self.decoder.clone(), self.plain_binary))
+        Ok(Self::new(columns.into_iter().collect(), self.decoding.clone(), self.plain_binary))
     }
 
     /// Copies payloads into a plain `Binary` column, for engines that have no views.
     pub fn plain_binary(self, plain_binary: bool) -> Self {
-        Self::new(self.columns, self.decoder, plain_binary)
+        Self::new(self.columns, self.decoding, plain_binary)
     }
 
     /// The columns that are the records' own, and no payload's fields.
@@ -177,16 +181,21 @@ impl Layout {
         Arc::clone(&self.schema)
     }
 
-    fn new(columns: Vec<(String, Origin)>, decoder: Option<Decoder>, plain_binary: bool) -> Self {
+    fn new(
+        columns: Vec<(String, Origin)>,
+        decoding: Option<(Decoder, Projection)>,
+        plain_binary: bool,
+    ) -> Self {
+        let is_tidy = decoding.as_ref().is_some_and(|(decoder, _)| decoder.is_tidy());
         let field = |(name, origin): &(String, Origin)| {
             let data_type = match origin {
                 Origin::Record(column) => column.data_type(plain_binary),
-                Origin::Field { of, .. } => data_type(of),
+                Origin::Field(leaf) => data_type(&leaf.of, is_tidy),
                 Origin::Row | Origin::Error => DataType::Utf8,
             };
             Field::new(name, data_type, true)
         };
         let schema = Arc::new(Schema::new(Vec::from_iter(columns.iter().map(field))));
-        Self { columns, decoder, plain_binary, schema }
+        Self { columns, decoding, plain_binary, schema }
     }
 }

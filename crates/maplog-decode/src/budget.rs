@@ -39,6 +39,22 @@ impl<'l> Budget<'l> {
         Ok(())
     }
 
+    #[inline]
+    pub(crate) fn values_left(&self) -> usize {
+        self.values
+    }
+
+    /// Lets any number of values pass, until [`restore_values`](Self::restore_values) gets the result.
+    #[inline]
+    pub(crate) fn waive_values(&mut self) -> usize {
+        std::mem::replace(&mut self.values, usize::MAX)
+    }
+
+    #[inline]
+    pub(crate) fn restore_values(&mut self, values: usize) {
+        self.values = values;
+    }
+
     /// For a value that took no bytes, of which a short payload could claim any number.
     #[inline]
     pub(crate) fn spend_empty(&mut self) -> Result<()> {

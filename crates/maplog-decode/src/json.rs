@@ -2,8 +2,15 @@
 
 use std::borrow::Cow;
 use std::fmt;
+use std::io::Write;
+
+use base64::Engine;
+use jiff::Timestamp;
 
 use crate::{Number, Value};
+
+/// The start of the year 0, in seconds since 1970.
+const YEAR_ZERO: i64 = -62_167_219_200;
 
 impl Value<'_> {
     /// Appends the value as JSON on one line.
@@ -12,32 +19,59 @@ impl Value<'_> {
     /// `"-Infinity"`. Bytes are a string if they are UTF-8, and else `{"hex": "..."}`. A map with a
     /// key that is not text is a list of pairs.
     pub fn write_json(&self, output: &mut Vec<u8>) {
+        self.write::<false>(output);
+    }
+
+    /// As [`write_json`](Self::write_json), but bytes are always base64, and a timestamp is RFC 3339 text
+    /// unless it lies outside the years 0 to 9999.
+    pub fn write_tidy_json(&self, output: &mut Vec<u8>) {
+        self.write::<true>(output);
+    }
+
+    fn write<const TIDY: bool>(&self, output: &mut Vec<u8>) {
         match self {
             Self::Null => output.extend_from_slice(b"null"),
             Self::Bool(true) => output.extend_from_slice(b"true"),
             Self::Bool(false) => output.extend_from_slice(b"false"),
             Self::Number(number) => write_number(output, *number),
-            Self::Timestamp(ms) => write_number(output, Number::I64(*ms)),
+            Self::Timestamp(time) | Self::TimestampMicros(time) => {
+                // All of a column's times have as many digits, or pandas would not parse them.
+                let digits = if matches!(self, Self::Timestamp(_)) { 3 } else { 6 };
+                match self.instant().filter(|it| TIDY && it.as_second() >= YEAR_ZERO) {
+                    Some(instant) => _ = write!(output, "\"{instant:.digits$}\""),
+                    None => write_number(output, Number::I64(*time)),
+                }
+            }
             Self::Text(text) => write_string(output, text),
             Self::Uuid(_) => write_string(output, &self.to_text()),
+            Self::Bytes(bytes) if TIDY => write_base64(output, bytes),
             Self::Bytes(bytes) => write_bytes(output, bytes),
             Self::Numbers(numbers) => write_each(output, b"[]", numbers.iter(), write_number),
             Self::OwnedNumbers(numbers) => Value::Numbers(numbers.as_numbers()).write_json(output),
             Self::List(items) => {
-                write_each(output, b"[]", items, |output, it| it.write_json(output));
+                write_each(output, b"[]", items, |output, it| it.write::<TIDY>(output));
             }
             Self::Map(entries) if !self.has_only_fields() => {
                 write_each(output, b"[]", entries, |output, (key, value)| {
-                    write_each(output, b"[]", [key, value], |output, it| it.write_json(output));
+                    write_each(output, b"[]", [key, value], |output, it| it.write::<TIDY>(output));
                 });
             }
             Self::Struct(_) | Self::Map(_) => {
                 write_each(output, b"{}", self.fields(), |output, (name, value)| {
                     write_string(output, name);
                     output.push(b':');
-                    value.write_json(output);
+                    value.write::<TIDY>(output);
                 });
             }
+        }
+    }
+
+    /// A timestamp that the calendar has.
+    pub(crate) fn instant(&self) -> Option<Timestamp> {
+        match *self {
+            Self::Timestamp(ms) => Timestamp::from_millisecond(ms).ok(),
+            Self::TimestampMicros(us) => Timestamp::from_microsecond(us).ok(),
+            _ => None,
         }
     }
 
@@ -103,6 +137,13 @@ fn write_bytes(output: &mut Vec<u8>, bytes: &[u8]) {
         Ok(text) => write_string(output, text),
         Err(_) => Value::hex(&copy).write_json(output),
     }
+}
+
+fn write_base64(output: &mut Vec<u8>, bytes: &[u8]) {
+    let start = output.len() + 1;
+    output.resize(start + bytes.len().div_ceil(3) * 4 + 1, b'"');
+    // There is room, so this cannot fail.
+    _ = base64::engine::general_purpose::STANDARD.encode_slice(bytes, &mut output[start..]);
 }
 
 fn write_number(output: &mut Vec<u8>, number: Number) {

@@ -2,13 +2,14 @@
 
 use indexmap::IndexMap;
 
-use crate::projection::inner_paths;
 use crate::{NumberType, Value};
 
 /// A struct with more fields than this is [`Type::Any`].
-const MOST_FIELDS: usize = 10_000;
+pub(crate) const MOST_FIELDS: usize = 10_000;
 /// How many levels of a value without a type are looked at to give it one.
-const INFERRED_LEVELS: usize = 6;
+pub(crate) const INFERRED_LEVELS: usize = 6;
+/// While a survey lasts, the length of a list of which none has been seen.
+pub(crate) const UNSEEN: u64 = u64::MAX;
 
 /// The shape of a [`Value`]. A value of any type may be null.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -33,6 +34,8 @@ pub enum Type {
     Struct(Fields),
     /// No one shape: it varies, holds itself, or is too large to spell out. Columns hold it as JSON.
     Any,
+    /// [`Value::TimestampMicros`].
+    TimestampMicros,
 }
 
 /// The fields of a struct, in order.
@@ -73,9 +76,7 @@ impl Type {
             }
             (Self::List(ours, length), Self::List(theirs, their_length)) => {
                 ours.merge(theirs);
-                if length != their_length {
-                    *length = None;
-                }
+                *length = Self::join_lengths(*length, *their_length);
             }
             (Self::Struct(ours), Self::Struct(theirs)) => {
                 for (name, of) in theirs.iter() {
@@ -88,25 +89,58 @@ impl Type {
         }
     }
 
-    /// Widens the type to cover `value` too, or with `paths`, just those of its fields. The others
-    /// must not count toward [`MOST_FIELDS`].
-    pub(crate) fn absorb(&mut self, value: &Value<'_>, paths: &[&str]) {
-        self.absorb_levels(value, paths, INFERRED_LEVELS);
+    pub(crate) fn join_lengths(ours: Option<u64>, theirs: Option<u64>) -> Option<u64> {
+        match (ours, theirs) {
+            (Some(UNSEEN), length) | (length, Some(UNSEEN)) => length,
+            _ => ours.filter(|_| ours == theirs),
+        }
     }
 
-    fn absorb_levels(&mut self, value: &Value<'_>, paths: &[&str], levels: usize) {
-        let outline = match value {
+    /// Leaves a length only to the lists for which `keeps` it.
+    pub(crate) fn keep_lengths(&mut self, keeps: &impl Fn(u64) -> bool) {
+        match self {
+            Self::List(element, length) => {
+                *length = length.filter(|&it| keeps(it));
+                element.keep_lengths(keeps);
+            }
+            Self::Struct(fields) => fields.0.values_mut().for_each(|of| of.keep_lengths(keeps)),
+            _ => {}
+        }
+    }
+
+    /// The type of a value that has no parts.
+    #[inline]
+    pub(crate) fn of_scalar(value: &Value<'_>) -> Option<Self> {
+        Some(match value {
             Value::Null => Self::Null,
             Value::Bool(_) => Self::Bool,
             Value::Number(number) => Self::Number(number.number_type()),
             Value::Text(_) | Value::Uuid(_) => Self::Text,
             Value::Bytes(_) => Self::Bytes,
             Value::Timestamp(_) => Self::Timestamp,
+            Value::TimestampMicros(_) => Self::TimestampMicros,
+            _ => return None,
+        })
+    }
+
+    /// Widens the type to cover `value` too. A tidy type keeps the lengths of lists while they agree.
+    pub(crate) fn absorb(&mut self, value: &Value<'_>, is_tidy: bool) {
+        self.absorb_levels(value, is_tidy, INFERRED_LEVELS);
+    }
+
+    fn absorb_levels(&mut self, value: &Value<'_>, is_tidy: bool, levels: usize) {
+        let list = |of, length: usize| Self::List(Box::new(of), is_tidy.then_some(length as u64));
+        let are_scalars =
+            |items: &[Value<'_>]| items.iter().all(|it| Self::of_scalar(it).is_some());
+        let outline = match value {
+            _ if let Some(scalar) = Self::of_scalar(value) => scalar,
+            Value::List(items) if levels > 0 || is_tidy && are_scalars(items) => {
+                list(Self::Null, items.len())
+            }
             _ if levels == 0 => Self::Any,
             _ if let Some(numbers) = value.as_numbers() => {
-                Self::List(Box::new(Self::Number(numbers.number_type())), None)
+                list(Self::Number(numbers.number_type()), numbers.len())
             }
-            Value::List(_) => Self::List(Box::default(), None),
             _ if value.has_only_fields() => Self::Struct(Fields::default()),
             _ => Self::Any,
         };
@@ -114,18 +148,14 @@ impl Type {
         match (&mut *self, value) {
             (Self::List(element, _), Value::List(items)) => {
                 for item in items {
-                    element.absorb_levels(item, paths, levels - 1);
+                    element.absorb_levels(item, is_tidy, levels.saturating_sub(1));
                 }
             }
             (Self::Struct(fields), Value::Struct(_) | Value::Map(_)) => {
                 // A payload chooses its own keys, so maps within maps could grow a type without end.
                 let levels = if matches!(value, Value::Map(_)) { 0 } else { levels - 1 };
                 for (name, value) in value.fields() {
-                    let inner =
-                        if paths.is_empty() { Some(Vec::new()) } else { inner_paths(paths, name) };
-                    if let Some(inner) = inner {
-                        fields.widen(name, |known| known.absorb_levels(value, &inner, levels));
-                    }
+                    fields.widen(name, |known| known.absorb_levels(value, is_tidy, levels));
                 }
                 self.cap_fields();
             }
@@ -137,5 +167,19 @@ impl Type {
         if matches!(self, Self::Struct(fields) if fields.0.len() > MOST_FIELDS) {
             *self = Self::Any;
         }
+    }
+}
+
+/// How many values a value of the type takes at the least, if its lists with a length are of fixed size.
+/// The items of other lists count once.
+pub fn fixed_values(of: &Type) -> u64 {
+    match of {
+        Type::List(element, length) => {
+            fixed_values(element).saturating_mul(length.unwrap_or(1)).max(1)
+        }
+        Type::Struct(fields) => {
+            fields.iter().map(|(_, of)| fixed_values(of)).fold(0, u64::saturating_add).max(1)
+        }
+        _ => 1,
     }
 }

@@ -28,7 +28,7 @@ use crate::{Number, Numbers, OwnedNumbers};
 /// | float | `f32` and `f64`, NaN and the infinities included |
 /// | text | `String`, `Cow<str>`, `char`, an enum by its variant's name; a float, if it spells one as a decimal does |
 /// | bytes, an array of `u8` | `Vec<u8>`, `[u8; N]`, `&[u8]`, `serde_bytes`' types; bytes also into `String`, if they are UTF-8 |
-/// | timestamp | an integer of milliseconds; as RFC 3339 text, `String` and jiff's or chrono's types |
+/// | timestamp | an integer, in its own unit; as RFC 3339 text, `String` and jiff's or chrono's types |
 /// | UUID | `String`, `[u8; 16]`, `u128`, `uuid::Uuid` |
 /// | list, array | `Vec` and other collections; an array, a tuple or a struct of the same length |
 /// | struct, map | a struct, a map, a `Vec` of pairs; with one field, an enum by that field's name |
@@ -71,6 +71,8 @@ pub enum Value<'a> {
     /// An array of numbers after [`into_owned`](Self::into_owned). [`as_numbers`](Self::as_numbers) takes
     /// either kind.
     OwnedNumbers(OwnedNumbers),
+    /// Microseconds since 1970 UTC: Rock's `base::Time`, to a [tidy](crate::Decoder::tidy) decoder.
+    TimestampMicros(i64),
 }
 
 impl<'a> Value<'a> {
@@ -89,6 +91,7 @@ impl<'a> Value<'a> {
             Self::Text(text) => Value::Text(text.into_owned().into()),
             Self::Bytes(bytes) => Value::Bytes(bytes.into_owned().into()),
             Self::Timestamp(ms) => Value::Timestamp(ms),
+            Self::TimestampMicros(us) => Value::TimestampMicros(us),
             Self::Uuid(bytes) => Value::Uuid(bytes),
             Self::Numbers(numbers) => Value::OwnedNumbers(numbers.into()),
             Self::OwnedNumbers(numbers) => Value::OwnedNumbers(numbers),
@@ -182,7 +185,8 @@ impl PartialEq for Value<'_> {
             (Self::Number(ours), Self::Number(theirs)) => ours == theirs,
             (Self::Text(ours), Self::Text(theirs)) => ours == theirs,
             (Self::Bytes(ours), Self::Bytes(theirs)) => ours == theirs,
-            (Self::Timestamp(ours), Self::Timestamp(theirs)) => ours == theirs,
+            (Self::Timestamp(ours), Self::Timestamp(theirs))
+            | (Self::TimestampMicros(ours), Self::TimestampMicros(theirs)) => ours == theirs,
             (Self::Uuid(ours), Self::Uuid(theirs)) => ours == theirs,
             (Self::List(ours), Self::List(theirs)) => ours == theirs,
             (Self::Struct(ours), Self::Struct(theirs)) => ours == theirs,

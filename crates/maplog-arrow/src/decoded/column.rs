@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use arrow_array::{
-    ArrayRef, BinaryArray, BooleanArray, ListArray, StringArray, StructArray, make_array,
+    ArrayRef, BinaryArray, BooleanArray, FixedSizeListArray, ListArray, StringArray, StructArray,
+    make_array,
 };
 use arrow_buffer::{NullBuffer, OffsetBuffer};
 use arrow_data::ArrayData;
@@ -27,8 +28,10 @@ pub(super) enum Data<'t> {
     Bool(Vec<bool>),
     Number(NumberBuffer),
     Strings(Encoding, Vec<i32>, Vec<u8>),
-    List(Vec<i32>, Box<ValueColumn<'t>>),
+    /// The last is the length that each list has, even a null one, in a column of fixed size.
+    List(Vec<i32>, Box<ValueColumn<'t>>, Option<usize>),
     Struct(Children<'t>),
+    Spread(Spread<'t>),
 }
 
 #[derive(Clone, Copy)]
@@ -36,6 +39,15 @@ pub(super) enum Encoding {
     Text,
     Bytes,
     Json,
+    TidyJson,
+}
+
+/// A list with a column for each item that is wanted.
+pub(super) struct Spread<'t> {
+    /// No list may be longer.
+    pub(super) length: Option<usize>,
+    /// Each index and its column, in order.
+    pub(super) items: Vec<(usize, ValueColumn<'t>)>,
 }
 
 pub(super) struct Children<'t> {
@@ -50,7 +62,7 @@ pub(super) struct Children<'t> {
 }
 
 impl<'t> ValueColumn<'t> {
-    pub(crate) fn new(of: &'t Type, pool: &BufferPool) -> Self {
+    pub(crate) fn new(of: &'t Type, is_tidy: bool, pool: &BufferPool) -> Self {
         let key = std::ptr::from_ref(of).addr();
         let offsets = || {
             let mut offsets = pool.take(1);
@@ -61,33 +73,37 @@ impl<'t> ValueColumn<'t> {
         Self::holding(match of {
             Type::Bool => Data::Bool(Vec::new()),
             Type::Number(number) => Data::Number(NumberBuffer::new(*number, key, pool)),
-            Type::Timestamp => Data::Number(NumberBuffer::new(NumberType::I64, key, pool)),
+            Type::Timestamp | Type::TimestampMicros => {
+                Data::Number(NumberBuffer::new(NumberType::I64, key, pool))
+            }
             Type::Text => strings(Encoding::Text),
             Type::Bytes => strings(Encoding::Bytes),
-            Type::List(element, _) => Data::List(offsets(), Box::new(Self::new(element, pool))),
-            Type::Struct(fields) if fields.iter().len() > 0 => {
-                return Self::of_fields(fields.iter(), pool);
+            Type::List(element, length) => {
+                let fixed = length.filter(|_| is_tidy).map(|it| it as usize);
+                Data::List(offsets(), Box::new(Self::new(element, is_tidy, pool)), fixed)
             }
+            Type::Struct(fields) if fields.iter().len() > 0 => {
+                return Self::of_fields(fields.iter(), is_tidy, pool);
+            }
+            _ if is_tidy => strings(Encoding::TidyJson),
             _ => strings(Encoding::Json),
         })
     }
 
-    pub(crate) fn of_fields(
+    pub(super) fn of_fields(
         fields: impl Iterator<Item = (&'t str, &'t Type)>,
+        is_tidy: bool,
         pool: &BufferPool,
     ) -> Self {
-        let (places, mut columns): (_, Vec<_>) = fields
-            .enumerate()
-            .map(|(place, (name, of))| ((name, place), Self::new(of, pool)))
-            .unzip();
-        columns.push(Self::holding(Data::Unwanted));
-        Self::holding(Data::Struct(Children {
-            places,
-            columns,
-            source: None,
-            route: Vec::new(),
-            has_holes: false,
-        }))
+        let mut children = Children::new();
+        for (name, of) in fields {
+            *children.entry(name) = Self::new(of, is_tidy, pool);
+        }
+        Self::holding(Data::Struct(children))
+    }
+
+    pub(super) fn unwanted() -> Self {
+        Self::holding(Data::Unwanted)
     }
 
     fn holding(data: Data<'t>) -> Self {
@@ -106,7 +122,15 @@ impl<'t> ValueColumn<'t> {
             Data::Bool(flags) => flags.resize(len, false),
             Data::Number(numbers) => numbers.resize(len),
             Data::Strings(_, offsets, bytes) => bytes.truncate(end_at(offsets)),
-            Data::List(offsets, element) => element.resize(end_at(offsets)),
+            Data::List(offsets, element, fixed) => {
+                if let Some(fixed) = *fixed {
+                    element.resize(offsets.last().map_or(0, |it| it.cast_unsigned() as usize));
+                    let ends = (offsets.len()..=len).map(|rows| (rows * fixed) as u32);
+                    offsets.extend(ends.map(u32::cast_signed));
+                }
+                element.resize(end_at(offsets));
+            }
+            Data::Spread(spread) => spread.items.iter_mut().for_each(|(_, it)| it.resize(len)),
             Data::Struct(children) => children.columns.iter_mut().for_each(|it| it.resize(len)),
         }
         if len > self.len {
@@ -123,15 +147,11 @@ impl<'t> ValueColumn<'t> {
             + match &self.data {
                 Data::Unwanted => return 0,
                 Data::Strings(.., bytes) => bytes.len(),
-                Data::List(_, element) => element.size(),
+                Data::List(_, element, _) => element.size(),
+                Data::Spread(spread) => spread.items.iter().map(|(_, it)| it.size()).sum(),
                 Data::Struct(children) => children.columns.iter().map(Self::size).sum(),
                 Data::Bool(_) | Data::Number(_) => 0,
             }
-    }
-
-    /// A struct's columns, or else this one.
-    pub(crate) fn into_fields(self) -> Vec<Self> {
-        if let Data::Struct(children) = self.data { children.columns } else { vec![self] }
     }
 
     pub(crate) fn finish(
@@ -156,7 +176,19 @@ impl<'t> ValueColumn<'t> {
             (Data::Strings(_, ends, bytes), _) => {
                 Arc::new(StringArray::try_new(offsets(ends), bytes.into(), nulls)?)
             }
-            (Data::List(ends, element), DataType::List(item)) => {
+            (Data::List(ends, element, Some(fixed)), DataType::FixedSizeList(item, length)) => {
+                if !ends
+                    .iter()
+                    .map(|it| it.cast_unsigned() as usize)
+                    .eq((0..=self.len).map(|it| it * fixed))
+                {
+                    let message = format!("an array has another length than its column's {fixed}");
+                    return Err(ArrowError::SchemaError(message));
+                }
+                let values = element.finish(item.data_type(), pool)?;
+                Arc::new(FixedSizeListArray::try_new(Arc::clone(item), *length, values, nulls)?)
+            }
+            (Data::List(ends, element, _), DataType::List(item)) => {
                 let values = element.finish(item.data_type(), pool)?;
                 Arc::new(ListArray::try_new(Arc::clone(item), offsets(ends), values, nulls)?)
             }

@@ -4,6 +4,8 @@ mod column;
 mod numbers;
 mod rows;
 mod sink;
+mod spread;
+mod tree;
 mod types;
 
 pub(crate) use column::ValueColumn;

@@ -1,20 +1,23 @@
 //! The decoded columns of one batch, and its errors.
 
 use maplog_core::{Damage, Record};
-use maplog_decode::{DecodeError, DecodeErrorKind, Decoder, Group, Rows, Sink};
+use maplog_decode::{DecodeError, DecodeErrorKind, Decoder, Group, Projection, Rows, Sink};
 
 use super::ValueColumn;
 use crate::raw::Strings;
 
 /// Payloads are read together, and the columns' size is added up, once for about this many bytes.
 const STEP: usize = 32 * 1024;
-/// What a payload counts as at least.
+/// The least that any payload counts as.
 const LEAST_BYTES: usize = 128;
 /// Fewer payloads than this are quicker read one by one, unless they are long.
 const FEW: usize = 8;
 
 pub(crate) struct DecodedRows<'t, 'a> {
     decoder: Decoder,
+    fields: &'t Projection,
+    /// What a payload counts as at least.
+    least_bytes: usize,
     /// Payloads whose rows come next, and the numbers of their records.
     waiting: Option<Group<'a>>,
     numbers: Vec<u64>,
@@ -35,7 +38,13 @@ pub(crate) struct Done<'t> {
 }
 
 impl<'t, 'a> DecodedRows<'t, 'a> {
-    pub(crate) fn new(decoder: Decoder, values: ValueColumn<'t>) -> Self {
+    /// Each row takes room for `fixed_values`, however short its payload is.
+    pub(crate) fn new(
+        decoder: Decoder,
+        fields: &'t Projection,
+        values: ValueColumn<'t>,
+        fixed_values: usize,
+    ) -> Self {
         let done = Done {
             values,
             errors: Strings::default(),
@@ -44,7 +53,17 @@ impl<'t, 'a> DecodedRows<'t, 'a> {
             rows: 0,
             error_bytes: 0,
         };
-        Self { decoder, waiting: None, numbers: Vec::new(), unweighed: 0, size: 0, done }
+        let least_bytes = fixed_values.max(LEAST_BYTES);
+        Self {
+            decoder,
+            fields,
+            least_bytes,
+            waiting: None,
+            numbers: Vec::new(),
+            unweighed: 0,
+            size: 0,
+            done,
+        }
     }
 
     /// Adds a record's rows, and says how many there are.
@@ -57,7 +76,7 @@ impl<'t, 'a> DecodedRows<'t, 'a> {
             self.push_other(*record)?
         };
         // A payload that is joined or inflated can be of any size.
-        self.unweighed += record.as_slice().map_or(STEP, <[u8]>::len).max(LEAST_BYTES);
+        self.unweighed += record.as_slice().map_or(STEP, <[u8]>::len).max(self.least_bytes);
         if self.unweighed >= STEP {
             self.weigh();
         }
@@ -73,12 +92,13 @@ impl<'t, 'a> DecodedRows<'t, 'a> {
             return Ok(1);
         }
         let values = &mut self.done.values;
-        let read = Rows::of(&mut self.decoder, &record).and_then(|rows| match rows {
-            Rows::Planned(planned) => planned.read_row(values).map(|()| 1),
-            Rows::Listed(rows) => {
-                rows.into_iter().try_fold(0, |count, row| values.put(row).map(|()| count + 1))
-            }
-        });
+        let read =
+            Rows::of_fields(&mut self.decoder, &record, self.fields).and_then(|rows| match rows {
+                Rows::Planned(planned) => planned.read_row(values).map(|()| 1),
+                Rows::Listed(rows) => {
+                    rows.into_iter().try_fold(0, |count, row| values.put(row).map(|()| count + 1))
+                }
+            });
         if let Some(DecodeErrorKind::Damaged(loss)) = read.as_ref().err().map(DecodeError::kind) {
             return Err(loss.clone());
         }

@@ -7,7 +7,7 @@ use maplog_decode::{
 
 use super::column::{Children, Data, Encoding, ValueColumn};
 
-type Result<T = ()> = std::result::Result<T, DecodeError>;
+pub(super) type Result<T = ()> = std::result::Result<T, DecodeError>;
 
 impl ValueColumn<'_> {
     #[cold]
@@ -32,19 +32,27 @@ impl<'a> Sink<'a> for ValueColumn<'_> {
             }
             (Data::Bool(flags), Value::Bool(flag)) => flags.push(flag),
             (Data::Number(numbers), Value::Number(number)) => numbers.push(number),
-            (Data::Number(numbers), Value::Timestamp(ms)) => numbers.push(Number::I64(ms)),
+            (Data::Number(numbers), Value::Timestamp(time) | Value::TimestampMicros(time)) => {
+                numbers.push(Number::I64(time));
+            }
             (Data::Strings(encoding, offsets, bytes), value) => {
                 match (encoding, &value) {
                     (Encoding::Json, _) => value.write_json(bytes),
+                    (Encoding::TidyJson, _) => value.write_tidy_json(bytes),
                     (_, Value::Bytes(raw)) => bytes.extend_from_slice(raw),
                     _ => bytes.extend_from_slice(value.to_text().as_bytes()),
                 }
                 offsets.push(offset(bytes.len())?);
             }
             (Data::List(..), Value::Numbers(numbers)) => return self.put_numbers(numbers),
-            (Data::List(offsets, element), Value::List(items)) => {
+            (Data::List(offsets, element, _), Value::List(items)) => {
                 items.into_iter().try_for_each(|item| element.put(item))?;
                 offsets.push(offset(element.len)?);
+            }
+            (Data::Spread(spread), Value::Numbers(numbers)) => spread.put_numbers(numbers)?,
+            (Data::Spread(spread), Value::List(items)) => {
+                let (length, mut items) = (items.len() as u64, items.into_iter());
+                spread.list(length, |column| column.put(items.next().unwrap_or_default()))?;
             }
             (Data::Struct(children), Value::Struct(fields)) => {
                 fields
@@ -75,7 +83,7 @@ impl<'a> Sink<'a> for ValueColumn<'_> {
 
     #[inline]
     fn put_numbers(&mut self, numbers: Numbers<'a>) -> Result {
-        let Data::List(offsets, element) = &mut self.data else {
+        let Data::List(offsets, element, _) = &mut self.data else {
             return self.put(Value::Numbers(numbers));
         };
         if let Data::Number(buffer) = &mut element.data {
@@ -115,14 +123,21 @@ impl<'a> Sink<'a> for ValueColumn<'_> {
     }
 
     #[inline]
+    fn is_unwanted(&self) -> bool {
+        matches!(self.data, Data::Unwanted)
+    }
+
+    #[inline]
     fn list(&mut self, length: u64, mut fill: impl FnMut(&mut Self) -> Result) -> Result {
         let element = match &mut self.data {
-            Data::List(_, element) => element,
-            Data::Unwanted => &mut *self,
+            Data::List(_, element, _) => element,
+            Data::Spread(spread) => {
+                return spread.list(length, fill).and_then(|()| self.count_row());
+            }
             _ => return Err(mismatch()),
         };
         (0..length).try_for_each(|_| fill(element))?;
-        if let Data::List(offsets, element) = &mut self.data {
+        if let Data::List(offsets, element, _) = &mut self.data {
             offsets.push(offset(element.len)?);
         }
         self.count_row()
@@ -154,7 +169,7 @@ impl<'a> ColumnSink<'a> for ValueColumn<'_> {
     }
 
     fn put_numbers_each(&mut self, of: NumberType, big_endian: bool, parts: &[&'a [u8]]) -> Result {
-        if let Data::List(offsets, element) = &mut self.data
+        if let Data::List(offsets, element, _) = &mut self.data
             && let Data::Number(numbers) = &mut element.data
         {
             let shift = of.size().trailing_zeros();
@@ -162,19 +177,27 @@ impl<'a> ColumnSink<'a> for ValueColumn<'_> {
                 add_lists(offsets, element.len, parts.iter().map(|it| it.len() >> shift))?;
             numbers.extend_each(of, big_endian, parts);
             self.len += parts.len();
+        } else if let Data::Spread(spread) = &mut self.data
+            && let Some(outcome) = spread.put_numbers_each(of, big_endian, parts)
+        {
+            outcome?;
+            self.len += parts.len();
         } else if !matches!(self.data, Data::Unwanted) {
             parts.iter().try_for_each(|it| self.put_numbers(numbers_in(of, big_endian, it)))?;
         }
         Ok(())
     }
 
+    fn takes_lists(&self) -> bool {
+        matches!(self.data, Data::List(..) | Data::Unwanted)
+    }
+
     fn lists(&mut self, lengths: &[usize], fill: impl FnOnce(&mut Self) -> Result) -> Result {
         match &mut self.data {
-            Data::List(offsets, element) => {
+            Data::List(offsets, element, _) => {
                 add_lists(offsets, element.len, lengths.iter().copied())?;
                 fill(element)?;
             }
-            Data::Unwanted => fill(self)?,
             _ => return Err(mismatch()),
         }
         self.len += lengths.len();
@@ -191,7 +214,9 @@ impl<'a> ColumnSink<'a> for ValueColumn<'_> {
         let children = match &mut self.data {
             Data::Struct(children) => children,
             Data::Unwanted => return read_past(names, self, &mut fill),
-            Data::Strings(Encoding::Json, offsets, bytes) if names.iter().next().is_none() => {
+            Data::Strings(Encoding::Json | Encoding::TidyJson, offsets, bytes)
+                if names.iter().next().is_none() =>
+            {
                 add_lists(offsets, bytes.len(), std::iter::repeat_n(2, count))?;
                 bytes.extend(b"{}".repeat(count));
                 self.len += count;
@@ -272,6 +297,6 @@ fn offset(end: usize) -> Result<i32> {
     end.try_into().map_err(|_| sink_error(DecodeErrorKind::OverLimit, "it is too large for Arrow"))
 }
 
-fn mismatch() -> DecodeError {
+pub(super) fn mismatch() -> DecodeError {
     sink_error(DecodeErrorKind::BadType, "its type is not among those that the table was made for")
 }

@@ -15,16 +15,19 @@ pub(crate) struct DecodeArgs {
     /// Decode payloads to values. --types, --type and --fields imply it
     #[arg(long)]
     decode: bool,
+    /// Decode to what analysis tools take as it is: flat columns, bytes as bytes, a JSON body as fields
+    #[arg(long)]
+    tidy: bool,
     #[command(flatten)]
     types: TypeArgs,
-    /// Only these fields of each value, such as pose.position,speed
+    /// Only these fields of each value, such as speed,pose.position[1],body.id
     #[arg(long, value_name = "PATHS", value_delimiter = ',')]
     fields: Vec<String>,
 }
 
 impl DecodeArgs {
     pub(crate) fn is_wanted(&self) -> bool {
-        self.decode || self.types.is_given() || !self.fields.is_empty()
+        self.decode || self.tidy || self.types.is_given() || !self.fields.is_empty()
     }
 
     /// Reads the type files, and describes the table that these flags and `--payload` ask for.
@@ -36,6 +39,7 @@ impl DecodeArgs {
         let mut table = Table::raw();
         if self.is_wanted() {
             let decoder = Decoder::with_types(self.types.load(console)?);
+            let decoder = if self.tidy { decoder.tidy() } else { decoder };
             let paths = self.fields.iter().map(|path| path.trim()).filter(|path| !path.is_empty());
             table = Table::decoded(decoder).with_fields(Projection::new(paths));
         }

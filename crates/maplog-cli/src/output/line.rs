@@ -18,6 +18,7 @@ pub(super) struct Line<'l> {
     pub(super) payload: Option<&'l [u8]>,
     pub(super) encoding: Option<PayloadEncoding>,
     pub(super) value: Option<&'l Result<Value<'l>, DecodeError>>,
+    pub(super) is_tidy: bool,
 }
 
 impl Line<'_> {
@@ -49,7 +50,7 @@ impl Line<'_> {
         match self.value {
             Some(Ok(value)) => {
                 output.extend_from_slice(b"  ");
-                push_json_value(output, value);
+                push_json_value(output, value, self.is_tidy);
             }
             Some(Err(error)) => {
                 output.extend_from_slice(b"  error: ");
@@ -94,7 +95,7 @@ impl Line<'_> {
         match self.value {
             Some(Ok(value)) => {
                 output.extend_from_slice(br#","value":"#);
-                push_json_value(output, value);
+                push_json_value(output, value, self.is_tidy);
             }
             Some(Err(error)) => {
                 output.extend_from_slice(br#","value":null,"error":"#);

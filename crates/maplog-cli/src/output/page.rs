@@ -90,8 +90,8 @@ impl<'t> Formatter<'t> {
     /// What has had to be left null or escaped so far.
     pub(crate) fn notes(&self) -> Vec<Note> {
         let notes = self.table.decoder().map(Decoder::notes).unwrap_or_default();
-        let has_escapes = matches!(&self.form, Form::Csv(csv) if csv.has_escapes());
-        notes.into_iter().map(Note::Decoder).chain(has_escapes.then_some(Note::Escaped)).collect()
+        let of_csv = if let Form::Csv(csv) = &self.form { csv.note() } else { None };
+        notes.into_iter().map(Note::Decoder).chain(of_csv).collect()
     }
 }
 
@@ -115,7 +115,8 @@ impl Lines<'_> {
         if let Some(Err(error)) = &value {
             self.text.undecoded.add(record, error)?;
         }
-        let line = Line { record, length, payload, encoding, value: value.as_ref() };
+        let is_tidy = table.decoder().is_some_and(Decoder::is_tidy);
+        let line = Line { record, length, payload, encoding, value: value.as_ref(), is_tidy };
         match form {
             Form::Jsonl => line.push_json(&mut self.text.bytes),
             _ => line.push_text(&mut self.text.bytes),

@@ -1,11 +1,19 @@
 //! AMQP 1.0 messages, which is what RabbitMQ's clients put in a stream.
 
+pub(crate) mod body;
 mod decimal;
 mod values;
 
 use self::values::Reader;
 use crate::budget::Budget;
+use crate::projection::paths::{Paths, field_paths};
 use crate::{DecodeError, DecodeErrorKind, Number, Result, Value};
+
+pub(crate) const BODY: &str = "body";
+/// What a row calls a body that is not JSON, so that a stream of both kinds has columns for both.
+pub(crate) const OTHER_BODY: &str = "body\0";
+const PROPERTIES_SECTION: &str = "properties";
+const VALUE_SECTION: &str = "value";
 
 const NO_SECTION: &str = "it is no AMQP 1.0 message: a section was expected";
 
@@ -43,16 +51,29 @@ const SECTIONS: [(&str, &str, Content); 9] = [
     ("header", "amqp:header:list", Content::Named(HEADER)),
     ("delivery_annotations", "amqp:delivery-annotations:map", Content::Map),
     ("message_annotations", "amqp:message-annotations:map", Content::Map),
-    ("properties", "amqp:properties:list", Content::Named(PROPERTIES)),
+    (PROPERTIES_SECTION, "amqp:properties:list", Content::Named(PROPERTIES)),
     ("application_properties", "amqp:application-properties:map", Content::Map),
-    ("body", "amqp:data:binary", Content::Data),
+    (BODY, "amqp:data:binary", Content::Data),
     ("sequences", "amqp:amqp-sequence:list", Content::Sequence),
-    ("value", "amqp:amqp-value:*", Content::Any),
+    (VALUE_SECTION, "amqp:amqp-value:*", Content::Any),
     ("footer", "amqp:footer:map", Content::Map),
 ];
 
-/// A struct of the sections that are present.
-pub(crate) fn decode<'a>(payload: &'a [u8], budget: Budget<'_>) -> Result<Value<'a>> {
+/// A struct of the sections that are present. With `paths`, it may lack what they do not want.
+pub(crate) fn decode<'a>(
+    payload: &'a [u8],
+    budget: Budget<'_>,
+    paths: &[&str],
+) -> Result<Value<'a>> {
+    sections(payload, budget, |name| field_paths(paths, name)).map(Value::Struct)
+}
+
+/// The sections that are present and `wanted`, which gives the paths inside them.
+fn sections<'a, 'p>(
+    payload: &'a [u8],
+    budget: Budget<'_>,
+    wanted: impl Fn(&str) -> Option<Paths<'p>>,
+) -> Result<Vec<(&'a str, Value<'a>)>> {
     let mut reader = Reader::new(payload, budget);
     let mut found: [Option<Value<'a>>; SECTIONS.len()] = Default::default();
     // A stream takes any bytes, so those that do not start like a message are not a broken one.
@@ -60,13 +81,17 @@ pub(crate) fn decode<'a>(payload: &'a [u8], budget: Budget<'_>) -> Result<Value<
         .map_err(|_| DecodeError::new(DecodeErrorKind::UnknownType, NO_SECTION))?;
     loop {
         let (name, _, content) = SECTIONS[place];
-        add(&mut found[place], content, reader.value()?).ok_or_else(|| {
+        let value = match wanted(name) {
+            Some(paths) => reader.entries(&paths)?,
+            None => reader.skip().map(|()| Value::Null)?,
+        };
+        add(&mut found[place], content, value).ok_or_else(|| {
             DecodeError::malformed(format!("its {name} section repeats, or is of the wrong type"))
         })?;
         if reader.input.is_empty() {
             let named =
                 SECTIONS.iter().zip(found).filter_map(|((name, ..), it)| Some((*name, it?)));
-            return Ok(Value::Struct(named.collect()));
+            return Ok(named.collect());
         }
         place = section(&mut reader)?;
     }

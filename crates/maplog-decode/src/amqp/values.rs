@@ -3,38 +3,81 @@
 use super::decimal;
 use crate::budget::Budget;
 use crate::input::Input;
+use crate::projection::paths::field_paths;
 use crate::{DecodeError, Result, Value};
 
 pub(super) struct Reader<'a, 'l> {
     pub(super) input: Input<'a>,
     budget: Budget<'l>,
+    /// Whether the items of lists and maps are dropped as they are read.
+    is_skipping: bool,
 }
 
 impl<'a, 'l> Reader<'a, 'l> {
     pub(super) fn new(payload: &'a [u8], budget: Budget<'l>) -> Self {
-        Self { input: Input(payload), budget }
+        Self { input: Input(payload), budget, is_skipping: false }
     }
 
     pub(super) fn value(&mut self) -> Result<Value<'a>> {
+        self.entries(&[])
+    }
+
+    /// A value. If that is a map, it has only the entries that `paths` want.
+    pub(super) fn entries(&mut self, paths: &[&str]) -> Result<Value<'a>> {
         let code = self.input.byte()?;
-        self.value_of(code)
+        self.value_of(code, paths)
+    }
+
+    /// Checks a value, but keeps nothing, and so spends none of the values allowed.
+    pub(super) fn skip(&mut self) -> Result<()> {
+        let (values, was_skipping) = (self.budget.waive_values(), self.is_skipping);
+        self.is_skipping = true;
+        self.value()?;
+        self.is_skipping = was_skipping;
+        self.budget.restore_values(values);
+        Ok(())
+    }
+
+    fn gather<T>(
+        &mut self,
+        count: u64,
+        mut read: impl FnMut(&mut Self) -> Result<Option<T>>,
+    ) -> Result<Vec<T>> {
+        let mut items = Vec::new();
+        for _ in 0..count {
+            items.extend(read(self)?.filter(|_| !self.is_skipping));
+        }
+        Ok(items)
+    }
+
+    fn entry(&mut self, paths: &[&str]) -> Result<Option<(Value<'a>, Value<'a>)>> {
+        let values = self.budget.values_left();
+        let key = self.value()?;
+        if paths.is_empty() || key.as_str().is_some_and(|key| field_paths(paths, key).is_some()) {
+            return Ok(Some((key, self.value()?)));
+        }
+        self.budget.restore_values(values);
+        self.skip().map(|()| None)
     }
 
     /// Reads what follows a type's code.
-    fn value_of(&mut self, code: u8) -> Result<Value<'a>> {
+    fn value_of(&mut self, code: u8, paths: &[&str]) -> Result<Value<'a>> {
         self.budget.spend(1)?;
         if !matches!(code, 0 | 0xC0 | 0xC1 | 0xD0 | 0xD1 | 0xE0 | 0xF0) {
             return scalar(code, &mut self.input);
         }
         self.budget.descend()?;
-        let value =
-            if code == 0 { described(self.value()?, self.value()?) } else { self.compound(code)? };
+        let value = if code == 0 {
+            described(self.value()?, self.value()?)
+        } else {
+            self.compound(code, paths)?
+        };
         self.budget.ascend();
         Ok(value)
     }
 
     /// A list, a map or an array. Some clients miscount its size, so all go by its count of items.
-    fn compound(&mut self, code: u8) -> Result<Value<'a>> {
+    fn compound(&mut self, code: u8, paths: &[&str]) -> Result<Value<'a>> {
         let (size, before) = (length(code, &mut self.input)?, self.input.0.len());
         let count = length(code, &mut self.input)?;
         let has_more = size > (before - self.input.0.len()) as u64;
@@ -42,14 +85,13 @@ impl<'a, 'l> Reader<'a, 'l> {
             // Some writers give an empty array no code for its items.
             0xE0 | 0xF0 if count > 0 || has_more => self.array(count),
             0xC1 | 0xD1 => {
-                let entry = |_| Ok((self.value()?, self.value()?));
-                let entries = (0..count.div_ceil(2)).map(entry).collect::<Result<_>>()?;
+                let entries = self.gather(count.div_ceil(2), |it| it.entry(paths))?;
                 if count % 2 == 1 && size != (before - self.input.0.len()) as u64 {
                     return Err(DecodeError::malformed("a map has a key without a value"));
                 }
                 Ok(Value::Map(entries))
             }
-            _ => (0..count).map(|_| self.value()).collect::<Result<_>>().map(Value::List),
+            _ => self.gather(count, |it| it.value().map(Some)).map(Value::List),
         }
     }
 
@@ -62,13 +104,13 @@ impl<'a, 'l> Reader<'a, 'l> {
             self.budget.ascend();
             return Ok(value);
         }
-        let item = |_| {
+        let item = |reader: &mut Self| {
             if (0x40..0x50).contains(&code) {
-                self.budget.spend_empty()?;
+                reader.budget.spend_empty()?;
             }
-            self.value_of(code)
+            reader.value_of(code, &[]).map(Some)
         };
-        (0..count).map(item).collect::<Result<_>>().map(Value::List)
+        self.gather(count, item).map(Value::List)
     }
 }
 

@@ -7,6 +7,7 @@ use maplog_core::{Limits, Native, NativeReader, Record};
 use crate::budget::Budget;
 use crate::leveldb::{version_edit, write_batch};
 use crate::plan::Planned;
+use crate::projection::paths::field_paths;
 use crate::{
     DecodeError, DecodeErrorKind, LcmTypes, Result, TypelibType, Value, amqp, swanlab, wandb,
 };
@@ -76,10 +77,12 @@ fn dialect(record: &Record<'_>) -> Option<Dialect> {
 }
 
 /// A payload, read as far as it takes to know what it is.
-pub(super) enum Decoded<'a> {
+pub(crate) enum Decoded<'a> {
     Planned(Planned<'a>),
     Operations(Vec<Value<'a>>),
     Run(Value<'a>),
+    /// An AMQP message whose body is tidy.
+    Message(Value<'a>),
     Other(Value<'a>),
 }
 
@@ -87,29 +90,32 @@ impl<'a> Decoded<'a> {
     #[inline]
     pub(super) fn value(self) -> Result<Value<'a>> {
         match self {
-            Self::Planned(planned) => planned.value(),
+            Self::Planned(planned) => planned.value(&[]),
             Self::Operations(operations) => Ok(Value::List(operations)),
-            Self::Run(value) | Self::Other(value) => Ok(value),
+            Self::Run(value) | Self::Message(value) | Self::Other(value) => Ok(value),
         }
     }
 }
 
 /// A payload, with all that reading it takes besides its encoding.
 #[derive(Clone, Copy)]
-pub(super) struct Payload<'a, 'r> {
+pub(crate) struct Payload<'a, 'r> {
     pub(super) bytes: &'a [u8],
     pub(super) limits: &'a Limits,
     pub(super) lcm: &'a LcmTypes,
     /// `None` if it is in no log.
     pub(super) record: Option<&'r Record<'a>>,
+    pub(super) is_tidy: bool,
+    /// What is wanted of it. The value may have more.
+    pub(super) paths: &'r [&'r str],
 }
 
 impl<'a> Payload<'a, '_> {
     #[inline(always)]
     pub(super) fn read(self, encoding: Encoding<'a>) -> Result<Decoded<'a>> {
-        let Self { bytes, limits, lcm, record } = self;
+        let Self { bytes, limits, lcm, record, is_tidy, paths } = self;
         let budget = || Budget::new(limits, bytes);
-        let planned = |plan, bytes| Ok(Decoded::Planned(Planned { plan, bytes, limits }));
+        let planned = |plan, bytes| Ok(Decoded::Planned(Planned { plan, bytes, limits, is_tidy }));
         match encoding {
             Encoding::Lcm => {
                 let (plan, members) =
@@ -121,7 +127,7 @@ impl<'a> Payload<'a, '_> {
                 planned(plan, members)
             }
             Encoding::Typelib(of) => planned(of.plan(), bytes),
-            Encoding::Amqp => amqp::decode(bytes, budget()).map(Decoded::Other),
+            Encoding::Amqp => amqp::decode(bytes, budget(), paths).map(Decoded::Other),
             Encoding::WriteBatch => {
                 let is_pebble =
                     || record.and_then(dialect).is_some_and(|it| it.header == HeaderKind::Synced);
@@ -133,6 +139,18 @@ impl<'a> Payload<'a, '_> {
                 swanlab::decode(version, bytes, budget()).map(Decoded::Other)
             }
         }
+    }
+
+    /// Whether a payload is a message whose body is to be tidy. A path into the body asks for that too.
+    #[inline(always)]
+    pub(crate) fn has_tidy_body(encoding: Encoding<'_>, is_tidy: bool, paths: &[&str]) -> bool {
+        let leads_inside = || field_paths(paths, amqp::BODY).is_some_and(|it| !it.is_empty());
+        matches!(encoding, Encoding::Amqp) && (is_tidy || leads_inside())
+    }
+
+    /// Reads it as such a message, whose text borrows from `copy`.
+    pub(super) fn read_message(self, copy: &'a mut Vec<u8>) -> Result<Decoded<'a>> {
+        amqp::body::decode(self.bytes, self.limits, self.paths, copy).map(Decoded::Message)
     }
 
     /// A batch goes first, as its count is the stronger check.

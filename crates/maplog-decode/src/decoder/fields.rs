@@ -3,7 +3,8 @@
 use maplog_core::Record;
 
 use super::{Decoded, Decoder};
-use crate::projection::{cut_value, reaches};
+use crate::projection::reaches;
+use crate::projection::values::{name_items, prune};
 use crate::{Projection, Result, Type, Value, wandb};
 
 /// Which paths of one [`Projection`] have led to a field so far, so that a misspelt one can be told
@@ -31,7 +32,7 @@ impl Decoder {
     /// The value of `record`'s payload with only `fields`, noting in `found` which of them it has.
     ///
     /// A path may also be spelled as in a table: `value` for what is no struct, and a run's metrics
-    /// by name.
+    /// by name. What is not wanted takes no memory, and does not count against the limit on values.
     ///
     /// # Errors
     ///
@@ -42,19 +43,19 @@ impl Decoder {
         fields: &Projection,
         found: &mut FoundPaths,
     ) -> Result<Value<'a>> {
-        let mut paths = fields.paths();
+        let mut paths = fields.inline_paths();
         if paths.is_empty() {
             return self.decode(record);
         }
-        let (mut value, metrics) = match self.start(record)? {
+        let (mut value, metrics) = match self.start(record, &paths)? {
             Decoded::Planned(planned) => {
-                let of = planned.plan.value_type();
+                let of = planned.plan.value_type(planned.is_tidy);
                 if !matches!(of, Type::Struct(_)) {
                     for path in &mut paths {
                         *path = within_value(path, of);
                     }
                 }
-                (planned.value()?, None)
+                (planned.value(if paths.contains(&WHOLE) { &[] } else { &paths })?, None)
             }
             Decoded::Run(record) => {
                 let metrics = wandb::metrics(&record);
@@ -78,16 +79,20 @@ fn within_value<'p>(path: &'p str, of: &Type) -> &'p str {
     match path {
         _ if reaches(path, of) => path,
         "value" => WHOLE,
+        _ if path.starts_with("value[") => &path["value".len()..],
         _ => path.strip_prefix("value.").unwrap_or(path),
     }
 }
 
 fn cut(paths: &[&str], value: &mut Value<'_>, found: &mut FoundPaths) {
     if !paths.contains(&WHOLE) {
-        cut_value(paths, value);
+        prune(paths, value);
     }
     for (path, found) in paths.iter().zip(&mut found.0) {
-        *found = *found || *path == WHOLE || cut_value(&[path], &mut value.clone());
+        *found = *found || *path == WHOLE || prune(&[path], &mut value.clone());
+    }
+    if !paths.contains(&WHOLE) {
+        name_items(paths, value);
     }
 }
 

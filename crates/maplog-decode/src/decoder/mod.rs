@@ -2,6 +2,7 @@
 
 mod encoding;
 mod fields;
+mod parts;
 mod rows;
 
 use std::sync::Arc;
@@ -10,10 +11,10 @@ use maplog_core::format::pocolog::Declaration;
 use maplog_core::text::copy_text;
 use maplog_core::{Limits, LogFile, LogFileExt, Native, PayloadBuffer, Record};
 
-pub(crate) use self::encoding::Content;
 pub use self::encoding::Encoding;
-use self::encoding::{Decoded, Payload};
+pub(crate) use self::encoding::{Content, Decoded, Payload};
 pub use self::fields::FoundPaths;
+pub use self::parts::{body_of, field_of};
 pub use self::rows::Rows;
 use crate::lcm::lcm_names;
 use crate::plan::Plan;
@@ -28,7 +29,10 @@ pub struct Decoder {
     typelib: typelib::Cache,
     /// For payloads that are in no log.
     limits: Limits,
+    is_tidy: bool,
     buffer: PayloadBuffer,
+    /// A message's body, for its text to borrow from.
+    body: Vec<u8>,
 }
 
 impl Clone for Decoder {
@@ -37,7 +41,9 @@ impl Clone for Decoder {
             lcm: self.lcm.clone(),
             typelib: self.typelib.clone(),
             limits: self.limits,
+            is_tidy: self.is_tidy,
             buffer: PayloadBuffer::new(),
+            body: Vec::new(),
         }
     }
 }
@@ -59,6 +65,26 @@ impl Decoder {
         Self { limits, ..self }
     }
 
+    /// Gives values in the shape that analysis tools take as they are, and makes a table flat.
+    ///
+    /// | What | Is |
+    /// |---|---|
+    /// | an array of bytes | [`Value::Bytes`] |
+    /// | Rock's `base::Time` | [`Value::TimestampMicros`] |
+    /// | a Typelib struct whose one member is `data` | that member |
+    /// | an AMQP body, inflated if its `content_encoding` is gzip | a struct or a list if it is a JSON object or array, text if it is other UTF-8, and else bytes |
+    /// | a stream's payload that is no AMQP message, or a `value` section of text or bytes | the body |
+    #[must_use]
+    pub fn tidy(self) -> Self {
+        Self { is_tidy: true, ..self }
+    }
+
+    /// Whether it is [tidy](Self::tidy).
+    #[inline]
+    pub fn is_tidy(&self) -> bool {
+        self.is_tidy
+    }
+
     /// The LCM types that it was given.
     pub fn lcm_types(&self) -> &LcmTypes {
         &self.lcm
@@ -71,7 +97,7 @@ impl Decoder {
     ///
     /// If its type is unknown, it does not fit its type, or it passes its log's limits.
     pub fn decode<'a>(&'a mut self, record: &Record<'a>) -> Result<Value<'a>> {
-        self.start(record)?.value()
+        self.start(record, &[])?.value()
     }
 
     /// `record`'s payload as a type of your own. [`Value`] says what goes into which Rust types.
@@ -99,14 +125,19 @@ impl Decoder {
         encoding: Encoding<'a>,
         payload: &'a [u8],
     ) -> Result<Value<'a>> {
+        let Self { limits, lcm, is_tidy, .. } = self;
         let payload =
-            Payload { bytes: payload, limits: &self.limits, lcm: &self.lcm, record: None };
+            Payload { bytes: payload, limits, lcm, record: None, is_tidy: *is_tidy, paths: &[] };
+        if Payload::has_tidy_body(encoding, *is_tidy, &[]) {
+            return Ok(payload.read_message(&mut Vec::new())?.value()?.into_owned());
+        }
         payload.read(encoding)?.value()
     }
 
     /// The type of `record`'s value, if its format has types and this one is known.
     pub fn value_type(&mut self, record: &Record<'_>) -> Option<&Type> {
-        Some(self.plan(record)?.value_type())
+        let is_tidy = self.is_tidy;
+        Some(self.plan(record)?.value_type(is_tidy))
     }
 
     /// The name of `record`'s type: what its log says, or for LCM what the type files do. Types that
@@ -153,9 +184,15 @@ impl Decoder {
         self.typelib.declared_plan(file, stream)
     }
 
-    fn start<'a>(&'a mut self, record: &Record<'a>) -> Result<Decoded<'a>> {
+    /// What `paths` do not want may be left out.
+    pub(crate) fn start<'a>(
+        &'a mut self,
+        record: &Record<'a>,
+        paths: &[&str],
+    ) -> Result<Decoded<'a>> {
         let (bytes, limits) = (record.payload_in(&mut self.buffer)?, record.file().limits());
-        let payload = Payload { bytes, limits, lcm: &self.lcm, record: Some(record) };
+        let (lcm, is_tidy) = (&self.lcm, self.is_tidy);
+        let payload = Payload { bytes, limits, lcm, record: Some(record), is_tidy, paths };
         let encoding = match Content::of(record) {
             Content::Encoded(encoding) => encoding,
             Content::Sample(sample) => Encoding::Typelib(self.typelib.type_of(record, &sample)?),
@@ -165,6 +202,9 @@ impl Decoder {
                 return Err(DecodeError::new(DecodeErrorKind::UnknownType, message));
             }
         };
+        if Payload::has_tidy_body(encoding, is_tidy, paths) {
+            return payload.read_message(&mut self.body);
+        }
         payload.read(encoding)
     }
 }

@@ -5,9 +5,11 @@ use std::sync::Arc;
 use maplog_core::{LogFileExt, Native, Record, RecordExt};
 
 use super::{Decoded, Decoder};
+use crate::amqp::{BODY, OTHER_BODY};
 use crate::input::Input;
 use crate::plan::{Group, Planned};
-use crate::{Result, Value, wandb};
+use crate::projection::values::prune;
+use crate::{Projection, Result, Value, wandb};
 
 /// A payload as rows of a table.
 #[derive(Debug)]
@@ -22,21 +24,52 @@ pub enum Rows<'a> {
 impl<'a> Rows<'a> {
     /// The rows of `record`'s payload.
     pub fn of(decoder: &'a mut Decoder, record: &Record<'a>) -> Result<Self> {
-        Ok(match decoder.start(record)? {
-            Decoded::Planned(planned) => Self::Planned(planned),
-            Decoded::Operations(operations) => Self::Listed(operations),
-            Decoded::Run(record) => Self::Listed(Vec::from_iter(wandb::metrics(&record))),
-            Decoded::Other(value) => Self::Listed(vec![value]),
-        })
+        Self::of_fields(decoder, record, &Projection::default())
+    }
+
+    /// The same, but those that are listed have only `fields`.
+    pub fn of_fields(
+        decoder: &'a mut Decoder,
+        record: &Record<'a>,
+        fields: &Projection,
+    ) -> Result<Self> {
+        let paths = fields.inline_paths();
+        let mut rows = match decoder.start(record, &paths)? {
+            Decoded::Planned(planned) => return Ok(Self::Planned(planned)),
+            Decoded::Operations(operations) => operations,
+            Decoded::Run(record) => Vec::from_iter(wandb::metrics(&record)),
+            Decoded::Message(message) => vec![with_body_by_kind(message)],
+            Decoded::Other(value) => vec![value],
+        };
+        for row in &mut rows {
+            prune(&paths, row);
+        }
+        Ok(Self::Listed(rows))
     }
 
     /// The rows as values.
     pub fn values(self) -> Result<Vec<Value<'a>>> {
+        self.values_of(&Projection::default())
+    }
+
+    /// The same with only `fields`. Items of lists keep their places.
+    pub fn values_of(self, fields: &Projection) -> Result<Vec<Value<'a>>> {
         match self {
-            Self::Planned(planned) => Ok(vec![planned.row()?]),
+            Self::Planned(planned) => Ok(vec![planned.row(&fields.inline_paths())?]),
             Self::Listed(rows) => Ok(rows),
         }
     }
+}
+
+fn with_body_by_kind(mut message: Value<'_>) -> Value<'_> {
+    if let Value::Struct(sections) = &mut message {
+        for (name, value) in sections {
+            if *name == BODY && matches!(value, Value::Text(_) | Value::Bytes(_)) {
+                *name = OTHER_BODY;
+            }
+        }
+    }
+    message
 }
 
 impl<'a> Group<'a> {
@@ -44,7 +77,8 @@ impl<'a> Group<'a> {
     pub fn of(decoder: &mut Decoder, record: &Record<'a>) -> Option<Self> {
         let ((key, payload), plan) = (member(record)?, Arc::clone(decoder.plan(record)?));
         let stream = record.stream().filter(|_| decoder.goes_by_stream());
-        Some(Self { plan, limits: record.file().limits(), key, stream, payloads: vec![payload] })
+        let (limits, is_tidy) = (record.file().limits(), decoder.is_tidy());
+        Some(Self { plan, limits, is_tidy, key, stream, payloads: vec![payload] })
     }
 
     /// Adds `record` if it has the group's plan and needs no inflating.

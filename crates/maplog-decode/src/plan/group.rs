@@ -8,16 +8,17 @@ use std::sync::Arc;
 use maplog_core::Limits;
 
 use super::read::{Place, Reader};
-use super::{ColumnSink, Length, Node, NodeId, Plan, Planned, Struct};
+use super::{ColumnSink, Length, Node, NodeId, Plan, Planned, Role, Struct};
 use crate::budget::Budget;
 use crate::input::Input;
-use crate::{NumberType, Numbers, Result};
+use crate::{NumberType, Numbers, Result, Value};
 
 /// Payloads that wait to be read by the same plan.
 #[derive(Debug)]
 pub struct Group<'a> {
     pub(crate) plan: Arc<Plan>,
     pub(crate) limits: &'a Limits,
+    pub(crate) is_tidy: bool,
     /// The file's id, and the fingerprint or the declaration that the payloads have in common.
     pub(crate) key: (u64, u64),
     /// Their stream too, if the plan depends on it.
@@ -37,15 +38,16 @@ impl Group<'_> {
             plan: &self.plan,
             bytes: it.0,
             limits: self.limits,
+            is_tidy: self.is_tidy,
         })
     }
 
     /// Reads a row for each payload. After an error, `sink` may hold parts of them.
     pub fn read_rows<'g>(&'g self, sink: &mut impl ColumnSink<'g>) -> Result<()> {
         let (plan, mut rows) = (&*self.plan, self.payloads.clone());
-        let one = Reader::new(plan, Input(&[]), Budget::new(self.limits, &[]));
+        let one = Reader::new(plan, self.is_tidy, Input(&[]), Budget::new(self.limits, &[]));
         let mut reader = GroupReader { plan, one, parts: Vec::with_capacity(rows.len()) };
-        if matches!(plan.nodes[plan.root], Node::Struct(_)) {
+        if plan.is_struct(self.is_tidy) {
             reader.read(plan.root, &mut rows, &mut Vec::new(), true, sink)?;
         } else {
             let count = rows.len();
@@ -77,7 +79,7 @@ impl<'a> GroupReader<'a> {
         is_last: bool,
         sink: &mut S,
     ) -> Result<()> {
-        let big_endian = self.plan.big_endian;
+        let (big_endian, role) = (self.plan.big_endian, self.plan.role(id, self.one.is_tidy));
         match self.plan.nodes[id] {
             ref node @ (Node::Number(of) | Node::Size(of)) => {
                 self.cut(rows, Length::Fixed(1), of.size() as u64, sizes)?;
@@ -88,17 +90,32 @@ impl<'a> GroupReader<'a> {
             }
             Node::Numbers(of, length) => {
                 self.cut(rows, length, of.size() as u64, sizes)?;
+                if self.one.is_tidy && of == NumberType::U8 {
+                    return self.parts.iter().try_for_each(|part| sink.put(Value::bytes(part)));
+                }
                 sink.put_numbers_each(of, big_endian, &self.parts)
+            }
+            // A time's column takes its microseconds as they are.
+            Node::Struct(ref layout)
+                if role == Some(Role::Wrapper) || role.is_some() && sink.takes_parts() =>
+            {
+                let member = &layout.members[0];
+                self.one.budget.spend(rows.len())?;
+                self.one.budget.descend()?;
+                skip(rows, member.padding_before)?;
+                self.read(member.node, rows, sizes, is_last, sink)?;
+                self.one.budget.ascend();
+                skip(rows, if is_last { 0 } else { layout.padding })
             }
             Node::Struct(ref layout) if sink.takes_parts() || layout.members.is_empty() => {
                 self.structures(layout, rows, is_last, sink)
             }
             Node::List(element, length)
-                if sink.takes_parts()
+                if sink.takes_lists()
                     && let Some(size @ 1..) = self.plan.fixed_size(element) =>
             {
                 self.cut(rows, length, size, sizes)?;
-                self.lists(element, size as usize, sink)
+                if sink.is_unwanted() { Ok(()) } else { self.lists(element, size as usize, sink) }
             }
             _ => rows.iter_mut().enumerate().try_for_each(|(number, row)| {
                 self.one.input = *row;

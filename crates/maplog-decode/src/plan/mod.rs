@@ -3,6 +3,8 @@
 mod group;
 mod read;
 mod sink;
+mod skip;
+mod tidy;
 
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -11,6 +13,7 @@ use std::sync::{Arc, OnceLock};
 pub use group::Group;
 pub use read::Planned;
 pub use sink::{ColumnSink, Sink};
+pub(crate) use tidy::Role;
 
 use crate::{DecodeError, NumberType, Result, Type};
 
@@ -125,13 +128,16 @@ pub(crate) enum Trailer {
 
 #[derive(Debug)]
 pub(crate) struct Plan {
-    nodes: Arc<[Node]>,
-    root: NodeId,
-    big_endian: bool,
-    trailer: Trailer,
+    pub(crate) nodes: Arc<[Node]>,
+    pub(crate) root: NodeId,
+    pub(crate) big_endian: bool,
+    pub(crate) trailer: Trailer,
+    /// For each node, if any has one.
+    roles: Vec<Option<Role>>,
     /// The one field of a row, where the value is no struct.
     wrapper: Names,
-    value_type: OnceLock<Type>,
+    /// As it is, and tidy.
+    value_types: [OnceLock<Type>; 2],
     fixed_sizes: OnceLock<Vec<Option<Option<u64>>>>,
 }
 
@@ -149,7 +155,8 @@ impl Plan {
             big_endian,
             trailer,
             wrapper,
-            value_type: OnceLock::new(),
+            roles: Vec::new(),
+            value_types: Default::default(),
             fixed_sizes: OnceLock::new(),
         }
     }
@@ -159,19 +166,20 @@ impl Plan {
         self.wrapper.id
     }
 
-    pub(crate) fn value_type(&self) -> &Type {
-        self.value_type.get_or_init(|| self.spell(self.root, &mut Vec::new(), &mut 0))
+    pub(crate) fn value_type(&self, is_tidy: bool) -> &Type {
+        let spell = || self.spell(self.root, is_tidy, &mut Vec::new(), &mut 0);
+        self.value_types[usize::from(is_tidy)].get_or_init(spell)
     }
 
-    pub(crate) fn row_type(&self) -> Type {
-        match self.value_type() {
+    pub(crate) fn row_type(&self, is_tidy: bool) -> Type {
+        match self.value_type(is_tidy) {
             whole @ Type::Struct(_) => whole.clone(),
             other => Type::structure(self.wrapper.iter().zip([other.clone()])),
         }
     }
 
     #[inline]
-    fn check_trailer(&self, rest: &[u8]) -> Result<()> {
+    pub(crate) fn check_trailer(&self, rest: &[u8]) -> Result<()> {
         match (self.trailer, &self.nodes[self.root], rest.len() as u64) {
             (Trailer::Anything, ..) | (.., 0) => Ok(()),
             (Trailer::OwnPadding(slack), _, left) if left <= slack => Ok(()),
@@ -181,7 +189,7 @@ impl Plan {
     }
 
     /// The bytes that a node takes as an element of a list, if they are known to be always the same.
-    fn fixed_size(&self, id: NodeId) -> Option<u64> {
+    pub(crate) fn fixed_size(&self, id: NodeId) -> Option<u64> {
         let measure_all = || {
             let mut known = vec![None; self.nodes.len()];
             self.measure(self.root, 0, &mut known);
@@ -216,11 +224,14 @@ impl Plan {
         *known[id].insert(size)
     }
 
-    fn spell(&self, id: NodeId, path: &mut Vec<NodeId>, parts: &mut usize) -> Type {
+    fn spell(&self, id: NodeId, is_tidy: bool, path: &mut Vec<NodeId>, parts: &mut usize) -> Type {
         *parts += 1;
         let is_beyond = path.contains(&id) || path.len() >= MOST_LEVELS || *parts > MOST_PARTS;
         path.push(id);
+        let role = self.role(id, is_tidy);
         let spelled = match &self.nodes[id] {
+            Node::Numbers(NumberType::U8, _) if is_tidy => Type::Bytes,
+            _ if role == Some(Role::Time) => Type::TimestampMicros,
             Node::Number(of) | Node::Size(of) => Type::Number(*of),
             Node::Numbers(of, length) => Type::List(Box::new(Type::Number(*of)), length.fixed()),
             Node::Bool => Type::Bool,
@@ -228,11 +239,16 @@ impl Plan {
             Node::TerminatedText | Node::CountedText => Type::Text,
             Node::Doubtful(_) => Type::Null,
             _ if is_beyond => Type::Any,
+            Node::Struct(Struct { members, .. }) if role == Some(Role::Wrapper) => {
+                self.spell(members[0].node, is_tidy, path, parts)
+            }
             Node::List(element, length) => {
-                Type::List(Box::new(self.spell(*element, path, parts)), length.fixed())
+                Type::List(Box::new(self.spell(*element, is_tidy, path, parts)), length.fixed())
             }
             Node::Struct(Struct { names, members, .. }) => Type::structure(
-                names.iter().zip(members.iter().map(|it| self.spell(it.node, path, parts))),
+                names
+                    .iter()
+                    .zip(members.iter().map(|it| self.spell(it.node, is_tidy, path, parts))),
             ),
         };
         path.pop();

@@ -6,9 +6,10 @@
 use maplog_core::Limits;
 use smallvec::SmallVec;
 
-use super::{Length, Node, NodeId, Plan, Sink, Struct};
+use super::{Length, Node, NodeId, Plan, Role, Sink, Struct};
 use crate::budget::Budget;
 use crate::input::Input;
+use crate::projection::Pruned;
 use crate::{DecodeError, NumberType, Numbers, Result, Value};
 
 /// A payload together with the plan that reads it.
@@ -17,6 +18,7 @@ pub struct Planned<'a> {
     pub(crate) plan: &'a Plan,
     pub(crate) bytes: &'a [u8],
     pub(crate) limits: &'a Limits,
+    pub(crate) is_tidy: bool,
 }
 
 impl<'a> Planned<'a> {
@@ -24,29 +26,38 @@ impl<'a> Planned<'a> {
     /// After an error, `sink` may hold a part of it.
     #[inline]
     pub fn read_row<S: Sink<'a>>(&self, sink: &mut S) -> Result<()> {
-        if matches!(self.plan.nodes[self.plan.root], Node::Struct(_)) {
+        if self.plan.is_struct(self.is_tidy) {
             self.read(sink)
         } else if sink.takes_parts() {
             sink.structure(&self.plan.wrapper, |_, sink| self.read(sink))
         } else {
-            sink.put(self.row()?)
+            sink.put(self.row(&[])?)
         }
     }
 
-    pub(crate) fn value(&self) -> Result<Value<'a>> {
+    /// What `paths` want of the value.
+    #[inline]
+    pub(crate) fn value(&self, paths: &[&str]) -> Result<Value<'a>> {
+        if !paths.is_empty() {
+            return Pruned::read(paths, |sink| self.read(sink));
+        }
         let mut value = Value::Null;
         self.read(&mut value).map(|()| value)
     }
 
-    pub(crate) fn row(&self) -> Result<Value<'a>> {
+    /// What `paths` want of the row.
+    pub(crate) fn row(&self, paths: &[&str]) -> Result<Value<'a>> {
+        if !paths.is_empty() {
+            return Pruned::read(paths, |sink| self.read_row(sink));
+        }
         let mut row = Value::Null;
         self.read_row(&mut row).map(|()| row)
     }
 
     #[inline]
     fn read(&self, sink: &mut impl Sink<'a>) -> Result<()> {
-        let mut reader =
-            Reader::new(self.plan, Input(self.bytes), Budget::new(self.limits, self.bytes));
+        let budget = Budget::new(self.limits, self.bytes);
+        let mut reader = Reader::new(self.plan, self.is_tidy, Input(self.bytes), budget);
         reader.read(self.plan.root, Place { is_last: true, first_size: 0 }, sink)?;
         self.plan.check_trailer(reader.input.0)
     }
@@ -61,8 +72,10 @@ pub(super) struct Place {
 }
 
 pub(super) struct Reader<'a> {
+    plan: &'a Plan,
     nodes: &'a [Node],
     big_endian: bool,
+    pub(super) is_tidy: bool,
     pub(super) input: Input<'a>,
     pub(super) budget: Budget<'a>,
     /// The values of the members that are sizes, for each struct that is being read.
@@ -71,8 +84,10 @@ pub(super) struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     #[inline]
-    pub(super) fn new(plan: &'a Plan, input: Input<'a>, budget: Budget<'a>) -> Self {
+    pub(super) fn new(plan: &'a Plan, is_tidy: bool, input: Input<'a>, budget: Budget<'a>) -> Self {
         Self {
+            plan,
+            is_tidy,
             nodes: &plan.nodes,
             big_endian: plan.big_endian,
             input,
@@ -83,6 +98,16 @@ impl<'a> Reader<'a> {
 
     #[inline]
     pub(super) fn read<S: Sink<'a>>(
+        &mut self,
+        id: NodeId,
+        place: Place,
+        sink: &mut S,
+    ) -> Result<()> {
+        if sink.is_unwanted() { self.skip(id, place) } else { self.read_wanted(id, place, sink) }
+    }
+
+    #[inline]
+    pub(super) fn read_wanted<S: Sink<'a>>(
         &mut self,
         id: NodeId,
         place: Place,
@@ -101,7 +126,14 @@ impl<'a> Reader<'a> {
                 if count == 0 {
                     self.budget.spend_empty()?;
                 }
-                sink.put_numbers(self.numbers(of, count)?)
+                let numbers = self.numbers(of, count)?;
+                if self.is_tidy && of == NumberType::U8 {
+                    return sink.put(Value::bytes(numbers.as_bytes()));
+                }
+                sink.put_numbers(numbers)
+            }
+            Node::Struct(ref layout) if let Some(role) = self.plan.role(id, self.is_tidy) => {
+                self.only_member(layout, role, place, sink)
             }
             ref node => self.read_other(node, place, sink),
         }
@@ -125,6 +157,25 @@ impl<'a> Reader<'a> {
             scalar => return sink.put(self.scalar(scalar)?),
         }
         if self.input.0.len() == before { self.budget.spend_empty() } else { Ok(()) }
+    }
+
+    /// Reads a struct's one member in its stead.
+    fn only_member(
+        &mut self,
+        layout: &'a Struct,
+        role: Role,
+        place: Place,
+        sink: &mut impl Sink<'a>,
+    ) -> Result<()> {
+        let member = &layout.members[0];
+        self.input.take(member.padding_before)?;
+        self.budget.descend()?;
+        match role {
+            Role::Time => sink.put(Value::TimestampMicros(self.integer(NumberType::I64)?))?,
+            Role::Wrapper => self.read(member.node, place, sink)?,
+        }
+        self.budget.ascend();
+        self.input.take(if place.is_last { 0 } else { layout.padding }).map(drop)
     }
 
     #[cold]
@@ -178,6 +229,11 @@ impl<'a> Reader<'a> {
         sink: &mut S,
     ) -> Result<()> {
         let length = self.length(length, place)?;
+        if sink.is_unwanted()
+            && let Some(size @ 1..) = self.plan.fixed_size(element)
+        {
+            return self.input.take(length.saturating_mul(size)).map(drop);
+        }
         self.budget.descend()?;
         sink.list(length, |sink| self.read(element, Place { is_last: false, ..place }, sink))?;
         self.budget.ascend();

@@ -19,6 +19,12 @@ pub trait Sink<'a> {
     /// Whether it takes a list or a struct part by part. If not, it gets the whole value.
     fn takes_parts(&self) -> bool;
 
+    /// Whether the value is not wanted. It is then checked and passed over, and the sink gets nothing.
+    #[inline]
+    fn is_unwanted(&self) -> bool {
+        false
+    }
+
     /// Takes a list, by having `fill` read each element into a sink.
     fn list(&mut self, length: u64, fill: impl FnMut(&mut Self) -> Result<()>) -> Result<()>;
 
@@ -47,6 +53,9 @@ pub trait ColumnSink<'a>: Sink<'a> {
         big_endian: bool,
         parts: &[&'a [u8]],
     ) -> Result<()>;
+
+    /// Whether it takes [`lists`](Self::lists). If not, it gets them one at a time.
+    fn takes_lists(&self) -> bool;
 
     /// Takes lists of these lengths, by having `fill` read all their elements into a sink.
     fn lists(

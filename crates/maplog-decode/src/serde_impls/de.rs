@@ -30,7 +30,7 @@ impl<'de> Deserializer<'de> for Value<'de> {
             Self::Text(Cow::Owned(text)) => visitor.visit_string(text),
             // What serde has buffered as bytes can no longer become a `Vec<u8>`.
             Self::Bytes(bytes) => visit_each_byte(&bytes, visitor),
-            Self::Timestamp(ms) => visitor.visit_i64(ms),
+            Self::Timestamp(time) | Self::TimestampMicros(time) => visitor.visit_i64(time),
             Self::Uuid(_) => visitor.visit_str(&self.to_text()),
             Self::Numbers(numbers) => visit_numbers(numbers, visitor),
             Self::OwnedNumbers(numbers) => visit_numbers(numbers.as_numbers(), visitor),
@@ -66,9 +66,9 @@ impl<'de> Deserializer<'de> for Value<'de> {
                 Ok(text) => visitor.visit_string(text),
                 Err(_) => Err(invalid_value("bytes that are not UTF-8", &visitor)),
             },
-            Self::Timestamp(ms) => match jiff::Timestamp::from_millisecond(ms) {
-                Ok(time) => visitor.visit_string(time.to_string()),
-                Err(_) => Err(invalid_value("a timestamp beyond the calendar", &visitor)),
+            Self::Timestamp(_) | Self::TimestampMicros(_) => match self.instant() {
+                Some(time) => visitor.visit_string(time.to_string()),
+                None => Err(invalid_value("a timestamp beyond the calendar", &visitor)),
             },
             other => other.deserialize_any(visitor),
         }

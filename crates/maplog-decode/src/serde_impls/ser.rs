@@ -18,7 +18,7 @@ impl Serialize for Value<'_> {
                 Err(error) => Value::hex(error.as_bytes()).serialize(serializer),
             },
             Self::Bytes(bytes) => serializer.serialize_bytes(bytes),
-            Self::Timestamp(ms) => serializer.serialize_i64(*ms),
+            Self::Timestamp(time) | Self::TimestampMicros(time) => serializer.serialize_i64(*time),
             Self::Uuid(_) if is_for_people => serializer.serialize_str(&self.to_text()),
             Self::Uuid(bytes) => serializer.serialize_bytes(bytes),
             Self::Numbers(numbers) => numbers.serialize(serializer),

@@ -14,7 +14,7 @@ pub(crate) use self::cache::Cache;
 pub use self::layouts::TypelibLayouts;
 use self::overlap::{Claim, Overlaps};
 use self::registry::{Definition, Field, Registry};
-use crate::plan::{Length, Member, Names, Node, NodeId, Plan, Struct, Trailer};
+use crate::plan::{Length, Member, Names, Node, NodeId, Plan, Role, Struct, Trailer};
 use crate::{DecodeError, DecodeErrorKind, NumberType};
 
 /// The longest chain of types within types. It also ends a circle of aliases.
@@ -71,10 +71,12 @@ impl TypelibType {
             big_endian,
             overhang: 0,
             notes: Vec::new(),
+            roles: Vec::new(),
         };
         let (root, _) = compiler.compile(&name, 0)?;
         let trailer = Trailer::OwnPadding(compiler.overhang);
         let plan = Plan::new(compiler.nodes.into(), root, big_endian, trailer);
+        let plan = plan.with_roles(&compiler.roles);
         Ok(Self { plan: Arc::new(plan), notes: compiler.notes.into() })
     }
 }
@@ -96,6 +98,7 @@ struct Compiler<'r> {
     /// The most that a last field claims past its struct's end. A sample may end with those bytes.
     overhang: u64,
     notes: Vec<String>,
+    roles: Vec<(NodeId, Role)>,
 }
 
 impl<'r> Compiler<'r> {
@@ -173,10 +176,11 @@ impl<'r> Compiler<'r> {
         let compiled @ (id, _) = self.add(Node::CountedText, size);
         self.known.insert(name, compiled);
         self.nodes[id] = build(self)?;
-        if let Node::Struct(it) = &self.nodes[id]
-            && it.members.iter().all(|it| self.is_flat(it.node))
-        {
-            self.flat.insert(id);
+        if let Node::Struct(layout) = &self.nodes[id] {
+            self.roles.extend(Role::of(name, layout, &self.nodes).map(|role| (id, role)));
+            if layout.members.iter().all(|it| self.is_flat(it.node)) {
+                self.flat.insert(id);
+            }
         }
         Ok(compiled)
     }

@@ -93,7 +93,9 @@ impl Table {
             files.push(TableFile { file, shape });
         }
         destination.check()?;
-        let totals = Filler::new(query, self, &output.path, &mut on_damage).fill(&files, format)?;
+        let filler =
+            Filler::new(query, self, &output.path, destination.is_terminal(), &mut on_damage);
+        let totals = filler.fill(&files, format)?;
         // A mistyped name must not leave an empty table behind.
         query.check_streams_after(totals.records)?;
         query.log().check_not_cancelled()?;
@@ -111,9 +113,7 @@ impl Table {
         if let Some(decoder) = self.decoder() {
             notes.extend(decoder.notes().into_iter().map(Note::Decoder));
         }
-        if totals.has_escapes {
-            notes.push(Note::Escaped);
-        }
+        notes.extend(totals.csv_note);
         Ok(Exported { records: totals.records, rows: totals.rows, files, is_folder, notes })
     }
 }

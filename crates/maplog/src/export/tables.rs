@@ -3,13 +3,13 @@
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use maplog_arrow::{BufferPool, Builder, FileFormat, FileWriter, Shape};
+use maplog_arrow::{BufferPool, Builder, FileFormat, FileWriter, Origin, Shape, origins};
 use maplog_write::{OutputFile, cannot_write};
 
 use super::ExportFormat;
 use super::router::{Router, Routes};
 use crate::decode::Type;
-use crate::table::{Csv, Table, Undecoded};
+use crate::table::{Csv, Note, Table, Undecoded};
 use crate::{Damage, Error, FinishedPage, Page, Query};
 
 /// The most memory that the unfinished row groups of all files may take together.
@@ -30,7 +30,7 @@ pub(super) struct Totals {
     pub(super) records: u64,
     pub(super) rows: u64,
     pub(super) undecoded: Undecoded,
-    pub(super) has_escapes: bool,
+    pub(super) csv_note: Option<Note>,
 }
 
 type OnDamage<'f> = &'f mut (dyn FnMut(Damage) + Send);
@@ -41,6 +41,7 @@ pub(super) struct Filler<'f, 'a> {
     output: &'f Path,
     /// The first scan takes it: the others meet the same damage again.
     on_damage: Option<OnDamage<'f>>,
+    is_terminal: bool,
     has_one_file: bool,
     totals: Totals,
 }
@@ -50,10 +51,11 @@ impl<'f, 'a> Filler<'f, 'a> {
         query: &'f Query<'a>,
         table: &'f Table,
         output: &'f Path,
+        is_terminal: bool,
         on_damage: OnDamage<'f>,
     ) -> Self {
         let (on_damage, totals) = (Some(on_damage), Totals::default());
-        Self { query, table, output, on_damage, has_one_file: false, totals }
+        Self { query, table, output, on_damage, is_terminal, has_one_file: false, totals }
     }
 
     /// Even with no file it scans once, for the damage.
@@ -80,14 +82,21 @@ impl<'f, 'a> Filler<'f, 'a> {
     fn count_for_one_scan(&self, files: &[TableFile]) -> usize {
         let mut columns = 0;
         let fitting = files.iter().take_while(|TableFile { shape, .. }| {
-            columns += self.table.own_columns(shape).len() + count_columns(&shape.row_type);
+            let own = self.table.own_columns(shape).len();
+            columns += own
+                + origins(&self.table.lay_out(shape))
+                    .filter_map(Origin::leaf)
+                    .map(|it| count_columns(&it.of))
+                    .sum::<usize>();
             columns <= MOST_COLUMNS
         });
         fitting.count().max(1).min(files.len())
     }
 
     fn write_csv(&mut self, files: &[TableFile]) -> Result<(), Error> {
-        let tables = Vec::from_iter(files.iter().map(|it| Csv::new(self.table, &it.shape)));
+        let tables = files.iter().map(|it| Csv::new(self.table, &it.shape));
+        let tables =
+            Vec::from_iter(tables.map(|it| if self.is_terminal { it.for_terminal() } else { it }));
         for (it, csv) in files.iter().zip(&tables) {
             (&it.file).write_all(csv.header()).map_err(cannot_write(self.output))?;
         }
@@ -99,7 +108,7 @@ impl<'f, 'a> Filler<'f, 'a> {
                 Ok((page.rows, page.undecoded))
             },
         )?;
-        self.totals.has_escapes |= tables.iter().any(Csv::has_escapes);
+        self.totals.csv_note = self.totals.csv_note.take().or(tables.iter().find_map(Csv::note));
         Ok(())
     }
 

@@ -1,10 +1,10 @@
 //! A value as cells of CSV, with nested fields flattened. Each cell is followed by a comma.
 
 use foldhash::HashMap;
-use maplog_core::Flag;
+use maplog_decode::Step;
 
+use super::cell_text::CellText;
 use crate::decode::{Type, Value};
-use crate::text::{escape_json, push_escaped};
 
 /// An array of fixed length is spread over up to this many columns. Any other is JSON in one.
 const WIDEST_ARRAY: usize = 64;
@@ -14,31 +14,14 @@ const WIDEST_ARRAY: usize = 64;
 pub(super) enum Cells {
     One,
     Array(usize, Box<Self>),
-    Struct(Vec<(String, Self)>, Places),
-}
-
-/// The places of a struct's fields, by name.
-#[derive(Debug)]
-pub(super) struct Places(HashMap<String, usize>);
-
-impl Places {
-    pub(super) fn new<'n>(names: impl Iterator<Item = &'n str>) -> Self {
-        Self(names.map(str::to_owned).zip(0..).collect())
-    }
-
-    /// The fields of `value`, each in its place. One that it lacks is null.
-    pub(super) fn sort<'v, 'a>(&self, value: &'v Value<'a>) -> Vec<&'v Value<'a>> {
-        let mut values = vec![&Value::Null; self.0.len()];
-        for (name, value) in value.fields() {
-            if let Some(&place) = self.0.get(name) {
-                values[place] = value;
-            }
-        }
-        values
-    }
+    /// Some items of a list, each with its index.
+    Items(Vec<(usize, Self)>),
+    /// The fields, and their places by name.
+    Struct(Vec<(String, Self)>, HashMap<String, usize>),
 }
 
 impl Cells {
+    /// Those of a table that is not tidy.
     pub(super) fn new(of: &Type) -> Self {
         match of {
             Type::List(element, Some(length)) => {
@@ -49,9 +32,34 @@ impl Cells {
             }
             Type::Struct(fields) if fields.iter().len() > 0 => Self::Struct(
                 fields.iter().map(|(name, of)| (name.to_owned(), Self::new(of))).collect(),
-                Places::new(fields.iter().map(|(name, _)| name)),
+                fields.iter().map(|(name, _)| name.to_owned()).zip(0..).collect(),
             ),
             _ => Self::One,
+        }
+    }
+
+    /// Adds `cells` at the end of `steps`, after all that there are. What `self` is does not matter at first.
+    pub(super) fn append(&mut self, steps: &[Step], cells: Self) {
+        let Some((step, rest)) = steps.split_first() else { return *self = cells };
+        match (&mut *self, step) {
+            (Self::Struct(fields, places), Step::Field(name)) => {
+                let place = *places.entry(name.clone()).or_insert(fields.len());
+                if place == fields.len() {
+                    fields.push((name.clone(), Self::One));
+                }
+                fields[place].1.append(rest, cells);
+            }
+            (Self::Items(items), Step::Item { index, .. }) => {
+                let mut item =
+                    items.pop_if(|(last, _)| last == index).unwrap_or((*index, Self::One));
+                item.1.append(rest, cells);
+                items.push(item);
+            }
+            _ => {
+                let fields = Self::Struct(Vec::new(), HashMap::default());
+                *self = if let Step::Field(_) = step { fields } else { Self::Items(Vec::new()) };
+                self.append(steps, cells);
+            }
         }
     }
 
@@ -59,6 +67,7 @@ impl Cells {
         match self {
             Self::One => 1,
             Self::Array(length, element) => length * element.count(),
+            Self::Items(items) => items.iter().map(|(_, cells)| cells.count()).sum(),
             Self::Struct(fields, _) => fields.iter().map(|(_, cells)| cells.count()).sum(),
         }
     }
@@ -72,6 +81,11 @@ impl Cells {
                     element.name(format!("{path}[{place}]"), add);
                 }
             }
+            Self::Items(items) => {
+                for (index, cells) in items {
+                    cells.name(format!("{path}[{index}]"), add);
+                }
+            }
             Self::Struct(fields, _) => {
                 for (name, cells) in fields {
                     cells.name(format!("{path}.{name}"), add);
@@ -80,91 +94,46 @@ impl Cells {
         }
     }
 
-    /// Appends the cells of `value`, and raises `escaped` if any text has to be changed.
-    pub(super) fn push(&self, output: &mut Vec<u8>, escaped: &Flag, value: &Value<'_>) {
+    /// Appends the cells of `value`.
+    pub(super) fn push(&self, output: &mut Vec<u8>, text: &CellText, value: &Value<'_>) {
         match (self, value) {
             (Self::One, _) => {
-                push_value(output, escaped, value);
+                text.push_value(output, value);
                 output.push(b',');
             }
             (Self::Array(length, element), Value::Numbers(numbers)) if numbers.len() == *length => {
                 for number in numbers.iter() {
-                    element.push(output, escaped, &Value::Number(number));
+                    element.push(output, text, &Value::Number(number));
                 }
             }
             (Self::Array(length, element), Value::List(items)) if items.len() == *length => {
                 for item in items {
-                    element.push(output, escaped, item);
+                    element.push(output, text, item);
                 }
             }
             (Self::Array(..), _) => output.extend(std::iter::repeat_n(b',', self.count())),
+            (Self::Items(items), Value::List(all)) => {
+                for (index, cells) in items {
+                    cells.push(output, text, all.get(*index).unwrap_or(&Value::Null));
+                }
+            }
+            (Self::Items(items), _) => {
+                for (index, cells) in items {
+                    let number = value.as_numbers().and_then(|numbers| numbers.get(*index));
+                    cells.push(output, text, &number.map_or(Value::Null, Value::Number));
+                }
+            }
             (Self::Struct(fields, places), _) => {
-                for ((_, cells), value) in fields.iter().zip(places.sort(value)) {
-                    cells.push(output, escaped, value);
+                let mut values = vec![&Value::Null; fields.len()];
+                for (name, value) in value.fields() {
+                    if let Some(&place) = places.get(name) {
+                        values[place] = value;
+                    }
+                }
+                for ((_, cells), value) in fields.iter().zip(values) {
+                    cells.push(output, text, value);
                 }
             }
         }
-    }
-}
-
-pub(super) fn push_value(output: &mut Vec<u8>, escaped: &Flag, value: &Value<'_>) {
-    let start = output.len();
-    match value {
-        Value::Null => {}
-        Value::Bytes(bytes) => push_text(output, escaped, bytes),
-        Value::Text(_) | Value::Uuid(_) => push_text(output, escaped, value.to_text().as_bytes()),
-        Value::Number(number) if !number.as_f64().is_finite() => {
-            output.extend_from_slice(value.to_text().trim_matches('"').as_bytes());
-        }
-        _ => {
-            value.write_json(output);
-            escape_json(output, start);
-            quote(output, start);
-        }
-    }
-}
-
-/// Appends text, and raises `escaped` if it has to be changed. A leading apostrophe keeps a
-/// spreadsheet from running it as a formula.
-pub(super) fn push_text(output: &mut Vec<u8>, escaped: &Flag, bytes: &[u8]) {
-    let start = output.len();
-    if matches!(bytes.trim_ascii_start().first(), Some(b'=' | b'+' | b'-' | b'@')) {
-        output.push(b'\'');
-    }
-    push_escaped(output, bytes);
-    // Every escape is longer than what it stands for.
-    if output.len() - start != bytes.len() {
-        escaped.raise();
-    }
-    quote(output, start);
-}
-
-/// Quotes the cell that starts at `start` and ends `output`, if it needs that.
-fn quote(output: &mut Vec<u8>, start: usize) {
-    // Some spreadsheets split at semicolons.
-    if output[start..].iter().any(|byte| matches!(byte, b',' | b';' | b'"')) {
-        let cell = output.split_off(start);
-        output.push(b'"');
-        for byte in cell {
-            output.extend(std::iter::repeat_n(byte, if byte == b'"' { 2 } else { 1 }));
-        }
-        output.push(b'"');
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    fn cell(bytes: &[u8]) -> String {
-        let mut output = Vec::new();
-        super::push_text(&mut output, &super::Flag::default(), bytes);
-        String::from_utf8(output).unwrap()
-    }
-
-    #[test]
-    fn cells_are_quoted_and_are_never_formulas() {
-        assert_eq!(cell(b"plain"), "plain");
-        assert_eq!(cell(b"a,\"b\""), r#""a,""b""""#);
-        assert_eq!(cell(b" =1+1"), "' =1+1");
-        assert_eq!(cell(b"@SUM(A1;A2)"), "\"'@SUM(A1;A2)\"");
     }
 }

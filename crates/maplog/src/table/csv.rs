@@ -3,11 +3,11 @@
 use std::sync::{Mutex, PoisonError};
 
 use maplog_arrow::{Origin, Shape, make_unique, origins};
-use maplog_core::Flag;
 use maplog_decode::Rows;
 
-use super::cells::{Cells, Places, push_text, push_value};
-use super::{Column, PayloadEncoding, Table, Undecoded};
+use super::cell_text::CellText;
+use super::cells::Cells;
+use super::{Column, Note, PayloadEncoding, Table, Undecoded};
 use crate::decode::{DecodeError, Decoder, Value};
 use crate::{Damage, Page, PayloadBuffer, Record};
 
@@ -17,14 +17,15 @@ const LARGEST_KEPT: usize = 16 << 20;
 /// A [`Table`] as CSV: a header, and pages of rows that any number of threads can fill.
 ///
 /// The columns are those of the table's [`Layout`](super::Layout), except that `time` is `time_ns`,
-/// and that structs and short arrays are spread, as in `pose.position[0]`.
+/// and that structs and short arrays are spread, as in `pose.position[0]`. In a tidy table, cells
+/// hold text exactly, bytes as base64 and timestamps as RFC 3339.
 #[derive(Debug)]
 pub struct Csv {
     table: Table,
+    names: Vec<String>,
     header: Vec<u8>,
     slots: Vec<Slot>,
-    fields: Places,
-    escaped: Flag,
+    text: CellText,
     /// They keep their decompressors from one page to the next.
     buffers: Mutex<Vec<PayloadBuffer>>,
 }
@@ -33,8 +34,8 @@ pub struct Csv {
 #[derive(Debug)]
 enum Slot {
     Record(Column),
-    /// The next of the row's fields.
-    Field(Cells),
+    /// All of the row's fields.
+    Fields(Cells),
     Row,
     Error,
 }
@@ -62,35 +63,51 @@ pub struct CsvPage<'c> {
 
 impl Csv {
     pub(crate) fn new(table: &Table, shape: &Shape) -> Self {
-        let layout = table.lay_out(shape);
-        let (mut slots, mut names, mut keys) = (Vec::new(), Vec::new(), Vec::new());
-        for origin in origins(&layout) {
+        let (layout, is_tidy) = (table.lay_out(shape), table.is_tidy());
+        let (schema, mut slots, mut names) = (layout.schema(), Vec::new(), Vec::new());
+        for (origin, field) in origins(&layout).zip(schema.fields()) {
+            let label = if is_tidy { field.name() } else { origin.label() }.to_owned();
+            let mut add = |name| names.push((name, origin));
             let slot = match origin {
                 Origin::Record(column) => Slot::Record(*column),
-                Origin::Field { key, of, .. } => {
-                    keys.push(key.as_str());
-                    Slot::Field(Cells::new(of))
-                }
                 Origin::Row => Slot::Row,
                 Origin::Error => Slot::Error,
+                Origin::Field(leaf) => {
+                    let cells = if is_tidy { Cells::One } else { Cells::new(&leaf.of) };
+                    cells.name(label, &mut add);
+                    let mut all = match slots.pop_if(|last| matches!(last, Slot::Fields(_))) {
+                        Some(Slot::Fields(earlier)) => earlier,
+                        _ => Cells::One,
+                    };
+                    all.append(&leaf.steps, cells);
+                    slots.push(Slot::Fields(all));
+                    continue;
+                }
             };
-            let (label, mut add) = (origin.label().to_owned(), |name| names.push((name, origin)));
-            match &slot {
-                Slot::Field(cells) => cells.name(label, &mut add),
-                Slot::Record(Column::Time) => add("time_ns".to_owned()),
-                _ => add(label),
-            }
+            add(if let Slot::Record(Column::Time) = slot { "time_ns".to_owned() } else { label });
             slots.push(slot);
         }
         make_unique(&mut names);
-        let (mut header, escaped) = (Vec::new(), Flag::default());
-        for (name, _) in names {
-            push_text(&mut header, &escaped, name.as_bytes());
-            header.push(b',');
+        let names = names.into_iter().map(|(name, _)| name).collect();
+        let (table, text, buffers) = (table.clone(), CellText::new(is_tidy), Mutex::default());
+        Self { table, names, header: Vec::new(), slots, text, buffers }.with_header()
+    }
+
+    /// Escapes what a terminal would act on in a tidy table too, as any other always does.
+    #[must_use]
+    pub fn for_terminal(mut self) -> Self {
+        self.text.is_for_terminal = true;
+        self.with_header()
+    }
+
+    fn with_header(mut self) -> Self {
+        self.header.clear();
+        for name in &self.names {
+            self.text.push_text(&mut self.header, name.as_bytes());
+            self.header.push(b',');
         }
-        end_row(&mut header);
-        let fields = Places::new(keys.into_iter());
-        Self { table: table.clone(), header, slots, fields, escaped, buffers: Mutex::default() }
+        end_row(&mut self.header);
+        self
     }
 
     /// The line that names the columns.
@@ -110,10 +127,9 @@ impl Csv {
         }
     }
 
-    /// Whether any text so far was written otherwise than it is, which calls for
-    /// [`Note::Escaped`](super::Note::Escaped).
-    pub fn has_escapes(&self) -> bool {
-        self.escaped.is_raised()
+    /// What the user must hear, if any text so far was written otherwise than it is.
+    pub fn note(&self) -> Option<Note> {
+        self.text.note()
     }
 
     /// A raw table has only the record's own columns, and no fields to put in order.
@@ -135,18 +151,17 @@ impl Csv {
         row: Result<&Value<'_>, &DecodeError>,
     ) {
         let value = row.unwrap_or(&Value::Null);
-        let mut fields = self.fields.sort(value).into_iter();
         for slot in &self.slots {
             match slot {
                 Slot::Record(column) => self.push_own(output, *column, record, payload),
-                Slot::Field(cells) => {
-                    cells.push(output, &self.escaped, fields.next().unwrap_or(&Value::Null));
+                Slot::Fields(cells) => {
+                    cells.push(output, &self.text, value);
                     continue;
                 }
-                Slot::Row => push_value(output, &self.escaped, value),
+                Slot::Row => self.text.push_value(output, value),
                 Slot::Error => {
                     if let Err(error) = row {
-                        push_text(output, &self.escaped, error.to_string().as_bytes());
+                        self.text.push_text(output, error.to_string().as_bytes());
                     }
                 }
             }
@@ -159,17 +174,17 @@ impl Csv {
     fn push_own(&self, output: &mut Vec<u8>, column: Column, record: &Record<'_>, payload: &[u8]) {
         match column {
             Column::Index => push_number(output, Some(record.index())),
-            Column::Stream => push_text(output, &self.escaped, record.stream().unwrap_or_default()),
+            Column::Stream => self.text.push_text(output, record.stream().unwrap_or_default()),
             Column::Sequence => push_number(output, record.sequence()),
             Column::Time => push_number(output, record.time_ns()),
             Column::Length => push_number(output, Some(payload.len())),
             Column::Payload => match self.table.payload().unwrap_or(PayloadEncoding::Base64) {
-                PayloadEncoding::Text => push_text(output, &self.escaped, payload),
+                PayloadEncoding::Text => self.text.push_text(output, payload),
                 encoding => encoding.push(output, payload),
             },
             Column::File => {
                 let path = record.file().path().as_os_str();
-                push_text(output, &self.escaped, path.as_encoded_bytes());
+                self.text.push_text(output, path.as_encoded_bytes());
             }
             Column::Position => push_number(output, Some(record.position())),
             _ => {}
@@ -205,14 +220,9 @@ impl<'a> Page<'a> for CsvPage<'_> {
             csv.push_row(bytes, record, payload, row);
             *rows += 1;
         };
-        match Rows::of(decoder, record).and_then(Rows::values) {
-            Ok(values) => {
-                for mut value in values {
-                    // A list is JSON in one cell, which would show all of its elements' fields.
-                    csv.table.fields().cut_value(&mut value);
-                    push_row(Ok(&value));
-                }
-            }
+        let fields = csv.table.fields();
+        match Rows::of_fields(decoder, record, fields).and_then(|rows| rows.values_of(fields)) {
+            Ok(values) => values.iter().for_each(|value| push_row(Ok(value))),
             Err(error) => {
                 undecoded.add(record, &error)?;
                 push_row(Err(&error));

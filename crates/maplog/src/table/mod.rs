@@ -17,9 +17,11 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod cell_text;
 mod cells;
 mod csv;
 mod encoding;
+mod extract;
 mod notes;
 
 use maplog_arrow::Shape;
@@ -27,6 +29,7 @@ pub use maplog_arrow::UnknownName;
 
 pub use self::csv::{Csv, CsvPage, CsvRows};
 pub use self::encoding::PayloadEncoding;
+pub use self::extract::Extractor;
 pub use self::notes::{Note, Undecoded};
 use crate::arrow::{Column, Layout, LayoutError};
 use crate::decode::{Decoder, Projection};
@@ -48,7 +51,8 @@ impl Table {
         Self::default()
     }
 
-    /// Columns for the payloads' fields, as [`Layout::decoded`] describes them.
+    /// Columns for the payloads' fields, as [`Layout::decoded`] describes them. A
+    /// [tidy](Decoder::tidy) decoder makes them flat.
     pub fn decoded(decoder: Decoder) -> Self {
         Self { decoder: Some(decoder), ..Self::default() }
     }
@@ -118,6 +122,10 @@ impl Table {
         Ok(Csv::new(self, &shape))
     }
 
+    pub(crate) fn is_tidy(&self) -> bool {
+        self.decoder.as_ref().is_some_and(Decoder::is_tidy)
+    }
+
     /// What the records of `query` are like together. A raw table need not know.
     pub(crate) fn shape(&self, query: &Query<'_>) -> Result<Shape, LayoutError> {
         match &self.decoder {
@@ -127,7 +135,7 @@ impl Table {
     }
 
     pub(crate) fn lay_out(&self, shape: &Shape) -> Layout {
-        let decoded = self.decoder.as_ref().map(|decoder| (shape, decoder));
+        let decoded = self.decoder.as_ref().map(|decoder| (shape, decoder, &self.fields));
         maplog_arrow::lay_out(&self.own_columns(shape), decoded)
     }
 

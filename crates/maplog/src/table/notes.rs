@@ -17,6 +17,8 @@ pub enum Note {
     Decoder(String),
     /// Some text in a CSV file is escaped.
     Escaped,
+    /// Some text in a tidy CSV file has a leading apostrophe, or U+FFFD for bytes that are not UTF-8.
+    Guarded,
     /// These files were in an export's folder already. Whoever reads all its tables gets them too.
     OtherTables(Vec<PathBuf>),
 }
@@ -29,6 +31,10 @@ impl fmt::Display for Note {
             Self::Escaped => f.write_str(
                 "some text in the CSV is escaped: backslashes, control characters and bytes that are \
                  not UTF-8 get a backslash, and what a spreadsheet would run gets a leading '",
+            ),
+            Self::Guarded => f.write_str(
+                "some text in the CSV is changed: what a spreadsheet would run gets a leading ', and \
+                 bytes that are not UTF-8 become U+FFFD",
             ),
             Self::OtherTables(paths) => {
                 f.write_str("not from this export, and left there")?;

@@ -1,0 +1,106 @@
+//! A message's body as what it holds: the fields of JSON, text, or else bytes.
+
+use std::borrow::Cow;
+use std::io::Read;
+
+use flate2::bufread::MultiGzDecoder;
+use maplog_core::Limits;
+
+use super::{BODY, PROPERTIES_SECTION, VALUE_SECTION};
+use crate::budget::Budget;
+use crate::projection::paths::field_paths;
+use crate::{DecodeError, DecodeErrorKind, Result, Value, from_json};
+
+/// The message with its body made tidy, or only what `paths` want of that. Names and text borrow from
+/// `copy`, as no `str` may point into a map.
+pub(crate) fn decode<'a>(
+    payload: &'a [u8],
+    limits: &Limits,
+    paths: &[&str],
+    copy: &'a mut Vec<u8>,
+) -> Result<Value<'a>> {
+    let (mut sections, body) = split(payload, limits, paths)?;
+    let (Some((place, bytes)), Some(paths)) = (body, field_paths(paths, BODY)) else {
+        return Ok(Value::Struct(sections));
+    };
+    let bytes = inflated(bytes, &sections, limits)?;
+    copy.clear();
+    copy.extend_from_slice(&bytes);
+    let body = match str::from_utf8(copy) {
+        Ok(text) => from_json::parse(text, Budget::new(limits, &bytes), &paths)?
+            .unwrap_or(Value::Text(text.into())),
+        Err(_) => Value::Bytes(bytes),
+    };
+    sections.insert(place, (BODY, body));
+    Ok(Value::Struct(sections))
+}
+
+/// The body's exact bytes, inflated. One that is made of AMQP values is given as their JSON.
+pub(crate) fn bytes<'a>(payload: &'a [u8], limits: &Limits) -> Result<Cow<'a, [u8]>> {
+    let (sections, body) = split(payload, limits, &[BODY, "sequences"])?;
+    if let Some((_, bytes)) = body {
+        return inflated(bytes, &sections, limits);
+    }
+    let mut json = Vec::new();
+    if let Some((_, values)) = sections.iter().find(|(name, _)| *name != PROPERTIES_SECTION) {
+        values.write_tidy_json(&mut json);
+    }
+    Ok(json.into())
+}
+
+type Sections<'a> = Vec<(&'a str, Value<'a>)>;
+/// A body's place among the sections, and its bytes.
+type Body<'a> = (usize, Cow<'a, [u8]>);
+
+/// Takes the body out of a message. Some clients send theirs as one string in a `value` section, and some
+/// send it bare.
+fn split<'a>(
+    payload: &'a [u8],
+    limits: &Limits,
+    paths: &[&str],
+) -> Result<(Sections<'a>, Option<Body<'a>>)> {
+    let wants_body = field_paths(paths, BODY).is_some();
+    let wanted = |name: &str| match name {
+        PROPERTIES_SECTION | VALUE_SECTION if wants_body => Some(Default::default()),
+        _ => field_paths(paths, name),
+    };
+    let mut sections = match super::sections(payload, Budget::new(limits, payload), wanted) {
+        Err(error) if *error.kind() == DecodeErrorKind::UnknownType => {
+            return Ok((Vec::new(), Some((0, payload.into()))));
+        }
+        other => other?,
+    };
+    let is_body = |(name, value): &(&str, Value<'_>)| {
+        matches!((*name, value), (BODY | VALUE_SECTION, Value::Bytes(_) | Value::Text(_)))
+    };
+    let place = sections.iter().position(is_body);
+    let body = place.and_then(|place| match sections.remove(place).1 {
+        Value::Bytes(bytes) => Some((place, bytes)),
+        Value::Text(text) => Some((place, text.into_owned().into_bytes().into())),
+        _ => None,
+    });
+    Ok((sections, body))
+}
+
+fn inflated<'a>(
+    body: Cow<'a, [u8]>,
+    sections: &Sections<'_>,
+    limits: &Limits,
+) -> Result<Cow<'a, [u8]>> {
+    let properties = sections.iter().find(|(name, _)| *name == PROPERTIES_SECTION);
+    let encoding = properties.and_then(|(_, it)| it.get("content_encoding")?.as_str());
+    let is_gzip = |name: &str| ["gzip", "x-gzip"].iter().any(|it| it.eq_ignore_ascii_case(name));
+    if body.is_empty() || !encoding.is_some_and(is_gzip) {
+        return Ok(body);
+    }
+    let (limit, mut output) = (limits.inflated_bytes, Vec::new());
+    let read =
+        MultiGzDecoder::new(&body[..]).take(limit.saturating_add(1)).read_to_end(&mut output);
+    if output.len() as u64 > limit {
+        let message = format!("its body passes the limit of {limit} bytes (--max-inflated)");
+        return Err(DecodeError::new(DecodeErrorKind::OverLimit, message));
+    }
+    let corrupt =
+        |_| DecodeError::malformed("its content_encoding is gzip, but it will not inflate");
+    read.map(|_| output.into()).map_err(corrupt)
+}

@@ -1,0 +1,1 @@
+//! Reading single fields of a record, as a selection by content needs them.

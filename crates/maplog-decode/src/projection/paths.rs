@@ -1,0 +1,93 @@
+//! Following paths such as `pose.position[1]`, a step at a time. No paths stand for all of a value.
+
+use smallvec::SmallVec;
+
+use crate::amqp::{BODY, OTHER_BODY};
+use crate::wandb::metric_name::plain;
+
+pub(crate) type Paths<'p> = SmallVec<[&'p str; 4]>;
+
+/// The one member of Rock's wrappers. An index goes through it, as tidy names leave it out.
+pub(crate) const WRAPPED: &str = "data";
+
+/// A table has columns of these names, so it puts `value_` before a field that has one.
+const TAKEN: &[&str] = &["index", "stream", "sequence", "time", "length", "payload", "error"];
+
+/// The index that `path` starts with, and what follows it.
+fn split_index(path: &str) -> Option<(usize, &str)> {
+    let (digits, rest) = path.strip_prefix('[')?.split_once(']')?;
+    let index = digits.parse().ok().filter(|_| !digits.starts_with('+'))?;
+    if rest.is_empty() || rest.starts_with('[') {
+        Some((index, rest))
+    } else {
+        Some((index, rest.strip_prefix('.')?))
+    }
+}
+
+/// What is left of `path` inside the field called `name`. It is empty if the path ends there.
+pub(crate) fn within<'p>(path: &'p str, name: &str) -> Option<&'p str> {
+    let name = if name == OTHER_BODY { BODY } else { name };
+    let renamed =
+        || path.strip_prefix("value_")?.strip_prefix(name).filter(|_| TAKEN.contains(&name));
+    match path.strip_prefix(name).or_else(renamed) {
+        Some(rest) if rest.is_empty() || split_index(rest).is_some() => Some(rest),
+        Some(rest) => rest.strip_prefix('.').filter(|it| !it.is_empty()),
+        None if name == WRAPPED && split_index(path).is_some() => Some(path),
+        None => plain(name).filter(|plain| plain == path).map(|_| ""),
+    }
+}
+
+/// `None` if the field called `name` is not wanted, and else the paths inside it.
+#[inline]
+pub(crate) fn field_paths<'p>(paths: &[&'p str], name: &str) -> Option<Paths<'p>> {
+    if paths.is_empty() {
+        return Some(Paths::new());
+    }
+    gather(paths.iter().filter_map(|path| within(path, name)))
+}
+
+/// The same for the item at `index` of a list. A path without an index goes through every item, and
+/// then all items get the same paths, so that they keep one type.
+pub(crate) fn item_paths<'p>(paths: &[&'p str], index: usize) -> Option<Paths<'p>> {
+    if !are_indexed(paths) {
+        return Some(any_item_paths(paths));
+    }
+    let split = paths.iter().filter_map(|path| split_index(path));
+    gather(split.filter(|(at, _)| *at == index).map(|(_, rest)| rest))
+}
+
+/// The paths inside whichever items of a list are wanted.
+pub(crate) fn any_item_paths<'p>(paths: &[&'p str]) -> Paths<'p> {
+    let inner = paths.iter().map(|&path| split_index(path).map_or(path, |(_, rest)| rest));
+    gather(inner).unwrap_or_default()
+}
+
+/// Whether there are paths, and each starts with an index.
+pub(crate) fn are_indexed(paths: &[&str]) -> bool {
+    !paths.is_empty() && paths.iter().all(|path| split_index(path).is_some())
+}
+
+/// The indexes that the paths start with, in order, if all do.
+pub(crate) fn indexes(paths: &[&str]) -> Option<Vec<usize>> {
+    let all = paths.iter().map(|path| split_index(path).map(|(index, _)| index));
+    let mut indexes = all.collect::<Option<Vec<_>>>().filter(|it| !it.is_empty())?;
+    indexes.sort_unstable();
+    indexes.dedup();
+    Some(indexes)
+}
+
+/// Whether any path may have an index at some step.
+pub(crate) fn have_index(paths: &[&str]) -> bool {
+    paths.iter().any(|path| path.contains('['))
+}
+
+fn gather<'p>(inner: impl Iterator<Item = &'p str>) -> Option<Paths<'p>> {
+    let mut gathered = Paths::new();
+    for path in inner {
+        if path.is_empty() {
+            return Some(Paths::new());
+        }
+        gathered.push(path);
+    }
+    (!gathered.is_empty()).then_some(gathered)
+}

@@ -1,0 +1,124 @@
+//! The type that covers many messages' bodies.
+//!
+//! A payload chooses its own keys, so their number is capped. To have that not depend on the order in
+//! which records are met, nothing is forgotten until the end, not even the keys of what will be JSON text.
+
+use foldhash::fast::RandomState;
+use indexmap::IndexMap;
+
+use crate::schema::{INFERRED_LEVELS, MOST_FIELDS};
+use crate::{Type, Value};
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Bodies {
+    json: Part,
+    /// How many keys `json` has at all its levels. Past [`MOST_FIELDS`], it stops growing.
+    keys: usize,
+    has_text: bool,
+    has_bytes: bool,
+}
+
+/// All that has been seen at one path.
+#[derive(Debug, Clone, Default)]
+struct Part {
+    scalar: Type,
+    /// The items, and the length while that has not changed.
+    list: Option<(Box<Self>, Option<u64>)>,
+    object: Option<IndexMap<String, Self, RandomState>>,
+}
+
+impl Bodies {
+    pub(super) fn add(&mut self, body: &Value<'_>) {
+        match body {
+            Value::Text(_) => self.has_text = true,
+            Value::Bytes(_) => self.has_bytes = true,
+            json => self.json.add(json, INFERRED_LEVELS, &mut self.keys),
+        }
+    }
+
+    pub(super) fn append(&mut self, later: &Self) {
+        self.has_text |= later.has_text;
+        self.has_bytes |= later.has_bytes;
+        self.json.append(&later.json, &mut self.keys);
+        self.keys = self.keys.max(later.keys);
+    }
+
+    /// The type of the bodies that are JSON.
+    pub(super) fn json_type(&self) -> Type {
+        if self.keys > MOST_FIELDS { Type::Any } else { self.json.to_type() }
+    }
+
+    /// The type of the others. Text among bytes is bytes too.
+    pub(super) fn other_type(&self) -> Type {
+        match (self.has_bytes, self.has_text) {
+            (true, _) => Type::Bytes,
+            (_, true) => Type::Text,
+            _ => Type::Null,
+        }
+    }
+}
+
+impl Part {
+    fn add(&mut self, value: &Value<'_>, levels: usize, keys: &mut usize) {
+        match value {
+            Value::List(items) if levels > 0 => {
+                let item = self.items(Some(items.len() as u64));
+                items.iter().for_each(|it| item.add(it, levels - 1, keys));
+            }
+            Value::Struct(_) | Value::Map(_) if levels > 0 => {
+                self.object.get_or_insert_default();
+                for (place, (name, value)) in value.fields().enumerate() {
+                    let Some(field) = self.field(place, name, keys) else { return };
+                    field.add(value, levels - 1, keys);
+                }
+            }
+            _ => self.scalar.merge(&Type::of_scalar(value).unwrap_or(Type::Any)),
+        }
+    }
+
+    fn append(&mut self, later: &Self, keys: &mut usize) {
+        self.scalar.merge(&later.scalar);
+        if let Some((item, length)) = &later.list {
+            self.items(*length).append(item, keys);
+        }
+        if let Some(fields) = &later.object {
+            self.object.get_or_insert_default();
+            for (place, (name, later)) in fields.iter().enumerate() {
+                let Some(field) = self.field(place, name, keys) else { return };
+                field.append(later, keys);
+            }
+        }
+    }
+
+    fn items(&mut self, length: Option<u64>) -> &mut Self {
+        let (item, known) = self.list.get_or_insert_with(|| (Box::default(), length));
+        if *known != length {
+            *known = None;
+        }
+        item
+    }
+
+    /// The field called `name`, which is most likely at `place`. `None` once there are too many keys.
+    #[inline]
+    fn field(&mut self, place: usize, name: &str, keys: &mut usize) -> Option<&mut Self> {
+        let fields = self.object.as_mut().filter(|_| *keys <= MOST_FIELDS)?;
+        let is_there = fields.get_index(place).is_some_and(|(key, _)| key == name);
+        let place = is_there.then_some(place).or_else(|| fields.get_index_of(name));
+        let place = place.unwrap_or_else(|| {
+            *keys += 1;
+            fields.insert_full(name.to_owned(), Self::default()).0
+        });
+        Some(&mut fields[place])
+    }
+
+    fn to_type(&self) -> Type {
+        match (&self.scalar, &self.list, &self.object) {
+            (scalar, None, None) => scalar.clone(),
+            (Type::Null, Some((item, length)), None) => Type::List(item.to_type().into(), *length),
+            (Type::Null, None, Some(fields)) => {
+                Type::structure(fields.iter().map(|(name, it)| (name.as_str(), it.to_type())))
+            }
+            _ => Type::Any,
+        }
+    }
+}

@@ -1,0 +1,65 @@
+//! One thing from each record, without a table around it.
+
+use maplog_decode::{body_of, field_of};
+
+use super::{Table, Undecoded};
+use crate::decode::{Decoder, Projection, Value};
+use crate::{Damage, Native, PayloadBuffer, Record};
+
+/// Takes from each record its body, or the one field that a [`Table`] keeps.
+///
+/// The body of a stream's message is exactly what was sent, inflated if its `content_encoding` is gzip;
+/// that is also what the field `body` gives. Any other record's body is its payload.
+///
+/// Give each thread its own clone.
+#[derive(Debug)]
+pub struct Extractor {
+    decoder: Decoder,
+    field: Projection,
+    buffer: PayloadBuffer,
+}
+
+impl Clone for Extractor {
+    fn clone(&self) -> Self {
+        let Self { decoder, field, .. } = self;
+        Self { decoder: decoder.clone(), field: field.clone(), buffer: PayloadBuffer::new() }
+    }
+}
+
+impl Table {
+    /// `None` if the table keeps more than one field.
+    pub fn extractor(&self) -> Option<Extractor> {
+        (self.fields.paths().len() <= 1).then(|| Extractor {
+            decoder: self.decoder.clone().unwrap_or_default(),
+            field: self.fields.clone(),
+            buffer: PayloadBuffer::new(),
+        })
+    }
+}
+
+impl Extractor {
+    /// Gives `take` what each of `record`'s rows has, and `None` for a row that lacks the field. A payload
+    /// that will not decode is one such row, and is counted in `undecoded`.
+    ///
+    /// # Errors
+    ///
+    /// If the payload will not inflate.
+    pub fn extract(
+        &mut self,
+        record: &Record<'_>,
+        undecoded: &mut Undecoded,
+        mut take: impl FnMut(Option<Value<'_>>),
+    ) -> Result<(), Damage> {
+        let wants_body = match self.field.paths()[..] {
+            [] => true,
+            [path] => path == "body" && matches!(record.native(), Native::Osiris(_)),
+            _ => false,
+        };
+        let outcome = if wants_body {
+            body_of(record, &mut self.buffer).map(|body| take(Some(Value::Bytes(body))))
+        } else {
+            field_of(&mut self.decoder, record, &self.field).map(|rows| rows.for_each(&mut take))
+        };
+        outcome.or_else(|error| undecoded.add(record, &error).map(|()| take(None)))
+    }
+}
