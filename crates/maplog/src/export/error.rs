@@ -25,6 +25,9 @@ pub enum ExportError {
         /// How many streams there are.
         streams: usize,
     },
+    /// Each record is to be a file, and the table keeps more than one field.
+    #[error("a file for each record can hold only one field")]
+    SeveralFields,
     /// The output is a terminal, and the format is not text.
     #[error("these bytes could take over a terminal")]
     Terminal,

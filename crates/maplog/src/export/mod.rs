@@ -1,4 +1,4 @@
-//! Tables as Parquet, Arrow IPC or CSV: one file, or a folder with a file for each stream.
+//! Tables as Parquet, Arrow IPC or CSV: one file, or a folder with a file for each stream or record.
 //!
 //! ```
 //! # std::env::set_current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../.."))?;
@@ -18,6 +18,8 @@
 //! ```
 
 mod error;
+mod files;
+mod magic;
 mod names;
 mod router;
 mod tables;
@@ -25,7 +27,7 @@ mod target;
 
 use std::path::PathBuf;
 
-use maplog_arrow::{Shape, survey};
+use maplog_arrow::{FileFormat, Shape, survey};
 use maplog_index::QueryExt;
 use maplog_write::{Destination, cannot_write};
 
@@ -73,6 +75,12 @@ impl Table {
         mut on_damage: impl FnMut(Damage) + Send,
     ) -> Result<Exported, ExportError> {
         let (Plan { format, wants_folder }, output) = (target.plan(self)?, &target.output);
+        let file_format = match format {
+            ExportFormat::Parquet => Some(FileFormat::Parquet),
+            ExportFormat::Ipc => Some(FileFormat::Ipc),
+            ExportFormat::Csv => None,
+            ExportFormat::Files => return files::export(self, query, output, &mut on_damage),
+        };
         let shapes = shapes_of_files(query, self, wants_folder)?;
         let is_folder = wants_folder || shapes.len() > 1;
         if output.is_pipe_or_device() {
@@ -95,7 +103,7 @@ impl Table {
         destination.check()?;
         let filler =
             Filler::new(query, self, &output.path, destination.is_terminal(), &mut on_damage);
-        let totals = filler.fill(&files, format)?;
+        let totals = filler.fill(&files, file_format)?;
         // A mistyped name must not leave an empty table behind.
         query.check_streams_after(totals.records)?;
         query.log().check_not_cancelled()?;

@@ -8,6 +8,7 @@ use maplog_core::text::copy_text;
 const LONGEST_STEM: usize = 120;
 
 /// Hands out names that stay in their folder, and differ on any file system.
+#[derive(Default)]
 pub(super) struct FileNames {
     extension: &'static str,
     taken: HashSet<String>,
@@ -19,6 +20,11 @@ impl FileNames {
     }
 
     pub(super) fn next(&mut self, stream: Option<&[u8]>) -> String {
+        format!("{}.{}", self.stem(stream), self.extension)
+    }
+
+    /// The same without the extension.
+    pub(super) fn stem(&mut self, stream: Option<&[u8]>) -> String {
         let is_safe = |c: char| c.is_alphanumeric() || "._-".contains(c);
         let safe = copy_text(stream.unwrap_or(b"records")).replace(|c| !is_safe(c), "_");
         // Such a start hides a file from the shell or from Spark, or makes it a flag.
@@ -32,7 +38,7 @@ impl FileNames {
             stem = format!("{stem}~{}", self.taken.len() + 1);
             self.taken.insert(stem.clone());
         }
-        format!("{stem}.{}", self.extension)
+        stem
     }
 }
 

@@ -6,7 +6,6 @@ use std::path::Path;
 use maplog_arrow::{BufferPool, Builder, FileFormat, FileWriter, Origin, Shape, origins};
 use maplog_write::{OutputFile, cannot_write};
 
-use super::ExportFormat;
 use super::router::{Router, Routes};
 use crate::decode::Type;
 use crate::table::{Csv, Note, Table, Undecoded};
@@ -58,19 +57,18 @@ impl<'f, 'a> Filler<'f, 'a> {
         Self { query, table, output, on_damage, is_terminal, has_one_file: false, totals }
     }
 
-    /// Even with no file it scans once, for the damage.
+    /// Even with no file it scans once, for the damage. With no `format` it writes CSV.
     pub(super) fn fill(
         mut self,
         mut files: &[TableFile],
-        format: ExportFormat,
+        format: Option<FileFormat>,
     ) -> Result<Totals, Error> {
         self.has_one_file = files.len() == 1;
         loop {
             let (now, later) = files.split_at(self.count_for_one_scan(files));
             match format {
-                ExportFormat::Parquet => self.write_batches(now, FileFormat::Parquet),
-                ExportFormat::Ipc => self.write_batches(now, FileFormat::Ipc),
-                ExportFormat::Csv => self.write_csv(now),
+                Some(format) => self.write_batches(now, format),
+                None => self.write_csv(now),
             }?;
             if later.is_empty() {
                 return Ok(self.totals);

@@ -18,18 +18,22 @@ pub enum ExportFormat {
     Ipc,
     /// [CSV](crate::table::Csv).
     Csv,
+    /// No table, but a folder with a file for each record: what the table's
+    /// [`Extractor`](crate::table::Extractor) takes, with the extension that its first bytes suggest.
+    Files,
 }
 
 impl ExportFormat {
     /// Every format.
-    pub const ALL: &[Self] = &[Self::Parquet, Self::Ipc, Self::Csv];
+    pub const ALL: &[Self] = &[Self::Parquet, Self::Ipc, Self::Csv, Self::Files];
 
-    /// The name that it is parsed from, and its files' extension: `parquet`, `arrow` or `csv`.
+    /// The name that it is parsed from: `parquet`, `arrow`, `csv` or `files`. A table has it as its extension.
     pub fn name(self) -> &'static str {
         match self {
             Self::Parquet => "parquet",
             Self::Ipc => "arrow",
             Self::Csv => "csv",
+            Self::Files => "files",
         }
     }
 
@@ -37,7 +41,7 @@ impl ExportFormat {
     pub fn aliases(self) -> &'static [&'static str] {
         match self {
             Self::Ipc => &["ipc", "feather"],
-            Self::Parquet | Self::Csv => &[],
+            Self::Parquet | Self::Csv | Self::Files => &[],
         }
     }
 }
@@ -82,14 +86,20 @@ impl Target {
     ///
     /// # Errors
     ///
-    /// If neither the path nor the `format` says what kind of file to write.
+    /// If neither the path nor the `format` says what kind of file to write, or a file is to hold several
+    /// fields.
     pub fn check(&self, table: &Table) -> Result<(), ExportError> {
         self.plan(table).map(drop)
     }
 
     pub(super) fn plan(&self, table: &Table) -> Result<Plan, ExportError> {
         let path = &self.output.path;
-        let format = self.format.or_else(|| path.extension()?.to_str()?.parse().ok());
+        if let Some(format @ ExportFormat::Files) = self.format {
+            table.extractor().ok_or(ExportError::SeveralFields)?;
+            return Ok(Plan { format, wants_folder: true });
+        }
+        let by_extension = path.extension().and_then(|it| it.to_str()?.parse().ok());
+        let format = self.format.or(by_extension.filter(|it| *it != ExportFormat::Files));
         if self.output.is_pipe_or_device() {
             let format = format.ok_or(ExportError::PipeNeedsFormat)?;
             return Ok(Plan { format, wants_folder: false });

@@ -62,4 +62,22 @@ impl Extractor {
         };
         outcome.or_else(|error| undecoded.add(record, &error).map(|()| take(None)))
     }
+
+    /// Appends the bytes of `value`: text as UTF-8, arrays of numbers as they are stored, and a list of
+    /// those end to end. For anything else but null, such as a struct, it appends nothing and says `false`.
+    pub fn push_bytes(output: &mut Vec<u8>, value: &Value<'_>) -> bool {
+        let start = output.len();
+        match value {
+            Value::Null => {}
+            Value::Bytes(bytes) => output.extend_from_slice(bytes),
+            Value::Text(text) => output.extend_from_slice(text.as_bytes()),
+            Value::List(items) if items.iter().all(|item| Self::push_bytes(output, item)) => {}
+            _ if let Some(numbers) = value.as_numbers() => output.extend(numbers.as_bytes()),
+            _ => {
+                output.truncate(start);
+                return false;
+            }
+        }
+        true
+    }
 }

@@ -19,6 +19,8 @@ pub enum Note {
     Escaped,
     /// Some text in a tidy CSV file has a leading apostrophe, or U+FFFD for bytes that are not UTF-8.
     Guarded,
+    /// This many rows lack the field that was to be [extracted](super::Extractor), and gave nothing.
+    Lacking(u64),
     /// These files were in an export's folder already. Whoever reads all its tables gets them too.
     OtherTables(Vec<PathBuf>),
 }
@@ -36,13 +38,16 @@ impl fmt::Display for Note {
                 "some text in the CSV is changed: what a spreadsheet would run gets a leading ', and \
                  bytes that are not UTF-8 become U+FFFD",
             ),
+            Self::Lacking(count) => {
+                write!(f, "{} no such field, and gave nothing", count_of(*count, "record has", "records have"))
+            }
             Self::OtherTables(paths) => {
                 f.write_str("not from this export, and left there")?;
                 if let Some(first) = paths.first() {
                     write!(f, ": {}", first.display())?;
                 }
                 if let more @ 1.. = paths.len().saturating_sub(1) {
-                    write!(f, " and {}", count_of(more as u64, "more table", "more tables"))?;
+                    write!(f, " and {}", count_of(more as u64, "more file", "more files"))?;
                 }
                 Ok(())
             }
