@@ -16,6 +16,7 @@ Examples:
   maplog cat stream/ --sequence 1000..2000 --output jsonl --payload text
   maplog cat drive.lcmlog run/ --order time --output csv --payload none
   maplog cat drive.lcmlog --types lcmtypes/ --stream POSE --fields position --output csv
+  maplog cat stream/ --where 'body.total > 100' --output lines | jq .
   maplog cat stream/ --tail 10 --follow --decode
   ssh robot cat drive.0.log | maplog cat -";
 
@@ -44,13 +45,14 @@ pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<O
         );
     }
     let table = args.format.prepare(console)?;
+    let decoder = table.decoder().cloned().unwrap_or_default();
     if args.follow || io::stdout().is_terminal() {
         console.forbid_progress();
     }
     let formatter_for = |query: &Query<'_>| args.format.formatter(&table, || table.csv(query));
     if args.follow {
         let log = input.open_with_notes(&args.log.paths, console)?;
-        let query = args.selection.query(&log)?;
+        let query = args.selection.query_with(&log, &decoder)?;
         let formatter = formatter_for(&query)?;
         let follower = query.follow()?;
         console.notices(&log);
@@ -60,7 +62,7 @@ pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<O
         return follow(follower, Printer::start(&formatter, console, input)?, console);
     }
     input.with_log(&args.log.paths, console, |log| {
-        let query = args.selection.query(log)?;
+        let query = args.selection.query_with(log, &decoder)?;
         let formatter = formatter_for(&query)?;
         let mut printer = Printer::start(&formatter, console, input)?;
         printer.print_query(&query)?;

@@ -22,7 +22,8 @@ const EXAMPLES: &str = "\
 Examples:
   maplog export stream/ -o messages.parquet
   maplog export drive.lcmlog --types lcmtypes/ --stream POSE --fields position -o pose.csv
-  maplog export run/ --decode -o tables/
+  maplog export run/ --tidy -o tables/
+  maplog export drive.lcmlog --types lcmtypes/ --stream CAMERA --as files --fields jpeg -o frames/
   maplog export drive.lcmlog --as csv -o - | gzip > drive.csv.gz";
 
 #[derive(Debug, clap::Args)]
@@ -33,7 +34,7 @@ pub(crate) struct Args {
     /// A .parquet, .arrow or .csv file, or - for standard output. Several decoded streams make it a folder with a file for each
     #[arg(long, short, value_name = "OUT")]
     output: PathBuf,
-    /// The kind of file, where OUT's extension does not say [default for a folder: parquet]
+    /// The kind of file, where OUT's extension does not say; files is one for each record [default for a folder: parquet]
     #[arg(long = "as", value_name = "KIND", value_parser = one_of::<ExportFormat>(formats()))]
     kind: Option<ExportFormat>,
     /// Replace OUT, or these tables in it. An input or any other file is never replaced
@@ -63,19 +64,24 @@ pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<O
     let mut target = Target::new(writing::output(&args.output, args.force));
     target.format = args.kind;
     target.check(&table)?;
+    let decoder = table.decoder().cloned().unwrap_or_default();
     input.with_log(&args.log.paths, console, |log| {
-        let (query, mut losses) = (args.selection.query(log)?, Losses::new(console, input));
+        let (query, mut losses) =
+            (args.selection.query_with(log, &decoder)?, Losses::new(console, input));
         writing::prepare(&target.output, console)?;
         let exported = table.export(&query, &target, |loss| losses.report(&loss))?;
         let outcome = losses.finish();
         exported.notes.iter().for_each(|note| console.table_note(note));
-        writing::report(describe(&exported), &target.output)?;
+        writing::report(describe(&exported, args.kind), &target.output)?;
         Ok(outcome)
     })
 }
 
 /// Such as `3 rows from 2 records to 2 files in`.
-fn describe(exported: &Exported) -> String {
+fn describe(exported: &Exported, kind: Option<ExportFormat>) -> String {
+    if kind == Some(ExportFormat::Files) {
+        return format!("{} to", count_of(exported.rows, "file", "files"));
+    }
     let mut text = count_of(exported.rows, "row", "rows");
     if exported.rows != exported.records {
         text += &format!(" from {}", count_of(exported.records, "record", "records"));
@@ -100,6 +106,7 @@ impl From<ExportError> for Failure {
             ExportError::SeveralTables { .. } => {
                 Self::Other(format!("{error}: pick one with --stream, or name a folder"))
             }
+            ExportError::SeveralFields => Self::Usage(error.to_string()),
             ExportError::Terminal => writing::binary_to_terminal(),
             ExportError::Query(error) => error.into(),
             ExportError::Log(error) => writing::failure(error),

@@ -30,6 +30,14 @@ impl DecodeArgs {
         self.decode || self.tidy || self.types.is_given() || !self.fields.is_empty()
     }
 
+    pub(crate) fn wants_whole_values(&self) -> bool {
+        (self.decode || self.tidy) && self.paths().next().is_none()
+    }
+
+    pub(crate) fn paths(&self) -> impl Iterator<Item = &str> {
+        self.fields.iter().map(|path| path.trim()).filter(|path| !path.is_empty())
+    }
+
     /// Reads the type files, and describes the table that these flags and `--payload` ask for.
     pub(crate) fn table(
         &self,
@@ -40,8 +48,7 @@ impl DecodeArgs {
         if self.is_wanted() {
             let decoder = Decoder::with_types(self.types.load(console)?);
             let decoder = if self.tidy { decoder.tidy() } else { decoder };
-            let paths = self.fields.iter().map(|path| path.trim()).filter(|path| !path.is_empty());
-            table = Table::decoded(decoder).with_fields(Projection::new(paths));
+            table = Table::decoded(decoder).with_fields(Projection::new(self.paths()));
         }
         if let Some(encoding) = payload {
             table = table.with_payload(encoding);

@@ -4,8 +4,10 @@ use maplog::Record;
 use maplog::decode::{DecodeError, Value};
 use maplog::table::PayloadEncoding;
 use maplog::text::push_escaped;
+use unicode_width::UnicodeWidthStr;
 
 use super::escape::{push_json_text, push_json_value};
+use super::glance;
 use super::units::push_time;
 
 /// How much of a payload text output shows unless `--payload` asks for all of it.
@@ -22,7 +24,25 @@ pub(super) struct Line<'l> {
 }
 
 impl Line<'_> {
-    pub(super) fn push_text(&self, output: &mut Vec<u8>) {
+    /// For a terminal of this `width`. A message's `body` is shown in place of its payload.
+    pub(super) fn push_glance(&self, output: &mut Vec<u8>, body: &[u8], width: usize) {
+        let (mut head, mut rest) = (Vec::new(), Vec::new());
+        self.push_head(&mut head);
+        match self.value {
+            Some(Ok(value)) => glance::push_value(&mut rest, value, self.is_tidy, width),
+            Some(Err(error)) => push_escaped(&mut rest, format!("error: {error}").as_bytes()),
+            None if glance::push_if_text(&mut rest, body) => {}
+            None => {
+                let room = width.saturating_sub(String::from_utf8_lossy(&head).width() + 2);
+                let payload = self.payload.unwrap_or_default();
+                glance::push_hex(&mut rest, payload, room.clamp(PREVIEW_LEN / 2, PREVIEW_LEN * 4));
+            }
+        }
+        glance::push_fitted(output, &head, &rest, width);
+    }
+
+    #[inline(always)]
+    fn push_head(&self, output: &mut Vec<u8>) {
         push_number(output, self.record.index());
         if let Some(time) = self.record.time_ns() {
             output.extend_from_slice(b"  ");
@@ -39,6 +59,10 @@ impl Line<'_> {
         output.extend_from_slice(b"  ");
         push_number(output, self.length);
         output.extend_from_slice(b" B");
+    }
+
+    pub(super) fn push_text(&self, output: &mut Vec<u8>) {
+        self.push_head(output);
         let is_replaced = self.encoding.is_none() && matches!(self.value, Some(Ok(_)));
         if let Some(payload) = self.payload.filter(|payload| !payload.is_empty() && !is_replaced) {
             output.extend_from_slice(b"  ");

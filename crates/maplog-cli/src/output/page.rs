@@ -2,20 +2,24 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use maplog::decode::{Decoder, FoundPaths};
-use maplog::table::{Csv, CsvPage, CsvRows, Note, PayloadEncoding, Table, Undecoded};
+use maplog::decode::{Decoder, FoundPaths, Value};
+use maplog::table::{Csv, CsvPage, CsvRows, Extractor, Note, PayloadEncoding, Table, Undecoded};
 use maplog::{Damage, Page, PayloadBuffer, Record};
 
 use super::line::Line;
+use super::parts::{PartForm, Tally};
 
 /// A buffer that held a huge record is dropped, to give its memory back.
 const LARGEST_KEPT: usize = 16 << 20;
 
 pub(crate) enum Form {
     Text,
+    /// Text for a terminal of this width.
+    Glance(usize),
     Jsonl,
     Csv(Box<Csv>),
     Raw,
+    Parts(PartForm),
 }
 
 /// What all the pages of one output share.
@@ -33,11 +37,12 @@ pub(crate) struct Text {
     pub(crate) bytes: Vec<u8>,
     pub(crate) undecoded: Undecoded,
     pub(crate) found: FoundPaths,
+    pub(crate) tally: Tally,
 }
 
 pub(crate) enum TextPage<'f> {
-    Csv(CsvPage<'f>),
-    Lines(Lines<'f>),
+    Csv(Box<CsvPage<'f>>),
+    Lines(Box<Lines<'f>>),
 }
 
 /// A page in any form but CSV.
@@ -46,6 +51,7 @@ pub(crate) struct Lines<'f> {
     text: Text,
     buffer: PayloadBuffer,
     decoder: Option<Decoder>,
+    extractor: Option<Extractor>,
 }
 
 fn take<T: Default>(spare: &Mutex<Vec<T>>) -> T {
@@ -65,14 +71,18 @@ impl<'t> Formatter<'t> {
     pub(crate) fn page(&self) -> TextPage<'_> {
         let bytes = take(&self.spare);
         if let Form::Csv(csv) = &self.form {
-            return TextPage::Csv(csv.page(bytes));
+            return TextPage::Csv(Box::new(csv.page(bytes)));
         }
-        TextPage::Lines(Lines {
+        TextPage::Lines(Box::new(Lines {
             formatter: self,
             text: Text { bytes, ..Text::default() },
             buffer: take(&self.buffers),
             decoder: self.table.decoder().cloned(),
-        })
+            extractor: self
+                .table
+                .extractor()
+                .filter(|_| matches!(self.form, Form::Parts(_) | Form::Glance(_))),
+        }))
     }
 
     pub(crate) fn recycle(&self, mut bytes: Vec<u8>) {
@@ -85,6 +95,16 @@ impl<'t> Formatter<'t> {
     /// The first wanted field that is not among those `found`.
     pub(crate) fn missing_field(&self, found: &FoundPaths) -> Option<&str> {
         found.missing(self.table.fields()).first().copied()
+    }
+
+    /// The one field that is printed alone, if that is so.
+    pub(crate) fn lone_field(&self) -> Option<&str> {
+        self.table.fields().paths().pop().filter(|_| matches!(self.form, Form::Parts(_)))
+    }
+
+    /// Whether a record that lacks the lone field leaves no trace in the output.
+    pub(crate) fn is_raw(&self) -> bool {
+        matches!(self.form, Form::Parts(PartForm::Raw))
     }
 
     /// What has had to be left null or escaped so far.
@@ -103,6 +123,10 @@ impl Lines<'_> {
             self.text.bytes.extend_from_slice(record.payload_in(&mut self.buffer)?);
             return Ok(());
         }
+        if let (Form::Parts(form), Some(extractor)) = (form, &mut self.extractor) {
+            let Text { bytes, tally, undecoded, .. } = &mut self.text;
+            return form.push(bytes, extractor, record, (tally, undecoded));
+        }
         let encoding = table.payload();
         let (payload, length) = if encoding == Some(PayloadEncoding::None) {
             (None, record.try_len()?)
@@ -119,6 +143,16 @@ impl Lines<'_> {
         let line = Line { record, length, payload, encoding, value: value.as_ref(), is_tidy };
         match form {
             Form::Jsonl => line.push_json(&mut self.text.bytes),
+            Form::Glance(width) => {
+                let (output, payload) = (&mut self.text.bytes, payload.unwrap_or_default());
+                match self.extractor.as_mut().filter(|_| value.is_none() && !payload.is_empty()) {
+                    Some(bodies) => bodies.extract(record, &mut Undecoded::default(), |body| {
+                        let body = body.as_ref().and_then(Value::as_bytes);
+                        line.push_glance(output, body.unwrap_or(payload), *width);
+                    })?,
+                    None => line.push_glance(output, payload, *width),
+                }
+            }
             _ => line.push_text(&mut self.text.bytes),
         }
         Ok(())
@@ -150,7 +184,8 @@ impl<'a> Page<'a> for TextPage<'_> {
                 let CsvRows { bytes, undecoded, .. } = page.finish();
                 Text { bytes, undecoded, ..Text::default() }
             }
-            Self::Lines(Lines { formatter, text, buffer, .. }) => {
+            Self::Lines(page) => {
+                let Lines { formatter, text, buffer, .. } = *page;
                 if text.bytes.capacity() <= LARGEST_KEPT {
                     formatter.buffers.lock().unwrap_or_else(PoisonError::into_inner).push(buffer);
                 }

@@ -8,6 +8,7 @@ use maplog::{Damage, FinishedPage, Query, Record, fill_pages};
 
 use super::losses::Losses;
 use super::page::{Formatter, Text};
+use super::parts::Tally;
 use crate::console::Console;
 use crate::failure::{Failure, Outcome};
 use crate::input::InputArgs;
@@ -19,6 +20,7 @@ pub(crate) struct Printer<'p> {
     losses: Losses<'p>,
     undecoded: Undecoded,
     found_fields: FoundPaths,
+    tally: Tally,
     notes_shown: foldhash::HashSet<String>,
 }
 
@@ -38,6 +40,7 @@ impl<'p> Printer<'p> {
             losses,
             undecoded,
             found_fields: FoundPaths::default(),
+            tally: Tally::default(),
             notes_shown: Default::default(),
         })
     }
@@ -61,6 +64,12 @@ impl<'p> Printer<'p> {
         &mut self,
         FinishedPage { contents: text, records, damage, .. }: FinishedPage<Text>,
     ) -> Result<(), Failure> {
+        self.tally.merge(&text.tally);
+        if let Some(path) = self.formatter.lone_field().filter(|_| self.tally.has_no_bytes) {
+            return Err(Failure::Other(format!(
+                "\"{path}\" is not bytes, text or an array of numbers; use --output lines"
+            )));
+        }
         let (mut stdout, mut written) = (io::stdout().lock(), 0);
         for (before, loss) in damage {
             if self.losses.lists_the_next() {
@@ -94,10 +103,16 @@ impl<'p> Printer<'p> {
     pub(crate) fn finish(mut self) -> Result<Outcome, Failure> {
         self.show_notes();
         let outcome = self.losses.finish();
+        let lacking = self.tally.lacking.saturating_sub(self.undecoded.count);
+        let is_nowhere = lacking > 0 && self.tally.found == 0;
+        if lacking > 0 && !is_nowhere && self.formatter.is_raw() {
+            self.console.table_note(&Note::Lacking(lacking));
+        }
         if self.undecoded.count > 0 {
             self.console.table_note(&Note::Undecoded(self.undecoded));
         }
-        match self.formatter.missing_field(&self.found_fields) {
+        let lone_field = self.formatter.lone_field().filter(|_| is_nowhere);
+        match lone_field.or(self.formatter.missing_field(&self.found_fields)) {
             Some(path) => Err(Failure::Other(format!(
                 "no value has a field \"{path}\"; leave out --fields to see them all"
             ))),

@@ -5,9 +5,12 @@ use std::io::{self, IsTerminal};
 use clap::ValueEnum;
 use clap::builder::TypedValueParser;
 use maplog::arrow::LayoutError;
+use maplog::decode::Decoder;
 use maplog::table::{Csv, PayloadEncoding, Table};
 
 use super::page::{Form, Formatter};
+use super::parts::PartForm;
+use super::terminal;
 use crate::args::one_of;
 use crate::console::Console;
 use crate::decoding::DecodeArgs;
@@ -21,8 +24,10 @@ enum Kind {
     Jsonl,
     /// A header, then a row for each record
     Csv,
-    /// The payloads alone, end to end
+    /// The payloads alone, or the bytes of the one field selected, end to end
     Raw,
+    /// A line for each record: its body, or the one field selected
+    Lines,
 }
 
 #[derive(Debug, clap::Args)]
@@ -41,11 +46,19 @@ pub(crate) struct RecordFormat {
 impl RecordFormat {
     /// Checks the flags, and reads any type files.
     pub(crate) fn prepare(&self, console: &Console) -> Result<Table, Failure> {
+        let is_one_part = matches!(self.output, Kind::Raw | Kind::Lines);
         let refusal = match self.output {
-            Kind::Raw if self.payload.is_some() => "--output raw takes no --payload",
-            Kind::Raw if self.decode.is_wanted() => "--output raw cannot show decoded values",
+            _ if is_one_part && self.payload.is_some() => {
+                "--output raw and lines take no --payload"
+            }
+            _ if is_one_part && self.decode.paths().count() > 1 => {
+                "--output raw and lines show one field at a time"
+            }
+            Kind::Raw if self.decode.wants_whole_values() => {
+                "--output raw cannot show decoded values; name one field with --fields"
+            }
             Kind::Raw if io::stdout().is_terminal() => {
-                "raw bytes could take over a terminal: redirect the output, or use --payload text"
+                "raw bytes could take over a terminal: redirect the output, or use --output lines"
             }
             _ => return self.decode.table(self.payload, console),
         };
@@ -63,11 +76,16 @@ impl RecordFormat {
         table: &'t Table,
         csv: impl FnOnce() -> Result<Csv, LayoutError>,
     ) -> Result<Formatter<'t>, Failure> {
+        let (width, is_tidy) = (terminal::width(), table.decoder().is_some_and(Decoder::is_tidy));
+        let wants_whole_payloads = self.payload.is_some_and(|it| it != PayloadEncoding::None);
         let form = match self.output {
-            Kind::Text => Form::Text,
+            Kind::Text => width.filter(|_| !wants_whole_payloads).map_or(Form::Text, Form::Glance),
             Kind::Jsonl => Form::Jsonl,
+            Kind::Csv if width.is_some() => Form::Csv(Box::new(csv()?.for_terminal())),
             Kind::Csv => Form::Csv(Box::new(csv()?)),
-            Kind::Raw => Form::Raw,
+            Kind::Raw if table.fields().paths().is_empty() => Form::Raw,
+            Kind::Raw => Form::Parts(PartForm::Raw),
+            Kind::Lines => Form::Parts(PartForm::Lines { is_terminal: width.is_some(), is_tidy }),
         };
         Ok(Formatter::new(form, table))
     }

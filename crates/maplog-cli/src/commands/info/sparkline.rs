@@ -4,14 +4,14 @@ use std::ops::RangeInclusive;
 
 use maplog::Activity;
 
-const COLUMNS: usize = 32;
+pub(super) const COLUMNS: usize = 32;
 const BARS: [char; 8] = ['▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
 /// Stands for a stretch with no record at all, which no bar could be mistaken for.
 const DROPOUT: char = '·';
 
 /// Draws `activity` over the whole log's `span`, so that the lines of all streams align.
-pub(super) fn draw(activity: &Activity, span: RangeInclusive<i64>) -> String {
-    bars(&activity.histogram(span, COLUMNS))
+pub(super) fn draw(activity: &Activity, span: RangeInclusive<i64>, columns: usize) -> String {
+    bars(&activity.histogram(span, columns))
 }
 
 fn bars(counts: &[f64]) -> String {

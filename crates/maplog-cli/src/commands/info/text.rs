@@ -10,10 +10,12 @@ use maplog::{ClockJump, Format, Log, LogFile, Report, StreamSummary, Summary};
 
 use super::{Channels, sparkline};
 use crate::output::escape::Escaped;
-use crate::output::style;
 use crate::output::table::{self, Column};
 use crate::output::units::{self, count_of, grouped};
+use crate::output::{style, terminal};
 
+const LABEL_WIDTH: usize = 8;
+const LEAST_BARS: usize = 10;
 const JUMPS_LISTED: usize = 5;
 const FINGERPRINTS_LISTED: usize = 3;
 
@@ -24,10 +26,21 @@ pub(super) fn write(
     summary: &Summary<'_>,
     channels: &Channels<'_>,
 ) -> io::Result<()> {
-    for (label, value) in facts(paths, log, summary) {
-        writeln!(output, "{0}{label:<8}{0:#} {value}", style::HEADING)?;
+    let width = terminal::width();
+    for (mut label, value) in facts(paths, log, summary) {
+        let wrapped = width.map(|width| terminal::wrap(&value, width - LABEL_WIDTH - 1));
+        for line in wrapped.unwrap_or(vec![value]) {
+            let label = std::mem::take(&mut label);
+            writeln!(output, "{0}{label:<LABEL_WIDTH$}{0:#} {line}", style::HEADING)?;
+        }
     }
-    table::write(output, streams(summary, channels))?;
+    let mut columns = streams(summary, channels, sparkline::COLUMNS);
+    // Names are needed whole to select by, so the activity gives way first.
+    if let excess @ 1.. = width.map_or(0, |it| table::full_width(&columns).saturating_sub(it)) {
+        columns =
+            streams(summary, channels, sparkline::COLUMNS.saturating_sub(excess).max(LEAST_BARS));
+    }
+    table::write(output, columns)?;
     table::write(output, tracking(summary))
 }
 
@@ -134,7 +147,7 @@ fn lcm_types(types: &ChannelTypes<'_>) -> String {
     parts.join(", ")
 }
 
-fn streams(summary: &Summary<'_>, channels: &Channels<'_>) -> Vec<Column> {
+fn streams(summary: &Summary<'_>, channels: &Channels<'_>, bars: usize) -> Vec<Column> {
     let type_of = |stream: &StreamSummary<'_>| match stream.name.and_then(|name| channels.get(name))
     {
         Some(types) => lcm_types(types),
@@ -143,7 +156,7 @@ fn streams(summary: &Summary<'_>, channels: &Channels<'_>) -> Vec<Column> {
     let streams = || summary.streams.iter();
     let span = summary.span_ns().filter(|span| span.start() < span.end());
     let activity = |stream: &StreamSummary<'_>| {
-        Some(sparkline::draw(stream.activity.as_ref()?, span.clone()?))
+        Some(sparkline::draw(stream.activity.as_ref()?, span.clone()?, bars))
     };
     vec![
         Column::text("STREAM", streams().map(|stream| text(stream.name))),
