@@ -1,4 +1,4 @@
-//! Tables as Parquet, Arrow IPC or CSV: one file, or a folder with a file for each stream.
+//! Tables as Parquet, Arrow IPC or CSV: one file, or a folder with a file for each stream or record.
 //!
 //! ```
 //! # std::env::set_current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../.."))?;
@@ -18,6 +18,8 @@
 //! ```
 
 mod error;
+mod files;
+mod magic;
 mod names;
 mod router;
 mod tables;
@@ -25,7 +27,7 @@ mod target;
 
 use std::path::PathBuf;
 
-use maplog_arrow::{Shape, survey};
+use maplog_arrow::{FileFormat, Shape, survey};
 use maplog_index::QueryExt;
 use maplog_write::{Destination, cannot_write};
 
@@ -73,6 +75,12 @@ impl Table {
         mut on_damage: impl FnMut(Damage) + Send,
     ) -> Result<Exported, ExportError> {
         let (Plan { format, wants_folder }, output) = (target.plan(self)?, &target.output);
+        let file_format = match format {
+            ExportFormat::Parquet => Some(FileFormat::Parquet),
+            ExportFormat::Ipc => Some(FileFormat::Ipc),
+            ExportFormat::Csv => None,
+            ExportFormat::Files => return files::export(self, query, output, &mut on_damage),
+        };
         let shapes = shapes_of_files(query, self, wants_folder)?;
         let is_folder = wants_folder || shapes.len() > 1;
         if output.is_pipe_or_device() {
@@ -93,7 +101,9 @@ impl Table {
             files.push(TableFile { file, shape });
         }
         destination.check()?;
-        let totals = Filler::new(query, self, &output.path, &mut on_damage).fill(&files, format)?;
+        let filler =
+            Filler::new(query, self, &output.path, destination.is_terminal(), &mut on_damage);
+        let totals = filler.fill(&files, file_format)?;
         // A mistyped name must not leave an empty table behind.
         query.check_streams_after(totals.records)?;
         query.log().check_not_cancelled()?;
@@ -111,9 +121,7 @@ impl Table {
         if let Some(decoder) = self.decoder() {
             notes.extend(decoder.notes().into_iter().map(Note::Decoder));
         }
-        if totals.has_escapes {
-            notes.push(Note::Escaped);
-        }
+        notes.extend(totals.csv_note);
         Ok(Exported { records: totals.records, rows: totals.rows, files, is_folder, notes })
     }
 }
