@@ -43,6 +43,11 @@ impl Failure {
             Self::Query(QueryError::NoSuchStream { .. }) => {
                 return Some("maplog info lists all streams");
             }
+            Self::Query(QueryError::NoSuchColumn { .. }) => {
+                return Some(
+                    "maplog cat --tidy --output csv shows the columns; text goes in 'single quotes'",
+                );
+            }
             Self::Query(_) => {
                 return Some("leave that flag out; --head, --tail and maplog get work on any log");
             }

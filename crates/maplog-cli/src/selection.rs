@@ -18,7 +18,7 @@ impl Deref for SelectionArgs {
     }
 }
 
-fn flags() -> [Arg; 10] {
+fn flags() -> [Arg; 14] {
     let orders = [
         PossibleValue::new("log").help("As the records lie in the files"),
         PossibleValue::new("time").help("By time, across all files; ties keep their log order"),
@@ -30,6 +30,13 @@ fn flags() -> [Arg; 10] {
         with_value("stream-regex", "REGEX")
             .action(ArgAction::Append)
             .help("Only streams with a match for this regular expression; repeatable"),
+        with_value("exclude", "NAME")
+            .action(ArgAction::Append)
+            .help("Leave out this stream: a name or a glob; repeatable"),
+        with_value("where", "EXPR").allow_hyphen_values(true).help(
+            "Only records for which this SQL expression over the tidy columns is true, such as \
+             \"speed > 3 and pose.position[0] < 10\". A missing field is null",
+        ),
         with_value("start", "TIME").allow_hyphen_values(true).help(
             "Only from this time on: 2024-06-10T06:13:20Z, '2024-06-10 08:13 +02:00', 06:13:25, \
              1718000000s, +30s after the log's start, or -5m before its end. UTC unless a zone is \
@@ -48,6 +55,14 @@ fn flags() -> [Arg; 10] {
         flag("match-unfiltered")
             .action(ArgAction::SetTrue)
             .help("Also osiris chunks with a message that has no filter value"),
+        with_value("every", "N|TIME").help(
+            "Of each stream, only the first record and every Nth after it; or with a length of time \
+             such as 1s, the first in each interval",
+        ),
+        with_value("clock", "CLOCK").help(
+            "Take times from elsewhere: real (pocolog's real time), FIELD:UNIT, FIELD if it is a \
+             timestamp, or log:UNIT for the header's time in another unit. UNIT is s, ms, us or ns",
+        ),
         with_value("head", "N").conflicts_with("tail").help("Only the first N records"),
         with_value("tail", "N").help("Only the last N records"),
         flag("order")

@@ -53,6 +53,7 @@
 //!
 //! A [`Selection`] makes a query from text, as the command's flags do: `stream=LIDAR_*&start=+30s`.
 //! There a stream's name is a glob, while [`Query::stream`] takes a string literally.
+//! [`Query::index`] counts a query's records, and finds the i-th of them in constant time.
 //!
 //! # Owning a log's parts
 //!
@@ -130,6 +131,7 @@
 //! |---|---|---|
 //! | `decode` | the module `decode`: payloads as values; `Log::verify_deep` | |
 //! | `serde` | decoding into your own types; serde for values and selections | `decode` |
+//! | `sql` | the setting `where` of a [`Selection`] | `decode` |
 //! | `arrow` | the modules `table` and `arrow`: records as Arrow record batches or CSV | `decode` |
 //! | `parquet` | writing those batches as Parquet and Arrow IPC files | `arrow` |
 //! | `write` | the module `write`: writers for the four formats; `Log::write` | |
@@ -166,8 +168,8 @@ pub use maplog_core::{
 pub use maplog_index::{
     Activity, Batch, ClockJump, FinishedPage, Follower, Index, IndexFile, IndexOrigin,
     IndexRecords, LookupError, Order, OwnedIndex, Page, ParRecords, PatternError, PortableSplit,
-    Query, QueryError, QueryRecords, Report, StreamIndex, StreamPattern, StreamSummary, Summary,
-    fill_pages,
+    Query, QueryError, QueryIndex, QueryRecords, Report, StreamIndex, StreamPattern, StreamSummary,
+    Summary, fill_pages,
 };
 
 pub use self::borrowed::BorrowedLog;

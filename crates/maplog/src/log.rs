@@ -173,6 +173,7 @@ const _: () = {
     is_owned::<Log>();
     is_owned::<crate::OwnedIndex>();
     is_owned::<crate::OwnedRecord>();
+    is_owned::<crate::QueryIndex>();
     is_owned::<CancelFlag>();
     crosses_threads::<crate::BorrowedLog<'_>>();
     crosses_threads::<Record<'_>>();

@@ -2,10 +2,12 @@
 
 use std::path::PathBuf;
 
+use maplog::decode::Decoder;
 use maplog::{Log, Query};
 
 use super::writing;
 use crate::console::Console;
+use crate::decoding::TypeArgs;
 use crate::failure::{Failure, Outcome};
 use crate::input::{InputArgs, Paths};
 use crate::output::losses::Losses;
@@ -20,6 +22,7 @@ Examples:
 const FILTER_EXAMPLES: &str = "\
 Examples:
   maplog filter drive.lcmlog --stream 'CAM_*' --start +60s --end +90s -o cameras.lcmlog
+  maplog filter drive.lcmlog --types lcmtypes/ --where 'speed > 3' --every 1s -o fast.lcmlog
   maplog filter left.lcmlog right.lcmlog --order time -o merged.lcmlog";
 
 #[derive(Debug, clap::Args)]
@@ -47,6 +50,8 @@ pub(crate) struct FilterArgs {
     #[command(flatten)]
     target: Target,
     #[command(flatten)]
+    types: TypeArgs,
+    #[command(flatten)]
     selection: SelectionArgs,
 }
 
@@ -65,8 +70,9 @@ pub(crate) fn filter(
     input: &InputArgs,
     console: &Console,
 ) -> Result<Outcome, Failure> {
+    let decoder = Decoder::with_types(args.types.load(console)?);
     input.with_log(&args.target.log.paths, console, |log| {
-        let query = args.selection.query(log)?;
+        let query = args.selection.query_with(log, &decoder)?;
         // A mistyped name must not leave an empty log behind.
         query.check_streams()?;
         write(log, &query, &args.target, input, console)

@@ -43,7 +43,7 @@ impl Args {
 pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<Outcome, Failure> {
     let decoder = Decoder::with_types(args.types.load(console)?);
     input.with_log(&args.log.paths, console, |log| {
-        let query = args.selection.query(log)?;
+        let query = args.selection.query_with(log, &decoder)?;
         let report =
             if args.is_deep() { log.verify_deep(&query, &decoder) } else { query.verify() };
         query.check_streams_after(report.records)?;

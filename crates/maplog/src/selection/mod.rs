@@ -1,8 +1,16 @@
 //! The choice of records that every front end offers, apart from any log.
 
+mod clock;
+#[cfg(feature = "decode")]
+mod columns;
 mod error;
+mod every;
+#[cfg(feature = "decode")]
+mod field_clock;
 mod range;
 mod settings;
+#[cfg(feature = "sql")]
+mod sql;
 mod text;
 mod time;
 
@@ -46,6 +54,10 @@ use crate::{Log, Order, Query};
 /// | `stream`… | a [glob](crate::StreamPattern::glob); a name, if it is not a well-formed glob |
 /// | `stream_name`… | exactly one name |
 /// | `stream_regex`… | a [regular expression](crate::StreamPattern::regex) |
+/// | `exclude`… | a stream to leave out, written as for `stream` |
+/// | `where` | an SQL expression over the tidy columns, such as `speed > 3 and stream like 'POSE%'`. It needs the feature `sql` |
+/// | `every` | `10` for each stream's first record and every tenth after it, or `1s` for its first in each second. It applies to what the other settings leave, before a head or a tail |
+/// | `clock` | where times come from: `real`, `log:ns`, `FIELD:us`, or `FIELD` if that is a timestamp. The units are `s`, `ms`, `us` and `ns`. A field needs the feature `decode` |
 /// | `start`, `end` | the first time, and the time to stop before: `2024-06-10T06:13:20Z`, `2024-06-10 08:13 +02:00`, `06:13:25` on the day that the log starts, `1718000000s`, `+30s` after its start or `-5m` before its end. UTC unless a zone is given |
 /// | `sequence` | `A..B`, `A..=B`, `A..`, `..B` or `A` |
 /// | `filter_value`…, `match_unfiltered` | as for [`Query::filter_values`]; the second is `true` or `false` |
@@ -65,6 +77,13 @@ pub struct Selection {
     /// Each name and value, as it was given.
     given: Vec<(&'static str, Vec<u8>)>,
     settings: Settings,
+}
+
+/// What reads payloads for the settings that look into them.
+#[derive(Default)]
+struct Decoding {
+    #[cfg(feature = "decode")]
+    decoder: Decoder,
 }
 
 impl Selection {
@@ -105,17 +124,20 @@ impl Selection {
     }
 
     /// The query for these records of `log`. A time from the end needs its [index](Log::index), which
-    /// may take a scan; nothing else reads more than the first records.
+    /// may take a scan; nothing else reads more than the first records, unless it has to look for a field.
+    ///
+    /// No LCM message has fields for `where` or `clock` here; `query_with` takes their types.
     ///
     /// # Errors
     ///
-    /// If the selection makes no sense for the log. That a stream's name matches nothing shows only
-    /// later, to [`Query::check_streams`].
+    /// If the selection makes no sense for the log. That a stream's name matches nothing, or that no
+    /// record has a column, may show only later, to [`Query::check_streams`].
     pub fn query<'a>(&self, log: &'a Log) -> Result<Query<'a>, SelectionError> {
-        self.settings.query(log)
+        self.settings.query(log, &Decoding::default())
     }
 
-    /// As [`query`](Self::query), with a `decoder` for the settings that look into payloads.
+    /// As [`query`](Self::query), with the LCM types of `decoder` for `where` and `clock`. Those always
+    /// see tidy values, whether or not the decoder gives them.
     ///
     /// # Errors
     ///
@@ -124,19 +146,20 @@ impl Selection {
     pub fn query_with<'a>(
         &self,
         log: &'a Log,
-        _decoder: &Decoder,
+        decoder: &Decoder,
     ) -> Result<Query<'a>, SelectionError> {
-        self.query(log)
+        self.settings.query(log, &Decoding { decoder: decoder.clone() })
     }
 
-    /// As [`resolve`](Self::resolve), with a `decoder` for the settings that look into payloads.
+    /// As [`resolve`](Self::resolve), with the LCM types of `decoder`.
     ///
     /// # Errors
     ///
     /// As for [`query`](Self::query).
     #[cfg(feature = "decode")]
-    pub fn resolve_with(self, log: &Log, _decoder: &Decoder) -> Result<Self, SelectionError> {
-        self.resolve(log)
+    pub fn resolve_with(self, log: &Log, decoder: &Decoder) -> Result<Self, SelectionError> {
+        let query = self.query_with(log, decoder)?;
+        self.with_times_of(&query)
     }
 
     /// The same selection with `start` and `end` as they fall in `log` now. It then means the same to a
@@ -145,9 +168,13 @@ impl Selection {
     /// # Errors
     ///
     /// As for [`query`](Self::query).
-    pub fn resolve(mut self, log: &Log) -> Result<Self, SelectionError> {
-        drop(self.query(log)?);
-        let (start, end) = self.settings.times(log)?;
+    pub fn resolve(self, log: &Log) -> Result<Self, SelectionError> {
+        let query = self.query(log)?;
+        self.with_times_of(&query)
+    }
+
+    fn with_times_of(mut self, query: &Query<'_>) -> Result<Self, SelectionError> {
+        let (start, end) = self.settings.times(query)?;
         for (name, time_ns) in [("start", start), ("end", end)] {
             if let Some(time_ns) = time_ns {
                 self = self.with(name, format!("@{time_ns}ns"))?;

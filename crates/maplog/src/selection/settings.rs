@@ -2,11 +2,15 @@
 
 use std::ops::Bound;
 
-use maplog_index::QueryExt;
+use maplog_index::{Every, QueryExt};
 
-use super::SelectionError;
+use super::clock::ClockSource;
+use super::every::parse_every;
 use super::range::{Range, intersect, parse_range};
+#[cfg(feature = "sql")]
+use super::sql::{self, Expression};
 use super::time::TimeBound;
+use super::{Decoding, SelectionError};
 use crate::{Log, Order, PortableSplit, Query, StreamPattern};
 
 pub(super) const NAMES: &[&str] = &[
@@ -25,15 +29,27 @@ pub(super) const NAMES: &[&str] = &[
     "split",
     "hint_stream",
     "hint_time",
+    "exclude",
+    "where",
+    "every",
+    "clock",
 ];
 
 pub(super) fn is_repeatable(name: &str) -> bool {
-    matches!(name, "stream" | "stream_name" | "stream_regex" | "filter_value" | "hint_stream")
+    matches!(
+        name,
+        "stream" | "stream_name" | "stream_regex" | "exclude" | "filter_value" | "hint_stream"
+    )
 }
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Settings {
     streams: Vec<StreamPattern>,
+    excluded: Vec<StreamPattern>,
+    #[cfg(feature = "sql")]
+    condition: Option<Expression>,
+    every: Option<Every>,
+    clock: Option<ClockSource>,
     start: Option<TimeBound>,
     end: Option<TimeBound>,
     sequence: Option<Range>,
@@ -53,14 +69,18 @@ impl Settings {
     pub(super) fn set(&mut self, name: &str, value: &[u8]) -> Result<(), String> {
         let text = || str::from_utf8(value).map_err(|_| "it is not UTF-8".to_owned());
         match name {
-            "stream" => {
-                let glob = text().ok().and_then(|glob| StreamPattern::glob(glob).ok());
-                self.streams.push(glob.unwrap_or_else(|| StreamPattern::name(value)));
-            }
+            "stream" => self.streams.push(glob_or_name(value)),
             "stream_name" => self.streams.push(StreamPattern::name(value)),
             "stream_regex" => {
                 self.streams.push(StreamPattern::regex(text()?).map_err(|it| it.to_string())?);
             }
+            "exclude" => self.excluded.push(glob_or_name(value)),
+            #[cfg(feature = "sql")]
+            "where" => self.condition = Some(text()?.parse()?),
+            #[cfg(not(feature = "sql"))]
+            "where" => return Err("it needs maplog's feature `sql`".to_owned()),
+            "every" => self.every = Some(parse_every(text()?)?),
+            "clock" => self.clock = Some(text()?.parse()?),
             "start" => self.start = Some(text()?.parse()?),
             "end" => self.end = Some(text()?.parse()?),
             "sequence" => self.sequence = Some(parse_range(text()?)?),
@@ -81,9 +101,19 @@ impl Settings {
         Ok(())
     }
 
-    pub(super) fn query<'a>(&self, log: &'a Log) -> Result<Query<'a>, SelectionError> {
+    pub(super) fn query<'a>(
+        &self,
+        log: &'a Log,
+        decoding: &Decoding,
+    ) -> Result<Query<'a>, SelectionError> {
         let mut query = self.streams.iter().cloned().fold(log.query(), Query::stream);
-        query = query.order(self.order);
+        query = self.excluded.iter().cloned().fold(query, Query::exclude).order(self.order);
+        if let Some(clock) = &self.clock {
+            query = query.with_clock(clock.on(log, decoding)?);
+        }
+        if let Some(every) = self.every {
+            query = query.every(every);
+        }
         if self.reverse {
             query = query.reverse();
         }
@@ -103,12 +133,22 @@ impl Settings {
         if self.start.is_some() || self.end.is_some() {
             // Finding the log's end may take a scan, which is of no use in a log without times.
             query.clone().time(..).check_fields()?;
-            let (start, end) = self.times(log)?;
+            let (start, end) = self.times(&query)?;
             time_ns.0 = start.map_or(Bound::Unbounded, Bound::Included);
             time_ns.1 = end.map_or(Bound::Unbounded, Bound::Excluded);
             query = query.time(time_ns);
         }
         query.check_fields()?;
+        #[cfg(feature = "sql")]
+        if let Some(condition) = &self.condition {
+            let times;
+            (query, times) =
+                sql::apply(condition, query, log, self.clock.is_some(), &decoding.decoder)?;
+            if let Some(times) = times {
+                time_ns = intersect(time_ns, times);
+                query = query.time(time_ns);
+            }
+        }
         if let Some(split) = &self.split {
             query = query.within(split)?;
         }
@@ -117,7 +157,7 @@ impl Settings {
 
     fn apply_hints<'a>(&self, mut query: Query<'a>, time_ns: Range) -> Query<'a> {
         // These count the records that a hint would skip.
-        if self.head.is_some() || self.tail.is_some() {
+        if self.head.is_some() || self.tail.is_some() || self.every.is_some() {
             return query;
         }
         // Patterns add up, so one more would widen the choice.
@@ -133,14 +173,22 @@ impl Settings {
     }
 
     /// `start` and `end`, in nanoseconds since 1970 UTC.
-    pub(super) fn times(&self, log: &Log) -> Result<(Option<i64>, Option<i64>), SelectionError> {
-        let start = self.start.as_ref().map(|time| time.resolve("start", log)).transpose()?;
-        let end = self.end.as_ref().map(|time| time.resolve("end", log)).transpose()?;
+    pub(super) fn times(
+        &self,
+        query: &Query<'_>,
+    ) -> Result<(Option<i64>, Option<i64>), SelectionError> {
+        let start = self.start.as_ref().map(|time| time.resolve("start", query)).transpose()?;
+        let end = self.end.as_ref().map(|time| time.resolve("end", query)).transpose()?;
         match (start, end) {
             (Some(start), Some(end)) if start > end => Err(SelectionError::StartAfterEnd),
             times => Ok(times),
         }
     }
+}
+
+fn glob_or_name(value: &[u8]) -> StreamPattern {
+    let glob = str::from_utf8(value).ok().and_then(|glob| StreamPattern::glob(glob).ok());
+    glob.unwrap_or_else(|| StreamPattern::name(value))
 }
 
 fn parse_split(bytes: &[u8]) -> Result<PortableSplit, &'static str> {

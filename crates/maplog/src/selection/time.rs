@@ -6,9 +6,10 @@ use jiff::civil::Time;
 use jiff::fmt::temporal;
 use jiff::tz::TimeZone;
 use jiff::{Span, SpanRelativeTo, Timestamp};
+use maplog_index::QueryExt;
 
 use super::SelectionError;
-use crate::Log;
+use crate::Query;
 
 const FORMS: &str = "write a time such as 2024-06-10T06:13:20Z, '2024-06-10 08:13 +02:00', \
                      06:13:25, 1718000000s, +30s or -5m";
@@ -24,16 +25,14 @@ pub(super) enum TimeBound {
 }
 
 impl TimeBound {
-    /// Nanoseconds since 1970 UTC; the nearest that fits.
-    pub(super) fn resolve(&self, setting: &str, log: &Log) -> Result<i64, SelectionError> {
-        let start = || i128::from(log.start_ns().unwrap_or(0));
+    /// Nanoseconds since 1970 UTC; the nearest that fits. The log's start and end are by `query`'s clock.
+    pub(super) fn resolve(&self, setting: &str, query: &Query<'_>) -> Result<i64, SelectionError> {
+        let start = || query.log_start_ns().map(|start| i128::from(start.unwrap_or(0)));
         let nanos = match self {
             Self::Absolute(nanos) => *nanos,
-            Self::AfterStart(nanos) => start() + nanos,
-            Self::BeforeEnd(nanos) => {
-                i128::from(log.index()?.span_ns().map_or(0, |it| *it.end())) - nanos
-            }
-            Self::TimeOfDay(time, zone) => Timestamp::from_nanosecond(start())
+            Self::AfterStart(nanos) => start()? + nanos,
+            Self::BeforeEnd(nanos) => i128::from(query.log_end_ns()?.unwrap_or(0)) - nanos,
+            Self::TimeOfDay(time, zone) => Timestamp::from_nanosecond(start()?)
                 .and_then(|start| {
                     zone.to_timestamp(zone.to_datetime(start).date().to_datetime(*time))
                 })
@@ -85,7 +84,7 @@ fn advise_unit(text: &str) -> Option<String> {
 }
 
 /// `30s`, `1.5h`, `1h30m`, `2d`.
-fn duration(text: &str) -> Option<i128> {
+pub(super) fn duration(text: &str) -> Option<i128> {
     let span: Span = text.parse().ok().filter(|span: &Span| !span.is_negative())?;
     Some(span.to_duration(SpanRelativeTo::days_are_24_hours()).ok()?.as_nanos())
 }

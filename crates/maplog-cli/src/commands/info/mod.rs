@@ -5,7 +5,7 @@ mod text;
 use std::collections::BTreeMap;
 use std::io::Write;
 
-use maplog::decode::{ChannelTypes, channel_types};
+use maplog::decode::{ChannelTypes, Decoder, channel_types};
 use maplog::{Log, Summary};
 
 use crate::console::Console;
@@ -42,7 +42,7 @@ pub(crate) struct Args {
 pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<Outcome, Failure> {
     let types = args.types.load(console)?;
     input.with_log(&args.log.paths, console, |log| {
-        let query = args.selection.query(log)?;
+        let query = args.selection.query_with(log, &Decoder::with_types(types.clone()))?;
         let summary = query.summary()?;
         query.check_streams_after(summary.report.records)?;
         let channels = if args.types.is_given() {
