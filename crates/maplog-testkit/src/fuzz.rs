@@ -8,7 +8,7 @@ use maplog::{Format, IndexFile, Limits, Log, OpenOptions};
 use crate::check::assert_same;
 use crate::{
     Dice, Harm, Payloads, Specimen, check_lookups, check_order, check_parallel, check_query,
-    check_recovery, contents, fuzz_decoders,
+    check_recovery, contents, fuzz_decoders, fuzz_where,
 };
 
 /// A fuzz target's body.
@@ -19,7 +19,7 @@ pub fn targets() -> impl Iterator<Item = (&'static str, Target)> {
     TARGETS.into_iter().chain(fuzz_decoders::TARGETS)
 }
 
-const TARGETS: [(&str, Target); 8] = [
+const TARGETS: [(&str, Target); 9] = [
     ("leveldb", |input| any_bytes(Format::LevelDb, input)),
     ("osiris", |input| any_bytes(Format::Osiris, input)),
     ("lcm", |input| any_bytes(Format::Lcm, input)),
@@ -28,6 +28,7 @@ const TARGETS: [(&str, Target); 8] = [
     ("osiris_index", segment_index),
     ("index_file", index_file),
     ("structured", structured),
+    ("expression", fuzz_where::expression),
 ];
 
 /// Checking every record many times over would take too long beyond this, and a few bytes of
@@ -225,6 +226,9 @@ pub fn structured(input: &[u8]) {
 pub fn starting_inputs(name: &str, scratch: &Path) -> Vec<Vec<u8>> {
     if fuzz_decoders::TARGETS.iter().any(|(decoder, _)| *decoder == name) {
         return fuzz_decoders::starting_inputs(name);
+    }
+    if name == "expression" {
+        return fuzz_where::starting_inputs();
     }
     let input = |choice: u8| match name {
         "structured" => Dice::seeded(choice.into()).noise(200),

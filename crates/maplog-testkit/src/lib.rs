@@ -6,6 +6,7 @@ mod check_tables;
 mod dice;
 pub mod fuzz;
 pub mod fuzz_decoders;
+pub mod fuzz_where;
 mod generate;
 mod harm;
 mod hostile;

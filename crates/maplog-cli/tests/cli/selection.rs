@@ -1,3 +1,5 @@
+mod content;
+
 use std::io::{BufRead, BufReader, Write};
 
 use serde_json::Value;

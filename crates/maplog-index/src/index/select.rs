@@ -173,7 +173,7 @@ impl<'a> Index<'a> {
     }
 
     /// Has the log say so if times in its headers do not fit.
-    pub(super) fn note_timeless_records(&self) {
+    pub(crate) fn note_timeless_records(&self) {
         for entry in self.root.shards.iter().filter(|entry| entry.has_timeless != 0) {
             let file = self.file_of(entry);
             if file.format().is_some_and(|format| format.has(Field::Time)) {

@@ -119,6 +119,9 @@ impl<'a> Query<'a> {
         };
         let Some(index) = index else { return Ok(self.walk(&filter)) };
         if self.terms.order == Order::Time {
+            if filter.clock().is_none() {
+                index.note_timeless_records();
+            }
             let damage = index.damage().map(|(_, loss)| Err(loss));
             let records = TimeOrder::records(index, filter, reverse, self.cancel);
             return Ok(Box::new(damage.chain(records)));

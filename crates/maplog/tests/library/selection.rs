@@ -1,5 +1,10 @@
 //! Selections: queries that are made from text, and travel as text.
 
+mod clocks;
+mod content;
+mod messages;
+mod model;
+
 use maplog::{IndexFile, Log, Order, Query, QueryError, Selection, SelectionError, StreamPattern};
 
 const DRIVE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples/data/drive.lcmlog");
