@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use maplog_core::Limits;
 
-use super::read::{Place, Reader};
+use super::read::{Place, Reader, size_in};
 use super::{ColumnSink, Length, Node, NodeId, Plan, Planned, Role, Struct};
 use crate::budget::Budget;
 use crate::input::Input;
@@ -84,7 +84,7 @@ impl<'a> GroupReader<'a> {
             ref node @ (Node::Number(of) | Node::Size(of)) => {
                 self.cut(rows, Length::Fixed(1), of.size() as u64, sizes)?;
                 if matches!(node, Node::Size(_)) {
-                    sizes.push(self.signed_integers(of));
+                    sizes.push(self.sizes(of));
                 }
                 sink.put_number_each(of, big_endian, &self.parts)
             }
@@ -107,7 +107,9 @@ impl<'a> GroupReader<'a> {
                 self.one.budget.ascend();
                 skip(rows, if is_last { 0 } else { layout.padding })
             }
-            Node::Struct(ref layout) if sink.takes_parts() || layout.members.is_empty() => {
+            Node::Struct(ref layout)
+                if sink.takes_parts() && !self.has_bits(layout) || layout.members.is_empty() =>
+            {
                 self.structures(layout, rows, is_last, sink)
             }
             Node::List(element, length)
@@ -125,6 +127,11 @@ impl<'a> GroupReader<'a> {
                 Ok(())
             }),
         }
+    }
+
+    /// Bitfields share bytes, so a struct that has any is read a row at a time.
+    fn has_bits(&self, layout: &Struct) -> bool {
+        layout.members.iter().any(|it| matches!(self.plan.nodes[it.node], Node::FirstBits(_)))
     }
 
     /// Takes from each row an array of `length` elements of `size` bytes, and leaves them in `parts`.
@@ -148,6 +155,10 @@ impl<'a> GroupReader<'a> {
             Length::Member(member) => pairs
                 .zip(&sizes[member])
                 .try_for_each(|((part, row), count)| take(part, row, count.cast_unsigned())),
+            Length::Prefixed(of) => pairs.try_for_each(|(part, row)| {
+                let count = Numbers::new(of, self.plan.big_endian, row.take(of.size() as u64)?);
+                take(part, row, size_in(count).cast_unsigned())
+            }),
             Length::Counted => pairs.try_for_each(|(part, row)| {
                 let count = Numbers::new(NumberType::I64, self.plan.big_endian, row.take(8)?);
                 take(part, row, count.signed_integer().cast_unsigned())
@@ -155,10 +166,10 @@ impl<'a> GroupReader<'a> {
         }
     }
 
-    fn signed_integers(&self, of: NumberType) -> Vec<i64> {
+    fn sizes(&self, of: NumberType) -> Vec<i64> {
         self.parts
             .iter()
-            .map(|part| Numbers::new(of, self.plan.big_endian, part).signed_integer())
+            .map(|part| size_in(Numbers::new(of, self.plan.big_endian, part)))
             .collect()
     }
 

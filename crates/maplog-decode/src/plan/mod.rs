@@ -1,5 +1,7 @@
 //! A type, compiled once into the steps that read it. LCM and Typelib types both come to this.
 
+mod bits;
+mod embedded;
 mod group;
 mod read;
 mod sink;
@@ -10,6 +12,8 @@ use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
+pub(crate) use bits::BitField;
+pub(crate) use embedded::{Messages, embed};
 pub use group::Group;
 pub use read::Planned;
 pub use sink::{ColumnSink, Sink};
@@ -28,10 +32,10 @@ pub(crate) type NodeId = usize;
 /// The names of an enum's values.
 pub(crate) type Symbols = Arc<BTreeMap<i32, String>>;
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) enum Node {
     Number(NumberType),
-    /// A signed integer that is also the length of a later member.
+    /// An integer that is also the length of a later member.
     Size(NumberType),
     Numbers(NumberType, Length),
     Bool,
@@ -51,6 +55,11 @@ pub(crate) enum Node {
     CountedText,
     List(NodeId, Length),
     Struct(Struct),
+    Bits(BitField),
+    /// The first member in a run of bitfields, which starts with a new byte.
+    FirstBits(NodeId),
+    /// An array of bytes that holds a message.
+    Embedded(Length, Arc<Messages>),
 }
 
 impl Node {
@@ -69,6 +78,8 @@ pub(crate) enum Length {
     Fixed(u64),
     /// A `u64` before the elements.
     Counted,
+    /// An integer of this type before the elements.
+    Prefixed(NumberType),
     /// The value of a member of the enclosing struct: its place among those that are sizes.
     Member(usize),
 }
@@ -79,7 +90,7 @@ impl Length {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Struct {
     pub(crate) names: Names,
     pub(crate) members: Vec<Member>,
@@ -87,7 +98,7 @@ pub(crate) struct Struct {
     pub(crate) padding: u64,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Member {
     pub(crate) padding_before: u64,
     pub(crate) node: NodeId,
@@ -211,6 +222,8 @@ impl Plan {
             Node::Enum(_) => Some(4),
             Node::SmallEnum { span, .. } | Node::Doubtful(span) => Some(*span),
             Node::TerminatedText | Node::CountedText => None,
+            // These share their bytes, or must be looked into.
+            Node::Bits(_) | Node::FirstBits(_) | Node::Embedded(..) => None,
             Node::List(element, length) => times(self.measure(*element, level + 1, known), length),
             Node::Struct(Struct { members, padding, .. }) => {
                 let size = |it: &Member| {
@@ -234,11 +247,14 @@ impl Plan {
             _ if role == Some(Role::Time) => Type::TimestampMicros,
             Node::Number(of) | Node::Size(of) => Type::Number(*of),
             Node::Numbers(of, length) => Type::List(Box::new(Type::Number(*of)), length.fixed()),
+            Node::Bits(field) => Type::Number(field.of),
+            Node::FirstBits(inner) => self.spell(*inner, is_tidy, path, parts),
             Node::Bool => Type::Bool,
             Node::Enum(_) | Node::SmallEnum { .. } => Type::Text,
             Node::TerminatedText | Node::CountedText => Type::Text,
             Node::Doubtful(_) => Type::Null,
             _ if is_beyond => Type::Any,
+            Node::Embedded(_, messages) => messages.spell(is_tidy, path.len(), parts),
             Node::Struct(Struct { members, .. }) if role == Some(Role::Wrapper) => {
                 self.spell(members[0].node, is_tidy, path, parts)
             }

@@ -6,11 +6,12 @@
 use maplog_core::Limits;
 use smallvec::SmallVec;
 
+use super::bits::SpareBits;
 use super::{Length, Node, NodeId, Plan, Role, Sink, Struct};
 use crate::budget::Budget;
 use crate::input::Input;
 use crate::projection::Pruned;
-use crate::{DecodeError, NumberType, Numbers, Result, Value};
+use crate::{DecodeError, Number, NumberType, Numbers, Result, Value};
 
 /// A payload together with the plan that reads it.
 #[derive(Debug, Clone, Copy)]
@@ -80,6 +81,7 @@ pub(super) struct Reader<'a> {
     pub(super) budget: Budget<'a>,
     /// The values of the members that are sizes, for each struct that is being read.
     pub(super) sizes: SmallVec<[i64; 8]>,
+    pub(super) spare: SpareBits,
 }
 
 impl<'a> Reader<'a> {
@@ -93,6 +95,7 @@ impl<'a> Reader<'a> {
             input,
             budget,
             sizes: SmallVec::new(),
+            spare: SpareBits::default(),
         }
     }
 
@@ -118,7 +121,7 @@ impl<'a> Reader<'a> {
             Node::Number(of) => sink.put_number(self.numbers(of, 1)?),
             Node::Size(of) => {
                 let size = self.numbers(of, 1)?;
-                self.sizes.push(size.signed_integer());
+                self.sizes.push(size_in(size));
                 sink.put_number(size)
             }
             Node::Numbers(of, length) => {
@@ -145,7 +148,7 @@ impl<'a> Reader<'a> {
         place: Place,
         sink: &mut S,
     ) -> Result<()> {
-        let before = self.input.0.len();
+        let before = (self.input.0.len(), self.spare);
         match node {
             Node::List(..) | Node::Struct(_) if !sink.takes_parts() => {
                 return self.read_whole(node, place, sink);
@@ -154,9 +157,18 @@ impl<'a> Reader<'a> {
             Node::Struct(layout) => self.structure(layout, place, sink)?,
             Node::TerminatedText => return sink.put_text(self.terminated_text()?),
             Node::CountedText => return sink.put_text(self.counted_text()?),
+            Node::Bits(field) => return self.bit_field(*field, sink),
+            Node::FirstBits(inner) => {
+                self.spare = SpareBits::default();
+                return self.read(*inner, place, sink);
+            }
+            Node::Embedded(length, messages) => {
+                let length = self.length(*length, place)?;
+                return self.embedded(length, messages, sink);
+            }
             scalar => return sink.put(self.scalar(scalar)?),
         }
-        if self.input.0.len() == before { self.budget.spend_empty() } else { Ok(()) }
+        if (self.input.0.len(), self.spare) == before { self.budget.spend_empty() } else { Ok(()) }
     }
 
     /// Reads a struct's one member in its stead.
@@ -265,6 +277,7 @@ impl<'a> Reader<'a> {
         match length {
             Length::Fixed(length) => Ok(length),
             Length::Counted => Ok(self.integer(NumberType::I64)?.cast_unsigned()),
+            Length::Prefixed(of) => count(size_in(self.numbers(of, 1)?)),
             Length::Member(size) => count(self.sizes[place.first_size + size]),
         }
     }
@@ -278,6 +291,18 @@ impl<'a> Reader<'a> {
     #[inline]
     fn integer(&mut self, signed: NumberType) -> Result<i64> {
         Ok(self.numbers(signed, 1)?.signed_integer())
+    }
+}
+
+/// The value of one integer that is a length. No payload has room for one that does not fit.
+#[inline(always)]
+pub(crate) fn size_in(one: Numbers<'_>) -> i64 {
+    match one.get(0) {
+        Some(Number::I8(size)) => size.into(),
+        Some(Number::I16(size)) => size.into(),
+        Some(Number::I32(size)) => size.into(),
+        Some(Number::I64(size)) => size,
+        other => other.and_then(Number::as_i128).map_or(0, |it| it.try_into().unwrap_or(i64::MAX)),
     }
 }
 
