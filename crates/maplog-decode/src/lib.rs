@@ -31,13 +31,13 @@ mod wandb;
 
 pub use decoder::{Decoder, Encoding, FoundPaths, Rows, body_of, field_of};
 pub use error::{DecodeError, DecodeErrorKind, sink_error};
-pub use lcm::{LcmTypes, TypeFileError, TypeNameError, lcm_names};
+pub use lcm::{LcmTypes, TypeFileError, TypeNameError, lcm_definitions, lcm_names};
 pub use number::{Number, NumberType, Numbers, OwnedNumbers, numbers_in};
 pub use plan::{ColumnSink, Group, Names, Planned, Sink};
 pub use projection::{Leaf, Projection, Step, leaves};
 pub use schema::{Fields, Type, fixed_values};
 pub use survey::Survey;
-pub use typelib::{TypelibLayouts, TypelibType};
+pub use typelib::{TypelibLayouts, TypelibType, typelib_definition};
 pub use value::Value;
 
 type Result<T, E = DecodeError> = std::result::Result<T, E>;

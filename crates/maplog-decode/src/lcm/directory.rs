@@ -6,6 +6,7 @@ use std::path::Path;
 use foldhash::{HashMap, HashSet};
 use indexmap::IndexSet;
 
+use super::files::Language;
 use super::syntax::{Definition, qualified, split_name};
 
 /// A place in the list of definitions.
@@ -34,8 +35,9 @@ pub(super) struct Directory<'d> {
 impl<'d> Directory<'d> {
     pub(super) fn new(definitions: &'d [Definition<'d>]) -> Self {
         let mut names = IndexSet::new();
+        let defined = HashSet::from_iter(definitions.iter().map(|it| it.full_name.as_str()));
         let needs_of = |user: &Definition<'_>| {
-            let used = user.nested().map(|it| qualified(user.package(), it.type_name.text));
+            let used = user.nested().map(|it| full_name(user, it.type_name.text, &defined));
             Vec::from_iter(used.map(|name| names.insert_full(name).0))
         };
         let needs = Vec::from_iter(definitions.iter().map(needs_of));
@@ -93,14 +95,37 @@ impl<'d> Directory<'d> {
     }
 }
 
+/// The name that `name` stands for in `user`.
+fn full_name(user: &Definition<'_>, name: &str, defined: &HashSet<&str>) -> String {
+    if user.file.language != Language::Zcm {
+        return qualified(user.package(), name);
+    }
+    // To zcm-gen a name with dots is within the package too, unless it starts with one.
+    let within = format!("{}.{name}", user.package());
+    match name.strip_prefix('.') {
+        Some(absolute) => absolute.to_owned(),
+        None if defined.contains(within.as_str()) => within,
+        None => qualified(user.package(), name),
+    }
+}
+
 /// lcm-gen carries a package over to later files that declare none. The order in which it was given
 /// them is not known, so such a file may be in any package that some file declares.
+///
+/// Generated Python has its package from its folder, which may have been renamed. So if no name leads
+/// into that package, its types stand in for missing ones.
 fn meanings(definitions: &[Definition<'_>], names: &IndexSet<String>) -> Vec<Vec<DefinitionId>> {
     let (mut by_full_name, mut by_short_name) = (HashMap::default(), HashMap::default());
+    let used_packages = HashSet::from_iter(names.iter().map(|it| split_name(it).0));
+    let mut stand_ins = HashMap::default();
     for (id, definition) in definitions.iter().enumerate() {
         let full_name = definition.full_name.as_str();
         by_full_name.entry(full_name).or_insert_with(Vec::new).push(id);
         by_short_name.entry(split_name(full_name).1).or_insert_with(Vec::new).push(id);
+        let is_generated = definition.file.language == Language::Python;
+        if is_generated && !used_packages.contains(definition.package()) {
+            stand_ins.entry(definition.short_name()).or_insert_with(Vec::new).push(id);
+        }
     }
     let packages = HashSet::from_iter(definitions.iter().map(Definition::package));
     let meanings_of = |name: &String| {
@@ -111,6 +136,8 @@ fn meanings(definitions: &[Definition<'_>], names: &IndexSet<String>) -> Vec<Vec
                 by_full_name.get(short).filter(|_| packages.contains(package)),
             ],
         };
+        let found =
+            if found == [None, None] { [stand_ins.get(split_name(name).1), None] } else { found };
         found.into_iter().flatten().flatten().copied().collect()
     };
     names.iter().map(meanings_of).collect()

@@ -2,7 +2,7 @@ use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
 /// Why LCM type files, or a part of them, could not be loaded.
-#[derive(Debug, thiserror::Error)]
+#[derive(Debug, Clone, thiserror::Error)]
 pub struct TypeFileError {
     path: PathBuf,
     position: Option<(usize, usize)>,

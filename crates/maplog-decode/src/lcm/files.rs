@@ -7,24 +7,48 @@ use std::path::{Path, PathBuf};
 
 use maplog_core::format::lcm::layout::SYNC;
 
-use super::TypeFileError;
 use super::notes::Notes;
+use super::{TypeFileError, python};
 
 const LARGEST_FILE: u64 = 16 << 20;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Language {
+    /// That of lcm-gen or of skymarshal.
+    Lcm,
+    Zcm,
+    /// As lcm-gen writes it.
+    Python,
+}
+
+impl Language {
+    fn of(path: &Path) -> Option<Self> {
+        match path.extension()?.to_ascii_lowercase().to_str()? {
+            "lcm" => Some(Self::Lcm),
+            "zcm" => Some(Self::Zcm),
+            "py" => Some(Self::Python),
+            _ => None,
+        }
+    }
+}
+
 pub(super) struct TypeFile {
     pub(super) path: PathBuf,
+    pub(super) language: Language,
     /// Each line ends in `\n` alone.
     pub(super) text: String,
     /// Whether the user named it, and not only a folder that holds it.
     pub(super) is_named: bool,
+    /// The package that its folder gives it, if it is Python.
+    pub(super) package: String,
 }
 
 impl TypeFile {
     pub(super) fn new(path: &Path, bytes: &[u8], is_named: bool) -> Self {
         let text =
             decode(bytes).trim_start_matches('\u{FEFF}').replace("\r\n", "\n").replace('\r', "\n");
-        Self { path: path.to_owned(), text, is_named }
+        let language = Language::of(path).unwrap_or(Language::Lcm);
+        Self { path: path.to_owned(), language, text, is_named, package: String::new() }
     }
 
     pub(super) fn folder(&self) -> &Path {
@@ -66,10 +90,10 @@ pub(super) fn read_all(
 ) -> Result<Vec<TypeFile>, TypeFileError> {
     let mut files = Vec::new();
     for path in paths {
-        let (path, mut found) = (path.as_ref(), Vec::new());
+        let (path, mut found) = (package_or(path.as_ref()), Vec::new());
         let nothing = if path.is_dir() {
             read_folder(path, &mut BTreeSet::new(), &mut found)?;
-            "there is no .lcm type file in this folder"
+            "there is no .lcm type file in this folder, no .zcm file and no Python from lcm-gen"
         } else {
             found.extend(read(path, true)?.map(Ok));
             "this is an LCM log, not a type file"
@@ -79,12 +103,23 @@ pub(super) fn read_all(
         }
         for file in found {
             match file {
+                Ok(file) if file.language == Language::Python => {
+                    files.push(TypeFile { package: python::package_of(file.folder()), ..file });
+                }
                 Ok(file) => files.push(file),
                 Err(fault) => notes.add(|| fault, "it is passed over"),
             }
         }
     }
     Ok(files)
+}
+
+/// A package's `__init__.py` stands for its folder.
+fn package_or(path: &Path) -> &Path {
+    match path.parent().filter(|_| path.ends_with(python::PACKAGE_FILE) && path.is_file()) {
+        Some(folder) if folder.as_os_str().is_empty() => Path::new("."),
+        folder => folder.unwrap_or(path),
+    }
 }
 
 /// Fails only if `folder` itself cannot be listed.
@@ -102,15 +137,19 @@ fn read_folder(
     let names: BTreeSet<_> = entries.collect::<Result<_, _>>().map_err(&failed)?;
     for name in names.iter().filter(|name| !name.as_encoded_bytes().starts_with(b".")) {
         let path = folder.join(name);
-        let file = if path.is_dir() {
-            read_folder(&path, visited, found).map(|()| None)
-        } else if !path.extension().is_some_and(|it| it.eq_ignore_ascii_case("lcm")) {
-            Ok(None)
-        } else if path.exists() && !path.is_file() {
+        let file = match Language::of(&path) {
+            _ if path.is_dir() => read_folder(&path, visited, found).map(|()| None),
+            None => Ok(None),
+            // Most Python has nothing to do with types, so trouble with it is not worth a note.
+            Some(Language::Python) => {
+                let file = path.is_file().then(|| read(&path, false).ok()).flatten().flatten();
+                Ok(file.filter(python::is_generated))
+            }
             // Opening a pipe would wait for its writer.
-            Err(TypeFileError::new(&path, "it is no regular file"))
-        } else {
-            read(&path, false)
+            _ if path.exists() && !path.is_file() => {
+                Err(TypeFileError::new(&path, "it is no regular file"))
+            }
+            _ => read(&path, false),
         };
         if let Some(file) = file.transpose() {
             found.push(file);

@@ -2,8 +2,10 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use super::syntax::{Definition, Size, primitive, split_name};
+use super::scheme::Scheme;
+use super::syntax::{Body, Definition, Size};
 use super::versions::Instance;
+use crate::NumberType;
 
 /// The hash of a type in a circle depends on the way to it, so many such types take exponential time.
 /// Each type has the first of these to itself, and all share the second.
@@ -11,48 +13,30 @@ const OWN_STEPS: usize = 200;
 const SHARED_STEPS: usize = 5_000_000;
 const DEEPEST: usize = 200;
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Hashes {
     pub(super) fingerprint: u64,
     /// A fingerprint sums those of its members' types, so it misses their order. This does not.
     pub(super) layout: u64,
+    /// Whether some array's size is no member.
+    pub(super) hides_sizes: bool,
 }
 
 impl Hashes {
     /// Of a definition's own text, without the types that it uses.
-    pub(super) fn of(definition: &Definition<'_>) -> Self {
-        let mut layout = DefaultHasher::new();
-        definition.members.as_ref().map(Vec::len).hash(&mut layout);
-        for member in definition.members.iter().flatten() {
-            let type_name = Some(member.type_name.text).filter(|it| primitive(it).is_some());
+    pub(super) fn of(definition: &Definition<'_>, scheme: Scheme) -> Self {
+        let (mut layout, mut hides_sizes) = (DefaultHasher::new(), false);
+        if let Body::Enum(storage) = definition.body {
+            storage.unwrap_or(NumberType::I32).hash(&mut layout);
+        }
+        definition.members().len().hash(&mut layout);
+        for member in definition.members() {
             let sizes = Vec::from_iter(member.dimensions.iter().map(|it| it.size));
-            (member.name, type_name, sizes).hash(&mut layout);
+            hides_sizes |= matches!(sizes[..], [Size::Prefixed(_)]);
+            (member.name, member.primitive, sizes).hash(&mut layout);
         }
-        Self { fingerprint: base(definition).cast_unsigned(), layout: layout.finish() }
+        Self { fingerprint: scheme.hash(definition), layout: layout.finish(), hides_sizes }
     }
-}
-
-fn mix(hash: i64, byte: u8) -> i64 {
-    ((hash << 8) ^ (hash >> 55)).wrapping_add(byte.cast_signed().into())
-}
-
-fn mix_text(hash: i64, text: &str) -> i64 {
-    text.bytes().fold(mix(hash, text.len() as u8), mix)
-}
-
-fn base(definition: &Definition<'_>) -> i64 {
-    let Some(members) = &definition.members else {
-        return mix_text(0x8765_4321, split_name(&definition.full_name).1);
-    };
-    members.iter().fold(0x1234_5678, |mut hash, member| {
-        hash = mix_text(hash, member.name);
-        if primitive(member.type_name.text).is_some() {
-            hash = mix_text(hash, member.type_name.text);
-        }
-        member.dimensions.iter().fold(mix(hash, member.dimensions.len() as u8), |hash, it| {
-            mix_text(mix(hash, matches!(it.size, Size::Member(_)).into()), it.text)
-        })
-    })
 }
 
 pub(super) struct Fingerprints<'i> {
@@ -73,7 +57,7 @@ impl<'i> Fingerprints<'i> {
         instances: &'i [Instance],
     ) -> Self {
         let of_enum = |it: &Instance| {
-            definitions[it.definition].members.is_none().then(|| own[it.definition])
+            matches!(definitions[it.definition].body, Body::Enum(_)).then(|| own[it.definition])
         };
         Self {
             own,
@@ -95,22 +79,26 @@ impl<'i> Fingerprints<'i> {
         match (self.settled[id], self.depths[id]) {
             (Some(settled), _) => return Some(settled),
             (_, Some(met_at)) => {
-                return Some(Hashes { fingerprint: 0, layout: (depth - met_at) as u64 });
+                let layout = (depth - met_at) as u64;
+                return Some(Hashes { fingerprint: 0, layout, hides_sizes: false });
             }
             _ if depth > DEEPEST => return None,
             _ => {}
         }
         let Instance { definition, uses } = &self.instances[id];
         let (own, mut layout) = (self.own[*definition], DefaultHasher::new());
+        let mut hides_sizes = own.hides_sizes;
         layout.write_u64(own.layout);
         self.depths[id] = Some(depth);
         let sum = uses.iter().try_fold(own.fingerprint, |sum, &used| {
             let used = self.hash(used, depth + 1)?;
             layout.write_u64(used.layout);
+            hides_sizes |= used.hides_sizes;
             Some(sum.wrapping_add(used.fingerprint))
         });
         self.depths[id] = None;
-        let hashes = Hashes { fingerprint: sum?.rotate_left(1), layout: layout.finish() };
+        let hashes =
+            Hashes { fingerprint: sum?.rotate_left(1), layout: layout.finish(), hides_sizes };
         if uses.iter().all(|&used| self.settled[used].is_some()) {
             self.settled[id] = Some(hashes);
         }

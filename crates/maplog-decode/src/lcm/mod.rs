@@ -1,16 +1,24 @@
-//! LCM messages, from `.lcm` files that are read at run time.
+//! LCM and ZCM messages, from type files that are read at run time.
 
+mod catalog;
 mod choice;
 mod compile;
+mod cursor;
 mod directory;
+mod embedded;
 mod error;
 mod files;
 mod fingerprint;
 mod known;
 mod literals;
+mod lookup;
+mod members;
 mod notes;
 mod parser;
 mod plans;
+mod python;
+mod scheme;
+mod sources;
 mod syntax;
 mod tokens;
 mod versions;
@@ -19,29 +27,32 @@ use std::path::Path;
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use maplog_core::Record;
 
+use self::choice::Choice;
 pub use self::choice::TypeNameError;
-use self::choice::{Choice, full_name};
 pub use self::error::TypeFileError;
-use self::files::TypeFile;
-use self::known::{Known, Table, listed};
+use self::files::{Language, TypeFile};
+use self::known::Table;
+pub use self::lookup::{lcm_definitions, lcm_names};
 use self::notes::Notes;
-use crate::plan::Plan;
-use crate::{DecodeError, DecodeErrorKind, Result};
 
-/// LCM message types, by fingerprint. A clone shares them.
+const OPEN_ORDER: &str = "ZCM's fingerprint gives the byte order only if it is reversed; other \
+                          messages are read as big-endian unless you say which (--zcm-byte-order)";
+
+/// LCM and ZCM message types, by fingerprint. A clone shares them.
 #[derive(Debug, Clone, Default)]
 pub struct LcmTypes {
     table: Arc<Table>,
     notes: Arc<[TypeFileError]>,
+    /// Whether the last note is the one about ZCM's byte order.
+    asks_for_order: bool,
     /// By stream.
     choices: Arc<HashMap<Vec<u8>, Choice>>,
 }
 
 impl LcmTypes {
-    /// Reads type files, and the `.lcm` files anywhere under folders. They may be in UTF-8, UTF-16
-    /// or Latin-1.
+    /// Reads type files, and those anywhere under folders: `.lcm` for lcm-gen or skymarshal, `.zcm`,
+    /// and the `.py` that lcm-gen writes, which is never run. They may be in UTF-8, UTF-16 or Latin-1.
     ///
     /// A name may be defined more than once, as by an old and a new set of files. Every version is
     /// then known by its own fingerprint. A file in a folder that cannot be used, and a type that
@@ -56,7 +67,8 @@ impl LcmTypes {
         Self::of(&files::read_all(paths, &mut notes)?, notes)
     }
 
-    /// Reads the contents of one type file. `name` stands for it in errors.
+    /// Reads the contents of one type file. `name` stands for it in errors, and its extension gives
+    /// the language: `.zcm`, `.py`, or else that of `.lcm`.
     ///
     /// # Errors
     ///
@@ -69,15 +81,19 @@ impl LcmTypes {
     }
 
     fn of(files: &[TypeFile], mut notes: Notes) -> Result<Self, TypeFileError> {
-        let table = compile::compile(files, &mut notes)?;
+        let table = sources::table(files, &mut notes)?;
         let mut notes = notes.finish();
         if table.is_empty() && !notes.is_empty() {
             return Err(notes.swap_remove(0).leading_to("no usable type is left"));
         }
-        Ok(Self { table: Arc::new(table), notes: notes.into(), choices: Arc::default() })
+        let is_order_open = table.values().flat_map(|it| &it.layouts).any(|it| it.is_order_open);
+        let asking = files.iter().find(|it| is_order_open && it.language == Language::Zcm);
+        notes.extend(asking.map(|it| TypeFileError::new(&it.path, OPEN_ORDER)));
+        let (table, asks_for_order) = (Arc::new(table), asking.is_some());
+        Ok(Self { table, notes: notes.into(), asks_for_order, choices: Arc::default() })
     }
 
-    /// What was passed over, and why. A program should show these to its user.
+    /// What was passed over or assumed, and why. A program should show these to its user.
     pub fn notes(&self) -> &[TypeFileError] {
         &self.notes
     }
@@ -87,6 +103,8 @@ impl LcmTypes {
     ///
     /// It is needed where types with different layouts share a fingerprint.
     ///
+    /// A `name` of the form `FIELD:TYPE` means [`with_field_type`](Self::with_field_type).
+    ///
     /// # Errors
     ///
     /// If no type has that name, or types of several packages have it.
@@ -95,9 +113,46 @@ impl LcmTypes {
         stream: impl AsRef<[u8]>,
         name: &str,
     ) -> Result<Self, TypeNameError> {
+        if let Some((field, name)) = name.split_once(':') {
+            return self.with_field_type(stream, field.trim(), name.trim());
+        }
         let choice = Arc::make_mut(&mut self.choices).entry(stream.as_ref().to_vec()).or_default();
         choice.add(&self.table, name)?;
         Ok(self)
+    }
+
+    /// Says that on `stream`, the array of bytes at the path `field` holds a message of the type
+    /// called `name`, fingerprint and all. The field's value is then that message, or null if it is
+    /// empty. Call it again for a field that holds several types, or for a field within that message.
+    ///
+    /// Unless the stream's [types are named](Self::with_stream_type), only its payloads that have such
+    /// a field decode.
+    ///
+    /// # Errors
+    ///
+    /// If `name` does not pick out one type, or none of the stream's types has such a field.
+    pub fn with_field_type(
+        mut self,
+        stream: impl AsRef<[u8]>,
+        field: &str,
+        name: &str,
+    ) -> Result<Self, TypeNameError> {
+        let choice = Arc::make_mut(&mut self.choices).entry(stream.as_ref().to_vec()).or_default();
+        choice.add_field(&self.table, field, name)?;
+        Ok(self)
+    }
+
+    /// Says whether ZCM's messages are little-endian, as from `zcm-gen --little-endian-encoding`.
+    /// Until then they are read as big-endian, with a [note](Self::notes). A message whose fingerprint
+    /// is reversed is little-endian in any case.
+    #[must_use]
+    pub fn with_zcm_little_endian(mut self, is_little_endian: bool) -> Self {
+        self.table = Arc::new(known::map(&self.table, |it| Some(it.in_order(!is_little_endian))));
+        for choice in Arc::make_mut(&mut self.choices).values_mut() {
+            choice.update(&self.table);
+        }
+        let kept = self.notes.len() - usize::from(std::mem::take(&mut self.asks_for_order));
+        Self { notes: self.notes[..kept].into(), ..self }
     }
 
     /// The fingerprint that `payload` starts with, if it is long enough to have one.
@@ -115,93 +170,4 @@ impl LcmTypes {
     pub fn fingerprints(&self) -> impl Iterator<Item = u64> {
         self.table.keys().copied()
     }
-
-    /// Whether one fingerprint may be read differently on different streams.
-    #[inline(always)]
-    pub(crate) fn goes_by_stream(&self) -> bool {
-        !self.choices.is_empty()
-    }
-
-    /// The plan for `payload`, and the bytes after its fingerprint. Its `record`, if it has one,
-    /// gives the stream.
-    #[inline(always)]
-    pub(crate) fn plan<'p>(
-        &self,
-        record: Option<&Record<'_>>,
-        payload: &'p [u8],
-    ) -> Option<(&Arc<Plan>, &'p [u8])> {
-        Some((self.known(record, payload)?.plan()?, payload.get(size_of::<u64>()..)?))
-    }
-
-    /// As [`plan`](Self::plan), for a payload that must be of the type called `name`.
-    pub(crate) fn plan_named<'p>(
-        &self,
-        name: &str,
-        payload: &'p [u8],
-    ) -> Result<(&Arc<Plan>, &'p [u8])> {
-        if let Some((fingerprint, members)) = payload.split_first_chunk()
-            && let Some(known) = self.table.get(&u64::from_be_bytes(*fingerprint))
-            && let Ok(name) = full_name(&known.names, name)
-            && let Some(plan) = known.plan_of(name)
-        {
-            return Ok((plan, members));
-        }
-        Err(self.not_named(name, payload))
-    }
-
-    /// Why there is no plan for a payload of the type called `name`.
-    #[cold]
-    fn not_named(&self, name: &str, payload: &[u8]) -> DecodeError {
-        let all = self.table.values().flat_map(|known| &known.names);
-        let message = match (full_name(all, name), Self::fingerprint_of(payload)) {
-            (Err(error), _) => error.to_string(),
-            (Ok(name), Some(fingerprint))
-                if !self.names(fingerprint).iter().any(|it| it == name) =>
-            {
-                format!("its fingerprint {fingerprint:016x} is not that of {name}")
-            }
-            _ => return self.unknown(None, payload),
-        };
-        DecodeError::new(DecodeErrorKind::UnknownType, message)
-    }
-
-    /// Why there is no plan.
-    #[cold]
-    pub(crate) fn unknown(&self, record: Option<&Record<'_>>, payload: &[u8]) -> DecodeError {
-        let fingerprint = Self::fingerprint_of(payload).map(|it| format!("fingerprint {it:016x}"));
-        let message = match (fingerprint, self.known(record, payload), self.choice(record)) {
-            (None, ..) => "it is too short to have a fingerprint".to_owned(),
-            (Some(it), None, None) => format!("no type has the {it}"),
-            (Some(it), None, Some(choice)) => {
-                format!("its {it} is not that of {}, the stream's type", listed(&choice.names))
-            }
-            (Some(it), Some(Known { names, .. }), _) if names.len() == 1 => format!(
-                "versions of {} with different layouts share the {it}; load only one of them",
-                listed(names)
-            ),
-            (Some(it), Some(Known { names, .. }), _) => format!(
-                "{} share the {it} but not their layout; say which it is ({})",
-                listed(names),
-                if record.is_some() { "--type STREAM=TYPE" } else { "Encoding::LcmType" }
-            ),
-        };
-        DecodeError::new(DecodeErrorKind::UnknownType, message)
-    }
-
-    #[inline(always)]
-    fn choice(&self, record: Option<&Record<'_>>) -> Option<&Choice> {
-        if self.goes_by_stream() { self.choices.get(record?.stream()?) } else { None }
-    }
-
-    #[inline(always)]
-    fn known(&self, record: Option<&Record<'_>>, payload: &[u8]) -> Option<&Known> {
-        let table = self.choice(record).map_or(&*self.table, |choice| &choice.table);
-        table.get(&Self::fingerprint_of(payload)?)
-    }
-}
-
-/// The names of those of `types` that an LCM `record` may be, going by its stream too.
-pub fn lcm_names<'t>(types: &'t LcmTypes, record: &Record<'_>) -> &'t [String] {
-    let known = record.as_slice().and_then(|payload| types.known(Some(record), payload));
-    known.map_or(&[], |known| &known.names)
 }

@@ -1,181 +1,115 @@
-//! The grammar of type files.
+//! The grammar of `.lcm` and `.zcm` files, down to their types. That of `.lcm` is lcm-gen's and
+//! skymarshal's together, as nothing says which of them a file is for.
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 
-use super::TypeFileError;
-use super::files::TypeFile;
-use super::literals::{integer, is_float, leading_integer};
+use super::cursor::{Cursor, Result};
+use super::files::{Language, TypeFile};
+use super::members;
 use super::notes::Notes;
-use super::syntax::{Definition, Dimension, Member, Size, integer_type, qualified};
-use super::tokens::{Token, Tokens, is_mark};
-
-type Result<T> = std::result::Result<T, TypeFileError>;
-
-/// The names in a struct so far, each with what it means as an array's size, if it can be one.
-type Scope<'f> = HashMap<&'f str, Option<Dimension<'f>>>;
+use super::syntax::{Body, Definition, Size, integer_type, qualified, skymarshal_primitive};
+use super::tokens::Token;
 
 pub(super) fn parse<'f>(file: &'f TypeFile, notes: &mut Notes) -> Result<Vec<Definition<'f>>> {
-    let mut tokens = Tokens::new(file);
-    let mut parser = Parser { file, next: tokens.next(), tokens };
+    let (mut cursor, is_zcm) = (Cursor::new(file), file.language == Language::Zcm);
     let (mut definitions, mut defined, mut package) = (Vec::new(), HashSet::default(), "");
     loop {
-        let keyword = parser.take();
-        match keyword.text {
-            "" => break,
-            ";" => {}
-            "package" => {
-                package = parser.word("the package's name")?.text;
-                parser.expect(";")?;
+        let keyword = cursor.take();
+        match (keyword.text, is_zcm) {
+            ("", _) => break,
+            (";", _) => {}
+            ("package", _) => {
+                package = cursor.word("the package's name")?.text;
+                cursor.expect(";")?;
             }
-            "struct" | "enum" => {
-                let name = parser.word("the type's name")?;
-                parser.expect("{")?;
-                let members = if keyword.text == "struct" {
-                    Some(parser.members()?)
-                } else {
-                    parser.skip_enum_values().map(|()| None)?
-                };
-                let full_name = qualified(package, name.text);
-                if !defined.insert(full_name.clone()) {
-                    return Err(file.error(name.offset, format!("{full_name} is defined twice")));
+            ("struct", _) | ("enum", false) => {
+                let found = definition(&mut cursor, keyword, package)?;
+                if !defined.insert(found.full_name.clone()) {
+                    let message = format!("{} is defined twice", found.full_name);
+                    return Err(file.error(found.name.offset, message));
                 }
-                definitions.push(Definition { file, name, full_name, members });
+                definitions.push(found);
+                // zcm-gen gives a package to the next struct alone.
+                package = if is_zcm { "" } else { package };
             }
-            _ => return Err(parser.unexpected(keyword, "package, struct or enum")),
+            (notation, false) if notation.starts_with('#') => skip_notation(&mut cursor)?,
+            (_, false) => return Err(cursor.unexpected(keyword, "package, struct or enum")),
+            (_, true) => return Err(cursor.unexpected(keyword, "package or struct")),
         }
     }
-    if let Some(offset) = parser.tokens.unclosed_comment {
+    if let Some(offset) = cursor.unclosed_comment() {
         let fault = || file.error(offset, "this comment is never closed");
         notes.add(fault, "the rest of the file is passed over");
     }
     Ok(definitions)
 }
 
-struct Parser<'f> {
-    file: &'f TypeFile,
-    tokens: Tokens<'f>,
-    next: Token<'f>,
+fn definition<'f>(
+    cursor: &mut Cursor<'f>,
+    keyword: Token<'f>,
+    package: &str,
+) -> Result<Definition<'f>> {
+    let name = cursor.word("the type's name")?;
+    let body = match keyword.text {
+        "struct" => Body::Struct(members::parse(cursor)?),
+        _ => enum_body(cursor)?,
+    };
+    let (file, full_name) = (cursor.file, qualified(package, name.text));
+    let text = file.text[keyword.offset..cursor.taken_to].into();
+    Ok(Definition { file, name, full_name, body, text })
 }
 
-impl<'f> Parser<'f> {
-    fn members(&mut self) -> Result<Vec<Member<'f>>> {
-        let (mut members, mut scope) = (Vec::new(), Scope::default());
-        while !self.accept("}") {
-            let is_constant = self.accept("const");
-            let type_name = self.name("a member's type, or \"}\"")?;
-            loop {
-                let name = self.name("a name")?;
-                let as_size = if is_constant {
-                    self.constant(type_name)?
-                } else {
-                    let dimensions = self.dimensions(&scope)?;
-                    let is_size = dimensions.is_empty() && integer_type(type_name.text).is_some();
-                    members.push(Member { name: name.text, type_name, dimensions });
-                    is_size.then_some(Dimension {
-                        text: name.text,
-                        size: Size::Member(members.len() - 1),
-                    })
-                };
-                if scope.insert(name.text, as_size).is_some() {
-                    return Err(self
-                        .file
-                        .error(name.offset, format!("{} is defined twice", name.text)));
-                }
-                if !self.accept(",") {
-                    break;
-                }
+fn enum_body<'f>(cursor: &mut Cursor<'f>) -> Result<Body<'f>> {
+    let storage = cursor.accept(":").then(|| {
+        let name = cursor.take();
+        integer_type(name.text).ok_or_else(|| cursor.unexpected(name, "an integer type"))
+    });
+    let storage = storage.transpose()?;
+    cursor.expect("{")?;
+    // lcm-gen takes nearly anything for the values.
+    while !matches!(cursor.next.text, "}" | "{" | "") {
+        cursor.take();
+    }
+    cursor.expect("}").map(|()| Body::Enum(storage))
+}
+
+/// What follows the name of a notation such as `#protobuf`. None changes a hash or an encoding.
+fn skip_notation(cursor: &mut Cursor<'_>) -> Result<()> {
+    if cursor.accept("{") {
+        while !cursor.accept("}") {
+            cursor.word("a property's name, or \"}\"")?;
+            cursor.expect("=")?;
+            match cursor.next.text {
+                "\"" => cursor.quoted()?,
+                _ => _ = cursor.word("a value")?,
             }
-            self.expect(";")?;
-        }
-        Ok(members)
-    }
-
-    fn dimensions(&mut self, scope: &Scope<'f>) -> Result<Vec<Dimension<'f>>> {
-        let mut dimensions = Vec::new();
-        while self.accept("[") {
-            let size = self.take();
-            let dimension = literal_size(size.text).or_else(|| *scope.get(size.text)?);
-            dimensions.push(dimension.ok_or_else(|| {
-                self.unexpected(size, "a size above 0, or an earlier integer member or constant")
-            })?);
-            self.expect("]")?;
-        }
-        Ok(dimensions)
-    }
-
-    /// Reads a constant's value, and returns what it means as an array's size.
-    fn constant(&mut self, type_name: Token<'f>) -> Result<Option<Dimension<'f>>> {
-        self.expect("=")?;
-        let value = self.take();
-        // lcm-gen checks no range at 64 bits, so masks such as 0xFFFFFFFFFFFFFFFF pass.
-        let fits = |number: i128, bytes| bytes == 8 || matches!(number >> (bytes * 8 - 1), 0 | -1);
-        match (integer_type(type_name.text), type_name.text, integer(value.text)) {
-            (Some(of), _, Some(number)) if fits(number, of.size()) => {
-                let size = Size::Fixed(number.try_into().unwrap_or(0));
-                Ok(Some(Dimension { text: value.text, size }))
-            }
-            (_, "float" | "double", _) if is_float(value.text) => Ok(None),
-            (Some(_), ..) | (_, "float" | "double", _) => {
-                Err(self.unexpected(value, &format!("a number that fits {}", type_name.text)))
-            }
-            _ => Err(self.unexpected(type_name, "an integer type, float or double")),
+            cursor.accept(",");
         }
     }
-
-    /// They are neither hashed nor decoded, and lcm-gen takes nearly anything for them.
-    fn skip_enum_values(&mut self) -> Result<()> {
-        while !matches!(self.next.text, "}" | "{" | "") {
-            self.take();
-        }
-        self.expect("}")
-    }
-
-    fn name(&mut self, what: &str) -> Result<Token<'f>> {
-        let name = self.take();
-        let is_name = name.text.starts_with(|c: char| c.is_alphabetic() || c == '_');
-        if is_name { Ok(name) } else { Err(self.unexpected(name, what)) }
-    }
-
-    fn word(&mut self, what: &str) -> Result<Token<'f>> {
-        let word = self.take();
-        let is_word = word.text.starts_with(|c| !is_mark(c));
-        if is_word { Ok(word) } else { Err(self.unexpected(word, what)) }
-    }
-
-    fn take(&mut self) -> Token<'f> {
-        std::mem::replace(&mut self.next, self.tokens.next())
-    }
-
-    fn accept(&mut self, text: &str) -> bool {
-        let is_next = self.next.text == text;
-        if is_next {
-            self.take();
-        }
-        is_next
-    }
-
-    fn expect(&mut self, text: &str) -> Result<()> {
-        if self.accept(text) {
-            Ok(())
-        } else {
-            Err(self.unexpected(self.next, &format!("{text:?}")))
-        }
-    }
-
-    fn unexpected(&self, token: Token<'_>, expected: &str) -> TypeFileError {
-        if let ("", Some(offset)) = (token.text, self.tokens.unclosed_comment) {
-            return self.file.error(offset, "this comment is never closed");
-        }
-        let found = match token.text {
-            "" => "the end of the file".to_owned(),
-            text => format!("\"{text:.60}\""),
-        };
-        self.file.error(token.offset, format!("expected {expected}, found {found}"))
+    match cursor.next.text {
+        "struct" | "enum" => Ok(()),
+        notation if notation.starts_with('#') => Ok(()),
+        _ => Err(cursor.unexpected(cursor.next, "a struct or an enum after a # notation")),
     }
 }
 
-/// Like lcm-gen, it passes over what follows the digits, as in `3u`.
-fn literal_size(text: &str) -> Option<Dimension<'_>> {
-    let size = u64::try_from(leading_integer(text)?.0).ok().filter(|&size| size > 0)?;
-    Some(Dimension { text, size: Size::Fixed(size) })
+/// To lcm-gen, `uint8_t` is a name like any other. So it means the type that some file calls so,
+/// except as an array's size, which only skymarshal allows.
+pub(super) fn prefer_own_types(definitions: &mut [Definition<'_>]) {
+    let names = definitions.iter().map(Definition::short_name);
+    let names = names.filter(|it| skymarshal_primitive(it).is_some());
+    let own = HashSet::from_iter(names.map(str::to_owned));
+    for definition in definitions.iter_mut().filter(|_| !own.is_empty()) {
+        let Body::Struct(members) = &mut definition.body else { continue };
+        let sizes = members.iter().flat_map(|it| &it.dimensions).filter_map(|it| match it.size {
+            Size::Member(place) => Some(place),
+            Size::Fixed(_) | Size::Prefixed(_) => None,
+        });
+        let sizes = HashSet::from_iter(sizes);
+        for (place, member) in members.iter_mut().enumerate() {
+            if own.contains(member.type_name.text) && !sizes.contains(&place) {
+                member.primitive = None;
+            }
+        }
+    }
 }

@@ -9,6 +9,16 @@ pub(super) struct Token<'f> {
     pub(super) offset: usize,
 }
 
+impl Token<'_> {
+    /// The message for finding it where something else was `expected`.
+    pub(super) fn instead_of(self, expected: &str) -> String {
+        match self.text {
+            "" => format!("expected {expected}, found the end of the file"),
+            text => format!("expected {expected}, found \"{text:.60}\""),
+        }
+    }
+}
+
 pub(super) struct Tokens<'f> {
     file: &'f TypeFile,
     rest: &'f str,
@@ -45,6 +55,17 @@ impl<'f> Tokens<'f> {
         let token = Token { text: &rest[..length], offset: self.offset() };
         self.rest = &rest[length..];
         token
+    }
+
+    /// Goes from just after an opening quote to after the closing one, if there is one.
+    pub(super) fn skip_quoted(&mut self) -> bool {
+        let mut is_escaped = false;
+        let closing = self.rest.find(|c| {
+            let closes = c == '"' && !is_escaped;
+            is_escaped = c == '\\' && !is_escaped;
+            closes
+        });
+        closing.map(|at| self.rest = &self.rest[at + 1..]).is_some()
     }
 
     fn skip_comments(&mut self) {

@@ -12,6 +12,7 @@ use super::fingerprint::Hashes;
 const MOST_STEPS: usize = 500_000;
 
 /// A definition, with one meaning for each name that it needs.
+#[derive(Debug)]
 pub(super) struct Instance {
     pub(super) definition: DefinitionId,
     /// Places in the list of instances.
@@ -27,7 +28,8 @@ pub(super) struct Versions {
     pub(super) unfinished: Vec<DefinitionId>,
 }
 
-pub(super) fn find(directory: &Directory<'_>, hashes: &[Hashes]) -> Versions {
+/// Each version will be hashed in this many `ways`, which leaves fewer steps for the search.
+pub(super) fn find(directory: &Directory<'_>, hashes: &[Hashes], ways: usize) -> Versions {
     let originals = originals(directory, hashes);
     let distinct = |meanings: &Vec<_>| {
         Vec::from_iter(BTreeSet::from_iter(meanings.iter().map(|&it: &usize| originals[it])))
@@ -39,6 +41,7 @@ pub(super) fn find(directory: &Directory<'_>, hashes: &[Hashes]) -> Versions {
         instances: nearest_instances(directory),
         roots: directory.usable().collect(),
         steps: 0,
+        most_steps: MOST_STEPS / ways,
     };
     let varying = directory.usable().filter(|&it| search.varies[it] && originals[it] == it);
     let unfinished = search.try_all(varying.collect(), &rivals);
@@ -88,6 +91,7 @@ struct Search<'s> {
     instances: Vec<Instance>,
     roots: Vec<usize>,
     steps: usize,
+    most_steps: usize,
 }
 
 /// At one name: which of its versions is taken, and how many it has.
@@ -103,7 +107,7 @@ impl Search<'_> {
     ) -> Vec<DefinitionId> {
         let mut waiting =
             VecDeque::from_iter(types.into_iter().map(|it| (it, Vec::<Choice>::new())));
-        while self.steps < MOST_STEPS
+        while self.steps < self.most_steps
             && let Some((root, mut choices)) = waiting.pop_front()
         {
             let mut made = 0;
@@ -139,7 +143,7 @@ impl Search<'_> {
         self.steps = 0;
         for folder in folders {
             for &root in types {
-                if self.steps >= MOST_STEPS {
+                if self.steps >= self.most_steps {
                     return;
                 }
                 let mut compared = 0;
@@ -161,7 +165,7 @@ impl Search<'_> {
         self.roots.push(next);
         self.instances.push(Instance { definition: root, uses: Vec::new() });
         while let Some(&Instance { definition, .. }) = self.instances.get(next) {
-            let members = directory.definitions[definition].members.iter().flatten();
+            let members = directory.definitions[definition].members().iter();
             self.steps += 1 + members.map(|it| 1 + it.dimensions.len()).sum::<usize>();
             for &name in &directory.needs[definition] {
                 let mut used = *chosen.entry(name).or_insert_with(|| choose(name));

@@ -1,6 +1,7 @@
 //! Rock's Typelib: a C++ object's memory, with each container replaced by a count and its elements.
 
 mod cache;
+mod describe;
 mod layouts;
 mod overlap;
 mod registry;
@@ -11,6 +12,7 @@ use foldhash::{HashMap, HashSet};
 use maplog_core::text::copy_text;
 
 pub(crate) use self::cache::Cache;
+pub use self::describe::typelib_definition;
 pub use self::layouts::TypelibLayouts;
 use self::overlap::{Claim, Overlaps};
 use self::registry::{Definition, Field, Registry};
