@@ -19,6 +19,8 @@
 //! `Decoder::deserialize` fills a type of your own.
 
 mod channels;
+mod definitions;
+mod metadata;
 
 pub use maplog_decode::{
     DecodeError, DecodeErrorKind, Decoder, Encoding, Fields, FoundPaths, LcmTypes, Number,
@@ -27,3 +29,4 @@ pub use maplog_decode::{
 };
 
 pub use self::channels::{ChannelTypes, channel_types};
+pub use self::definitions::{StreamTypes, TypeDefinition, stream_types};

@@ -17,6 +17,7 @@ const UNKNOWN_KEPT: usize = 4;
 #[derive(Debug, Clone, Default)]
 pub struct ChannelTypes<'a> {
     known: BTreeSet<&'a [String]>,
+    known_fingerprints: BTreeSet<u64>,
     /// The lowest, so that every way to split the log keeps the same.
     unknown: BTreeSet<u64>,
 }
@@ -39,6 +40,16 @@ impl<'a> ChannelTypes<'a> {
         self.unknown.iter().copied()
     }
 
+    pub(super) fn known_fingerprints(&self) -> impl Iterator<Item = u64> {
+        self.known_fingerprints.iter().copied()
+    }
+
+    fn add_known(&mut self, fingerprint: u64, names: &'a [String]) {
+        if self.known_fingerprints.insert(fingerprint) {
+            self.known.insert(names);
+        }
+    }
+
     fn add_unknown(&mut self, fingerprint: u64) {
         self.unknown.insert(fingerprint);
         if self.unknown.len() > UNKNOWN_KEPT {
@@ -48,6 +59,7 @@ impl<'a> ChannelTypes<'a> {
 
     fn merge(&mut self, other: Self) {
         self.known.extend(other.known);
+        self.known_fingerprints.extend(other.known_fingerprints);
         for fingerprint in other.unknown {
             self.add_unknown(fingerprint);
         }
@@ -110,7 +122,7 @@ fn seen_in<'a>(
             seen.last = Some(fingerprint);
             match lcm_names(types, &record) {
                 [] => seen.types.add_unknown(fingerprint),
-                names => _ = seen.types.known.insert(names),
+                names => seen.types.add_known(fingerprint, names),
             }
         }
     }

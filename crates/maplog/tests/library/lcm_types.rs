@@ -1,6 +1,11 @@
-//! Loading `.lcm` files.
+//! Loading type files.
 
+mod embedded;
+mod python;
+mod skymarshal;
+mod support;
 mod versions;
+mod zcm;
 
 use std::fs;
 
@@ -39,10 +44,10 @@ fn a_type_file_loads_however_it_was_saved() {
 fn a_mistake_is_given_with_its_file_line_and_column() {
     let mistakes = [
         ("struct a {\r\n  int8_t x\r\n}", "3:1: expected \";\", found \"}\""),
-        ("package p;\n/* é */ struct a { uint8_t x; }", "2:20: p.uint8_t is neither"),
+        ("package p;\n/* é */ struct a { uint9_t x; }", "2:20: p.uint9_t is neither"),
         ("struct a { byte n; byte v[n]; }", "1:27: expected a size"),
-        ("struct a { byte v[0]; }", "1:19: expected a size"),
-        ("struct a { const int8_t N = 0xff; }", "1:29: expected a number that fits int8_t"),
+        ("struct a { byte v[-1]; }", "1:19: expected a size"),
+        ("struct a { const int8_t N = 0.5; }", "1:29: expected a number that fits int8_t"),
         ("struct a { byte x, x; }", "1:20: x is defined twice"),
         ("struct a {} struct a {}", "1:20: a is defined twice"),
         ("struct a { /* ", "1:12: this comment is never closed"),

@@ -1,49 +1,13 @@
 //! Folders with several versions of a type, or with files that cannot be used.
 
 use std::collections::BTreeSet;
-use std::fs;
-use std::path::Path;
 
 use maplog::Log;
 use maplog::decode::{DecodeErrorKind, Decoder, LcmTypes};
 use maplog_testkit::check_decoded_table;
-use serde_json::Value as Json;
-use tempfile::TempDir;
 
+use super::support::{check_values, fingerprint, folder_of, names, notes};
 use crate::support::{fault, open};
-
-fn folder_of(files: &[(&str, &str)]) -> TempDir {
-    let folder = tempfile::tempdir().unwrap();
-    for (name, text) in files {
-        let path = folder.path().join(name);
-        fs::create_dir_all(path.parent().unwrap()).unwrap();
-        fs::write(path, text).unwrap();
-    }
-    folder
-}
-
-fn notes(types: &LcmTypes) -> Vec<String> {
-    types.notes().iter().map(ToString::to_string).collect()
-}
-
-fn fingerprint(types: &LcmTypes, name: &str) -> u64 {
-    types.fingerprints().find(|&it| types.names(it).iter().any(|it| it == name)).unwrap()
-}
-
-fn names(types: &LcmTypes) -> BTreeSet<&str> {
-    types.fingerprints().flat_map(|it| types.names(it)).map(String::as_str).collect()
-}
-
-fn check_values(case: &Path, types: LcmTypes) {
-    let (log, mut decoder) = (Log::open(case.join("run.log")).unwrap(), Decoder::with_types(types));
-    let value = |record| decoder.decode(&record).unwrap().to_string().parse::<Json>().unwrap();
-    let expected = fs::read_to_string(case.join("expected.jsonl")).unwrap();
-    let expected = expected.lines().map(|line| line.parse::<Json>().unwrap());
-    assert_eq!(
-        Vec::from_iter(log.records().flatten().map(value)),
-        Vec::from_iter(expected.map(|row| row.get("value").unwrap_or(&row).clone()))
-    );
-}
 
 #[test]
 fn real_folders_decode_as_lcm_gens_python_does() {
