@@ -6,7 +6,7 @@ use std::str::FromStr;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Parser, Subcommand};
 
-use crate::commands::{cat, completions, export, get, index, info, rewrite, verify};
+use crate::commands::{cat, completions, export, get, index, info, rewrite, types, verify};
 use crate::input::InputArgs;
 
 const AFTER_HELP: &str = "\
@@ -36,6 +36,8 @@ pub(crate) struct Cli {
 pub(crate) enum Command {
     /// Show a log's format, time span, streams and damage
     Info(info::Args),
+    /// Show each stream's type definition and metadata
+    Types(types::Args),
     /// Check every checksum and inflate everything
     Verify(verify::Args),
     /// Print records

@@ -44,6 +44,7 @@ fn run(cli: &Cli, console: &Console) -> Result<Outcome, Failure> {
     let input = &cli.input;
     match &cli.command {
         Command::Info(args) => commands::info::run(args, input, console),
+        Command::Types(args) => commands::types::run(args, input, console),
         Command::Verify(args) => commands::verify::run(args, input, console),
         Command::Cat(args) => commands::cat::run(args, input, console),
         Command::Get(args) => commands::get::run(args, input, console),

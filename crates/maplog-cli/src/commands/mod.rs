@@ -7,5 +7,6 @@ pub(crate) mod get;
 pub(crate) mod index;
 pub(crate) mod info;
 pub(crate) mod rewrite;
+pub(crate) mod types;
 pub(crate) mod verify;
 mod writing;

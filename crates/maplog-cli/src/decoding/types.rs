@@ -9,12 +9,21 @@ use crate::failure::Failure;
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct TypeArgs {
-    /// An .lcm type file, or a folder of them; repeatable
+    /// A type file (.lcm, .zcm, or .py from lcm-gen), or a folder of them; repeatable
     #[arg(long, value_name = "PATH")]
     types: Vec<PathBuf>,
-    /// An LCM channel's type, with or without its package; repeatable
+    /// An LCM channel's type, with or without its package; STREAM=FIELD:TYPE decodes a field's bytes as a message; repeatable
     #[arg(long = "type", value_name = "STREAM=TYPE", value_parser = stream_and_type)]
     stream_types: Vec<(String, String)>,
+    /// The byte order of ZCM messages whose fingerprint does not give it [default: big, with a note]
+    #[arg(long, value_name = "ORDER", requires = "types")]
+    zcm_byte_order: Option<ByteOrder>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum ByteOrder {
+    Big,
+    Little,
 }
 
 /// A stream's name may have an `=`, but a type's cannot.
@@ -32,6 +41,9 @@ impl TypeArgs {
     /// Reads the type files, and says what was passed over.
     pub(crate) fn load(&self, console: &Console) -> Result<LcmTypes, Failure> {
         let mut types = LcmTypes::load(&self.types)?;
+        if let Some(order) = self.zcm_byte_order {
+            types = types.with_zcm_little_endian(order == ByteOrder::Little);
+        }
         types.notes().iter().for_each(|note| console.note(note));
         for (stream, name) in &self.stream_types {
             let failed = |error| Failure::Other(format!("--type {stream}={name}: {error}"));

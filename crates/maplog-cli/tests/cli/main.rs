@@ -10,3 +10,4 @@ mod reports;
 mod rewrite;
 mod selection;
 mod support;
+mod types;

@@ -22,11 +22,15 @@ const SAMPLES: [(&str, &str); 10] = [
 ];
 
 /// A word that starts with `OUT` is a new file.
-const RUNS: [&str; 32] = [
+const RUNS: [&str; 36] = [
     "info LCM --types TYPES --json",
     "info DAMAGED --types TYPES --json",
     "info POCOLOG --json",
     "info OSIRIS --json",
+    "types LCM --types TYPES --json",
+    "types DAMAGED --json",
+    "types POCOLOG --json",
+    "types LEVELDB --json",
     "verify LEVELDB --json",
     "verify DAMAGED --json",
     "verify UNINDEXED --json",
