@@ -51,7 +51,7 @@ impl Shape {
             }
             Ok(streams)
         };
-        Ok(shapes(look, fields)?.pop().unwrap_or_default())
+        Ok(shapes(look, fields, decoder.is_tidy())?.pop().unwrap_or_default())
     }
 
     /// What to call the column of one of the row's fields.
@@ -114,7 +114,7 @@ pub fn survey(
         }
         if streams.is_empty() { declared(query, decoder, by_stream) } else { Ok(streams) }
     };
-    shapes(look, fields)
+    shapes(look, fields, decoder.is_tidy())
 }
 
 fn scan<'a>(
@@ -198,6 +198,7 @@ fn check_count(query: &Query<'_>, streams: &Streams<'_>) -> Result<(), Error> {
 fn shapes<'a>(
     look: impl Fn(&Projection) -> Result<Streams<'a>, Error>,
     fields: &Projection,
+    is_tidy: bool,
 ) -> Result<Vec<Shape>, LayoutError> {
     let shape = |(name, Seen { survey, has, records }): (Option<&[u8]>, _)| Shape {
         name: name.map(<[u8]>::to_vec),
@@ -207,7 +208,7 @@ fn shapes<'a>(
         has,
     };
     let mut shapes = Vec::from_iter(look(fields)?.into_iter().map(shape));
-    if let Some(path) = leading_nowhere(fields, &shapes) {
+    if let Some(path) = leading_nowhere(fields, &shapes, is_tidy) {
         let uncut = Vec::from_iter(look(&Projection::default())?.into_iter().map(shape));
         return Err(LayoutError::NoSuchField { name: path.to_owned(), known: outermost(&uncut) });
     }
@@ -217,9 +218,12 @@ fn shapes<'a>(
     Ok(shapes)
 }
 
-fn leading_nowhere<'p>(fields: &'p Projection, shapes: &[Shape]) -> Option<&'p str> {
+/// A tidy table's paths are its columns' names, so the records' own lead somewhere too.
+fn leading_nowhere<'p>(fields: &'p Projection, shapes: &[Shape], is_tidy: bool) -> Option<&'p str> {
     let leads_nowhere = |path: &&str| {
-        !shapes.iter().any(|it| Projection::new([*path]).cut_type(&mut it.row_type.clone()))
+        let is_own = |it: &Shape| is_tidy && it.columns().iter().any(|own| own.name() == *path);
+        let is_field = |it: &Shape| Projection::new([*path]).cut_type(&mut it.row_type.clone());
+        !shapes.iter().any(|it| is_own(it) || is_field(it))
     };
     // With no stream there is nothing to mistake a path for.
     fields.paths().into_iter().find(leads_nowhere).filter(|_| !shapes.is_empty())

@@ -28,6 +28,19 @@ impl Value<'_> {
         self.write::<true>(output);
     }
 
+    /// Appends the value as a tidy table's column of text holds it: text as it is, and anything else as
+    /// [tidy JSON](Self::write_tidy_json), without the quotes if that is a string.
+    pub fn write_tidy_text(&self, output: &mut Vec<u8>) {
+        if let Self::Text(text) = self {
+            return output.extend_from_slice(text.as_bytes());
+        }
+        let start = output.len();
+        self.write_tidy_json(output);
+        if output.pop_if(|last| *last == b'"').is_some() {
+            output.remove(start);
+        }
+    }
+
     fn write<const TIDY: bool>(&self, output: &mut Vec<u8>) {
         match self {
             Self::Null => output.extend_from_slice(b"null"),

@@ -39,7 +39,7 @@ pub(super) enum Encoding {
     Text,
     Bytes,
     Json,
-    TidyJson,
+    TidyText,
 }
 
 /// A list with a column for each item that is wanted.
@@ -85,7 +85,7 @@ impl<'t> ValueColumn<'t> {
             Type::Struct(fields) if fields.iter().len() > 0 => {
                 return Self::of_fields(fields.iter(), is_tidy, pool);
             }
-            _ if is_tidy => strings(Encoding::TidyJson),
+            _ if is_tidy => strings(Encoding::TidyText),
             _ => strings(Encoding::Json),
         })
     }

@@ -38,7 +38,7 @@ impl<'a> Sink<'a> for ValueColumn<'_> {
             (Data::Strings(encoding, offsets, bytes), value) => {
                 match (encoding, &value) {
                     (Encoding::Json, _) => value.write_json(bytes),
-                    (Encoding::TidyJson, _) => value.write_tidy_json(bytes),
+                    (Encoding::TidyText, _) => value.write_tidy_text(bytes),
                     (_, Value::Bytes(raw)) => bytes.extend_from_slice(raw),
                     _ => bytes.extend_from_slice(value.to_text().as_bytes()),
                 }
@@ -214,7 +214,7 @@ impl<'a> ColumnSink<'a> for ValueColumn<'_> {
         let children = match &mut self.data {
             Data::Struct(children) => children,
             Data::Unwanted => return read_past(names, self, &mut fill),
-            Data::Strings(Encoding::Json | Encoding::TidyJson, offsets, bytes)
+            Data::Strings(Encoding::Json | Encoding::TidyText, offsets, bytes)
                 if names.iter().next().is_none() =>
             {
                 add_lists(offsets, bytes.len(), std::iter::repeat_n(2, count))?;

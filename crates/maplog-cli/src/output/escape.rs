@@ -34,9 +34,9 @@ pub(crate) fn push_json_text(output: &mut Vec<u8>, bytes: &[u8]) {
 pub(crate) fn push_json_value(output: &mut Vec<u8>, value: &Value<'_>, is_tidy: bool) {
     let start = output.len();
     if is_tidy {
-        value.write_tidy_json(output)
+        value.write_tidy_json(output);
     } else {
-        value.write_json(output)
+        value.write_json(output);
     }
     escape_json(output, start);
 }

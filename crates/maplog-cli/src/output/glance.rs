@@ -90,7 +90,7 @@ impl Glance<'_> {
     fn push(&mut self, value: &Value<'_>) {
         match value {
             Value::Text(text) => {
-                self.push_text(&text[..text.floor_char_boundary(MOST_TEXT)], text.len())
+                self.push_text(&text[..text.floor_char_boundary(MOST_TEXT)], text.len());
             }
             Value::Bytes(bytes) if let Some(text) = start_as_text(bytes) => {
                 self.push_text(&text, bytes.len());

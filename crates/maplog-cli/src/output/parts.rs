@@ -62,12 +62,7 @@ fn push_line(output: &mut Vec<u8>, value: &Value<'_>, is_terminal: bool, is_tidy
         Value::Numbers(_) | Value::List(_) | Value::Struct(_) | Value::Map(_) => {
             push_json_value(output, value, is_tidy);
         }
-        // JSON has a time, a UUID and a NaN in quotes.
-        scalar => {
-            let mut json = Vec::new();
-            push_json_value(&mut json, scalar, is_tidy);
-            output.extend(json.into_iter().filter(|&byte| byte != b'"'));
-        }
+        scalar => scalar.write_tidy_text(output),
     }
     output.push(b'\n');
 }

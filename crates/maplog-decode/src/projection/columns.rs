@@ -70,7 +70,7 @@ impl Walk {
     fn enter(&mut self, step: Step, label: String, of: &Type, paths: &[&str]) {
         self.steps.push(step);
         match of {
-            Type::Struct(fields) if !fields.0.is_empty() && (self.is_tidy || have_index(paths)) => {
+            Type::Struct(fields) if !fields.0.is_empty() && self.flattens(paths) => {
                 self.fields(&label, fields, paths);
             }
             Type::List(element, _) if let Some(indexes) = indexes(paths) => {
@@ -85,6 +85,11 @@ impl Walk {
             _ => self.leaf(label, of.clone(), paths),
         }
         self.steps.pop();
+    }
+
+    /// A field that items are picked from is flat as far as its paths go.
+    fn flattens(&self, paths: &[&str]) -> bool {
+        self.is_tidy || have_index(paths) || self.steps.len() > 1 && !paths.is_empty()
     }
 
     fn fields(&mut self, label: &str, fields: &Fields, paths: &[&str]) {

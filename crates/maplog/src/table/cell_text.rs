@@ -38,23 +38,17 @@ impl CellText {
             Value::Bytes(bytes) if self.is_tidy => PayloadEncoding::Base64.push(output, bytes),
             Value::Bytes(bytes) => self.push_text(output, bytes),
             Value::Text(_) | Value::Uuid(_) => self.push_text(output, value.to_text().as_bytes()),
-            Value::Number(number) if number.as_f64().is_finite() => value.write_json(output),
-            Value::Number(_) | Value::Timestamp(_) | Value::TimestampMicros(_) => {
-                self.push_json(output, value);
-                if output.pop_if(|last| *last == b'"').is_some() {
-                    output.remove(start);
-                }
-            }
+            Value::Number(_) => value.write_tidy_text(output),
             _ => {
-                self.push_json(output, value);
+                if self.is_tidy {
+                    value.write_tidy_text(output);
+                } else {
+                    value.write_json(output);
+                }
                 escape_json(output, start);
                 quote(output, start);
             }
         }
-    }
-
-    fn push_json(&self, output: &mut Vec<u8>, value: &Value<'_>) {
-        if self.is_tidy { value.write_tidy_json(output) } else { value.write_json(output) }
     }
 
     /// Appends text. A leading apostrophe keeps a spreadsheet from running it as a formula.

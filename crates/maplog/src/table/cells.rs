@@ -13,6 +13,8 @@ const WIDEST_ARRAY: usize = 64;
 #[derive(Debug)]
 pub(super) enum Cells {
     One,
+    /// One of a tidy table's binary columns, in which text is bytes too.
+    Binary,
     Array(usize, Box<Self>),
     /// Some items of a list, each with its index.
     Items(Vec<(usize, Self)>),
@@ -21,6 +23,10 @@ pub(super) enum Cells {
 }
 
 impl Cells {
+    pub(super) fn tidy(of: &Type) -> Self {
+        if let Type::Bytes = of { Self::Binary } else { Self::One }
+    }
+
     /// Those of a table that is not tidy.
     pub(super) fn new(of: &Type) -> Self {
         match of {
@@ -65,7 +71,7 @@ impl Cells {
 
     fn count(&self) -> usize {
         match self {
-            Self::One => 1,
+            Self::One | Self::Binary => 1,
             Self::Array(length, element) => length * element.count(),
             Self::Items(items) => items.iter().map(|(_, cells)| cells.count()).sum(),
             Self::Struct(fields, _) => fields.iter().map(|(_, cells)| cells.count()).sum(),
@@ -75,7 +81,7 @@ impl Cells {
     /// Gives `add` the name of each column of the value at `path`.
     pub(super) fn name(&self, path: String, add: &mut impl FnMut(String)) {
         match self {
-            Self::One => add(path),
+            Self::One | Self::Binary => add(path),
             Self::Array(length, element) => {
                 for place in 0..*length {
                     element.name(format!("{path}[{place}]"), add);
@@ -97,7 +103,10 @@ impl Cells {
     /// Appends the cells of `value`.
     pub(super) fn push(&self, output: &mut Vec<u8>, text: &CellText, value: &Value<'_>) {
         match (self, value) {
-            (Self::One, _) => {
+            (Self::Binary, Value::Text(it)) => {
+                self.push(output, text, &Value::Bytes(it.as_bytes().into()));
+            }
+            (Self::One | Self::Binary, _) => {
                 text.push_value(output, value);
                 output.push(b',');
             }

@@ -73,7 +73,7 @@ impl Csv {
                 Origin::Row => Slot::Row,
                 Origin::Error => Slot::Error,
                 Origin::Field(leaf) => {
-                    let cells = if is_tidy { Cells::One } else { Cells::new(&leaf.of) };
+                    let cells = if is_tidy { Cells::tidy(&leaf.of) } else { Cells::new(&leaf.of) };
                     cells.name(label, &mut add);
                     let mut all = match slots.pop_if(|last| matches!(last, Slot::Fields(_))) {
                         Some(Slot::Fields(earlier)) => earlier,
