@@ -1,4 +1,5 @@
 mod fields;
+mod parts;
 
 use maplog_testkit::segment_of;
 use serde_json::json;

@@ -2,6 +2,7 @@
 
 mod export;
 mod reader;
+mod tidy;
 
 use maplog::arrow::arrow_array::cast::AsArray;
 use maplog::arrow::arrow_array::types::Int64Type;
