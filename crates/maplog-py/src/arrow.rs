@@ -7,6 +7,7 @@ use arrow_array::{RecordBatch, RecordBatchIterator, RecordBatchReader};
 use maplog::Log;
 use maplog::arrow::Rows;
 use maplog::arrow::arrow_schema::{ArrowError, SchemaRef};
+use maplog::table::{Note, Undecoded};
 use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError};
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
@@ -15,8 +16,10 @@ use crate::errors::{Outcome, Reporter};
 use crate::iterator::{Courier, Found};
 use crate::job::Job;
 use crate::log::OpenLog;
-use crate::selection::Selection;
+use crate::parts::{Parts, parts};
+use crate::selection::{Choice, Selection};
 use crate::table::Table;
+use crate::writing::with_remedy;
 
 /// The columns that a table has for some records.
 #[pyclass(frozen, module = "maplog._maplog")]
@@ -32,10 +35,10 @@ impl Layout {
         table: &Table,
         plain_binary: bool,
     ) -> Outcome<Self> {
-        let (selection, table) = (selection.0.clone(), table.0.clone());
-        // Only a decoded table takes a scan, and so a job.
-        let needs_scan = table.decoder().is_some();
-        let lay_out = move |log: &Log| Ok(table.layout(&selection.query(log)?)?);
+        let (choice, table) = (log.choice(selection), table.0.clone());
+        // A decoded table takes a scan, and so a job.
+        let needs_scan = table.decoder().is_some() || choice.may_scan();
+        let lay_out = move |log: &Log| Ok(table.layout(&choice.query(log)?)?);
         let layout = if needs_scan { log.run(py, lay_out)? } else { lay_out(&log.log)? };
         Ok(Self(layout.plain_binary(plain_binary)))
     }
@@ -65,13 +68,30 @@ impl Layout {
         capsule(py, self.batches(log, selection))
     }
 
+    /// Reads all of it, and tells the user of the payloads that would not decode.
+    fn read(&self, py: Python<'_>, log: &OpenLog, selection: &Selection) -> PyResult<Batches> {
+        let (mut reader, mut batches) = (self.batches(log, selection), Vec::new());
+        while let Some(batch) = reader.next_batch()? {
+            batches.push(batch);
+        }
+        if batches.is_empty() {
+            batches.push(RecordBatch::new_empty(self.0.schema()));
+        }
+        log.reporter().notices(py, &log.context.decoder.notes())?;
+        if reader.undecoded.count > 0 {
+            log.reporter().notes(py, &[with_remedy(&Note::Undecoded(reader.undecoded))])?;
+        }
+        Ok(Batches(batches))
+    }
+
     /// The same stream as an iterator, which lets errors through as they are.
     fn batches(&self, log: &OpenLog, selection: &Selection) -> Reader {
         Reader {
             layout: self.0.clone(),
             log: log.log.clone(),
             threads: log.threads,
-            selection: selection.0.clone(),
+            choice: log.choice(selection),
+            undecoded: Undecoded::default(),
             job: None,
             reporter: log.reporter().clone(),
             caller: thread::current().id(),
@@ -90,11 +110,17 @@ fn capsule(
     )
 }
 
+/// Batches that have been read. There is at least one.
 #[pyclass(frozen, module = "maplog._maplog")]
-struct Batch(RecordBatch);
+pub(crate) struct Batches(Vec<RecordBatch>);
 
 #[pymethods]
-impl Batch {
+impl Batches {
+    /// The part of one column in each batch.
+    fn parts<'py>(&self, py: Python<'py>, column: usize) -> PyResult<Vec<Parts<'py>>> {
+        self.0.iter().map(|batch| parts(py, batch.column(column))).collect()
+    }
+
     #[pyo3(signature = (requested_schema = None))]
     fn __arrow_c_stream__<'py>(
         &self,
@@ -102,7 +128,8 @@ impl Batch {
         requested_schema: Option<Py<PyAny>>,
     ) -> PyResult<Bound<'py, PyCapsule>> {
         drop(requested_schema);
-        capsule(py, RecordBatchIterator::new([Ok(self.0.clone())], self.0.schema()))
+        let batches = self.0.clone().into_iter().map(Ok);
+        capsule(py, RecordBatchIterator::new(batches, self.0[0].schema()))
     }
 }
 
@@ -111,7 +138,8 @@ struct Reader {
     layout: maplog::arrow::Layout,
     log: Log,
     threads: usize,
-    selection: maplog::Selection,
+    choice: Choice,
+    undecoded: Undecoded,
     job: Option<Job<Found<Rows>>>,
     reporter: Reporter,
     /// The thread that asked for the stream. Any other is taken for an engine's own, without the GIL.
@@ -125,11 +153,10 @@ fn with_python<T>(work: impl FnOnce(Python<'_>) -> PyResult<T>) -> PyResult<T> {
 
 impl Reader {
     fn start(&self) -> PyResult<Job<Found<Rows>>> {
-        let (layout, log, selection) =
-            (self.layout.clone(), self.log.clone(), self.selection.clone());
+        let (layout, log, choice) = (self.layout.clone(), self.log.clone(), self.choice.clone());
         Job::start(self.threads, move |task| {
             let log = log.with_cancel_flag(task.cancel_flag.clone());
-            let (query, mut count) = (selection.query(&log)?, 0);
+            let (query, mut count) = (choice.query(&log)?, 0);
             let mut courier = Courier::new(task, &log);
             layout.for_each(&query, |rows| {
                 count += rows.batch.num_rows() as u64;
@@ -153,7 +180,9 @@ impl Reader {
                 continue;
             };
             match found {
-                Some(Found::Some(Rows { batch, damage, .. })) => {
+                Some(Found::Some(Rows { batch, damage, undecoded, first_error, .. })) => {
+                    self.undecoded.count += undecoded;
+                    self.undecoded.first = self.undecoded.first.take().or(first_error);
                     if let Some(loss) = damage.first() {
                         with_python(|py| self.reporter.damage(py, loss))?;
                     }
@@ -178,9 +207,9 @@ impl Reader {
         this
     }
 
-    fn __next__(&mut self) -> PyResult<Option<Batch>> {
+    fn __next__(&mut self) -> PyResult<Option<Batches>> {
         self.caller = thread::current().id();
-        Ok(self.next_batch()?.map(Batch))
+        Ok(self.next_batch()?.map(|batch| Batches(vec![batch])))
     }
 }
 

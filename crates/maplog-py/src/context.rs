@@ -13,18 +13,20 @@ use crate::errors::Reporter;
 pub(crate) struct Context {
     pub(crate) reporter: Reporter,
     pub(crate) decoder: Decoder,
-    /// Clones of `decoder` that are not in use. No lock is held while Python objects are made.
-    idle: Mutex<Vec<Decoder>>,
+    /// Clones of `decoder` that are not in use, and tidy ones. No lock is held while Python objects are
+    /// made.
+    idle: [Mutex<Vec<Decoder>>; 2],
 }
 
 impl Context {
     pub(crate) fn new(decoder: Decoder, reporter: Reporter) -> Self {
-        Self { reporter, decoder, idle: Mutex::default() }
+        Self { reporter, decoder, idle: Default::default() }
     }
 
-    pub(crate) fn with_decoder<T>(&self, work: impl FnOnce(&mut Decoder) -> T) -> T {
-        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut decoder = idle().pop().unwrap_or_else(|| self.decoder.clone());
+    pub(crate) fn with_decoder<T>(&self, tidy: bool, work: impl FnOnce(&mut Decoder) -> T) -> T {
+        let idle = || self.idle[usize::from(tidy)].lock().unwrap_or_else(PoisonError::into_inner);
+        let new = || if tidy { self.decoder.clone().tidy() } else { self.decoder.clone() };
+        let mut decoder = idle().pop().unwrap_or_else(new);
         let result = work(&mut decoder);
         idle().push(decoder);
         result

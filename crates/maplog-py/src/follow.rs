@@ -32,7 +32,10 @@ impl Follower {
     #[new]
     fn new(log: &OpenLog, selection: &Selection) -> Outcome<Self> {
         let cancel_flag = CancelFlag::new();
-        let inner = selection.0.query(&log.log.with_cancel_flag(cancel_flag.clone()))?.follow()?;
+        let inner = log
+            .choice(selection)
+            .query(&log.log.with_cancel_flag(cancel_flag.clone()))?
+            .follow()?;
         Ok(Self {
             inner: Arc::new(Mutex::new(inner)),
             context: Arc::clone(&log.context),

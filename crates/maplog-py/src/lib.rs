@@ -11,6 +11,7 @@ mod iterator;
 mod job;
 mod log;
 mod options;
+mod parts;
 mod record;
 mod selection;
 mod table;
@@ -25,8 +26,8 @@ mod _maplog {
 
     #[pymodule_export]
     use crate::{
-        arrow::Layout, follow::Follower, iterator::Records, log::OpenLog, record::Record,
-        selection::Selection, table::Table,
+        arrow::Batches, arrow::Layout, follow::Follower, iterator::Records, log::OpenLog,
+        record::Record, selection::Selection, table::Table,
     };
 
     #[pymodule_export]

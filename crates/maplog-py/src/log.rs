@@ -20,7 +20,7 @@ use crate::iterator::{Courier, Records};
 use crate::job::{self, Job, Task};
 use crate::options::Options;
 use crate::record::Record;
-use crate::selection::Selection;
+use crate::selection::{Choice, Selection};
 use crate::table::Table;
 use crate::writing;
 
@@ -66,6 +66,10 @@ impl OpenLog {
 
     pub(crate) fn decoder(&self) -> Decoder {
         self.context.decoder.clone()
+    }
+
+    pub(crate) fn choice(&self, selection: &Selection) -> Choice {
+        Choice { selection: selection.0.clone(), decoder: self.decoder() }
     }
 
     /// Starts `work` on a clone of the log that is cancelled along with the job.
@@ -210,19 +214,16 @@ impl OpenLog {
 
     /// Checks that a selection makes sense for the log, and settles its times.
     fn resolve(&self, py: Python<'_>, selection: &Selection) -> Outcome<Selection> {
-        let selection = selection.0.clone();
-        // A time that is not in nanoseconds since 1970 may take a scan, and so a job.
-        let may_scan = ["start", "end"]
-            .iter()
-            .any(|name| selection.get(name).is_some_and(|time| !time.starts_with(b"@")));
-        let resolve = |log: &Log| Ok(Selection(selection.resolve(log)?));
+        let choice = self.choice(selection);
+        let (may_scan, Choice { selection, decoder }) = (choice.may_scan(), choice);
+        let resolve = move |log: &Log| Ok(Selection(selection.resolve_with(log, &decoder)?));
         if may_scan { Ok(self.run(py, resolve)?) } else { resolve(&self.log) }
     }
 
     fn records(&self, selection: &Selection) -> PyResult<Records> {
-        let selection = selection.0.clone();
+        let choice = self.choice(selection);
         let job = self.start(move |log, task| {
-            let (query, mut records) = (selection.query(log)?, 0);
+            let (query, mut records) = (choice.query(log)?, 0);
             let mut courier = Courier::new(task, log);
             // Chunks are much alike, so the last one says how many records to expect.
             let expected = AtomicUsize::new(0);
@@ -247,15 +248,15 @@ impl OpenLog {
         size: usize,
     ) -> Outcome<Vec<(Selection, Place)>> {
         self.index(py)?;
-        let selection = selection.0.clone();
+        let choice = self.choice(selection);
         let splits = self.run(py, move |log| {
-            let query = selection.query(log)?;
+            let query = choice.query(log)?;
             let splits = query.splits(size)?;
             query.check_streams()?;
             let ends = |range: std::ops::Range<u64>| (range.start, range.end);
             let splits = splits.iter().map(|split| {
                 let place = (split.path().to_owned(), ends(split.range()), ends(split.records()));
-                Ok((Selection(selection.clone().with("split", split.to_bytes())?), place))
+                Ok((Selection(choice.selection.clone().with("split", split.to_bytes())?), place))
             });
             splits.collect()
         });
@@ -263,10 +264,11 @@ impl OpenLog {
     }
 
     fn verify(&self, py: Python<'_>, selection: &Selection, deep: bool) -> PyResult<ReportFields> {
-        let (selection, decoder) = (selection.0.clone(), self.decoder());
+        let choice = self.choice(selection);
         self.run(py, move |log| {
-            let query = selection.query(log)?;
-            let report = if deep { log.verify_deep(&query, &decoder) } else { query.verify() };
+            let query = choice.query(log)?;
+            let report =
+                if deep { log.verify_deep(&query, &choice.decoder) } else { query.verify() };
             query.check_streams_after(report.records)?;
             Ok(report_fields(&report))
         })
@@ -282,11 +284,11 @@ impl OpenLog {
         format: Option<&str>,
         force: bool,
     ) -> Outcome<(u64, u64, Vec<PathBuf>, u64)> {
-        let (selection, table) = (selection.0.clone(), table.0.clone());
+        let (choice, table) = (self.choice(selection), table.0.clone());
         let mut target = Target::new(writing::output(path, force));
         target.format = format.map(str::parse).transpose().map_err(invalid)?;
         let (exported, losses) = writing::run(py, self, move |log, on_damage| {
-            let exported = table.export(&selection.query(log)?, &target, on_damage)?;
+            let exported = table.export(&choice.query(log)?, &target, on_damage)?;
             let notes = exported.notes.iter().map(writing::with_remedy).collect();
             Ok((exported, notes))
         })?;
@@ -301,9 +303,9 @@ impl OpenLog {
         path: PathBuf,
         force: bool,
     ) -> PyResult<(u64, u64)> {
-        let (selection, output) = (selection.0.clone(), writing::output(path, force));
+        let (choice, output) = (self.choice(selection), writing::output(path, force));
         writing::run(py, self, move |log, on_damage| {
-            let query = selection.query(log)?;
+            let query = choice.query(log)?;
             query.check_streams()?;
             let written = log.write(&query, &output, on_damage)?;
             Ok((written.records, written.notes()))

@@ -11,7 +11,7 @@ use pyo3::types::PyMemoryView;
 
 use crate::context::{Context, FileHandle};
 use crate::errors::{DecodeError, Outcome};
-use crate::value;
+use crate::value::{self, Converter};
 
 /// One record of a log. It stays usable after the log is closed.
 #[pyclass(frozen, module = "maplog")]
@@ -164,13 +164,20 @@ impl Record {
 
     /// The payload as dicts, lists, numbers, strings and bytes.
     ///
+    /// With `tidy`, bytes are memoryviews, of the map where they can be; Rock's times are datetimes, and
+    /// a message's body is its JSON or its text.
+    ///
     /// Raises `DecodeError` if its type is unknown or it does not fit its type.
-    fn decode<'py>(&self, py: Python<'py>) -> Outcome<Bound<'py, PyAny>> {
-        self.read(py, |record| {
-            self.context().with_decoder(|decoder| match decoder.decode(record) {
-                Ok(value) => value::to_python(py, &value),
+    #[pyo3(signature = (*, tidy = false))]
+    fn decode<'py>(this: &Bound<'py, Self>, tidy: bool) -> Outcome<Bound<'py, PyAny>> {
+        let (py, it) = (this.py(), this.get());
+        let payload = it.record.as_slice().unwrap_or_default();
+        let converter = Converter { py, views: tidy.then(|| (this.as_any(), payload)) };
+        it.read(py, |record| {
+            it.context().with_decoder(tidy, |decoder| match decoder.decode(record) {
+                Ok(value) => converter.convert(&value),
                 Err(error) => Err(match error.kind() {
-                    DecodeErrorKind::Damaged(damage) => self.lost(py, damage),
+                    DecodeErrorKind::Damaged(damage) => it.lost(py, damage),
                     _ => DecodeError::new_err(format!("record {}: {error}", record.index())),
                 }),
             })

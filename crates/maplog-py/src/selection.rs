@@ -1,5 +1,7 @@
 //! The library's selection, which pickles as its text.
 
+use maplog::decode::Decoder;
+use maplog::{Log, Query, SelectionError};
 use pyo3::prelude::*;
 use pyo3::pybacked::{PyBackedBytes, PyBackedStr};
 use pyo3::types::PyType;
@@ -8,6 +10,26 @@ use crate::errors::Outcome;
 
 #[pyclass(frozen, str = "{0}", module = "maplog._maplog")]
 pub(crate) struct Selection(pub(crate) maplog::Selection);
+
+/// A selection with the decoder that it looks into payloads with.
+#[derive(Clone)]
+pub(crate) struct Choice {
+    pub(crate) selection: maplog::Selection,
+    pub(crate) decoder: Decoder,
+}
+
+impl Choice {
+    pub(crate) fn query<'a>(&self, log: &'a Log) -> Result<Query<'a>, SelectionError> {
+        self.selection.query_with(log, &self.decoder)
+    }
+
+    /// Whether making the query may take a scan, and so a job: to check a field's name, or to place a time
+    /// that is not in nanoseconds since 1970.
+    pub(crate) fn may_scan(&self) -> bool {
+        let given = ["where", "clock", "start", "end"].map(|name| self.selection.get(name));
+        given.into_iter().flatten().any(|value| !value.starts_with(b"@"))
+    }
+}
 
 #[derive(FromPyObject)]
 enum Text {

@@ -17,12 +17,14 @@ impl Table {
     fn new(
         log: &OpenLog,
         fields: Option<Vec<String>>,
+        tidy: bool,
         columns: Option<Vec<String>>,
         payload: Option<&str>,
     ) -> Outcome<Self> {
         let mut table = match fields {
             Some(fields) => {
-                maplog::table::Table::decoded(log.decoder()).with_fields(Projection::new(fields))
+                let decoder = if tidy { log.decoder().tidy() } else { log.decoder() };
+                maplog::table::Table::decoded(decoder).with_fields(Projection::new(fields))
             }
             None => maplog::table::Table::raw(),
         };

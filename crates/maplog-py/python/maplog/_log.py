@@ -3,6 +3,7 @@
 import operator
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from datetime import timedelta
 from functools import cached_property
 from pathlib import Path
 from typing import Literal, Self, SupportsIndex, TypeAlias, overload
@@ -14,7 +15,7 @@ from maplog._inputs import Copies, Inputs
 from maplog._maplog import Record, Selection, default_spool_limit
 from maplog._query import Query
 from maplog._results import Written
-from maplog._settings import Setting, each, sequence_text
+from maplog._settings import Setting, each, every_text, sequence_text
 from maplog._spec import OnePath, Options, Paths, absolute
 from maplog._time import Time, to_text
 
@@ -173,6 +174,10 @@ class Log(Query):
         tail: int | None = None,
         order: Literal["log", "time"] = "log",
         reverse: bool = False,
+        where: str | None = None,
+        exclude: str | Iterable[str] | None = None,
+        every: int | timedelta | str | None = None,
+        clock: str | None = None,
     ) -> Query:
         """Select records. Nothing is read until the query is used.
 
@@ -189,11 +194,18 @@ class Log(Query):
             tail: Keep only the last so many.
             order: `"time"` merges all files by time; ties keep their log order.
             reverse: Turn the order round, before a head or a tail is taken.
+            where: An SQL condition over the tidy columns, such as `speed > 3 and body.id = 7`.
+            exclude: Names or globs of streams to leave out.
+            every: Of each stream, keep the first record and every so-manyth after it; or with a
+                timedelta or text such as `"1s"`, the first in each interval.
+            clock: Where times come from: `"real"` in pocolog, a field as `"utime:us"`, or the
+                header in another unit as `"log:ns"`.
         """
         streams, regexes = each(stream), each(stream_regex)
         settings: list[Setting] = [
             *(("stream" if isinstance(it, str) else "stream_name", it) for it in streams),
             *(("stream_regex", it) for it in regexes),
+            *(("exclude", it) for it in each(exclude)),
             *(("filter_value", it) for it in each(filter_value)),
         ]
         single = {
@@ -205,6 +217,9 @@ class Log(Query):
             "tail": None if tail is None else str(operator.index(tail)),
             "order": None if order == "log" else str(order),
             "reverse": None if reverse is False else str(reverse),
+            "where": where,
+            "every": None if every is None else every_text(every),
+            "clock": clock,
         }
         settings += [(name, text) for name, text in single.items() if text is not None]
         selection = Selection().plus(settings)

@@ -18,6 +18,7 @@ def scan_polars(
     decode: bool = False,
     fields: str | Iterable[str] | None = None,
     columns: str | Iterable[str] | None = None,
+    tidy: bool = False,
 ) -> "pl.LazyFrame":
     """A lazy frame that reads only the columns, streams and times that its plan needs.
 
@@ -30,7 +31,7 @@ def scan_polars(
 
     query = source if isinstance(source, Readable) else open_log(source)
     handle = query._handle
-    layout = query.arrow(decode=decode, fields=fields, columns=columns)._layout
+    layout = query.arrow(decode=decode, fields=fields, columns=columns, tidy=tidy)._layout
     schema = pl.DataFrame(ArrowStream(handle, Selection("head=0"), layout)).schema
     record_columns = {"stream", "time"} & layout.record_columns
 

@@ -3,15 +3,23 @@
 import time
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
+from maplog import _frames
 from maplog._errors import Damage
 from maplog._handle import Handle
-from maplog._maplog import Follower, Layout, Record, Selection, Table
+from maplog._maplog import Batches, Follower, Layout, Record, Selection, Table
 from maplog._results import Exported, Report, Written
 from maplog._settings import each
 from maplog._spec import OnePath, output_path
 
+if TYPE_CHECKING:
+    import pandas as pd
+    import polars as pl
+    import pyarrow as pa
+    from numpy.typing import NDArray
+
+Fields: TypeAlias = str | Iterable[str] | None
 # A split's path, bytes and record numbers.
 Place: TypeAlias = tuple[Path, tuple[int, int], tuple[int, int]]
 
@@ -35,9 +43,10 @@ class Readable:
         self,
         *,
         decode: bool = False,
-        fields: str | Iterable[str] | None = None,
+        fields: Fields = None,
         columns: str | Iterable[str] | None = None,
         plain_binary: bool = False,
+        tidy: bool = False,
     ) -> "ArrowStream":
         """The records as a table, for pyarrow, Polars, DuckDB and the like.
 
@@ -47,11 +56,56 @@ class Readable:
             columns: Only these columns, in this order. `file` and `position` may be among them.
             plain_binary: Copy payloads to a plain binary column instead of viewing the map, for
                 engines without views. pyarrow needs it to filter or sort a table with payloads.
+            tidy: Decode to flat columns, such as `pose.position[0]` and `body.id`, with bytes as
+                binary and times as timestamps.
         """
-        native, table = self._handle.native(), self._table(decode, fields)
+        native, table = self._handle.native(), self._table(decode, tidy, fields)
         layout = Layout(native, self._selection, table, plain_binary)
         chosen = layout if columns is None else layout.select(each(columns))
         return ArrowStream(self._handle, self._selection, chosen)
+
+    def to_pandas(self, fields: Fields = None) -> "pd.DataFrame":
+        """The tidy table, or only these `fields` of it, as a pandas frame. It needs pyarrow too."""
+        _frames.need("to_pandas", "pandas", "pyarrow")
+        return _frames.to_pandas(self._read(self._tidy(fields)))
+
+    def to_polars(self, fields: Fields = None) -> "pl.DataFrame":
+        """The tidy table, or only these `fields` of it, as a Polars frame."""
+        _frames.need("to_polars", "polars")
+        return _frames.to_polars(self._read(self._tidy(fields)))
+
+    def to_arrow(self, fields: Fields = None) -> "pa.Table":
+        """The tidy table, or only these `fields` of it, as a pyarrow table."""
+        _frames.need("to_arrow", "pyarrow")
+        return _frames.to_arrow(self._read(self._tidy(fields)))
+
+    def to_numpy(self, fields: Fields = None) -> "NDArray[Any]":
+        """One field or column as an array with an item for each row.
+
+        An array adds its axes, so `"position"` has the shape `(records, 3)`, and so do bytes. If
+        lengths differ, each item is an array of its own. A missing number is NaN, which makes
+        integers floats. A struct, a list of fields or none gives a structured array.
+        """
+        _frames.need("to_numpy", "numpy")
+        field = fields if isinstance(fields, str) else None
+        if field in ("index", "stream", "time", "length", "payload"):
+            layout = self.arrow(columns=field, plain_binary=True)._layout
+        else:
+            layout = self._tidy(fields)
+        if field in layout.names:
+            layout = layout.select([field])
+        elif field is not None:
+            others = {*layout.record_columns, "error"}
+            layout = layout.select([it for it in layout.names if it not in others])
+        if not layout.names:
+            raise ValueError(f'no selected record has a field "{field}"')
+        return _frames.to_numpy(self._read(layout), layout.names, field)
+
+    def _tidy(self, fields: Fields) -> Layout:
+        return self.arrow(tidy=True, fields=fields, plain_binary=True)._layout
+
+    def _read(self, layout: Layout) -> Batches:
+        return layout.read(self._handle.native(), self._selection)
 
     def verify(self, *, deep: bool = False) -> Report:
         """Check every checksum and inflate everything. Damage is in the report, and only there.
@@ -66,25 +120,28 @@ class Readable:
         self,
         path: OnePath,
         *,
-        format: Literal["parquet", "arrow", "csv"] | None = None,
+        format: Literal["parquet", "arrow", "csv", "files"] | None = None,
         decode: bool = False,
-        fields: str | Iterable[str] | None = None,
+        fields: Fields = None,
         columns: str | Iterable[str] | None = None,
         payload: Literal["none", "hex", "base64", "text"] | None = None,
         force: bool = False,
+        tidy: bool = False,
     ) -> Exported:
         """Write the records as a table, as the command's `export` does. It appears whole or not at all.
 
         Args:
             path: A file. Several decoded streams make it a folder with a file for each.
-            format: The kind of file, where the extension does not say.
+            format: The kind of file, where the extension does not say. `"files"` makes a folder
+                with a file for each record: its body, or the one field that `fields` names.
             decode: Give the payloads' fields as typed columns.
             fields: Only these fields, such as `pose.position`. It implies `decode`.
             columns: Which of the records' own columns to have. The fields follow them.
             payload: How CSV shows payloads. With `"none"`, any table leaves them out.
             force: Replace the file, or these tables in the folder. An input is never replaced.
+            tidy: Decode to flat columns, as for `arrow`.
         """
-        native, table = self._handle.native(), self._table(decode, fields, columns, payload)
+        native, table = self._handle.native(), self._table(decode, tidy, fields, columns, payload)
         return Exported(*native.export(self._selection, table, output_path(path), format, force))
 
     def filter(self, path: OnePath, *, force: bool = False) -> Written:
@@ -99,13 +156,14 @@ class Readable:
     def _table(
         self,
         decode: bool,
-        fields: str | Iterable[str] | None,
+        tidy: bool,
+        fields: Fields,
         columns: str | Iterable[str] | None = None,
         payload: str | None = None,
     ) -> Table:
-        paths = each(fields) if decode or fields is not None else None
+        paths = each(fields) if decode or tidy or fields is not None else None
         names = None if columns is None else each(columns)
-        return Table(self._handle.native(), paths, names, payload)
+        return Table(self._handle.native(), paths, tidy, names, payload)
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
         return self.arrow().__arrow_c_stream__(requested_schema)

@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Iterable
+from datetime import timedelta
 from typing import TypeAlias, TypeVar
 
 Name = TypeVar("Name", bound=str | bytes)
@@ -21,6 +22,12 @@ def range_text(first: int | None, last: int | None) -> str:
     first = LOWEST if first is None else max(operator.index(first), LOWEST)
     last = HIGHEST if last is None else min(operator.index(last), HIGHEST)
     return f"{first}..={last}" if first <= last else "0..0"
+
+
+def every_text(step: int | timedelta | str) -> str:
+    if isinstance(step, timedelta):
+        return f"{step // timedelta(microseconds=1)}us"
+    return step if isinstance(step, str) else str(operator.index(step))
 
 
 def sequence_text(numbers: range | slice | int) -> str:
