@@ -8,10 +8,13 @@ from collections.abc import Callable
 import demo
 import duckdb
 import lcm
+import numpy as np
 import pyarrow as pa
 import pyarrow.dataset  # noqa: F401 - DuckDB would import it while it is timed
 
 import maplog
+
+TYPES = "examples/data/types"
 
 
 def lcm_loop(path: str) -> int:
@@ -73,9 +76,41 @@ def lcm_columns(path: str, name: str) -> int:
     return len(times)
 
 
+def lcm_frames(path: str) -> int:
+    messages = (demo.blob_t.decode(event.data) for event in lcm.EventLog(path))
+    return sum(touch(np.frombuffer(it.data, np.uint8)) for it in messages)
+
+
+def frames(path: str) -> int:
+    values = (record.decode(tidy=True) for record in maplog.open(path, types=TYPES))
+    return sum(touch(np.frombuffer(it["data"], np.uint8)) for it in values)
+
+
+def touch(frame: np.ndarray) -> int:
+    """Reads every pixel, so that a view does not win by being left alone. It counts 1."""
+    return int(frame.reshape(480, 640, 3).max() > 0)
+
+
+def nested_table(path: str) -> int:
+    return len(pa.table(maplog.open(path, types=TYPES).arrow(decode=True)))
+
+
+def tidy_frame(path: str) -> int:
+    return len(maplog.open(path, types=TYPES).to_pandas())
+
+
+def json_table(path: str) -> int:
+    return len(maplog.open(path).to_arrow())
+
+
+def duckdb_json_table(path: str) -> int:
+    return len(duckdb.read_json(f"{path}.jsonl").to_arrow_table())
+
+
 def main() -> None:
     # The engines import more at their first use, which is not timed.
     pa.table(maplog.open(sys.argv[2]).query(head=1))["stream"].value_counts()
+    pa.table({"text": ["a"], "time": pa.array([0], pa.timestamp("ns", "UTC"))}).to_pandas()
     name, *arguments = sys.argv[1].split(":")
     task: Callable[..., int] = globals()[name]
     start = time.perf_counter()

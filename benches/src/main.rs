@@ -54,6 +54,8 @@ enum Suite {
     Tables,
     /// The Python package and decoding, beside LCM's own Python
     Python,
+    /// Tidy values and frames, and selection by content
+    Tidy,
 }
 
 fn main() -> Result {
@@ -67,6 +69,7 @@ fn main() -> Result {
             Suite::Hostile => suites::hostile::run(&settings)?,
             Suite::Tables => suites::tables::run(&settings)?,
             Suite::Python => suites::python::run(&settings)?,
+            Suite::Tidy => suites::tidy::run(&settings)?,
             Suite::Cold => suites::cold::run(&settings)?,
             Suite::Memory => suites::memory::run(&settings)?,
         }

@@ -17,11 +17,15 @@ pub(crate) const TYPES: &str = "examples/data/types";
 /// A flat type, one with arrays of varying length, and a nested one.
 pub(crate) const NAMES: [&str; 3] = ["pose_t", "scan_t", "path_t"];
 
+/// The bytes in a colour frame of 640 by 480, which a `blob_t` holds.
+const VGA: u32 = 640 * 480 * 3;
+
 fn body(name: &str, rng: &mut fastrand::Rng) -> Vec<u8> {
     let (ranges, waypoints) = (rng.u8(8..24), rng.u8(..4));
     let mut noise = |length| Vec::from_iter(std::iter::repeat_with(|| rng.u8(..64)).take(length));
     match name {
         "pose_t" => noise(64),
+        "blob_t" => [&b"\0\0\0\x04rgb\0"[..], &VGA.to_be_bytes(), &noise(VGA as usize)].concat(),
         "scan_t" => [noise(9), vec![0, 0, 0, ranges], noise(usize::from(ranges) * 5)].concat(),
         _ => [noise(128), vec![0, waypoints], noise(usize::from(waypoints) * 64 + 20)].concat(),
     }

@@ -8,3 +8,4 @@ pub(crate) mod peers;
 pub(crate) mod python;
 pub(crate) mod scan;
 pub(crate) mod tables;
+pub(crate) mod tidy;

@@ -15,7 +15,12 @@ use crate::{Result, Settings};
 const PROGRAMS: &str = "target/venv/bin";
 
 /// A task of `python_tasks.py`, which times itself. It must count `records`.
-fn task<'a>(settings: &Settings, name: &str, path: &Path, records: u64) -> Contender<'a> {
+pub(super) fn task<'a>(
+    settings: &Settings,
+    name: &str,
+    path: &Path,
+    records: u64,
+) -> Contender<'a> {
     let mut python = command(
         Path::new(PROGRAMS).join("python"),
         &format!("benches/peers/python_tasks.py {name}"),
@@ -31,17 +36,19 @@ fn task<'a>(settings: &Settings, name: &str, path: &Path, records: u64) -> Conte
     })
 }
 
-pub(crate) fn run(settings: &Settings) -> Result {
-    let (mib, runs) = (settings.mib.div_ceil(4), settings.runs.min(5));
+/// Has `lcm-gen` make the code that the tasks import.
+pub(super) fn generate(settings: &Settings) -> Result {
     let mut generate = Command::new(Path::new(PROGRAMS).join("lcm-gen"));
     generate.args(["--python", "--ppath"]).arg(settings.folder.join("generated"));
     for entry in fs::read_dir(TYPES)? {
         generate.arg(entry?.path());
     }
-    if !generate.status()?.success() {
-        return Err("lcm-gen failed".into());
-    }
+    if generate.status()?.success() { Ok(()) } else { Err("lcm-gen failed".into()) }
+}
 
+pub(crate) fn run(settings: &Settings) -> Result {
+    let (mib, runs) = (settings.mib.div_ceil(4), settings.runs.min(5));
+    generate(settings)?;
     heading(
         "LCM messages to columns",
         &["Type", "maplog", "Generated Python", "Speed-up", "If Python only decodes"],

@@ -3,7 +3,7 @@ use crate::shell::{self, Result, cargo};
 
 pub(crate) fn run(args: &[String]) -> Result {
     let runs_all = args.first().is_none_or(|first| first.starts_with('-') && first != "--help");
-    if runs_all || args.iter().any(|suite| suite == "python") {
+    if runs_all || args.iter().any(|suite| suite == "python" || suite == "tidy") {
         install_package("release")?;
         shell::run(&mut python(READERS, "--version")?)?;
     }
