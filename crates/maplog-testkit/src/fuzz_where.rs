@@ -56,7 +56,9 @@ pub fn expression(input: &[u8]) {
         let Some(mut all) = kept(text, log, decoder) else { continue };
         // The newline ends a comment. The wrapping may pass a limit that the text did not.
         let others = [format!("not ({text}\n)"), format!("(not ({text}\n)) is null")];
-        let [Some(denied), Some(unknown)] = others.map(|it| kept(&it, log, decoder)) else { continue };
+        let [Some(denied), Some(unknown)] = others.map(|it| kept(&it, log, decoder)) else {
+            continue;
+        };
         all.extend(denied.into_iter().chain(unknown));
         all.sort_unstable();
         assert_eq!(all, Vec::from_iter(0..log.verify().records), "{text}");

@@ -5,6 +5,7 @@
 
 mod cells;
 mod path;
+mod picker;
 mod route;
 mod search;
 

@@ -57,10 +57,16 @@ impl FieldName {
     }
 }
 
+/// A part of a value. A member goes by name, as the messages that one field may hold share a type.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Part<Name> {
+    Member(Name),
+    Item(usize),
+}
+
 /// One step toward a field.
 pub(super) struct Turn<'n> {
-    /// The place of the member or the item to go into.
-    pub(super) place: usize,
+    pub(super) into: Part<&'n str>,
     /// What is left of the name in there.
     pub(super) rest: &'n str,
 }
@@ -104,8 +110,9 @@ fn locate<'n>(of: &Type, rest: &'n str, turns: &mut Vec<Turn<'n>>) -> Option<Kin
         Type::Any => Some(Kind::Unknown),
         Type::List(element, length) => {
             let is_within = |index: usize| length.is_none_or(|length| (index as u64) < length);
-            let (place, rest) = split_index(rest).filter(|(index, _)| is_within(*index))?;
-            locate(element, rest, turns).inspect(|_| turns.push(Turn { place, rest }))
+            let (index, rest) = split_index(rest).filter(|(index, _)| is_within(*index))?;
+            locate(element, rest, turns)
+                .inspect(|_| turns.push(Turn { into: Part::Item(index), rest }))
         }
         _ => locate_field(of, rest.strip_prefix('.')?, turns),
     }
@@ -113,8 +120,9 @@ fn locate<'n>(of: &Type, rest: &'n str, turns: &mut Vec<Turn<'n>>) -> Option<Kin
 
 fn locate_field<'n>(of: &Type, name: &'n str, turns: &mut Vec<Turn<'n>>) -> Option<Kind> {
     let Type::Struct(fields) = of else { return None };
-    fields.iter().enumerate().find_map(|(place, (field, of))| {
+    fields.iter().find_map(|(field, of)| {
         let rest = after_field(name, field)?;
-        locate(of, rest, turns).inspect(|_| turns.push(Turn { place, rest }))
+        let into = Part::Member(&name[..name.len() - rest.len()]);
+        locate(of, rest, turns).inspect(|_| turns.push(Turn { into, rest }))
     })
 }

@@ -7,7 +7,8 @@ use crate::support::{LCM, OSIRIS, POCOLOG, TYPES, maplog};
 
 #[test]
 fn every_command_selects_the_same_records() {
-    let selection = ["--types", TYPES, "--exclude", "H*", "--where", "utime % 2 = 0", "--every", "3"];
+    let selection =
+        ["--types", TYPES, "--exclude", "H*", "--where", "utime % 2 = 0", "--every", "3"];
     let poses = cat(&[LCM, "--types", TYPES, "--stream", "POSE"]);
     let even = poses.into_iter().filter(|it| it["value"]["utime"].as_i64().unwrap() % 2 == 0);
     let lines = cat(&[&[LCM][..], &selection].concat());

@@ -23,7 +23,9 @@ fn a_field_gives_the_time_for_ranges_order_and_totals() {
     for _ in ["scanned", "stored"] {
         let options = Log::options().index_file(IndexFile::At(folder.path().join("index")));
         let log = options.split_size(50).open(&path).unwrap();
-        let by = |more: &[(&str, &str)]| select(&log, &[&[("clock", "utime:s")], more].concat()).unwrap();
+        let by = |more: &[(&str, &str)]| {
+            select(&log, &[&[("clock", "utime:s")], more].concat()).unwrap()
+        };
         assert_eq!(numbers(&by(&[("stream", "FLAT"), ("start", "15s"), ("end", "+1s")])), [0, 1]);
         assert!(!notes(&log).contains("no usable"));
         assert_eq!(numbers(&by(&[("start", "-10s")])), [0, 1]);
@@ -58,7 +60,8 @@ fn a_header_in_nanoseconds_is_read_without_complaint() {
 #[test]
 fn a_clock_gives_times_to_a_format_without_any() {
     let log = open(WAL);
-    let query = select(&log, &[("clock", "sequence:s"), ("start", "3s"), ("every", "100s")]).unwrap();
+    let query =
+        select(&log, &[("clock", "sequence:s"), ("start", "3s"), ("every", "100s")]).unwrap();
     let intervals = Vec::from_iter(times(&query).iter().map(|it| it.unwrap() / (100 * SECOND)));
     assert_eq!(intervals[..3], [0, 1, 2]);
 }

@@ -59,9 +59,12 @@ fn expressions_mean_what_they_do_in_sql() {
 
 #[test]
 fn a_payload_that_is_cut_after_the_field_is_null_and_is_told_of() {
-    let cut = |(channel, mut payload): (_, Vec<u8>)| (channel, payload.drain(..payload.len() - 1).collect());
+    let cut = |(channel, mut payload): (_, Vec<u8>)| {
+        (channel, payload.drain(..payload.len() - 1).collect())
+    };
     let whole = || flat(1, 1.0, 1.0);
-    let log = log_of(&[whole(), cut(whole()), whole(), cut(text(1, "a", b"bc")), ("X", vec![9; 9])]);
+    let log =
+        log_of(&[whole(), cut(whole()), whole(), cut(text(1, "a", b"bc")), ("X", vec![9; 9])]);
     assert_eq!(kept(&log, "utime is null and value_time is null"), [1, 3, 4]);
     assert_eq!(kept(&log, "error like 'truncated%' and length > 0"), [1]);
     let log = log_of(&[whole(), cut(whole())]);

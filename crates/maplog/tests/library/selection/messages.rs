@@ -33,7 +33,9 @@ pub(super) fn text(time: u8, s: &str, y: &[u8]) -> (&'static str, Vec<u8>) {
 pub(super) fn bytes_of(events: &[(&str, Vec<u8>)]) -> Vec<u8> {
     let mut writer = maplog_write::lcm::Writer::new(Vec::new());
     for (number, (channel, payload)) in (0..).zip(events) {
-        writer.write_event(number, (100 + number) * 1_000_000, channel.as_bytes(), payload).unwrap();
+        writer
+            .write_event(number, (100 + number) * 1_000_000, channel.as_bytes(), payload)
+            .unwrap();
     }
     writer.into_inner()
 }
@@ -43,8 +45,12 @@ pub(super) fn log_of(events: &[(&str, Vec<u8>)]) -> Log {
 }
 
 /// The query, once its names have been checked.
-pub(super) fn select<'a>(log: &'a Log, settings: &[(&str, &str)]) -> Result<Query<'a>, SelectionError> {
-    let selection = settings.iter().try_fold(Selection::new(), |all, (name, it)| all.with(name, it))?;
+pub(super) fn select<'a>(
+    log: &'a Log,
+    settings: &[(&str, &str)],
+) -> Result<Query<'a>, SelectionError> {
+    let selection =
+        settings.iter().try_fold(Selection::new(), |all, (name, it)| all.with(name, it))?;
     let query = selection.query_with(log, &decoder())?;
     query.check_streams()?;
     Ok(query)

@@ -36,18 +36,28 @@ fn narrow(log: &Log, dice: &mut Dice<'_>) -> (Vec<(&'static str, String)>, Vec<E
     let timed = |record: Record<'_>| Entry { time_ns: time(&record), ..entry(record) };
     let mut entries = Vec::from_iter(log.records().flatten().map(timed));
     settings.extend((!clock.is_empty()).then(|| ("clock", clock.to_owned())));
-    let Some(any) = (!entries.is_empty()).then(|| dice.pick(&entries)) else { return (settings, entries) };
+    let Some(any) = (!entries.is_empty()).then(|| dice.pick(&entries)) else {
+        return (settings, entries);
+    };
 
     let name = any.stream.and_then(|it| String::from_utf8(it).ok());
-    if let Some(name) = name.filter(|it| !it.contains(['*', '?', '[', '{', '\\', '\'']) && dice.one_in(2)) {
+    if let Some(name) =
+        name.filter(|it| !it.contains(['*', '?', '[', '{', '\\', '\'']) && dice.one_in(2))
+    {
         entries.retain(|it| it.stream.as_deref() != Some(name.as_bytes()));
-        settings.push(dice.pick(&[("exclude", name.clone()), ("where", format!("stream <> '{name}'"))]));
+        settings.push(
+            dice.pick(&[("exclude", name.clone()), ("where", format!("stream <> '{name}'"))]),
+        );
     }
     let has_where = |settings: &[(&str, _)]| settings.iter().any(|(name, _)| *name == "where");
     if let Some(start) = any.time_ns.filter(|&it| it > 0 && dice.one_in(2)) {
         entries.retain(|it| it.time_ns.is_some_and(|time| time >= start));
         let by_where = !has_where(&settings) && dice.one_in(2);
-        settings.push(if by_where { ("where", format!("'{start}ns' <= time")) } else { ("start", format!("{start}ns")) });
+        settings.push(if by_where {
+            ("where", format!("'{start}ns' <= time"))
+        } else {
+            ("start", format!("{start}ns"))
+        });
     }
     if !has_where(&settings) && dice.one_in(2) {
         entries.retain(|it| it.number % 3 != 1);
@@ -62,7 +72,8 @@ fn narrow(log: &Log, dice: &mut Dice<'_>) -> (Vec<(&'static str, String)>, Vec<E
         settings.push(("every", step.to_string()));
     } else if dice.one_in(2) {
         let (length, mut seen) = (dice.pick(&[20, 20_000, 20_000_000]), HashSet::new());
-        let mut is_first = |it: &Entry| Some(seen.insert((it.stream.clone(), it.time_ns?.div_euclid(length))));
+        let mut is_first =
+            |it: &Entry| Some(seen.insert((it.stream.clone(), it.time_ns?.div_euclid(length))));
         entries.retain(|it| is_first(it) == Some(true));
         settings.push(("every", format!("{length}ns")));
     }
@@ -105,7 +116,8 @@ fn one_answer_whatever_the_threads_the_splits_and_the_index() {
         let mut specimen = Specimen::generate(format, Payloads::Small, dice);
         specimen.harm(dice.pick(&[0, 3]), dice);
         let folder = tempfile::tempdir().unwrap();
-        let (path, stored) = (specimen.save(folder.path()), IndexFile::At(folder.path().join("index")));
+        let (path, stored) =
+            (specimen.save(folder.path()), IndexFile::At(folder.path().join("index")));
         let open = |dice: &mut Dice<'_>| {
             options(dice).format(format).index_file(stored.clone()).open(&path).unwrap()
         };
@@ -115,8 +127,10 @@ fn one_answer_whatever_the_threads_the_splits_and_the_index() {
         for _ in ["scanned", "stored"] {
             let log = open(dice);
             let query = selection.query(&log).unwrap();
-            let pool = rayon::ThreadPoolBuilder::new().num_threads(dice.within(1..5)).build().unwrap();
-            let parallel: Vec<_> = pool.install(|| query.par_records().flatten().map(entry).collect());
+            let pool =
+                rayon::ThreadPoolBuilder::new().num_threads(dice.within(1..5)).build().unwrap();
+            let parallel: Vec<_> =
+                pool.install(|| query.par_records().flatten().map(entry).collect());
             assert_eq!(parallel, expected, "{selection}");
             assert_eq!(entries(&query), expected, "{selection}");
             let losses = |query: Query<'_>| query.records().filter(Result::is_err).count();
@@ -125,12 +139,17 @@ fn one_answer_whatever_the_threads_the_splits_and_the_index() {
             }
 
             let index = query.index().unwrap();
-            let found = (0..index.len()).map(|it| entry(index.get(it).unwrap().as_record().unwrap()));
+            let found =
+                (0..index.len()).map(|it| entry(index.get(it).unwrap().as_record().unwrap()));
             assert_eq!(Vec::from_iter(found), expected, "{selection}");
             let (start, end) = (dice.within(0..9), dice.within(9..30));
             let part = Vec::from_iter(expected.iter().take(end).skip(start).cloned());
             let slice = index.slice(..end as u64).slice(start as u64..);
-            assert_eq!((slice.len(), entries(&slice.query())), (part.len() as u64, part), "{selection}");
+            assert_eq!(
+                (slice.len(), entries(&slice.query())),
+                (part.len() as u64, part),
+                "{selection}"
+            );
             log.index().unwrap().store().unwrap();
         }
     });
