@@ -36,6 +36,11 @@ impl FieldName {
             return;
         }
         for name in &self.spellings {
+            // A body that is a JSON object has columns for its fields, and leaves `body` null.
+            let is_spread = || matches!((row, row.get(BODY)), (Value::Struct(_), Some(it)) if it.has_only_fields());
+            if name == BODY && is_spread() {
+                return;
+            }
             if find_field(row, name, take) {
                 return;
             }
