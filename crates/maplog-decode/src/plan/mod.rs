@@ -3,6 +3,7 @@
 mod bits;
 mod embedded;
 mod group;
+mod planned;
 mod read;
 mod sink;
 mod skip;
@@ -15,7 +16,7 @@ use std::sync::{Arc, OnceLock};
 pub(crate) use bits::BitField;
 pub(crate) use embedded::{Messages, embed};
 pub use group::Group;
-pub use read::Planned;
+pub use planned::Planned;
 pub use sink::{ColumnSink, Sink};
 pub(crate) use tidy::Role;
 
