@@ -109,6 +109,20 @@ fn zcms_byte_order_is_noted_until_it_is_given() {
 }
 
 #[test]
+fn bitfields_are_spread_over_tidy_columns() {
+    let folder = tempfile::tempdir().unwrap();
+    let text = "struct a { int8_t:2 n; int8_t:-3 v[n]; byte:4 nibbles[2]; }";
+    fs::write(folder.path().join("t.zcm"), text).unwrap();
+    let fingerprint = maplog::decode::LcmTypes::load([folder.path()]).unwrap().fingerprints().min();
+    let payload = [&fingerprint.unwrap().to_be_bytes()[..], &[0b1001_1100, 0x9F]].concat();
+    let (log, types) = (lcm_log([("A", 0, &payload[..]); 9]), folder.path().to_str().unwrap());
+    let ran = piped(&["cat", "-", "--types", types, "--tidy", "--output", "csv"], &log);
+    let lines = Vec::from_iter(ran.text().lines());
+    assert!(lines[0].ends_with(",n,v[0],v[1],nibbles[0],nibbles[1],error"), "{}", lines[0]);
+    assert_eq!(lines[1..].iter().filter(|it| it.ends_with(",2,3,-4,9,15,")).count(), 9);
+}
+
+#[test]
 fn a_message_in_a_field_becomes_columns() {
     let folder = tempfile::tempdir().unwrap();
     let text = "struct tick_t { int64_t utime; } struct box_t { byte data[16]; }";

@@ -6,7 +6,8 @@ use std::path::Path;
 
 use maplog::Log;
 use maplog::decode::{Decoder, LcmTypes};
-use maplog_testkit::{check_decoded_table, lcm_log_of};
+use maplog::table::Table;
+use maplog_testkit::{batches, check_decoded_table, lcm_log_of};
 use serde_json::Value as Json;
 use tempfile::TempDir;
 
@@ -58,6 +59,9 @@ pub(super) fn value_of(types: &LcmTypes, payload: &[u8]) -> Result<String, Strin
     let log = open("a.lcmlog", lcm_log_of(&[payload; 8]));
     let mut decoder = Decoder::with_types(types.clone());
     check_decoded_table(&log.query(), &decoder);
+    let tidy = Table::decoded(decoder.clone().tidy()).layout(&log.query()).unwrap();
+    let (tidy, _) = batches(&tidy, &log.query());
     let value = decoder.decode(&log.records().next().unwrap().unwrap());
+    assert_eq!(tidy[0]["error"].null_count(), if value.is_ok() { 8 } else { 0 });
     value.map(|it| it.to_string()).map_err(|it| it.to_string())
 }
