@@ -145,8 +145,12 @@ impl<'a> Sink<'a> for Check<'_> {
         mut fill: impl FnMut(usize, &mut Self) -> Result<()>,
     ) -> Result<()> {
         let fields = if let Type::Struct(fields) = self.of { Some(&fields.0) } else { None };
-        names.iter().enumerate().try_for_each(|(place, _)| {
-            let of = fields.and_then(|it| it.get_index(place)).map_or(&Type::Null, |(_, of)| of);
+        names.iter().enumerate().try_for_each(|(place, name)| {
+            // A field that holds messages of several types has the union of their fields.
+            let in_place =
+                fields.and_then(|it| it.get_index(place)).filter(|(key, _)| *key == name);
+            let of =
+                in_place.map(|(_, of)| of).or_else(|| fields?.get(name)).unwrap_or(&Type::Null);
             fill(place, &mut Self { of, ..*self })
         })
     }

@@ -92,6 +92,23 @@ fn columns_that_the_type_settles_are_those_of_any_window() {
 }
 
 #[test]
+fn lengths_are_found_in_a_field_that_holds_several_types() {
+    let source = "struct a { int8_t x; } struct b { int8_t n; int8_t v[n]; int8_t last; }
+        struct t { int8_t size; byte data[size]; }";
+    let types = LcmTypes::parse("t.lcm", source).unwrap();
+    let holding = |name: &str, body: &[u8]| {
+        let inner = types.fingerprints().find(|&it| types.names(it) == [name]).unwrap();
+        [&[8 + body.len() as u8], &inner.to_be_bytes()[..], body].concat()
+    };
+    let messages = [holding("a", &[1]), holding("b", &[1, 5, 0]), holding("b", &[2, 5, 6, 0])];
+    let (log, _) = lcm(source, &messages, Limits::default());
+    let both = types.clone().with_field_type("C", "data", "a").unwrap();
+    let decoder = Decoder::with_types(both.with_field_type("C", "data", "b").unwrap()).tidy();
+    assert_eq!(columns(&log.query().head(2), &decoder, &["data.v"]), "data.v[0]: Int8");
+    assert_eq!(columns(&log.query(), &decoder, &["data.v"]), "data.v: List(Int8)");
+}
+
+#[test]
 fn a_type_cannot_make_null_rows_or_columns_without_end() {
     let source = "struct t { double huge[2000000000]; int8_t cube[64][64][64]; }";
     let (log, decoder) = lcm(source, &[vec![0; 8]], Limits::default());
