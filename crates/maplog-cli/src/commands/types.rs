@@ -1,7 +1,7 @@
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
-use maplog::decode::{StreamTypes, TypeDefinition, stream_types};
+use maplog::decode::{Decoder, StreamTypes, TypeDefinition, stream_types};
 use maplog::text::copy_text;
 use serde_json::{Value, json};
 
@@ -40,7 +40,7 @@ pub(crate) struct Args {
 pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<Outcome, Failure> {
     let types = args.types.load(console)?;
     input.with_log(&args.log.paths, console, |log| {
-        let query = args.selection.query(log)?;
+        let query = args.selection.query_with(log, &Decoder::with_types(types.clone()))?;
         // This also refuses more streams than the limit. Damage may have cost a stream or a type.
         let report = query.summary()?.report;
         query.check_streams_after(report.records)?;

@@ -127,7 +127,7 @@ fn force_replaces_only_the_tables_that_are_written() {
     let ran = export(&["--force"]);
     assert!(ran.code == 0 && ran.stderr.contains("labels.csv"), "{}", ran.stderr);
     assert!(fs::read(path("A.csv")).unwrap().starts_with(b"index,"));
-    assert!(export(&["--force", "--stream", "A"]).stderr.contains("B.csv and 1 more table"));
+    assert!(export(&["--force", "--stream", "A"]).stderr.contains("B.csv and 1 more file"));
     assert_eq!(listing(folder.path()), ["2023", "A.csv", "A.parquet", "B.csv", "labels.csv"]);
     assert!(others.iter().all(|name| fs::read(path(name)).unwrap() == b"mine"));
 }
