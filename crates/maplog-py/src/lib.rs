@@ -14,6 +14,7 @@ mod options;
 mod parts;
 mod record;
 mod selection;
+mod streams;
 mod table;
 mod value;
 mod writing;

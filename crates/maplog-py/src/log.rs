@@ -1,14 +1,12 @@
 //! An open log.
 
-use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use maplog::decode::{ChannelTypes, Decoder, channel_types};
+use maplog::decode::Decoder;
 use maplog::export::Target;
-use maplog::text::copy_text;
-use maplog::{CancelFlag, Format, Index, Log, LogFile, LookupError, Report, StreamSummary};
+use maplog::{CancelFlag, Format, Index, Log, LogFile, LookupError, Report};
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
@@ -21,26 +19,14 @@ use crate::job::{self, Job, Task};
 use crate::options::Options;
 use crate::record::Record;
 use crate::selection::{Choice, Selection};
+use crate::streams::{self, StreamFields};
 use crate::table::Table;
 use crate::writing;
 
-/// The fields of Python's `Stream`.
-type StreamFields = (String, Option<String>, u64, u64, Option<i64>, Option<i64>);
 /// The totals, the damage and the warnings of Python's `Report`.
 type ReportFields = ((u64, u64, u64, u64), Vec<Loss>, Vec<Loss>);
 /// A split's path, bytes and record numbers.
 type Place = (PathBuf, (u64, u64), (u64, u64));
-
-fn stream_fields(
-    stream: &StreamSummary<'_>,
-    channels: &BTreeMap<&[u8], ChannelTypes<'_>>,
-) -> Option<StreamFields> {
-    let name = stream.name?;
-    let (start, end) = stream.activity.as_ref().map(|it| it.span_ns().into_inner()).unzip();
-    let type_name =
-        channels.get(name).and_then(ChannelTypes::type_name).or(stream.type_name.map(copy_text));
-    Some((copy_text(name), type_name, stream.records, stream.bytes, start, end))
-}
 
 fn report_fields(report: &Report) -> ReportFields {
     let losses = |list: &[maplog::Damage]| list.iter().map(loss).collect();
@@ -191,11 +177,7 @@ impl OpenLog {
         let types = self.context.decoder.lcm_types().clone();
         self.run(py, move |log| {
             let summary = log.summary()?;
-            let has_types = types.fingerprints().next().is_some();
-            let channels =
-                if has_types { channel_types(&log.query(), &types)? } else { BTreeMap::new() };
-            let streams =
-                summary.streams.iter().filter_map(|it| stream_fields(it, &channels)).collect();
+            let streams = streams::describe(log, &summary, &types)?;
             Ok((streams, summary.report.damage.iter().map(loss).collect(), summary.report.records))
         })
     }

@@ -16,6 +16,7 @@ pub(crate) struct Options {
     format: Option<String>,
     types: Vec<PathBuf>,
     stream_types: Vec<(Vec<u8>, String)>,
+    zcm_byte_order: Option<String>,
     pub(crate) strict: bool,
     salvage: bool,
     index_file: Option<PathBuf>,
@@ -47,7 +48,13 @@ impl Options {
     }
 
     pub(crate) fn load_types(&self) -> Outcome<LcmTypes> {
-        self.stream_types.iter().try_fold(LcmTypes::load(&self.types)?, |types, (stream, name)| {
+        let types = LcmTypes::load(&self.types)?;
+        let types = match self.zcm_byte_order.as_deref() {
+            None => types,
+            Some(order @ ("big" | "little")) => types.with_zcm_little_endian(order == "little"),
+            Some(_) => return Err(invalid("zcm_byte_order must be \"big\" or \"little\"")),
+        };
+        self.stream_types.iter().try_fold(types, |types, (stream, name)| {
             types.with_stream_type(stream, name).map_err(|error| {
                 invalid(format_args!("the type of {}: {error}", stream.escape_ascii()))
             })

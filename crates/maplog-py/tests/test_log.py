@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import support
-from support import FIXTURES, LCM, LEVELDB, OSIRIS, POCOLOG, TYPES, about, cases, event, lines
+from support import DATA, FIXTURES, LCM, LEVELDB, OSIRIS, POCOLOG, TYPES, about, cases, event, lines
 
 import maplog
 
@@ -135,7 +135,7 @@ def test_errors_are_ordinary_ones(tmp_path):
     assert raised.value.filename == str(tmp_path / "absent")
     pytest.raises(FileNotFoundError, maplog.open, LCM, types=tmp_path / "absent")
     pytest.raises(ValueError, maplog.open, __file__).match("seems to be text")
-    pytest.raises(ValueError, maplog.open, LCM, types=__file__).match(r"test_log.py:1:1")
+    pytest.raises(ValueError, maplog.open, LCM, types=DATA / "README.md").match(r"README.md:1:")
     pytest.raises(ValueError, maplog.open, LCM, limits={"inflated": 1})
     pytest.raises(ValueError, maplog.open, [])
 

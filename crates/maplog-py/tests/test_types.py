@@ -5,7 +5,7 @@ import pickle
 
 import pyarrow as pa
 import pytest
-from support import FAULTS, LCM, TYPES, command
+from support import FAULTS, LCM, POCOLOG, TYPES, command, lines
 
 import maplog
 
@@ -55,3 +55,29 @@ def test_a_file_that_was_passed_over_is_told_once(caplog):
     assert (note.name, note.levelname) == ("maplog", "WARNING") and "try_t.lcm" in note.message
     with pytest.raises(ValueError, match="try_t.lcm"):
         maplog.open(case / "run.log", types=case / "types/scratch/try_t.lcm")
+
+
+def test_streams_have_their_definitions_and_metadata():
+    for path in (LCM, POCOLOG):
+        shown = json.loads(command("types", path, "--types", TYPES, "--json"))
+        streams = maplog.open(path, types=TYPES).streams
+        assert sorted(streams) == [it["name"] for it in shown["streams"]]
+        for it in shown["streams"]:
+            assert streams[it["name"]].metadata == it["metadata"]
+            assert it["types"][0]["definition"] in streams[it["name"]].definition
+    assert streams["drive.pose"].metadata and len(set(streams.values())) == 4
+    assert maplog.open(LCM).streams["POSE"].definition is None
+
+
+def test_zcm_takes_its_byte_order(caplog):
+    case = FAULTS / "lcm/zcm-plain-type"
+
+    def values(order):
+        log = maplog.open(case / "run.log", types=case / "types", zcm_byte_order=order)
+        return [it.decode() for it in log]
+
+    expected = [json.loads(it)["value"] for it in lines(case / "expected.jsonl")]
+    assert values("big") == expected != values("little") and not caplog.text
+    assert values(None) == expected and "endian" in caplog.text
+    with pytest.raises(ValueError, match="big"):
+        values("network")

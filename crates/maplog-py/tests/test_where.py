@@ -74,7 +74,9 @@ class Expressions:
                 values = column.drop_null().to_pylist() if kind else []
             if kind == "text":
                 # A column whose values have no one type holds their JSON.
-                values = [] if all(map(is_json, values)) else [it for it in values if "\0" not in it]
+                values = (
+                    [] if all(map(is_json, values)) else [it for it in values if "\0" not in it]
+                )
             values = [it for it in values if not isinstance(it, str | bytes) or len(it) < 300]
             if values:
                 self.columns.setdefault(kind, []).append((quoted(name, '"'), values))

@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import timedelta
 from functools import cached_property
 from pathlib import Path
@@ -16,15 +16,20 @@ from maplog._maplog import Record, Selection, default_spool_limit
 from maplog._query import Query
 from maplog._results import Written
 from maplog._settings import Setting, each, every_text, sequence_text
-from maplog._spec import OnePath, Options, Paths, absolute
+from maplog._spec import OnePath, Options, absolute
 from maplog._time import Time, to_text
+from maplog._types import TypeSources, type_paths
 
 StreamTypes: TypeAlias = Mapping[str, str | Iterable[str]] | Mapping[bytes, str | Iterable[str]]
 
 
 @dataclass(frozen=True)
 class Stream:
-    """One stream's totals. `bytes` counts payloads; the times are its earliest and its latest."""
+    """One stream's totals. `bytes` counts payloads; the times are its earliest and its latest.
+
+    `definition` is the text of its types and of those that they need, and `metadata` what a pocolog
+    file says of it. Streams are compared without these two.
+    """
 
     name: str
     type_name: str | None
@@ -32,13 +37,15 @@ class Stream:
     bytes: int
     start_ns: int | None
     end_ns: int | None
+    definition: str | None = field(default=None, repr=False, compare=False)
+    metadata: Mapping[str, str] = field(default_factory=dict, repr=False, compare=False)
 
 
 def open(
     path: Inputs,
     *,
     format: Literal["leveldb", "osiris", "lcm", "pocolog"] | None = None,
-    types: Paths = (),
+    types: TypeSources = (),
     type: StreamTypes | None = None,
     strict: bool = False,
     salvage: bool = False,
@@ -48,6 +55,7 @@ def open(
     threads: int | None = None,
     split_size: int | None = None,
     limits: Mapping[str, int] | None = None,
+    zcm_byte_order: Literal["big", "little"] | None = None,
 ) -> "Log":
     """Open a file, a folder, or a list of them as one log. Only the start of each file is read.
 
@@ -55,9 +63,11 @@ def open(
         path: Paths, in which `~` is expanded, or binary file objects. An object is read from where
             it stands, into a temporary copy unless it is a plain file at its start.
         format: The format, in place of detecting it.
-        types: `.lcm` files, or folders of them, to decode LCM messages by.
+        types: What to decode LCM messages by: `.lcm` and `.zcm` files, what lcm-gen wrote for
+            Python, as files or imported, or folders of any of them.
         type: LCM channels' types, such as `{"POSE": "pose_t"}`, with or without their package. It
-            is needed where types of different layouts share a fingerprint.
+            is needed where types of different layouts share a fingerprint. `"field:pose_t"` decodes
+            the bytes of a field as a message.
         strict: Raise `DamageError` at damage, instead of warning once and going on.
         salvage: Search inside a damaged LevelDB block too, instead of going on at the next.
         index: The stored index: `True` for the one in the cache folder, a path, or `False` for none.
@@ -66,6 +76,7 @@ def open(
         threads: The threads of each scan; by default one for each core.
         split_size: The bytes that a thread takes at a time. It never changes a result.
         limits: Caps to change, such as `{"inflated_bytes": 4 << 30}`.
+        zcm_byte_order: That of ZCM messages whose fingerprint does not give it.
 
     Raises:
         OSError: A file cannot be read.
@@ -81,7 +92,7 @@ def open(
         options = Options(
             paths=paths,
             format=format,
-            types=absolute(types),
+            types=absolute(type_paths(types)),
             strict=strict,
             index_file=None if isinstance(index, bool) else absolute(index)[0],
             uses_index_file=index is not False,
@@ -93,6 +104,7 @@ def open(
             salvage=salvage,
             stream_types=stream_types,
             has_copies=bool(copies),
+            zcm_byte_order=zcm_byte_order,
         )
         log = Log(Handle(options))
         log._handle.native()

@@ -9,7 +9,9 @@ from maplog._query import Place
 from maplog._settings import Setting
 from maplog._spec import Options
 
-_Stream: TypeAlias = tuple[str, str | None, int, int, int | None, int | None]
+_Stream: TypeAlias = tuple[
+    str, str | None, int, int, int | None, int | None, str | None, dict[str, str]
+]
 _Loss: TypeAlias = tuple[str, Path, int, int, str]
 
 __all__ = [

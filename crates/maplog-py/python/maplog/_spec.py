@@ -28,6 +28,7 @@ class Options:
     stream_types: tuple[tuple[bytes, str], ...] = ()
     # Whether some paths were copies of file objects, which are gone and cannot be opened again.
     has_copies: bool = False
+    zcm_byte_order: str | None = None
 
 
 def absolute(paths: Paths) -> tuple[Path, ...]:
