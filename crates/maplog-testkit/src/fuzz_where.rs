@@ -76,6 +76,7 @@ pub fn starting_inputs() -> Vec<Vec<u8>> {
         "time + interval 1 second > timestamp '1970-01-01 00:00:00.5' and stream in ('A', 'B')",
         "time - date '1970-01-01' < interval '1h' and '1970-01-01' <= time and error is null",
         "body.n - 1 < sequence or body.list[1] = '2.5' or body.o.\"x-y\" or body.s = 'a%b'",
+        "time > date '@-170141183460469231731687303715884105728ns'",
         "body like 'plain%' or payload = '' or index == 4",
     ];
     expressions.map(Vec::from).into()

@@ -55,6 +55,16 @@
 //! There a stream's name is a glob, while [`Query::stream`] takes a string literally.
 //! [`Query::index`] counts a query's records, and finds the i-th of them in constant time.
 //!
+//! ```
+//! # std::env::set_current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../.."))?;
+//! let log = maplog::Log::open("examples/data/drive.lcmlog")?;
+//! let selection: maplog::Selection = "stream=LIDAR_*&every=1s".parse()?;
+//! let scans = selection.query(&log)?.index()?;
+//! assert_eq!(scans.len(), 7);
+//! assert_eq!(scans.slice(2..).get(0)?.index(), scans.get(2)?.index());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
 //! # Owning a log's parts
 //!
 //! A [`Log`] is cheap to clone. An [`OwnedIndex`], an [`OwnedRecord`] and a payload as [`Bytes`] borrow

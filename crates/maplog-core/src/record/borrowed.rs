@@ -5,9 +5,7 @@ use std::fmt;
 use std::ops::Range;
 
 use crate::format::contract::Stored;
-use crate::{
-    Damage, DamageKind, Flaw, Locator, LogFile, LogFileExt, Native, PayloadBuffer, Pieces,
-};
+use crate::{Damage, Locator, LogFile, LogFileExt, Native, PayloadBuffer, Pieces, RecordExt};
 
 /// One record of a log: a small `Copy` view that borrows from the mapped file.
 ///
@@ -20,23 +18,24 @@ use crate::{
 /// | [`payload_bytes`](Self::payload_bytes) | the same, and it can outlive the log | if it will not inflate |
 #[derive(Clone, Copy)]
 pub struct Record<'a> {
-    file: &'a LogFile,
-    index: u64,
+    pub(super) file: &'a LogFile,
+    pub(super) index: u64,
     /// The payload if it lies in one plain piece. With it here, the usual accessors are small enough
     /// for callers' closures to be inlined.
-    whole: Option<&'a [u8]>,
-    /// Enough to find any other payload again, without passing the whole record on.
-    position: usize,
-    slot: Option<u16>,
-    /// These two are apart so that the first fits in the padding after `slot`.
-    timing: Timing,
-    given_time_ns: i64,
-    native: Native<'a>,
+    pub(super) whole: Option<&'a [u8]>,
+    /// Enough to find any other payload again, without passing the whole record on. A time that was
+    /// given takes the position's place, which `native` also has: past 128 bytes, each move is a call.
+    pub(super) position_or_time: u64,
+    pub(super) slot: Option<u16>,
+    pub(super) timing: Timing,
+    pub(super) native: Native<'a>,
 }
+
+const _: () = assert!(size_of::<Record<'_>>() <= 128);
 
 /// Where a record's time comes from.
 #[derive(Clone, Copy)]
-enum Timing {
+pub(super) enum Timing {
     Header,
     Given,
     GivenNone,
@@ -51,10 +50,9 @@ impl<'a> Record<'a> {
             file,
             index,
             whole,
-            position,
+            position_or_time: position as u64,
             slot,
             timing: Timing::Header,
-            given_time_ns: 0,
             native,
         }
     }
@@ -75,7 +73,10 @@ impl<'a> Record<'a> {
     /// one position.
     #[inline(always)]
     pub fn position(&self) -> u64 {
-        self.position as u64
+        match self.timing {
+            Timing::Header | Timing::GivenNone => self.position_or_time,
+            Timing::Given => self.native.locator().position as u64,
+        }
     }
 
     /// The LCM channel, the pocolog stream, or the stream's folder when a whole broker was opened.
@@ -106,7 +107,7 @@ impl<'a> Record<'a> {
     pub fn time_ns(&self) -> Option<i64> {
         match self.timing {
             Timing::Header => {}
-            Timing::Given => return Some(self.given_time_ns),
+            Timing::Given => return Some(self.position_or_time.cast_signed()),
             Timing::GivenNone => return None,
         }
         let time = self.native.time_ns();
@@ -201,7 +202,7 @@ impl<'a> Record<'a> {
     pub fn try_len(&self) -> Result<usize, Damage> {
         match self.whole {
             Some(bytes) => Ok(bytes.len()),
-            None => Self::assembled_len(self.file, self.position, self.slot),
+            None => Self::assembled_len(self.file, self.position() as usize, self.slot),
         }
     }
 
@@ -210,7 +211,7 @@ impl<'a> Record<'a> {
     pub fn len(&self) -> usize {
         match self.whole {
             Some(bytes) => bytes.len(),
-            None => Self::assembled_len_or_0(self.file, self.position, self.slot),
+            None => Self::assembled_len_or_0(self.file, self.position() as usize, self.slot),
         }
     }
 
@@ -248,78 +249,9 @@ impl<'a> Record<'a> {
         'a: 'b,
     {
         let (stored, pieces) = (self.native.stored(), self.native.scattered());
-        let id = (self.file.id(), self.position);
+        let id = (self.file.id(), self.position() as usize);
         let payload = buffer.assemble(stored, pieces, id, self.file.limits());
         payload.map_err(|error| self.damage(error.kind(), error.to_string()))
-    }
-}
-
-/// More methods of a [`Record`], for maplog's other crates. The `maplog` crate does not export them.
-pub trait RecordExt<'a>: Sized {
-    /// Views a record that an earlier scan located, without checking it again.
-    fn at(file: &'a LogFile, index: u64, locator: Locator) -> Option<Self>;
-
-    /// When the record was written, where the format keeps that beside the time that it is about.
-    fn written_ns(&self) -> Option<i64>;
-
-    /// The time in the header. One that does not fit leaves no notice.
-    fn header_time_ns(&self) -> Option<i64>;
-
-    /// The same record with a time from another clock, or with none.
-    #[must_use]
-    fn retimed(self, time_ns: Option<i64>) -> Self;
-
-    /// The same record under another number.
-    #[must_use]
-    fn renumbered(self, index: u64) -> Self;
-
-    /// The stream that the record itself names, which then lies in its file's bytes.
-    fn own_stream(&self) -> Option<&'a [u8]>;
-
-    /// How to find the record again.
-    fn locator(&self) -> Locator;
-
-    /// Damage that covers the record.
-    fn damage(&self, kind: DamageKind, reason: impl Into<Cow<'static, str>>) -> Damage;
-}
-
-impl<'a> RecordExt<'a> for Record<'a> {
-    #[inline(always)]
-    fn at(file: &'a LogFile, index: u64, locator: Locator) -> Option<Self> {
-        Some(Self::new(file, index, file.framing().record_at(file.bytes(), locator)?))
-    }
-
-    fn written_ns(&self) -> Option<i64> {
-        self.native.written_ns()
-    }
-
-    #[inline(always)]
-    fn header_time_ns(&self) -> Option<i64> {
-        self.native.time_ns()
-    }
-
-    #[inline(always)]
-    fn retimed(self, time_ns: Option<i64>) -> Self {
-        let timing = if time_ns.is_some() { Timing::Given } else { Timing::GivenNone };
-        Self { timing, given_time_ns: time_ns.unwrap_or(0), ..self }
-    }
-
-    fn renumbered(self, index: u64) -> Self {
-        Self { index, ..self }
-    }
-
-    #[inline(always)]
-    fn own_stream(&self) -> Option<&'a [u8]> {
-        self.native.stream()
-    }
-
-    #[inline(always)]
-    fn locator(&self) -> Locator {
-        self.native.locator()
-    }
-
-    fn damage(&self, kind: DamageKind, reason: impl Into<Cow<'static, str>>) -> Damage {
-        self.file.damage(Flaw::new(kind, self.position..self.native.end(), reason))
     }
 }
 

@@ -1,7 +1,9 @@
 //! The record that all formats share: borrowed from its file, or keeping it open.
 
 mod borrowed;
+mod ext;
 mod owned;
 
-pub use borrowed::{Record, RecordExt};
+pub use borrowed::Record;
+pub use ext::RecordExt;
 pub use owned::OwnedRecord;

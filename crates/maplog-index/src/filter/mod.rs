@@ -51,9 +51,13 @@ pub(crate) struct Clocked {
 }
 
 fn any_matches(patterns: &Patterns, name: &[u8]) -> bool {
-    let matching = patterns.iter().filter(|(pattern, _)| pattern.matches(name));
+    let mut any = false;
     // All are tried, so that each is known to have matched.
-    matching.map(|(_, has_matched)| has_matched.store(true, Ordering::Relaxed)).count() > 0
+    for (_, has_matched) in patterns.iter().filter(|(pattern, _)| pattern.matches(name)) {
+        has_matched.store(true, Ordering::Relaxed);
+        any = true;
+    }
+    any
 }
 
 impl Filter {

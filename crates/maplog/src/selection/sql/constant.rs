@@ -77,7 +77,7 @@ impl Constant {
         let (forms, type_name) = (Self::quoted(text), type_name.to_ascii_lowercase());
         let datum = match type_name.as_str() {
             "timestamp" | "timestamptz" | "timestamp_ns" => forms.time.map(Datum::Time),
-            "date" => forms.time.map(|nanos| Datum::Time(nanos - nanos.rem_euclid(DAY))),
+            "date" => forms.time.and_then(|it| it.checked_sub(it.rem_euclid(DAY))).map(Datum::Time),
             "interval" => forms.interval.map(Datum::Interval),
             "blob" | "bytea" => forms.bytes.as_deref().map(Datum::Bytes),
             "double" => forms.double.map(Datum::Double),

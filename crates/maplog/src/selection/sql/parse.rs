@@ -8,7 +8,7 @@ use sqlparser::tokenizer::Token;
 
 use super::arithmetic::Arithmetic;
 use super::constant::Constant;
-use super::datum::Datum;
+use super::datum::{Datum, Domain};
 use super::expr::{Comparison, Expr};
 use super::like::Like;
 use super::tokens::{WhereDialect, tokens};
@@ -57,9 +57,33 @@ impl Builder {
             return Err(too_deep());
         }
         self.level += 1;
-        let expr = self.node(tree)?;
+        let mut expr = self.node(tree)?;
         self.level -= 1;
+        self.let_bodies_meet_bytes(&mut expr);
         expr.folded()
+    }
+
+    /// A table's `body` is binary as soon as one body is, which a single record cannot tell. A literal
+    /// that spells out bytes shows that this is meant.
+    fn let_bodies_meet_bytes(&self, expr: &mut Expr) {
+        let is_body =
+            |it: &Expr| matches!(it, Expr::Column(place) if self.columns[*place].name == "body");
+        if !expr.parts().any(is_body) {
+            return;
+        }
+        let operands = match expr {
+            Expr::Compare(_, sides) => &mut sides[..],
+            Expr::Between(parts) => &mut parts[..],
+            Expr::In(_, items) => items,
+            _ => return,
+        };
+        for operand in operands {
+            if let Expr::Constant(constant) = operand
+                && constant.text != constant.bytes
+            {
+                constant.domain = Domain::Bytes;
+            }
+        }
     }
 
     fn boxed(&mut self, tree: &ast::Expr) -> Result<Box<Expr>, String> {

@@ -1,5 +1,6 @@
 //! The setting `where`. Python's tests compare it with DuckDB.
 
+use maplog::decode::{Decoder, LcmTypes};
 use maplog::{Log, Selection};
 use maplog_index::QueryExt;
 
@@ -113,6 +114,35 @@ fn a_batch_is_kept_if_one_operation_passes_whole() {
     let query = select(&log, &[("where", "op = 'delete' and key = 'b' and sequence = 8")]).unwrap();
     let record = query.records().next().unwrap().unwrap();
     assert_eq!(query.condition().unwrap().tester().passing_rows(&record), [false, true]);
+}
+
+#[test]
+fn a_field_is_found_in_each_message_that_bytes_may_hold() {
+    let source = "struct relay_t { int8_t n; byte data[n]; }
+                  struct ab_t { int8_t a; int8_t b; } struct ba_t { int8_t b; int16_t a; }";
+    let types = LcmTypes::parse("relay.lcm", source).unwrap();
+    let message = |name: &str, members: &[u8]| {
+        let fingerprint = types.fingerprints().find(|&it| types.names(it) == [name]).unwrap();
+        [&fingerprint.to_be_bytes(), members].concat()
+    };
+    let relayed = [message("ab_t", &[1, 2]), message("ba_t", &[1, 0, 2]), Vec::new()]
+        .map(|inner| ("R", message("relay_t", &[&[inner.len() as u8], &inner[..]].concat())));
+    let hold = |types: LcmTypes, name| types.with_field_type("R", "data", name).unwrap();
+    let decoder = Decoder::with_types(["ab_t", "ba_t"].into_iter().fold(types.clone(), hold));
+    let log = log_of(&relayed);
+    for (expression, expected) in [("data.a = 1", 0), ("data.b = 1", 1), ("data.a is null", 2)] {
+        let selection = Selection::new().with("where", expression).unwrap();
+        assert_eq!(numbers(&selection.query_with(&log, &decoder).unwrap()), [expected]);
+    }
+}
+
+#[test]
+fn body_is_what_is_not_spread_into_columns() {
+    let bodies: [&[u8]; 3] = [br#"{"id": 7}"#, "é".as_bytes(), b"\xFF"];
+    let log = crate::support::open("0.segment", maplog_testkit::segment_of(&bodies));
+    assert_eq!(kept(&log, "body is null and body.id = 7"), [0]);
+    assert_eq!(kept(&log, r"body = 'é' and body = '\xC3\xA9' and body like '_'"), [1]);
+    assert_eq!(kept(&log, r"body > '\xC4'"), [2]);
 }
 
 #[test]
