@@ -18,7 +18,7 @@ impl Notifier {
     /// Adds a notice about the log as a whole, unless that has been said already.
     #[cold]
     pub fn notify(&self, message: impl Into<String>) {
-        add(&self.notices, Notice::new(&*self.log, message));
+        add(&self.notices, Notice::new(&self.log, message));
     }
 
     /// The notices after the first `known`.

@@ -80,8 +80,7 @@ impl Search {
         let (all, is_sampled) = (Projection::default(), self.records <= SAMPLED);
         // A payload may be too large to decode whole, and still have the fields.
         for wanted in [&self.projection].into_iter().chain(is_sampled.then_some(&all)) {
-            let rows =
-                Rows::of_fields(&mut self.decoder, record, wanted).and_then(|it| it.values());
+            let rows = Rows::of_fields(&mut self.decoder, record, wanted).and_then(Rows::values);
             rows.iter().flatten().for_each(|row| self.found.add_row(row));
         }
     }
@@ -160,7 +159,7 @@ impl Found {
                     .for_each(|(key, inner)| self.name_value(&format!("{name}.{key}"), inner));
             }
             Value::List(items) if let [first, ..] = &items[..] => {
-                self.name_value(&format!("{name}[0]"), first)
+                self.name_value(&format!("{name}[0]"), first);
             }
             _ => self.add_name(name),
         }
@@ -184,7 +183,7 @@ pub fn has_metric(files: &[LogFile], key: &str, decoder: &Decoder) -> bool {
     let runs = files.iter().filter(|file| file.payload_type() == Some("wandb_internal.Record"));
     let (mut decoder, wanted) = (decoder.clone(), Projection::new([key]));
     scan::records(runs.map(Stretch::whole).collect(), false).flatten().any(|record| {
-        let rows = Rows::of_fields(&mut decoder, &record, &wanted).and_then(|it| it.values());
+        let rows = Rows::of_fields(&mut decoder, &record, &wanted).and_then(Rows::values);
         rows.iter().flatten().any(|row| row.get(key).is_some())
     })
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use maplog_core::{Record, RecordExt};
 
-use super::{ClockReader, Filter, Tester};
+use super::{Clock, ClockReader, Filter, Tester};
 use crate::Item;
 use crate::clock::JumpWatch;
 
@@ -25,7 +25,7 @@ impl<'a> Inspector<'a> {
 
     pub(crate) fn new(filter: &Arc<Filter>) -> Self {
         Self {
-            clock: filter.clock().map(|clock| clock.reader()),
+            clock: filter.clock().map(Clock::reader),
             tester: filter.condition.as_ref().map(|condition| condition.tester()),
             filter: Arc::clone(filter),
             watch: JumpWatch::default(),

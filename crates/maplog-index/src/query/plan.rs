@@ -9,7 +9,7 @@ use super::start::{Timeline, timed};
 use super::time_order::TimeOrder;
 use super::{Limit, Order, Query, Terms};
 use crate::cancel::Cancelled;
-use crate::filter::{Filter, Thinner};
+use crate::filter::{Clock, Filter, Thinner};
 use crate::index::Index;
 use crate::scan::{Feed, Scan};
 use crate::{Item, Items};
@@ -179,7 +179,7 @@ impl<'a> Query<'a> {
         self.cancel.check()?;
         let index = self.log.obtain_index(self.cancel)?;
         let damage = index.damage().map(|(_, loss)| Err(loss));
-        let mut reader = filter.clock().map(|clock| clock.reader());
+        let mut reader = filter.clock().map(Clock::reader);
         let numbers = numbers.into_iter().rev();
         let records = numbers.map(move |number| Ok(timed(&mut reader, index.item(number)?)));
         Ok(Box::new(damage.chain(self.cancel.now_and_then(records))))

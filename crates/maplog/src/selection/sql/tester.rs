@@ -114,7 +114,7 @@ impl Tester for RowTester {
         verdicts.clear();
         match self.read(record) {
             Ok(_) => {
-                verdicts.extend((0..self.probe.rows()).map(|row| self.row_passes(record, row)))
+                verdicts.extend((0..self.probe.rows()).map(|row| self.row_passes(record, row)));
             }
             Err(_) => verdicts.push(true),
         }
