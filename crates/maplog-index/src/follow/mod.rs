@@ -78,7 +78,7 @@ impl Query<'_> {
         let follower = Follower::new(self)?;
         // What the log does not have yet may still come.
         if let Err(error @ QueryError::NoSuchColumn { .. }) = self.check_columns() {
-            self.log.notify(self.log.name(), format!("so far, {error}"));
+            self.log.notify(self.log.name(), format!("{error}. It may still come"));
         }
         let log_notices = (self.log.notifier(), self.log.notices().len());
         let log_notices = self.terms.filter.inspects().then_some(log_notices);
