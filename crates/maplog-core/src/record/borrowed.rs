@@ -5,7 +5,7 @@ use std::fmt;
 use std::ops::Range;
 
 use crate::format::contract::Stored;
-use crate::{Damage, Locator, LogFile, LogFileExt, Native, PayloadBuffer, Pieces, RecordExt};
+use crate::{Damage, Flaw, Locator, LogFile, LogFileExt, Native, PayloadBuffer, Pieces};
 
 /// One record of a log: a small `Copy` view that borrows from the mapped file.
 ///
@@ -55,6 +55,11 @@ impl<'a> Record<'a> {
             timing: Timing::Header,
             native,
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn located(file: &'a LogFile, index: u64, locator: Locator) -> Option<Self> {
+        Some(Self::new(file, index, file.framing().record_at(file.bytes(), locator)?))
     }
 
     /// The record's number, counted from 0 in log order across all files of the log.
@@ -227,7 +232,7 @@ impl<'a> Record<'a> {
         position: usize,
         slot: Option<u16>,
     ) -> Result<usize, Damage> {
-        let record = Self::at(file, 0, Locator { position, slot, ..Locator::default() });
+        let record = Self::located(file, 0, Locator { position, slot, ..Locator::default() });
         let record = record.ok_or_else(|| file.changed_at(position))?;
         match record.native.stored() {
             Stored::Scattered { length, codec: None }
@@ -249,9 +254,16 @@ impl<'a> Record<'a> {
         'a: 'b,
     {
         let (stored, pieces) = (self.native.stored(), self.native.scattered());
-        let id = (self.file.id(), self.position() as usize);
+        let position = self.position() as usize;
+        let id = (self.file.id(), position);
         let payload = buffer.assemble(stored, pieces, id, self.file.limits());
-        payload.map_err(|error| self.damage(error.kind(), error.to_string()))
+        payload.map_err(|error| {
+            self.file.damage(Flaw::new(
+                error.kind(),
+                position..self.native.end(),
+                error.to_string(),
+            ))
+        })
     }
 }
 

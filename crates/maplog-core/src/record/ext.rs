@@ -37,7 +37,7 @@ pub trait RecordExt<'a>: Sized {
 impl<'a> RecordExt<'a> for Record<'a> {
     #[inline(always)]
     fn at(file: &'a LogFile, index: u64, locator: Locator) -> Option<Self> {
-        Some(Self::new(file, index, file.framing().record_at(file.bytes(), locator)?))
+        Self::located(file, index, locator)
     }
 
     fn written_ns(&self) -> Option<i64> {
