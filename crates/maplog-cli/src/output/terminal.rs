@@ -8,10 +8,14 @@ use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 const USUAL_WIDTH: usize = 80;
 const LEAST_WIDTH: usize = 20;
 
-/// The columns of standard output, if that is a terminal.
+/// The columns of standard output, if that is a terminal. `COLUMNS` overrides what it says.
 pub(crate) fn width() -> Option<usize> {
     let set = || std::env::var("COLUMNS").ok()?.parse().ok().filter(|&columns| columns > 0);
-    io::stdout().is_terminal().then(|| set().unwrap_or(USUAL_WIDTH).max(LEAST_WIDTH))
+    let reported =
+        || terminal_size::terminal_size_of(io::stdout()).map(|(width, _)| width.0.into());
+    io::stdout()
+        .is_terminal()
+        .then(|| set().or_else(reported).unwrap_or(USUAL_WIDTH).max(LEAST_WIDTH))
 }
 
 /// The start of `text` that fits in `width` columns, and the rest.
