@@ -6,7 +6,7 @@ use arrow_array::{ArrayRef, RecordBatch, RecordBatchOptions};
 use arrow_schema::ArrowError;
 use maplog_core::{Damage, Record};
 use maplog_decode::{DecodeError, Type, fixed_values};
-use maplog_index::Page;
+use maplog_index::{Page, RowFilter};
 
 use crate::decoded::{DecodedRows, ValueColumn};
 use crate::layout::{Origin, origins};
@@ -36,7 +36,7 @@ pub struct Builder<'l, 'a> {
 
 impl<'l, 'a> Builder<'l, 'a> {
     /// An empty batch.
-    pub fn new(layout: &'l Layout, pool: &'l BufferPool) -> Self {
+    pub fn new(layout: &'l Layout, filter: RowFilter, pool: &'l BufferPool) -> Self {
         let has = |wanted: Origin| origins(layout).any(|origin| *origin == wanted);
         let decoded = layout.decoding.as_ref().map(|(decoder, fields)| {
             let is_tidy = decoder.is_tidy();
@@ -47,7 +47,7 @@ impl<'l, 'a> Builder<'l, 'a> {
                 ValueColumn::of_leaves(leaves(), is_tidy, pool)
             };
             let fixed = leaves().filter(|_| is_tidy).map(|it| fixed_values(&it.of) as usize).sum();
-            Box::new(DecodedRows::new(decoder.clone(), fields, values, fixed))
+            Box::new(DecodedRows::new(decoder.clone(), fields, filter, values, fixed))
         });
         let records =
             RecordColumns::new(|column| has(Origin::Record(column)), layout.plain_binary, pool);

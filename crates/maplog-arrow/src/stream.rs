@@ -24,7 +24,7 @@ impl Layout {
     ) -> Result<(), E> {
         let pool = BufferPool::default();
         query.for_each_page(
-            || Builder::new(self, &pool),
+            || Builder::new(self, query.row_filter(), &pool),
             |FinishedPage { contents, damage, .. }| {
                 let rows = contents.map_err(|cause| {
                     Error::new(query.log().name(), ErrorKind::Io(io::Error::other(cause)))

@@ -23,7 +23,9 @@ mod stream_table;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use clock::ClockJump;
-pub use filter::{Clock, ClockReader, Condition, Every, PatternError, StreamPattern, Tester};
+pub use filter::{
+    Clock, ClockReader, Condition, Every, PatternError, RowFilter, StreamPattern, Tester,
+};
 pub use follow::Follower;
 pub use index::{Index, IndexOrigin, IndexRecords, LookupError, OwnedIndex, StreamIndex};
 pub use last_loss::LastLoss;

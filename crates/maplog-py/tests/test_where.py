@@ -3,6 +3,7 @@
 MAPLOG_CASES sets how many expressions are tried on each log, and MAPLOG_SEED which.
 """
 
+import contextlib
 import datetime
 import json
 import os
@@ -15,6 +16,8 @@ import pyarrow as pa
 import pyarrow.parquet
 import pytest
 from support import FAULTS, FIXTURES, LCM, LEVELDB, OSIRIS, POCOLOG, TYPES, about, command, name_of
+
+import maplog
 
 CASES = int(os.environ.get("MAPLOG_CASES", 25))
 SEED = int(os.environ.get("MAPLOG_SEED", 0))
@@ -196,3 +199,21 @@ def test_an_export_holds_the_rows_that_pass(tmp_path):
     some = export([*words, "--where", "position[0] > 10"], tmp_path / "some.parquet")
     assert some.to_pylist() == [row for row in table.to_pylist() if row["position[0]"] > 10]
     assert command("verify", *words, "--where", "position[0] > 10").startswith(f"ok: {len(some)} ")
+
+
+@pytest.mark.parametrize("path", [LEVELDB, fixture("leveldb/rocksdb-transactions")[0]], ids=name_of)
+def test_a_table_of_operations_holds_only_those_that_pass(path):
+    log = maplog.open(path)
+    table, database = log.to_arrow(), duckdb.connect()
+    database.register("source", table)
+    database.execute("create table tidy as from source")
+    expressions = Expressions(table, random.Random(SEED))
+    for expression in [
+        "op = 'put'",
+        "sequence % 2 = 0",
+        *(expressions.test() for _ in range(CASES)),
+    ]:
+        with contextlib.suppress(duckdb.DataError, duckdb.InvalidInputException):
+            expected = database.execute(f"from tidy where {expression}").fetchall()
+            rows = log.query(where=expression).to_arrow().to_pylist()
+            assert [tuple(it.values()) for it in rows] == expected, expression

@@ -2,6 +2,7 @@
 
 use maplog_core::{Damage, Record};
 use maplog_decode::{DecodeError, DecodeErrorKind, Decoder, Group, Projection, Rows, Sink};
+use maplog_index::RowFilter;
 
 use super::ValueColumn;
 use crate::raw::Strings;
@@ -16,6 +17,7 @@ const FEW: usize = 8;
 pub(crate) struct DecodedRows<'t, 'a> {
     decoder: Decoder,
     fields: &'t Projection,
+    filter: RowFilter,
     /// What a payload counts as at least.
     least_bytes: usize,
     /// Payloads whose rows come next, and the numbers of their records.
@@ -42,6 +44,7 @@ impl<'t, 'a> DecodedRows<'t, 'a> {
     pub(crate) fn new(
         decoder: Decoder,
         fields: &'t Projection,
+        filter: RowFilter,
         values: ValueColumn<'t>,
         fixed_values: usize,
     ) -> Self {
@@ -57,6 +60,7 @@ impl<'t, 'a> DecodedRows<'t, 'a> {
         Self {
             decoder,
             fields,
+            filter,
             least_bytes,
             waiting: None,
             numbers: Vec::new(),
@@ -95,7 +99,8 @@ impl<'t, 'a> DecodedRows<'t, 'a> {
         let read =
             Rows::of_fields(&mut self.decoder, &record, self.fields).and_then(|rows| match rows {
                 Rows::Planned(planned) => planned.read_row(values).map(|()| 1),
-                Rows::Listed(rows) => {
+                Rows::Listed(mut rows) => {
+                    self.filter.retain(&record, &mut rows);
                     rows.into_iter().try_fold(0, |count, row| values.put(row).map(|()| count + 1))
                 }
             });

@@ -49,7 +49,8 @@ pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<O
     if args.follow || io::stdout().is_terminal() {
         console.forbid_progress();
     }
-    let formatter_for = |query: &Query<'_>| args.format.formatter(&table, || table.csv(query));
+    let formatter_for =
+        |query: &Query<'_>| args.format.formatter(&table, query, || table.csv(query));
     if args.follow {
         let log = input.open_with_notes(&args.log.paths, console)?;
         let query = args.selection.query_with(&log, &decoder)?;

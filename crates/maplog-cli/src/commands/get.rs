@@ -47,7 +47,7 @@ pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<O
         console.forbid_progress();
         let records = args.numbers.iter().filter_map(|number| records.get(number).cloned());
         let csv = || table.csv_of(&Vec::from_iter(records.clone().flatten()));
-        let formatter = args.format.formatter(&table, csv)?;
+        let formatter = args.format.formatter(&table, &log.query(), csv)?;
         let mut printer = Printer::start(&formatter, console, input)?;
         printer.print_all(damage.into_iter().map(Err).chain(records))?;
         printer.finish()

@@ -4,7 +4,7 @@ use std::sync::{Mutex, PoisonError};
 
 use maplog::decode::{Decoder, FoundPaths, Value};
 use maplog::table::{Csv, CsvPage, CsvRows, Extractor, Note, PayloadEncoding, Table, Undecoded};
-use maplog::{Damage, Page, PayloadBuffer, Record};
+use maplog::{Damage, Page, PayloadBuffer, Query, Record};
 
 use super::line::Line;
 use super::parts::{PartForm, Tally};
@@ -26,6 +26,8 @@ pub(crate) enum Form {
 pub(crate) struct Formatter<'t> {
     form: Form,
     table: &'t Table,
+    /// For the forms that show a body or one field.
+    extractor: Option<Extractor>,
     spare: Mutex<Vec<Vec<u8>>>,
     /// They keep their decompressors from one page to the next.
     buffers: Mutex<Vec<PayloadBuffer>>,
@@ -59,8 +61,10 @@ fn take<T: Default>(spare: &Mutex<Vec<T>>) -> T {
 }
 
 impl<'t> Formatter<'t> {
-    pub(crate) fn new(form: Form, table: &'t Table) -> Self {
-        Self { form, table, spare: Mutex::default(), buffers: Mutex::default() }
+    pub(crate) fn new(form: Form, table: &'t Table, query: &Query<'_>) -> Self {
+        let extractor =
+            table.extractor(query).filter(|_| matches!(form, Form::Parts(_) | Form::Glance(_)));
+        Self { form, table, extractor, spare: Mutex::default(), buffers: Mutex::default() }
     }
 
     /// What comes before the first record.
@@ -78,10 +82,7 @@ impl<'t> Formatter<'t> {
             text: Text { bytes, ..Text::default() },
             buffer: take(&self.buffers),
             decoder: self.table.decoder().cloned(),
-            extractor: self
-                .table
-                .extractor()
-                .filter(|_| matches!(self.form, Form::Parts(_) | Form::Glance(_))),
+            extractor: self.extractor.clone(),
         }))
     }
 

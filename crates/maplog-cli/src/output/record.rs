@@ -4,6 +4,7 @@ use std::io::{self, IsTerminal};
 
 use clap::ValueEnum;
 use clap::builder::TypedValueParser;
+use maplog::Query;
 use maplog::arrow::LayoutError;
 use maplog::decode::Decoder;
 use maplog::table::{Csv, PayloadEncoding, Table};
@@ -74,6 +75,7 @@ impl RecordFormat {
     pub(crate) fn formatter<'t>(
         &self,
         table: &'t Table,
+        query: &Query<'_>,
         csv: impl FnOnce() -> Result<Csv, LayoutError>,
     ) -> Result<Formatter<'t>, Failure> {
         let (width, is_tidy) = (terminal::width(), table.decoder().is_some_and(Decoder::is_tidy));
@@ -87,7 +89,7 @@ impl RecordFormat {
             Kind::Raw => Form::Parts(PartForm::Raw),
             Kind::Lines => Form::Parts(PartForm::Lines { is_terminal: width.is_some(), is_tidy }),
         };
-        Ok(Formatter::new(form, table))
+        Ok(Formatter::new(form, table, query))
     }
 }
 

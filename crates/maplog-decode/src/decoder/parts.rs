@@ -22,8 +22,8 @@ pub fn field_of<'a>(
     decoder: &'a mut Decoder,
     record: &Record<'a>,
     field: &Projection,
-) -> Result<impl Iterator<Item = Option<Value<'a>>>> {
+) -> Result<Vec<Option<Value<'a>>>> {
     let path = field.inline_paths().first().copied().unwrap_or_default();
     let rows = Rows::of_fields(decoder, record, field)?.values_of(field)?;
-    Ok(rows.into_iter().map(move |row| take_at(path, row)))
+    Ok(rows.into_iter().map(|row| take_at(path, row)).collect())
 }

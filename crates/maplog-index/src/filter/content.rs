@@ -1,6 +1,7 @@
 //! What a query may ask of payloads, which this crate cannot read by itself.
 
-use std::fmt::Debug;
+use std::fmt::{self, Debug};
+use std::sync::Arc;
 
 use maplog_core::{Damage, Record};
 
@@ -22,7 +23,7 @@ pub trait Condition: Debug + Send + Sync {
 }
 
 /// One thread's means of applying a [`Condition`].
-pub trait Tester: Send {
+pub trait Tester: Send + Sync {
     /// Whether any of `record`'s rows passes. So does a payload that will not inflate, if it is
     /// needed, since whoever reads it next reports the loss.
     fn passes(&mut self, record: &Record<'_>) -> bool;
@@ -30,6 +31,42 @@ pub trait Tester: Send {
     /// Whether each of the rows that `record` has in a decoded table passes. It has at least one
     /// answer, which stands for all rows if it is the only one.
     fn passing_rows(&mut self, record: &Record<'_>) -> &[bool];
+}
+
+/// Keeps a table from holding the rows of a record that fail a query's [`Condition`], where others pass.
+#[derive(Default)]
+pub struct RowFilter {
+    condition: Option<Arc<dyn Condition>>,
+    /// It is made at the first record with several rows.
+    tester: Option<Box<dyn Tester>>,
+}
+
+impl RowFilter {
+    pub(crate) fn new(condition: Option<Arc<dyn Condition>>) -> Self {
+        Self { condition, tester: None }
+    }
+
+    /// Drops those of the `rows` of `record` that do not pass.
+    #[inline]
+    pub fn retain<T>(&mut self, record: &Record<'_>, rows: &mut Vec<T>) {
+        if let (Some(condition), 2..) = (&self.condition, rows.len()) {
+            let tester = self.tester.get_or_insert_with(|| condition.tester());
+            let mut verdicts = tester.passing_rows(record).iter().cycle();
+            rows.retain(|_| verdicts.next() == Some(&true));
+        }
+    }
+}
+
+impl Clone for RowFilter {
+    fn clone(&self) -> Self {
+        Self::new(self.condition.clone())
+    }
+}
+
+impl Debug for RowFilter {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("RowFilter").field(&self.condition).finish()
+    }
 }
 
 /// Another source of records' times than their headers.

@@ -13,7 +13,7 @@ use foldhash::HashMap;
 use maplog_core::format::ValueFilter;
 use maplog_core::scan::Wanted;
 
-pub use self::content::{Clock, ClockReader, Condition, Tester};
+pub use self::content::{Clock, ClockReader, Condition, RowFilter, Tester};
 pub(crate) use self::inspector::Inspector;
 pub use self::pattern::{PatternError, StreamPattern};
 pub use self::thinning::Every;

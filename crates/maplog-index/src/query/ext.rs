@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicBool;
 use maplog_core::{Damage, Error, Record};
 
 use super::{Query, Terms};
-use crate::filter::{Clock, Clocked, Condition, Every, Filter, StreamPattern};
+use crate::filter::{Clock, Clocked, Condition, Every, Filter, RowFilter, StreamPattern};
 use crate::open_log::OpenLog;
 use crate::stats::Report;
 
@@ -36,8 +36,8 @@ pub trait QueryExt<'a> {
     /// Wants only records of which a row passes `condition`.
     fn with_condition(self, condition: Arc<dyn Condition>) -> Self;
 
-    /// The condition. A table with several rows for a record holds only the rows that pass it.
-    fn condition(&self) -> Option<&Arc<dyn Condition>>;
+    /// What leaves out the rows of a table that fail the condition.
+    fn row_filter(&self) -> RowFilter;
 
     /// When the whole log starts, by the query's clock.
     fn log_start_ns(&self) -> Result<Option<i64>, Error>;
@@ -102,8 +102,8 @@ impl<'a> QueryExt<'a> for Query<'a> {
         self
     }
 
-    fn condition(&self) -> Option<&Arc<dyn Condition>> {
-        self.terms.filter.condition.as_ref()
+    fn row_filter(&self) -> RowFilter {
+        RowFilter::new(self.terms.filter.condition.clone())
     }
 
     fn log_start_ns(&self) -> Result<Option<i64>, Error> {

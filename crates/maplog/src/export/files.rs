@@ -95,7 +95,7 @@ pub(super) fn export(
     output: &Output,
     on_damage: &mut (dyn FnMut(Damage) + Send),
 ) -> Result<Exported, ExportError> {
-    let extractor = table.extractor().ok_or(ExportError::SeveralFields)?;
+    let extractor = table.extractor(query).ok_or(ExportError::SeveralFields)?;
     let mut destination = Destination::new(&input_of(query), output, true)?;
     let (mut namer, mut totals, mut records) = (Namer::default(), Files::default(), 0);
     query.for_each_page(

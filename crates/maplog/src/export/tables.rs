@@ -4,6 +4,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use maplog_arrow::{BufferPool, Builder, FileFormat, FileWriter, Origin, Shape, origins};
+use maplog_index::QueryExt;
 use maplog_write::{OutputFile, cannot_write};
 
 use super::router::{Router, Routes};
@@ -92,7 +93,7 @@ impl<'f, 'a> Filler<'f, 'a> {
     }
 
     fn write_csv(&mut self, files: &[TableFile]) -> Result<(), Error> {
-        let tables = files.iter().map(|it| Csv::new(self.table, &it.shape));
+        let tables = files.iter().map(|it| Csv::new(self.table, &it.shape, Some(self.query)));
         let tables =
             Vec::from_iter(tables.map(|it| if self.is_terminal { it.for_terminal() } else { it }));
         for (it, csv) in files.iter().zip(&tables) {
@@ -119,10 +120,10 @@ impl<'f, 'a> Filler<'f, 'a> {
             writers.push(writer.map_err(&failed)?);
             layouts.push(layout);
         }
-        let (pool, mut held) = (BufferPool::default(), 0);
+        let (query, pool, mut held) = (self.query, BufferPool::default(), 0);
         self.scan(
             files,
-            |number| Builder::new(&layouts[number], &pool),
+            |number| Builder::new(&layouts[number], query.row_filter(), &pool),
             |number, rows| {
                 let (rows, writer) = (rows.map_err(io::Error::other)?, &mut writers[number]);
                 held -= writer.held_bytes();

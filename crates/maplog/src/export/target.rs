@@ -95,7 +95,9 @@ impl Target {
     pub(super) fn plan(&self, table: &Table) -> Result<Plan, ExportError> {
         let path = &self.output.path;
         if let Some(format @ ExportFormat::Files) = self.format {
-            table.extractor().ok_or(ExportError::SeveralFields)?;
+            if !table.has_one_part() {
+                return Err(ExportError::SeveralFields);
+            }
             return Ok(Plan { format, wants_folder: true });
         }
         let by_extension = path.extension().and_then(|it| it.to_str()?.parse().ok());

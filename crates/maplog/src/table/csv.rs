@@ -4,12 +4,13 @@ use std::sync::{Mutex, PoisonError};
 
 use maplog_arrow::{Origin, Shape, make_unique, origins};
 use maplog_decode::Rows;
+use maplog_index::{QueryExt, RowFilter};
 
 use super::cell_text::CellText;
 use super::cells::Cells;
 use super::{Column, Note, PayloadEncoding, Table, Undecoded};
 use crate::decode::{DecodeError, Decoder, Value};
-use crate::{Damage, Page, PayloadBuffer, Record};
+use crate::{Damage, Page, PayloadBuffer, Query, Record};
 
 /// After a page this large, its buffer may hold a huge payload, and is not kept.
 const LARGEST_KEPT: usize = 16 << 20;
@@ -25,6 +26,7 @@ pub struct Csv {
     names: Vec<String>,
     header: Vec<u8>,
     slots: Vec<Slot>,
+    filter: RowFilter,
     text: CellText,
     /// They keep their decompressors from one page to the next.
     buffers: Mutex<Vec<PayloadBuffer>>,
@@ -59,10 +61,11 @@ pub struct CsvPage<'c> {
     done: CsvRows,
     buffer: PayloadBuffer,
     decoder: Option<Decoder>,
+    filter: RowFilter,
 }
 
 impl Csv {
-    pub(crate) fn new(table: &Table, shape: &Shape) -> Self {
+    pub(crate) fn new(table: &Table, shape: &Shape, query: Option<&Query<'_>>) -> Self {
         let (layout, is_tidy) = (table.lay_out(shape), table.is_tidy());
         let (schema, mut slots, mut names) = (layout.schema(), Vec::new(), Vec::new());
         for (origin, field) in origins(&layout).zip(schema.fields()) {
@@ -90,7 +93,8 @@ impl Csv {
         make_unique(&mut names);
         let names = names.into_iter().map(|(name, _)| name).collect();
         let (table, text, buffers) = (table.clone(), CellText::new(is_tidy), Mutex::default());
-        Self { table, names, header: Vec::new(), slots, text, buffers }.with_header()
+        let filter = query.map(QueryExt::row_filter).unwrap_or_default();
+        Self { table, names, header: Vec::new(), slots, filter, text, buffers }.with_header()
     }
 
     /// Escapes what a terminal would act on in a tidy table too, as any other always does.
@@ -124,6 +128,7 @@ impl Csv {
             done: CsvRows { bytes, ..CsvRows::default() },
             buffer: buffer.unwrap_or_default(),
             decoder: self.table.decoder().cloned(),
+            filter: self.filter.clone(),
         }
     }
 
@@ -222,7 +227,10 @@ impl<'a> Page<'a> for CsvPage<'_> {
         };
         let fields = csv.table.fields();
         match Rows::of_fields(decoder, record, fields).and_then(|rows| rows.values_of(fields)) {
-            Ok(values) => values.iter().for_each(|value| push_row(Ok(value))),
+            Ok(mut values) => {
+                self.filter.retain(record, &mut values);
+                values.iter().for_each(|value| push_row(Ok(value)));
+            }
             Err(error) => {
                 undecoded.add(record, &error)?;
                 push_row(Err(&error));

@@ -1,10 +1,11 @@
 //! One thing from each record, without a table around it.
 
 use maplog_decode::{body_of, field_of};
+use maplog_index::{QueryExt, RowFilter};
 
 use super::{Table, Undecoded};
 use crate::decode::{Decoder, Projection, Value};
-use crate::{Damage, Native, PayloadBuffer, Record};
+use crate::{Damage, Native, PayloadBuffer, Query, Record};
 
 /// Takes from each record its body, or the one field that a [`Table`] keeps.
 ///
@@ -16,24 +17,32 @@ use crate::{Damage, Native, PayloadBuffer, Record};
 pub struct Extractor {
     decoder: Decoder,
     field: Projection,
+    filter: RowFilter,
     buffer: PayloadBuffer,
+}
+
+impl Table {
+    /// For the records of `query`, whose `where` also chooses among their rows. `None` if the table keeps
+    /// more than one field.
+    pub fn extractor(&self, query: &Query<'_>) -> Option<Extractor> {
+        self.has_one_part().then(|| Extractor {
+            decoder: self.decoder.clone().unwrap_or_default(),
+            field: self.fields.clone(),
+            filter: query.row_filter(),
+            buffer: PayloadBuffer::new(),
+        })
+    }
+
+    pub(crate) fn has_one_part(&self) -> bool {
+        self.fields.paths().len() <= 1
+    }
 }
 
 impl Clone for Extractor {
     fn clone(&self) -> Self {
-        let Self { decoder, field, .. } = self;
-        Self { decoder: decoder.clone(), field: field.clone(), buffer: PayloadBuffer::new() }
-    }
-}
-
-impl Table {
-    /// `None` if the table keeps more than one field.
-    pub fn extractor(&self) -> Option<Extractor> {
-        (self.fields.paths().len() <= 1).then(|| Extractor {
-            decoder: self.decoder.clone().unwrap_or_default(),
-            field: self.fields.clone(),
-            buffer: PayloadBuffer::new(),
-        })
+        let (decoder, field, filter) =
+            (self.decoder.clone(), self.field.clone(), self.filter.clone());
+        Self { decoder, field, filter, buffer: PayloadBuffer::new() }
     }
 }
 
@@ -58,7 +67,10 @@ impl Extractor {
         let outcome = if wants_body {
             body_of(record, &mut self.buffer).map(|body| take(Some(Value::Bytes(body))))
         } else {
-            field_of(&mut self.decoder, record, &self.field).map(|rows| rows.for_each(&mut take))
+            field_of(&mut self.decoder, record, &self.field).map(|mut rows| {
+                self.filter.retain(record, &mut rows);
+                rows.into_iter().for_each(&mut take);
+            })
         };
         outcome.or_else(|error| undecoded.add(record, &error).map(|()| take(None)))
     }

@@ -106,7 +106,7 @@ impl Table {
     ///
     /// As for [`layout`](Self::layout).
     pub fn csv(&self, query: &Query<'_>) -> Result<Csv, LayoutError> {
-        Ok(Csv::new(self, &self.shape(query)?))
+        Ok(Csv::new(self, &self.shape(query)?, Some(query)))
     }
 
     /// The table of a few `records` as CSV.
@@ -119,7 +119,7 @@ impl Table {
             Some(decoder) => Shape::of(records, decoder, &self.fields)?,
             None => Shape::default(),
         };
-        Ok(Csv::new(self, &shape))
+        Ok(Csv::new(self, &shape, None))
     }
 
     pub(crate) fn is_tidy(&self) -> bool {

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use maplog_testkit::segment_of;
+use maplog_testkit::{block_log_of, segment_of};
 use serde_json::json;
 
 use super::fault;
@@ -52,6 +52,23 @@ fn a_batch_has_a_line_for_each_operation() {
     let rows = maplog(&["cat", LEVELDB, "--output", "csv", "--fields", "op"]);
     assert!(keys.text().starts_with("b00000\nb00001\n"));
     assert_eq!(keys.stdout.split(|&it| it == b'\n').count(), rows.text().lines().count());
+}
+
+#[test]
+fn where_chooses_among_the_operations_of_a_batch() {
+    let batch = [&7_u64.to_le_bytes()[..], &[3, 0, 0, 0], b"\x01\x01a\x01x\x00\x01b\x01\x01c\x01z"]
+        .concat();
+    let log = block_log_of(false, &[batch]);
+    let run = |words: &[&str]| {
+        piped(&[words, &["-", "--fields", "key", "--where", "op = 'put'"]].concat(), &log)
+    };
+    assert_eq!(run(&["cat", "--output", "lines"]).text(), "a\nc\n");
+    assert_eq!(run(&["cat", "--output", "csv"]).text(), "index,key,error\n0,a,\n0,c,\n");
+    assert_eq!(run(&["export", "--as", "csv", "-o", "-"]).text(), "index,key,error\n0,a,\n0,c,\n");
+    let folder = tempfile::tempdir().unwrap();
+    run(&["export", "--as", "files", "-o", folder.path().to_str().unwrap()]);
+    let read = |name| fs::read_to_string(folder.path().join(name)).unwrap();
+    assert_eq!(["0000000000.txt", "0000000000_000001.txt"].map(read), ["a", "c"]);
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Putting records to an expression.
 
-use std::cell::Cell;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use maplog_core::text::copy_text;
 use maplog_decode::probe::{self, Probe, Unread};
@@ -25,7 +25,7 @@ pub(super) struct RowTester {
     own: OwnValues,
     verdicts: Vec<bool>,
     has_noted_undecoded: bool,
-    has_noted_misfit: Cell<bool>,
+    has_noted_misfit: AtomicBool,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -161,7 +161,7 @@ impl Row for RecordRow<'_, '_> {
     }
 
     fn note_misfit(&self) {
-        if !self.tester.has_noted_misfit.replace(true) {
+        if !self.tester.has_noted_misfit.swap(true, Ordering::Relaxed) {
             self.tester.bound.notifier.notify(MISFIT);
         }
     }

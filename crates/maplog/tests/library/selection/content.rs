@@ -113,7 +113,9 @@ fn a_batch_is_kept_if_one_operation_passes_whole() {
     assert_eq!(kept(&log, "op = 'put' and key = 'b'"), [0; 0]);
     let query = select(&log, &[("where", "op = 'delete' and key = 'b' and sequence = 8")]).unwrap();
     let record = query.records().next().unwrap().unwrap();
-    assert_eq!(query.condition().unwrap().tester().passing_rows(&record), [false, true]);
+    let mut rows = vec![0, 1];
+    query.row_filter().retain(&record, &mut rows);
+    assert_eq!(rows, [1]);
 }
 
 #[test]
