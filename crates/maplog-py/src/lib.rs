@@ -10,6 +10,7 @@ mod follow;
 mod iterator;
 mod job;
 mod log;
+mod lookup;
 mod options;
 mod parts;
 mod record;
@@ -28,7 +29,7 @@ mod _maplog {
     #[pymodule_export]
     use crate::{
         arrow::Batches, arrow::Layout, follow::Follower, iterator::Records, log::OpenLog,
-        record::Record, selection::Selection, table::Table,
+        lookup::Listing, record::Record, selection::Selection, table::Table,
     };
 
     #[pymodule_export]

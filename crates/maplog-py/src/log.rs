@@ -6,14 +6,14 @@ use std::sync::{Arc, OnceLock};
 
 use maplog::decode::Decoder;
 use maplog::export::Target;
-use maplog::{CancelFlag, Format, Index, Log, LogFile, LookupError, Report};
+use maplog::{CancelFlag, Damage, Format, Index, Log, LogFile, LookupError, Report};
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
 
 use crate::chunk::ChunkBuilder;
 use crate::context::{Context, FileHandle};
-use crate::errors::{Loss, Outcome, Reporter, invalid, loss};
+use crate::errors::{Failure, Loss, Outcome, Reporter, invalid, loss};
 use crate::iterator::{Courier, Records};
 use crate::job::{self, Job, Task};
 use crate::options::Options;
@@ -29,7 +29,7 @@ type ReportFields = ((u64, u64, u64, u64), Vec<Loss>, Vec<Loss>);
 type Place = (PathBuf, (u64, u64), (u64, u64));
 
 fn report_fields(report: &Report) -> ReportFields {
-    let losses = |list: &[maplog::Damage]| list.iter().map(loss).collect();
+    let losses = |list: &[Damage]| list.iter().map(loss).collect();
     let Report { records, bytes, damage_count, damaged_bytes, damage, warnings, .. } = report;
     ((*records, *bytes, *damage_count, *damaged_bytes), losses(damage), losses(warnings))
 }
@@ -83,6 +83,18 @@ impl OpenLog {
         let result = job.only_result(py);
         self.report_notices(py)?;
         result
+    }
+
+    /// Whether the index is there without a scan.
+    pub(crate) fn has_index(&self) -> bool {
+        self.is_indexed.load(Ordering::Relaxed) || self.log.stored_index().is_some()
+    }
+
+    /// The error for a record that a lookup found lost. A change to the log explains that best.
+    pub(crate) fn lost(&self, py: Python<'_>, damage: &Damage) -> Failure {
+        self.log
+            .check_unchanged()
+            .map_or_else(Into::into, |()| self.reporter().error(py, damage).into())
     }
 
     fn handle_of(&self, py: Python<'_>, file: &LogFile) -> PyResult<FileHandle> {
@@ -153,10 +165,7 @@ impl OpenLog {
         let from_the_end = || index.len().wrapping_add_signed(number);
         let record = match index.get(u64::try_from(number).unwrap_or_else(|_| from_the_end())) {
             Ok(record) => record,
-            Err(LookupError::Damaged(damage)) => {
-                self.log.check_unchanged()?;
-                return Err(self.reporter().error(py, &damage).into());
-            }
+            Err(LookupError::Damaged(damage)) => return Err(self.lost(py, &damage)),
             Err(_) => {
                 return Err(PyIndexError::new_err(format!(
                     "there is no record {number} among {}",

@@ -156,6 +156,10 @@ class Log(Query):
     def __len__(self) -> int:
         return self._handle.native().length()
 
+    def __bool__(self) -> bool:
+        """Whether it has any record."""
+        return len(self) > 0
+
     @overload
     def __getitem__(self, key: SupportsIndex) -> Record: ...
     @overload

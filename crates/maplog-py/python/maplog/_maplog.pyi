@@ -20,6 +20,7 @@ __all__ = [
     "Batches",
     "Follower",
     "Layout",
+    "Listing",
     "OpenLog",
     "Record",
     "Records",
@@ -98,6 +99,14 @@ class OpenLog:
         self, selection: Selection, table: Table, path: str, format: str | None, force: bool
     ) -> tuple[int, int, list[Path], int]: ...
     def write(self, selection: Selection, path: str, force: bool) -> tuple[int, int]: ...
+
+@final
+class Listing:
+    def __new__(cls, log: OpenLog, selection: Selection) -> Self: ...
+    @staticmethod
+    def count(log: OpenLog, selection: Selection) -> int: ...
+    def length(self) -> int: ...
+    def get(self, log: OpenLog, place: int) -> Record: ...
 
 @final
 class Follower:

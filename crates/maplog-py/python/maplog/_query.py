@@ -1,14 +1,15 @@
 """Selections of a log's records, and the ways to read them."""
 
+import operator
 import time
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, SupportsIndex, TypeAlias, overload
 
 from maplog import _frames
 from maplog._errors import Damage
 from maplog._handle import Handle
-from maplog._maplog import Batches, Follower, Layout, Record, Selection, Table
+from maplog._maplog import Batches, Follower, Layout, Listing, Record, Selection, Table
 from maplog._results import Exported, Report, Written
 from maplog._settings import each
 from maplog._spec import OnePath, output_path
@@ -219,7 +220,43 @@ class Split(Readable):
 
 
 class Query(Readable):
-    """Some of a log's records. `Log.query` makes one, and a log is itself the query for all."""
+    """Some of a log's records. `Log.query` makes one, and a log is itself the query for all.
+
+    `query[i]` is the record that comes after `i` others, and a slice gives a list. The first such
+    lookup takes the log's index and numbers the query's records; later ones take constant time.
+    """
+
+    _listing: Listing | None = None
+    _length: int | None = None
+
+    def __len__(self) -> int:
+        if self._length is None:
+            self._length = Listing.count(self._handle.native(), self._selection)
+        return self._length
+
+    def __bool__(self) -> bool:
+        """A query is true even if it selects nothing, so testing one reads nothing."""
+        return True
+
+    @overload
+    def __getitem__(self, key: SupportsIndex) -> Record: ...
+    @overload
+    def __getitem__(self, key: slice) -> list[Record]: ...
+    def __getitem__(self, key: SupportsIndex | slice) -> Record | list[Record]:
+        native = self._handle.native()
+        if self._listing is None:
+            self._listing = Listing(native, self._selection)
+            self._length = self._listing.length()
+        places = range(self._listing.length())
+        if isinstance(key, slice):
+            return [self._listing.get(native, place) for place in places[key]]
+        place = operator.index(key)
+        if not -len(places) <= place < len(places):
+            raise IndexError(f"there is no record {place} among the query's {len(places)}")
+        return self._listing.get(native, places[place])
+
+    def __getstate__(self) -> dict[str, object]:
+        return {"_handle": self._handle, "_selection": self._selection}
 
     def follow(self, timeout: float | None = None) -> Iterator[Record]:
         """The records there are, and then each new one as it is written, exactly once.
