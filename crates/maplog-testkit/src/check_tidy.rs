@@ -11,11 +11,12 @@ use maplog::decode::{Decoder, NumberType, Projection, Type, Value};
 use maplog::{Native, Query};
 use maplog_arrow::{Origin, origins};
 use maplog_decode::{Rows, Step};
-use maplog_testkit::batches;
 use serde_json::Value as Json;
 
+use crate::batches;
+
 /// Each record's tidy value has the same contents as its nested one.
-pub(crate) fn check_tidy_values(query: &Query<'_>, decoder: &Decoder) {
+pub fn check_tidy_values(query: &Query<'_>, decoder: &Decoder) {
     let (mut nested, mut tidy) = (decoder.clone(), decoder.clone().tidy());
     for record in query.records().flatten() {
         let is_message = matches!(record.native(), Native::Osiris(_));
@@ -85,7 +86,7 @@ fn is_same(nested: &Value<'_>, tidy: &Value<'_>) -> bool {
 }
 
 /// The tidy table is flat, and has all of each row's `fields` and nothing else. It is returned.
-pub(crate) fn check_tidy_table(
+pub fn check_tidy_table(
     query: &Query<'_>,
     decoder: &Decoder,
     fields: &Projection,

@@ -2,14 +2,21 @@
 
 use std::path::Path;
 
-use maplog::decode::{Decoder, LcmTypes};
+use maplog::arrow::Layout;
+use maplog::arrow::arrow_array::RecordBatch;
+use maplog::decode::{Decoder, FoundPaths, LcmTypes, Projection};
 use maplog::{IndexFile, Limits, Log, Native, Record};
 
 use crate::fuzz::Target;
-use crate::{block_log_of, check_decoded_table, lcm_log_of, pocolog_of, segment_of};
+use crate::{
+    batches, block_log_of, check_decoded_table, check_tidy_table, check_tidy_values, lcm_log_of,
+    pocolog_of, segment_of,
+};
 
 /// Each target, by name.
-pub const TARGETS: [(&str, Target); 6] = [
+pub const TARGETS: [(&str, Target); 8] = [
+    ("type_files", crate::fuzz_type_files::type_files),
+    ("json_body", json_body),
     ("lcm_message", lcm_message),
     ("typelib", typelib),
     ("amqp", amqp),
@@ -37,10 +44,11 @@ fn split(input: &[u8]) -> (&[u8], &[u8]) {
     (parts.next().unwrap_or_default(), parts.next().unwrap_or_default())
 }
 
-/// Each value is well-formed JSON, and is what the columns hold.
+/// Each value is well-formed JSON, and is what the columns hold, nested and tidy.
 fn check(name: &str, log: Vec<u8>, mut decoder: Decoder) {
     let mut limits = Limits::default();
     (limits.value_depth, limits.values, limits.empty_values) = (30, 5000, 100);
+    limits.inflated_bytes = 1 << 20;
     let log = Log::options()
         .limits(limits)
         .index_file(IndexFile::None)
@@ -52,6 +60,8 @@ fn check(name: &str, log: Vec<u8>, mut decoder: Decoder) {
         }
     }
     check_decoded_table(&log.query(), &decoder);
+    check_tidy_values(&log.query(), &decoder);
+    check_tidy_table(&log.query(), &decoder, &Projection::default());
 }
 
 /// A type file, and a payload that is read as each of its types.
@@ -82,6 +92,31 @@ pub fn amqp(input: &[u8]) {
     check("00000000000000000000.segment", segment_of(&variations(input)), Decoder::new());
 }
 
+/// A path, and the bodies of a stream's messages, which are sent bare.
+pub fn json_body(input: &[u8]) {
+    let (path, bodies) = split(input);
+    let bodies = Vec::from_iter(bodies.split(|&byte| byte == SEPARATOR).take(20));
+    let (name, segment) = ("00000000000000000000.segment", segment_of(&bodies));
+    check(name, segment.clone(), Decoder::new());
+
+    let log = Log::options().index_file(IndexFile::None).open_bytes(name, segment).expect("a log");
+    let fields = Projection::new([format!("body{}", String::from_utf8_lossy(path))]);
+    for mut decoder in [Decoder::new(), Decoder::new().tidy()] {
+        for record in log.records().flatten() {
+            if let Ok(value) =
+                decoder.decode_projected(&record, &fields, &mut FoundPaths::default())
+            {
+                serde_json::from_str::<serde_json::Value>(&value.to_string()).expect("JSON");
+            }
+        }
+        if let Ok(layout) = Layout::decoded(&log.query(), &decoder, &fields) {
+            let rows: usize =
+                batches(&layout, &log.query()).0.iter().map(RecordBatch::num_rows).sum();
+            assert_eq!(bodies.len(), rows);
+        }
+    }
+}
+
 /// A record of a write-ahead log.
 pub fn write_batch(input: &[u8]) {
     check("000003.log", block_log_of(false, &variations(input)), Decoder::new());
@@ -97,9 +132,35 @@ pub fn wandb(input: &[u8]) {
     check("run.wandb", block_log_of(true, &variations(input)), Decoder::new());
 }
 
+/// With `|` for the separator.
+const JSON_BODIES: [&str; 3] = [
+    r#".at[1]|{"id":1,"at":[0.5,2],"ok":true}|{"id":2.5,"at":[1,null],"k\u00e9":{"a":"\n"}}"#,
+    r#".all.x|{"all":[{"x":1},{"x":"one"}]}|{"all":[]}|text|{"id":18446744073709551615,"id":-1}"#,
+    r#"[0][1]|[[1,2],[3,4]]|[[1e300,{}],[]]"#,
+];
+
+/// A type file in each language, with a payload of small numbers.
+fn type_files(faults: &Path) -> Vec<Vec<u8>> {
+    let files = [
+        "skymarshal-grammar/types/status.lcm",
+        "zcm-plain-type/types/depth_t.zcm",
+        "generated-python/1.5.3/geo/place_t.py.txt",
+        "generated-python/1.5.3/rover/nav/gear_t.py.txt",
+    ];
+    let files = files.map(|name| std::fs::read(faults.join(name)).expect("a fixture"));
+    let bits = b"struct b { int8_t:3 n; int16_t:-9 v[n]; int8_t size; byte data[size]; }".to_vec();
+    let input = |text: Vec<u8>| [text, vec![SEPARATOR], [0, 0, 0, 2].repeat(30)].concat();
+    files.into_iter().chain([bits]).map(input).collect()
+}
+
 /// The first payloads of the project's own fixture for the target `name`, with their types.
 pub fn starting_inputs(name: &str) -> Vec<Vec<u8>> {
     let fixtures = Path::new(env!("CARGO_MANIFEST_DIR")).join("../maplog/tests/fixtures");
+    match name {
+        "type_files" => return type_files(&fixtures.with_file_name("faults").join("lcm")),
+        "json_body" => return JSON_BODIES.map(|it| it.replace('|', "\x01").into_bytes()).into(),
+        _ => {}
+    }
     let case = fixtures.join(match name {
         "lcm_message" => "lcm/python-all-types",
         "typelib" => "pocolog/logger-all-types",

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use maplog::decode::{Decoder, LcmTypes, stream_types};
+use maplog::decode::{Decoder, LcmTypes, Projection, stream_types};
 use maplog::{IndexFile, Limits, Log};
 
-use crate::{check_decoded_table, lcm_log_of};
+use crate::{check_decoded_table, check_tidy_table, lcm_log_of};
 
 /// Ends the file's text in an input, where a payload follows.
 const SEPARATOR: u8 = 1;
@@ -51,5 +51,6 @@ fn check(types: &LcmTypes, body: &[u8]) {
             }
         }
         check_decoded_table(&log.query(), &decoder);
+        check_tidy_table(&log.query(), &decoder, &Projection::default());
     }
 }

@@ -1,16 +1,14 @@
 //! The tidy shape, and paths that pick items.
 
 mod bodies;
-mod check;
 mod random;
 
 use maplog::arrow::Layout;
 use maplog::decode::{DecodeErrorKind, Decoder, FoundPaths, LcmTypes, Projection};
 use maplog::table::Table;
 use maplog::{Limits, Log, Query};
-use maplog_testkit::{batches, lcm_log_of, pocolog_of};
+use maplog_testkit::{batches, check_tidy_table, check_tidy_values, lcm_log_of, pocolog_of};
 
-use self::check::{check_tidy_table, check_tidy_values};
 use crate::support::{Case, open};
 
 fn names(layout: &Layout) -> Vec<String> {

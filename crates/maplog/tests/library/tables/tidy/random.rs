@@ -3,10 +3,9 @@
 use maplog::Log;
 use maplog::arrow::Layout;
 use maplog::decode::{Decoder, LcmTypes, Projection};
-use maplog_testkit::{Dice, for_seeds, lcm_log_of};
+use maplog_testkit::{Dice, check_tidy_table, check_tidy_values, for_seeds, lcm_log_of};
 use serde_json::{Value as Json, json};
 
-use super::check::{check_tidy_table, check_tidy_values};
 use super::{csv, names};
 
 #[derive(Clone)]
