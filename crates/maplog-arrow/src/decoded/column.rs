@@ -11,6 +11,7 @@ use arrow_data::ArrayData;
 use arrow_schema::{ArrowError, DataType};
 use maplog_decode::{NumberType, Type};
 
+use super::children::Children;
 use super::numbers::NumberBuffer;
 use crate::BufferPool;
 
@@ -48,17 +49,6 @@ pub(super) struct Spread<'t> {
     pub(super) length: Option<usize>,
     /// Each index and its column, in order.
     pub(super) items: Vec<(usize, ValueColumn<'t>)>,
-}
-
-pub(super) struct Children<'t> {
-    pub(super) places: foldhash::HashMap<&'t str, usize>,
-    /// One for each field, and then one for all that are not wanted.
-    pub(super) columns: Vec<ValueColumn<'t>>,
-    /// The last struct that was read into them, and the column for each of its fields.
-    pub(super) source: Option<u64>,
-    pub(super) route: Vec<usize>,
-    /// Whether that struct leaves some column without a value.
-    pub(super) has_holes: bool,
 }
 
 impl<'t> ValueColumn<'t> {

@@ -1,6 +1,8 @@
 //! Typed, nested columns of decoded values.
 
+mod children;
 mod column;
+mod json;
 mod numbers;
 mod rows;
 mod sink;

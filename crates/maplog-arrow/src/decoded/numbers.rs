@@ -117,7 +117,18 @@ impl NumberBuffer {
     }
 
     /// `number` must be of a type that this one covers.
+    #[inline]
     pub(super) fn push(&mut self, number: Number) {
+        match (&mut self.bits, self.of, number) {
+            (Bits::Eight(words), NumberType::I64, Number::I64(it)) => {
+                words.push(it.cast_unsigned());
+            }
+            (Bits::Eight(words), NumberType::F64, Number::F64(it)) => words.push(it.to_bits()),
+            _ => self.push_converted(number),
+        }
+    }
+
+    fn push_converted(&mut self, number: Number) {
         let bits = match self.of {
             NumberType::F32 => (number.as_f64() as f32).to_bits().into(),
             NumberType::F64 => number.as_f64().to_bits().into(),

@@ -1,7 +1,9 @@
 //! The decoded columns of one batch, and its errors.
 
 use maplog_core::{Damage, Record};
-use maplog_decode::{DecodeError, DecodeErrorKind, Decoder, Group, Projection, Rows, Sink};
+use maplog_decode::{
+    DecodeError, DecodeErrorKind, Decoder, Group, JsonMessage, Projection, Rows, Sink,
+};
 use maplog_index::RowFilter;
 
 use super::ValueColumn;
@@ -90,6 +92,12 @@ impl<'t, 'a> DecodedRows<'t, 'a> {
     #[cold]
     fn push_other(&mut self, record: Record<'a>) -> Result<usize, Damage> {
         self.read_waiting();
+        if let Some(message) = JsonMessage::row_of(&mut self.decoder, &record, self.fields) {
+            if self.done.values.put_message(message).is_some() {
+                return Ok(self.done.settle(record.index(), Ok(1)));
+            }
+            self.done.values.resize(self.done.rows);
+        }
         self.waiting = Group::of(&mut self.decoder, &record);
         if self.waiting.is_some() {
             self.numbers.push(record.index());

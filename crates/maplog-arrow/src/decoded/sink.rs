@@ -5,7 +5,7 @@ use maplog_decode::{
     numbers_in, sink_error,
 };
 
-use super::column::{Children, Data, Encoding, ValueColumn};
+use super::column::{Data, Encoding, ValueColumn};
 
 pub(super) type Result<T = ()> = std::result::Result<T, DecodeError>;
 
@@ -259,37 +259,6 @@ fn read_past<'t>(
     fill: &mut dyn FnMut(usize, &mut ValueColumn<'t>) -> Result,
 ) -> Result {
     names.iter().enumerate().try_for_each(|(field, _)| fill(field, unwanted))
-}
-
-impl Children<'_> {
-    fn place(&self, name: &str) -> usize {
-        self.places.get(name).copied().unwrap_or(self.places.len())
-    }
-
-    /// Of two entries with one key, the later counts.
-    fn put(&mut self, row: usize, name: &str, value: Value<'_>) -> Result {
-        let place = self.place(name);
-        let column = &mut self.columns[place];
-        if column.len > row {
-            column.resize(row);
-        }
-        column.put(value)
-    }
-
-    fn fill_holes(&mut self, len: usize) {
-        self.columns
-            .iter_mut()
-            .filter(|column| column.len < len)
-            .for_each(|column| column.resize(len));
-    }
-
-    #[cold]
-    fn reroute(&mut self, names: &Names) {
-        self.route = names.iter().map(|name| self.place(name)).collect();
-        self.has_holes =
-            self.route.iter().filter(|&&it| it < self.places.len()).count() < self.places.len();
-        self.source = Some(names.id());
-    }
 }
 
 #[inline]

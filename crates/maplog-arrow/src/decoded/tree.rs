@@ -2,7 +2,8 @@
 
 use maplog_decode::{Leaf, Step};
 
-use super::column::{Children, Data, Spread, ValueColumn};
+use super::children::Children;
+use super::column::{Data, Spread, ValueColumn};
 use crate::BufferPool;
 
 impl<'t> ValueColumn<'t> {
@@ -41,27 +42,6 @@ impl<'t> ValueColumn<'t> {
             (Data::Spread(spread), Step::Item { index, .. }) => spread.entry(*index),
             _ => unreachable!("the column was just made to suit the step"),
         }
-    }
-}
-
-impl<'t> Children<'t> {
-    pub(super) fn new() -> Self {
-        Self {
-            places: Default::default(),
-            columns: vec![ValueColumn::unwanted()],
-            source: None,
-            route: Vec::new(),
-            has_holes: false,
-        }
-    }
-
-    pub(super) fn entry(&mut self, name: &'t str) -> &mut ValueColumn<'t> {
-        let next = self.places.len();
-        let place = *self.places.entry(name).or_insert(next);
-        if place == next {
-            self.columns.push(ValueColumn::unwanted());
-        }
-        &mut self.columns[place]
     }
 }
 

@@ -6,9 +6,11 @@ use std::io::Read;
 use flate2::bufread::MultiGzDecoder;
 use maplog_core::Limits;
 
-use super::{BODY, PROPERTIES_SECTION, VALUE_SECTION};
+use super::{BODY, JsonBody, PROPERTIES_SECTION, VALUE_SECTION};
 use crate::budget::Budget;
 use crate::projection::paths::field_paths;
+use crate::projection::values::prune;
+use crate::schema::INFERRED_LEVELS;
 use crate::{DecodeError, DecodeErrorKind, Result, Value, from_json};
 
 /// The message with its body made tidy, or only what `paths` want of that. Names and text borrow from
@@ -35,6 +37,40 @@ pub(crate) fn decode<'a>(
     Ok(Value::Struct(sections))
 }
 
+/// A tidy message whose body seems to be a JSON object, and is still to be read.
+#[derive(Debug)]
+pub struct JsonMessage<'a> {
+    /// What is wanted of its other sections.
+    pub sections: Vec<(&'a str, Value<'a>)>,
+    /// All of it is wanted.
+    pub body: JsonBody<'a>,
+}
+
+impl<'a> JsonMessage<'a> {
+    /// What a row calls the body.
+    pub const BODY: &'static str = BODY;
+
+    /// `None` unless it is such a message, and its body can pass no limit.
+    #[inline]
+    pub(crate) fn of(
+        payload: &'a [u8],
+        limits: &Limits,
+        paths: &[&str],
+        copy: &'a mut Vec<u8>,
+    ) -> Option<Self> {
+        let is_safe = payload.len() < limits.values && INFERRED_LEVELS < limits.value_depth;
+        field_paths(paths, BODY).filter(|inner| inner.is_empty() && is_safe)?;
+        let (mut sections, body) = split(payload, limits, paths).ok()?;
+        let (_, bytes) = body.filter(|(_, it)| it.starts_with(b"{") && !is_gzip(&sections))?;
+        sections.retain_mut(|(name, it)| {
+            field_paths(paths, name).is_some_and(|inner| prune(&inner, it))
+        });
+        copy.clear();
+        copy.extend_from_slice(&bytes);
+        Some(Self { sections, body: JsonBody::new(str::from_utf8(copy).ok()?) })
+    }
+}
+
 /// The body's exact bytes, inflated. One that is made of AMQP values is given as their JSON.
 pub(crate) fn bytes<'a>(payload: &'a [u8], limits: &Limits) -> Result<Cow<'a, [u8]>> {
     let (sections, body) = split(payload, limits, &[BODY, "sequences"])?;
@@ -54,7 +90,22 @@ type Body<'a> = (usize, Cow<'a, [u8]>);
 
 /// Takes the body out of a message. Some clients send theirs as one string in a `value` section, and some
 /// send it bare.
+#[inline]
 fn split<'a>(
+    payload: &'a [u8],
+    limits: &Limits,
+    paths: &[&str],
+) -> Result<(Sections<'a>, Option<Body<'a>>)> {
+    // Many are bare, or have one data section and nothing else.
+    let body = match payload {
+        [1..=u8::MAX, ..] => payload,
+        [0, 0x53, 0x75, 0xA0, length, rest @ ..] if usize::from(*length) == rest.len() => rest,
+        _ => return split_sections(payload, limits, paths),
+    };
+    Ok((Vec::new(), Some((0, body.into()))))
+}
+
+fn split_sections<'a>(
     payload: &'a [u8],
     limits: &Limits,
     paths: &[&str],
@@ -82,15 +133,19 @@ fn split<'a>(
     Ok((sections, body))
 }
 
+#[inline]
+fn is_gzip(sections: &Sections<'_>) -> bool {
+    let properties = sections.iter().find(|(name, _)| *name == PROPERTIES_SECTION);
+    let encoding = properties.and_then(|(_, it)| it.get("content_encoding")?.as_str());
+    encoding.is_some_and(|name| ["gzip", "x-gzip"].iter().any(|it| it.eq_ignore_ascii_case(name)))
+}
+
 fn inflated<'a>(
     body: Cow<'a, [u8]>,
     sections: &Sections<'_>,
     limits: &Limits,
 ) -> Result<Cow<'a, [u8]>> {
-    let properties = sections.iter().find(|(name, _)| *name == PROPERTIES_SECTION);
-    let encoding = properties.and_then(|(_, it)| it.get("content_encoding")?.as_str());
-    let is_gzip = |name: &str| ["gzip", "x-gzip"].iter().any(|it| it.eq_ignore_ascii_case(name));
-    if body.is_empty() || !encoding.is_some_and(is_gzip) {
+    if body.is_empty() || !is_gzip(sections) {
         return Ok(body);
     }
     let (limit, mut output) = (limits.inflated_bytes, Vec::new());

@@ -2,8 +2,11 @@
 
 pub(crate) mod body;
 mod decimal;
+mod json_body;
 mod values;
 
+pub use self::body::JsonMessage;
+pub use self::json_body::{JsonBody, JsonPiece};
 use self::values::Reader;
 use crate::budget::Budget;
 use crate::projection::paths::{Paths, field_paths};

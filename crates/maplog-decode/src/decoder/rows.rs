@@ -5,7 +5,7 @@ use std::sync::Arc;
 use maplog_core::{LogFileExt, Native, Record, RecordExt};
 
 use super::{Decoded, Decoder};
-use crate::amqp::{BODY, OTHER_BODY};
+use crate::amqp::{BODY, JsonMessage, OTHER_BODY};
 use crate::input::Input;
 use crate::plan::{Group, Planned};
 use crate::projection::values::prune;
@@ -58,6 +58,22 @@ impl<'a> Rows<'a> {
             Self::Planned(planned) => Ok(vec![planned.row(&fields.inline_paths())?]),
             Self::Listed(rows) => Ok(rows),
         }
+    }
+}
+
+impl<'a> JsonMessage<'a> {
+    /// The row of `record` with only `fields`, if it can be had in this quicker way.
+    #[inline]
+    pub fn row_of(
+        decoder: &'a mut Decoder,
+        record: &Record<'a>,
+        fields: &Projection,
+    ) -> Option<Self> {
+        if !(decoder.is_tidy && matches!(record.native(), Native::Osiris(_))) {
+            return None;
+        }
+        let payload = record.payload_in(&mut decoder.buffer).ok()?;
+        Self::of(payload, record.file().limits(), &fields.inline_paths(), &mut decoder.body)
     }
 }
 

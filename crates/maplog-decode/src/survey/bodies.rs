@@ -7,7 +7,7 @@ use foldhash::fast::RandomState;
 use indexmap::IndexMap;
 
 use crate::schema::{INFERRED_LEVELS, MOST_FIELDS};
-use crate::{Type, Value};
+use crate::{JsonBody, JsonPiece, Number, NumberType, Type, Value};
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Bodies {
@@ -34,6 +34,15 @@ impl Bodies {
             Value::Bytes(_) => self.has_bytes = true,
             json => self.json.add(json, INFERRED_LEVELS, &mut self.keys),
         }
+    }
+
+    pub(super) fn has_objects(&self) -> bool {
+        self.json.object.is_some()
+    }
+
+    /// Whether adding `body` would surely change nothing.
+    pub(super) fn cover(&self, mut body: JsonBody<'_>) -> bool {
+        self.json.cover(&mut body).and_then(|()| body.finish()).is_some()
     }
 
     pub(super) fn append(&mut self, later: &Self) {
@@ -74,6 +83,37 @@ impl Part {
             }
             _ => self.scalar.merge(&Type::of_scalar(value).unwrap_or(Type::Any)),
         }
+    }
+
+    #[inline(always)]
+    fn cover(&self, json: &mut JsonBody<'_>) -> Option<()> {
+        let is_covered = match (json.piece()?, &self.scalar) {
+            (JsonPiece::Object, _) => return self.cover_object(json),
+            (JsonPiece::Array, _) => return self.cover_array(json),
+            (JsonPiece::Null, _)
+            | (JsonPiece::Bool(_), Type::Bool)
+            | (JsonPiece::Text(_), Type::Text)
+            | (JsonPiece::Number(Number::I64(_)), Type::Number(NumberType::I64))
+            | (JsonPiece::Number(_), Type::Number(NumberType::F64))
+            | (_, Type::Any) => true,
+            _ => false,
+        };
+        is_covered.then_some(())
+    }
+
+    fn cover_object(&self, json: &mut JsonBody<'_>) -> Option<()> {
+        let fields = self.object.as_ref()?;
+        let find = |(): &(), place, name: &str| match fields.get_index(place) {
+            Some((key, part)) if key == name => Some(part),
+            _ => fields.get(name),
+        };
+        json.fields(&mut (), find, |(), part, json| part.cover(json))
+    }
+
+    fn cover_array(&self, json: &mut JsonBody<'_>) -> Option<()> {
+        let (item, length) = self.list.as_ref()?;
+        let count = json.items(|_, json| item.cover(json))?;
+        length.is_none_or(|length| length == count as u64).then_some(())
     }
 
     fn append(&mut self, later: &Self, keys: &mut usize) {

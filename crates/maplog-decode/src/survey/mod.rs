@@ -15,7 +15,7 @@ use crate::leveldb::write_batch;
 use crate::plan::Plan;
 use crate::schema::UNSEEN;
 use crate::wandb::metric_name;
-use crate::{Decoder, Encoding, LcmTypes, Projection, Rows, Type, Value};
+use crate::{Decoder, Encoding, JsonMessage, LcmTypes, Projection, Rows, Type, Value};
 
 /// The type of the rows seen so far, with fields in order of appearance.
 #[derive(Debug, Clone, Default)]
@@ -55,6 +55,7 @@ impl Survey {
                     self.row_type.merge(&write_batch::row_type());
                 }
             }
+            Content::Encoded(Encoding::Amqp) if self.add_quickly(decoder, record, fields) => {}
             content => {
                 let (is_tidy, paths) = (decoder.is_tidy(), fields.inline_paths());
                 let Ok(Rows::Listed(rows)) = Rows::of_fields(decoder, record, fields) else {
@@ -86,6 +87,22 @@ impl Survey {
         {
             lengths::note(row_type, &row);
         }
+    }
+
+    /// Covers a message whose body is like those before it. False if it is another.
+    fn add_quickly(
+        &mut self,
+        decoder: &mut Decoder,
+        record: &Record<'_>,
+        fields: &Projection,
+    ) -> bool {
+        let Some(bodies) = self.bodies.as_ref().filter(|it| it.has_objects()) else { return false };
+        let Some(message) = JsonMessage::row_of(decoder, record, fields) else { return false };
+        let is_covered = bodies.cover(message.body);
+        if is_covered && !message.sections.is_empty() {
+            self.row_type.absorb(&Value::Struct(message.sections), true);
+        }
+        is_covered
     }
 
     fn take_body(&mut self, row: &mut Value<'_>) {

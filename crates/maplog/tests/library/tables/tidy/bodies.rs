@@ -2,7 +2,7 @@
 
 use maplog::decode::{DecodeErrorKind, Decoder, Encoding, FoundPaths, Projection};
 use maplog::{Limits, Log};
-use maplog_testkit::segment_of;
+use maplog_testkit::{check_tidy_table, check_tidy_values, segment_of};
 
 use super::{columns, csv};
 use crate::support::{fault, gzip, open};
@@ -42,6 +42,28 @@ fn other_bodies_get_a_column_beside_the_fields() {
     assert_eq!(body_columns(&stream(&[json, b"ping"]), &[]), format!("{fields}, body: Utf8"));
     assert_eq!(body_columns(&stream(&[&b"42"[..], b"\xFF", b"{"]), &[]), "body: Binary");
     assert_eq!(body_columns(&stream(&[json, b"ping"]), &["body.at.xy[1]"]), "body.at.xy[1]: Int64");
+}
+
+#[test]
+fn odd_json_among_usual_bodies_is_what_it_is_alone() {
+    let odd = [
+        r#"{"n": 1718000000000000001, "s": "\u00e9\ud83d\ude00"}"#,
+        r#"{"n": 9223372036854775808}"#,
+        r#"{"n": -0}"#,
+        r#"{"n": 1e999}"#,
+        r#"{"n": 01}"#,
+        r#"{"n": NaN}"#,
+        r#"{"n": 2, "n": 3}"#,
+        r#"{"n": 2} x"#,
+        r#"{"n": 2,}"#,
+        r#"{"s": "\ud83d"}"#,
+        r#"{"n": [[[[[[[1]]]]]]]}"#,
+    ];
+    for body in odd {
+        let log = stream(&[r#"{"n": 1, "s": "a"}"#, body, r#"{"s": "b", "n": 4}"#, body]);
+        check_tidy_values(&log.query(), &Decoder::new());
+        check_tidy_table(&log.query(), &Decoder::new(), &Projection::default());
+    }
 }
 
 #[test]

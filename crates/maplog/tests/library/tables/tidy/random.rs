@@ -83,7 +83,9 @@ fn check(name: &str, bytes: &[u8], decoder: &Decoder, dice: &mut Dice<'_>) {
         let layout = |log: &Log| Layout::decoded(&log.query(), &tidy, &fields).unwrap();
         assert_eq!(layout(&whole).schema(), layout(&split).schema());
         let columns = names(&layout(&whole));
-        assert!(paths.iter().all(|it| columns.contains(it)), "{paths:?} are not in {columns:?}");
+        // One item of a JSON array may have a shape that its items together lack.
+        let is_there = |path: &String| columns.iter().any(|it| it.starts_with(path));
+        assert!(paths.iter().all(is_there), "{paths:?} are not in {columns:?}");
         assert_eq!(csv(&whole.query(), &tidy, &fields), csv(&split.query(), &tidy, &fields));
     }
 }
