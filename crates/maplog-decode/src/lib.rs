@@ -29,7 +29,7 @@ mod typelib;
 mod value;
 mod wandb;
 
-pub use amqp::{JsonBody, JsonMessage, JsonPiece};
+pub use amqp::{JsonBody, JsonKeys, JsonMessage, JsonPiece};
 pub use decoder::{Decoder, Encoding, FoundPaths, Rows, body_of, field_of};
 pub use error::{DecodeError, DecodeErrorKind, sink_error};
 pub use lcm::{LcmTypes, TypeFileError, TypeNameError, lcm_definitions, lcm_names};

@@ -1,6 +1,6 @@
 //! The columns of a struct's fields.
 
-use maplog_decode::{Names, Sink, Value};
+use maplog_decode::{JsonKeys, Names, Sink, Value};
 
 use super::column::ValueColumn;
 use super::sink::Result;
@@ -39,12 +39,6 @@ impl<'t> Children<'t> {
         &mut self.columns[place]
     }
 
-    /// The place of the field called `name`, which is most likely `near`.
-    #[inline(always)]
-    pub(super) fn place_near(&self, near: usize, name: &str) -> usize {
-        if self.names.get(near) == Some(&name) { near } else { self.place(name) }
-    }
-
     fn place(&self, name: &str) -> usize {
         self.places.get(name).copied().unwrap_or(self.places.len())
     }
@@ -73,5 +67,17 @@ impl<'t> Children<'t> {
         self.has_holes =
             self.route.iter().filter(|&&it| it < self.places.len()).count() < self.places.len();
         self.source = Some(names.id());
+    }
+}
+
+impl JsonKeys for Children<'_> {
+    #[inline(always)]
+    fn key_at(&self, place: usize) -> Option<&str> {
+        self.names.get(place).copied()
+    }
+
+    #[inline]
+    fn place_of(&self, key: &str) -> Option<usize> {
+        Some(self.place(key))
     }
 }

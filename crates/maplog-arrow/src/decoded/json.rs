@@ -1,8 +1,7 @@
 //! How a JSON body gets into columns without becoming a value. After `None`, they may hold a part of it.
 
-use maplog_decode::{JsonBody, JsonMessage, JsonPiece, Sink, Value};
+use maplog_decode::{JsonBody, JsonKeys, JsonMessage, JsonPiece, Sink, Value};
 
-use super::children::Children;
 use super::column::{Data, Encoding, ValueColumn};
 
 impl ValueColumn<'_> {
@@ -16,7 +15,7 @@ impl ValueColumn<'_> {
         for (name, section) in sections {
             children.put(self.len, name, section).ok()?;
         }
-        let place = children.place_near(0, JsonMessage::BODY);
+        let place = children.place_of(JsonMessage::BODY)?;
         children.columns[place].put_json(&mut body)?;
         self.len += 1;
         children.fill_holes(self.len);
@@ -47,8 +46,7 @@ impl ValueColumn<'_> {
         let row = self.len;
         match &mut self.data {
             Data::Struct(children) => {
-                let find = |it: &Children<'_>, near, name: &str| Some(it.place_near(near, name));
-                json.fields(children, find, |children, place, json| {
+                json.fields(children, |children, place, json| {
                     let column = &mut children.columns[place];
                     // Else the key has come before.
                     (column.len <= row || column.is_unwanted()).then(|| column.put_json(json))?
@@ -56,9 +54,7 @@ impl ValueColumn<'_> {
                 children.fill_holes(row + 1);
                 Some(())
             }
-            Data::Unwanted => {
-                json.fields(self, |_, _, _| Some(()), |it, (), json| it.put_json(json))
-            }
+            Data::Unwanted => json.fields(&mut NoKeys, |_, _, json| self.put_json(json)),
             _ => None,
         }
     }
@@ -84,5 +80,18 @@ impl ValueColumn<'_> {
             _ => return None,
         }
         Some(())
+    }
+}
+
+/// Those of an object that is not wanted.
+struct NoKeys;
+
+impl JsonKeys for NoKeys {
+    fn key_at(&self, _: usize) -> Option<&str> {
+        None
+    }
+
+    fn place_of(&self, _: &str) -> Option<usize> {
+        Some(0)
     }
 }

@@ -25,9 +25,20 @@ pub enum JsonPiece<'j> {
     Array,
 }
 
+/// The keys that an object may have, each with a place.
+pub trait JsonKeys {
+    /// The key at `place`.
+    fn key_at(&self, place: usize) -> Option<&str>;
+
+    /// The place of `key`. `None` ends the reading.
+    fn place_of(&self, key: &str) -> Option<usize>;
+}
+
 /// A reader of one body.
 #[derive(Debug)]
 pub struct JsonBody<'a> {
+    /// What the parser was started on.
+    text: &'a [u8],
     parser: Jiter<'a>,
     /// How many more levels may be entered.
     levels: usize,
@@ -35,7 +46,7 @@ pub struct JsonBody<'a> {
 
 impl<'a> JsonBody<'a> {
     pub(super) fn new(text: &'a str) -> Self {
-        Self { parser: Jiter::new(text.as_bytes()), levels: INFERRED_LEVELS }
+        Self { text: text.as_bytes(), parser: Jiter::new(text.as_bytes()), levels: INFERRED_LEVELS }
     }
 
     /// The next value.
@@ -72,23 +83,49 @@ impl<'a> JsonBody<'a> {
         digits.parse::<i64>().ok().map(Number::I64)
     }
 
-    /// Goes through an object. `find` gets each key and its place, and `read` must then read the value.
+    /// Goes through an object. For each key's place among the `keys`, `read` must read the value.
     #[inline(always)]
-    pub fn fields<S, T>(
+    pub fn fields<K: JsonKeys>(
         &mut self,
-        state: &mut S,
-        find: impl Fn(&S, usize, &str) -> Option<T>,
-        mut read: impl FnMut(&mut S, T, &mut Self) -> Option<()>,
+        keys: &mut K,
+        mut read: impl FnMut(&mut K, usize, &mut Self) -> Option<()>,
     ) -> Option<()> {
         self.levels = self.levels.checked_sub(1)?;
-        let (mut key, mut place) = (self.parser.known_object().ok()?, 0);
-        while let Some(name) = key {
-            let found = find(state, place, name)?;
-            read(state, found, self)?;
-            (key, place) = (self.parser.next_key().ok()?, place + 1);
+        let (mut before, mut next) = (b'{', 0);
+        loop {
+            if !keys.key_at(next).is_some_and(|key| self.pass_key(before, key)) {
+                let parser = &mut self.parser;
+                let key = if before == b'{' { parser.known_object() } else { parser.next_key() };
+                let Some(key) = key.ok()? else { break };
+                next = keys.place_of(key)?;
+            }
+            read(keys, next, self)?;
+            (before, next) = (b',', next + 1);
         }
         self.levels += 1;
         Some(())
+    }
+
+    /// Passes over `before` and `key` if they come next, as writers usually spell them. Keys are a third of
+    /// the work, and mostly the same as in the last body.
+    #[inline(always)]
+    fn pass_key(&mut self, before: u8, key: &str) -> bool {
+        let rest = match self.text.get(self.parser.current_index()..) {
+            Some([first, b'"', rest @ ..] | [first, b' ', b'"', rest @ ..]) if *first == before => {
+                rest
+            }
+            _ => return false,
+        };
+        let Some((spelled, [b'"', b':', rest @ ..])) = rest.split_at_checked(key.len()) else {
+            return false;
+        };
+        let is_itself =
+            |(&byte, its): (&u8, u8)| byte == its && !matches!(byte, ..b' ' | b'"' | b'\\');
+        let is_there = spelled.iter().zip(key.bytes()).all(is_itself);
+        if is_there {
+            (self.text, self.parser) = (rest, Jiter::new(rest));
+        }
+        is_there
     }
 
     /// Goes through an array, of which `read` must read each item. It returns their number.

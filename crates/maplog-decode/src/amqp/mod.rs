@@ -6,7 +6,7 @@ mod json_body;
 mod values;
 
 pub use self::body::JsonMessage;
-pub use self::json_body::{JsonBody, JsonPiece};
+pub use self::json_body::{JsonBody, JsonKeys, JsonPiece};
 use self::values::Reader;
 use crate::budget::Budget;
 use crate::projection::paths::{Paths, field_paths};

@@ -7,7 +7,7 @@ use foldhash::fast::RandomState;
 use indexmap::IndexMap;
 
 use crate::schema::{INFERRED_LEVELS, MOST_FIELDS};
-use crate::{JsonBody, JsonPiece, Number, NumberType, Type, Value};
+use crate::{JsonBody, JsonKeys, JsonPiece, Number, NumberType, Type, Value};
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Bodies {
@@ -67,6 +67,17 @@ impl Bodies {
     }
 }
 
+impl JsonKeys for &IndexMap<String, Part, RandomState> {
+    #[inline(always)]
+    fn key_at(&self, place: usize) -> Option<&str> {
+        self.get_index(place).map(|(key, _)| key.as_str())
+    }
+
+    fn place_of(&self, key: &str) -> Option<usize> {
+        self.get_index_of(key)
+    }
+}
+
 impl Part {
     fn add(&mut self, value: &Value<'_>, levels: usize, keys: &mut usize) {
         match value {
@@ -102,12 +113,7 @@ impl Part {
     }
 
     fn cover_object(&self, json: &mut JsonBody<'_>) -> Option<()> {
-        let fields = self.object.as_ref()?;
-        let find = |(): &(), place, name: &str| match fields.get_index(place) {
-            Some((key, part)) if key == name => Some(part),
-            _ => fields.get(name),
-        };
-        json.fields(&mut (), find, |(), part, json| part.cover(json))
+        json.fields(&mut self.object.as_ref()?, |fields, place, json| fields[place].cover(json))
     }
 
     fn cover_array(&self, json: &mut JsonBody<'_>) -> Option<()> {
