@@ -2,6 +2,7 @@
 
 use std::ops::Bound;
 
+use maplog_core::LogFileExt;
 use maplog_index::{Every, QueryExt};
 
 use super::clock::ClockSource;
@@ -113,6 +114,7 @@ impl Settings {
         }
         if let Some(every) = self.every {
             query = query.every(every);
+            self.note_thinned_run(log);
         }
         if self.reverse {
             query = query.reverse();
@@ -153,6 +155,20 @@ impl Settings {
             query = query.within(split)?;
         }
         Ok(self.apply_hints(query, time_ns))
+    }
+
+    /// A run's table has rows only for its history, which thinning all its records may miss altogether.
+    fn note_thinned_run(&self, log: &Log) {
+        #[cfg(feature = "sql")]
+        if self.condition.is_some() {
+            return;
+        }
+        if log.files().iter().any(|file| file.payload_type() == Some("wandb_internal.Record")) {
+            log.query().log().notifier().notify(
+                "every: it counts all of a run's records, not just its steps. To count those, select \
+                 where _step is not null",
+            );
+        }
     }
 
     fn apply_hints<'a>(&self, mut query: Query<'a>, time_ns: Range) -> Query<'a> {
