@@ -127,6 +127,21 @@ def test_numpy_has_an_axis_for_each_of_an_arrays():
         poses().to_numpy("positon")
 
 
+def test_numpy_has_the_tables_rows_for_the_records_own_columns_too():
+    for log in (maplog.open(LEVELDB), maplog.open(next(RUN.glob("*.wandb")))):
+        indexes = log.to_arrow()["index"].to_pylist()
+        assert log.to_numpy("index").tolist() == indexes != list(range(len(log)))
+        assert log.to_numpy("length").tolist() == [log[it].length for it in indexes]
+
+
+def test_thinning_a_run_says_how_to_count_its_steps(caplog):
+    log = maplog.open(next(RUN.glob("*.wandb")))
+    assert log.query(every=2, where="_step is not null").to_numpy("_step").tolist() == [0]
+    assert not caplog.text
+    log.query(every=2).to_arrow()
+    assert "_step is not null" in caplog.text
+
+
 def test_long_arrays_are_of_fixed_size_and_gaps_lose_no_digits(tmp_path, caplog):
     log = scans(tmp_path, [100, None, 100, 100, 100])
     assert log.to_arrow().schema.field("ranges").type == pa.list_(pa.float32(), 100)

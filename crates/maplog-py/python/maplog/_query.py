@@ -24,6 +24,7 @@ Fields: TypeAlias = str | Iterable[str] | None
 # A split's path, bytes and record numbers.
 Place: TypeAlias = tuple[Path, tuple[int, int], tuple[int, int]]
 
+RECORD_COLUMNS = ("stream", "sequence", "time", "length", "payload")
 # The index knows a place to start reading about this often.
 INDEX_STEP = 2 << 20
 # The longest that one look for new records waits, in seconds.
@@ -89,10 +90,13 @@ class Readable:
         """
         _frames.need("to_numpy", "numpy")
         field = fields if isinstance(fields, str) else None
-        if field in ("index", "stream", "time", "length", "payload"):
-            layout = self.arrow(columns=field, plain_binary=True)._layout
-        else:
+        try:
             layout = self._tidy(fields)
+        except ValueError:
+            if field not in RECORD_COLUMNS:
+                raise
+            # No payload has such a field. The rows are still those of the tidy table.
+            layout = self._tidy("index").select([field])
         if field in layout.names:
             layout = layout.select([field])
         elif field is not None:
