@@ -20,7 +20,7 @@ pub enum LayoutError {
     NoSuchField {
         /// The name or path.
         name: String,
-        /// The outermost names that there are.
+        /// The outermost names that there are, or a tidy table's columns.
         known: Vec<String>,
     },
     /// The log has too many streams or changed meanwhile, or the work was cancelled.

@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use indexmap::{IndexMap, IndexSet};
 use maplog_core::format::pocolog::Block;
 use maplog_core::{Error, ErrorKind, NativeReader, Record};
-use maplog_decode::{Decoder, Projection, Survey, Type};
+use maplog_decode::{Decoder, Projection, Step, Survey, Type, leaves};
 use maplog_index::{Query, QueryExt};
 
 use crate::{Column, LayoutError};
@@ -210,7 +210,8 @@ fn shapes<'a>(
     let mut shapes = Vec::from_iter(look(fields)?.into_iter().map(shape));
     if let Some(path) = leading_nowhere(fields, &shapes, is_tidy) {
         let uncut = Vec::from_iter(look(&Projection::default())?.into_iter().map(shape));
-        return Err(LayoutError::NoSuchField { name: path.to_owned(), known: outermost(&uncut) });
+        let known = if is_tidy { tidy_names(&uncut) } else { outermost(&uncut) };
+        return Err(LayoutError::NoSuchField { name: path.to_owned(), known });
     }
     for shape in &mut shapes {
         fields.cut_type(&mut shape.row_type);
@@ -227,6 +228,21 @@ fn leading_nowhere<'p>(fields: &'p Projection, shapes: &[Shape], is_tidy: bool) 
     };
     // With no stream there is nothing to mistake a path for.
     fields.paths().into_iter().find(leads_nowhere).filter(|_| !shapes.is_empty())
+}
+
+/// The names of a tidy table's fields, with each array once.
+fn tidy_names(shapes: &[Shape]) -> Vec<String> {
+    let mut known = IndexSet::new();
+    for shape in shapes {
+        if let Type::Struct(fields) = &shape.row_type {
+            let all = leaves(fields, |key| shape.label(key), &Projection::default(), true);
+            let is_first = |step: &Step| !matches!(step, Step::Item { index: 1.., .. });
+            known.extend(
+                all.into_iter().filter(|it| it.steps.iter().all(is_first)).map(|it| it.label),
+            );
+        }
+    }
+    known.into_iter().collect()
 }
 
 fn outermost(shapes: &[Shape]) -> Vec<String> {

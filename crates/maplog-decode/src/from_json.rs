@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use serde::de::{DeserializeSeed, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
+use serde::de::{Deserialize, DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess, Visitor};
 use serde_json::Value as Json;
 
 use crate::budget::Budget;
@@ -114,7 +114,7 @@ impl<'a> Visitor<'a> for Part<'_, '_, '_> {
         for index in 0.. {
             let item = match item_paths(self.paths, index) {
                 Some(paths) => access.next_element_seed(Part { cost: self.cost, paths: &paths })?,
-                None => access.next_element::<IgnoredAny>()?.map(|_| Value::Null),
+                None => access.next_element::<Skipped>()?.map(|_| Value::Null),
             };
             let Some(item) = item else { break };
             if index <= last {
@@ -131,7 +131,7 @@ impl<'a> Visitor<'a> for Part<'_, '_, '_> {
         let (mut fields, mut entries) = (Vec::new(), Vec::new());
         while let Some(key) = access.next_key_seed(Key)? {
             let Some(paths) = field_paths(self.paths, &key) else {
-                access.next_value::<IgnoredAny>()?;
+                access.next_value::<Skipped>()?;
                 continue;
             };
             let value = access.next_value_seed(Part { cost: self.cost, paths: &paths })?;
@@ -173,5 +173,50 @@ impl<'a> Visitor<'a> for Key {
 
     fn visit_str<E>(self, key: &str) -> Result<Self::Value, E> {
         Ok(key.to_owned().into())
+    }
+}
+
+/// A value that is checked as strictly as one that is kept, which serde's `IgnoredAny` is not. Else the
+/// fields that are wanted would settle whether a body is JSON.
+struct Skipped;
+
+impl<'a> Deserialize<'a> for Skipped {
+    fn deserialize<D: Deserializer<'a>>(parser: D) -> Result<Self, D::Error> {
+        parser.deserialize_any(Self)
+    }
+}
+
+macro_rules! skip {
+    ($($visit:ident($($of:ty)?)),*) => {
+        $(fn $visit<E>(self $(, _: $of)?) -> Result<Self, E> {
+            Ok(self)
+        })*
+    };
+}
+
+impl<'a> Visitor<'a> for Skipped {
+    type Value = Self;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("JSON")
+    }
+
+    skip!(
+        visit_unit(),
+        visit_bool(bool),
+        visit_i64(i64),
+        visit_u64(u64),
+        visit_f64(f64),
+        visit_str(&str)
+    );
+
+    fn visit_seq<A: SeqAccess<'a>>(self, mut access: A) -> Result<Self, A::Error> {
+        while access.next_element::<Self>()?.is_some() {}
+        Ok(self)
+    }
+
+    fn visit_map<A: MapAccess<'a>>(self, mut access: A) -> Result<Self, A::Error> {
+        while access.next_entry::<Self, Self>()?.is_some() {}
+        Ok(self)
     }
 }

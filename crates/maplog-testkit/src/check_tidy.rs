@@ -161,6 +161,9 @@ fn scalars(value: &Value<'_>) -> usize {
 }
 
 fn check_cell(column: &dyn Array, row: usize, of: &Type, value: &Value<'_>) {
+    if matches!((of, value), (Type::Struct(_), Value::List(items)) if items.is_empty()) {
+        return assert!(column.is_null(row));
+    }
     assert_eq!(column.is_null(row), matches!(value, Value::Null), "{value}");
     let same_float =
         |held: f64| value.as_f64().is_some_and(|it| it == held || it.is_nan() && held.is_nan());

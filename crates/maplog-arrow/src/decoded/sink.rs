@@ -30,6 +30,9 @@ impl<'a> Sink<'a> for ValueColumn<'_> {
                 self.resize(self.len + 1);
                 return Ok(());
             }
+            (Data::Struct(_), Value::List(items)) if items.is_empty() => {
+                return self.put(Value::Null);
+            }
             (Data::Bool(flags), Value::Bool(flag)) => flags.push(flag),
             (Data::Number(numbers), Value::Number(number)) => numbers.push(number),
             (Data::Number(numbers), Value::Timestamp(time) | Value::TimestampMicros(time)) => {

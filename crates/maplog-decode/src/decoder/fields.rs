@@ -47,6 +47,7 @@ impl Decoder {
         if paths.is_empty() {
             return self.decode(record);
         }
+        let is_tidy = self.is_tidy;
         let (mut value, metrics) = match self.start(record, &paths)? {
             Decoded::Planned(planned) => {
                 let of = planned.plan.value_type(planned.is_tidy);
@@ -64,10 +65,23 @@ impl Decoder {
             other => (other.value()?, None),
         };
         found.0.resize(paths.len(), false);
+        for (path, found) in paths.iter().zip(&mut found.0).filter(|_| is_tidy) {
+            *found |= is_own_column(path, record);
+        }
         cut(&paths, &mut value, found);
         let Some(mut metrics) = metrics else { return Ok(value) };
         cut(&paths, &mut metrics, found);
         Ok(joined(value, wandb::nested(metrics)))
+    }
+}
+
+/// A tidy table has these beside the fields, and takes their names among them.
+fn is_own_column(path: &str, record: &Record<'_>) -> bool {
+    match path {
+        "stream" => record.stream().is_some(),
+        "sequence" => record.sequence().is_some(),
+        "time" => record.time_ns().is_some(),
+        _ => path == "index",
     }
 }
 

@@ -4,6 +4,7 @@
 
 use super::Kind;
 use crate::amqp::{BODY, OTHER_BODY};
+use crate::projection::paths::{QUOTED, after_name, needs_quotes};
 use crate::wandb::metric_name::plain;
 use crate::{Projection, Type, Value};
 
@@ -77,7 +78,7 @@ pub(super) struct Turn<'n> {
 }
 
 fn after_field<'n>(name: &'n str, field: &str) -> Option<&'n str> {
-    name.strip_prefix(label(field)).filter(|rest| rest.is_empty() || rest.starts_with(['.', '[']))
+    after_name(name, label(field)).filter(|rest| rest.is_empty() || rest.starts_with(['.', '[']))
 }
 
 fn split_index(rest: &str) -> Option<(usize, &str)> {
@@ -92,7 +93,7 @@ pub(super) fn find(value: &Value<'_>, rest: &str, take: &mut dyn FnMut(&Value<'_
         return true;
     }
     if let Some(name) = rest.strip_prefix('.') {
-        return find_field(value, name, take);
+        return find_field(value, if rest.starts_with(QUOTED) { rest } else { name }, take);
     }
     let Some((index, rest)) = split_index(rest) else { return false };
     match value {
@@ -104,7 +105,15 @@ pub(super) fn find(value: &Value<'_>, rest: &str, take: &mut dyn FnMut(&Value<'_
 
 /// Of entries with the same key, `take` is shown the last one last.
 fn find_field(value: &Value<'_>, name: &str, take: &mut dyn FnMut(&Value<'_>)) -> bool {
-    let entered = value.fields().filter_map(|(key, inner)| Some((inner, after_field(name, key)?)));
+    // Without quotes, `a.b` leads into an `a` if there is one.
+    let is_hidden = |key: &str| {
+        name.starts_with(key)
+            && needs_quotes(key, |it| value.get(it).is_some_and(Value::has_only_fields))
+    };
+    let entered = value
+        .fields()
+        .filter(|(key, _)| !is_hidden(key))
+        .filter_map(|(key, inner)| Some((inner, after_field(name, key)?)));
     entered.fold(false, |is_found, (inner, rest)| find(inner, rest, take) | is_found)
 }
 

@@ -1,6 +1,8 @@
 //! The parts of a row that get a column each.
 
-use super::paths::{WRAPPED, are_indexed, field_paths, have_index, indexes, item_paths};
+use super::paths::{
+    WRAPPED, are_indexed, field_paths, have_index, indexes, item_paths, needs_quotes,
+};
 use super::{Projection, cut_type};
 use crate::{Fields, Type, fixed_values};
 
@@ -96,7 +98,13 @@ impl Walk {
         for (name, of) in fields.iter() {
             let Some(inner) = field_paths(paths, name) else { continue };
             let is_passed = name == WRAPPED && are_indexed(paths);
-            let label = if is_passed { label.to_owned() } else { format!("{label}.{name}") };
+            let label = match name {
+                _ if is_passed => label.to_owned(),
+                _ if needs_quotes(name, |it| fields.get(it).is_some()) => {
+                    format!("{label}.\"{name}\"")
+                }
+                _ => format!("{label}.{name}"),
+            };
             self.enter(Step::Field(name.to_owned()), label, of, &inner);
         }
     }

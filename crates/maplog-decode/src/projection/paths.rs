@@ -10,6 +10,10 @@ pub(crate) type Paths<'p> = SmallVec<[&'p str; 4]>;
 /// The one member of Rock's wrappers. An index goes through it, as tidy names leave it out.
 pub(crate) const WRAPPED: &str = "data";
 
+/// Starts an inner field's name that is in quotes. The dot stays on what is left of a path, since the quotes
+/// of a run's outermost names are part of them.
+pub(crate) const QUOTED: &str = ".\"";
+
 /// A table has columns of these names, so it puts `value_` before a field that has one.
 const TAKEN: &[&str] = &["index", "stream", "sequence", "time", "length", "payload", "error"];
 
@@ -17,11 +21,25 @@ const TAKEN: &[&str] = &["index", "stream", "sequence", "time", "length", "paylo
 fn split_index(path: &str) -> Option<(usize, &str)> {
     let (digits, rest) = path.strip_prefix('[')?.split_once(']')?;
     let index = digits.parse().ok().filter(|_| !digits.starts_with('+'))?;
-    if rest.is_empty() || rest.starts_with('[') {
+    if rest.is_empty() || rest.starts_with('[') || rest.starts_with(QUOTED) {
         Some((index, rest))
     } else {
         Some((index, rest.strip_prefix('.')?))
     }
+}
+
+/// What follows a field's `name` at the start of `path`.
+#[inline]
+pub(crate) fn after_name<'p>(path: &'p str, name: &str) -> Option<&'p str> {
+    let in_quotes = || path.strip_prefix(QUOTED)?.strip_prefix(name)?.strip_prefix('"');
+    let with_own_quote =
+        || path.strip_prefix('.').filter(|_| path.starts_with(QUOTED))?.strip_prefix(name);
+    path.strip_prefix(name).or_else(in_quotes).or_else(with_own_quote)
+}
+
+/// Whether a field called `name` must be in quotes to differ from a path into a field that `is_beside` it.
+pub(crate) fn needs_quotes(name: &str, is_beside: impl Fn(&str) -> bool) -> bool {
+    name.split_once('.').is_some_and(|(first, _)| is_beside(first))
 }
 
 /// What is left of `path` inside the field called `name`. It is empty if the path ends there.
@@ -29,8 +47,12 @@ pub(crate) fn within<'p>(path: &'p str, name: &str) -> Option<&'p str> {
     let name = if name == OTHER_BODY { BODY } else { name };
     let renamed =
         || path.strip_prefix("value_")?.strip_prefix(name).filter(|_| TAKEN.contains(&name));
-    match path.strip_prefix(name).or_else(renamed) {
-        Some(rest) if rest.is_empty() || split_index(rest).is_some() => Some(rest),
+    match after_name(path, name).or_else(renamed) {
+        Some(rest)
+            if rest.is_empty() || rest.starts_with(QUOTED) || split_index(rest).is_some() =>
+        {
+            Some(rest)
+        }
         Some(rest) => rest.strip_prefix('.').filter(|it| !it.is_empty()),
         None if name == WRAPPED && split_index(path).is_some() => Some(path),
         None => plain(name).filter(|plain| plain == path).map(|_| ""),

@@ -1,5 +1,7 @@
 //! Paths in values.
 
+use std::cmp::Reverse;
+
 use super::paths::{
     WRAPPED, any_item_paths, are_indexed, field_paths, have_index, indexes, item_paths, within,
 };
@@ -103,8 +105,13 @@ pub(crate) fn take_at<'a>(path: &str, mut value: Value<'a>) -> Option<Value<'a>>
         return Some(value);
     }
     if value.fields().next().is_some() {
-        let mut fields = into_fields(value).into_iter().rev();
-        return fields.find_map(|(name, field)| take_at(within(path, &name)?, field));
+        // Of `a.b` and `a`, the path `a.b` means the second. Of two alike, the later counts.
+        let mut fields = into_fields(value);
+        fields.sort_by_key(|(name, _)| Reverse(name.len()));
+        return fields
+            .into_iter()
+            .rev()
+            .find_map(|(name, field)| take_at(within(path, &name)?, field));
     }
     let rest = any_item_paths(&[path]).first().copied().unwrap_or_default();
     match (indexes(&[path]), &mut value) {

@@ -161,7 +161,10 @@ impl Part {
         match (&self.scalar, &self.list, &self.object) {
             (scalar, None, None) => scalar.clone(),
             (Type::Null, Some((item, length)), None) => Type::List(item.to_type().into(), *length),
-            (Type::Null, None, Some(fields)) => {
+            // PHP writes an empty object as an empty array.
+            (Type::Null, None | Some((_, Some(0))), Some(fields))
+                if self.list.is_none() || !fields.is_empty() =>
+            {
                 Type::structure(fields.iter().map(|(name, it)| (name.as_str(), it.to_type())))
             }
             _ => Type::Any,

@@ -1,7 +1,6 @@
 //! A file for each record.
 
 use std::io::Write;
-use std::path::Path;
 
 use foldhash::HashMap;
 use maplog_index::QueryExt;
@@ -120,9 +119,8 @@ pub(super) fn export(
     query.log().check_not_cancelled()?;
     let mut others = destination.left_in_folder();
     destination.commit()?;
+    others.retain(|path| path.is_file());
 
-    let extensions = foldhash::HashSet::from_iter(files.iter().map(|it| it.extension()));
-    others.retain(|path| extensions.contains(&Path::extension(path)));
     let mut notes = Vec::from_iter((!others.is_empty()).then_some(Note::OtherTables(others)));
     if let lacking @ 1.. = totals.lacking - totals.undecoded.count {
         notes.push(Note::Lacking(lacking));

@@ -47,6 +47,33 @@ fn a_record_without_the_field_keeps_its_line_and_is_noted_in_raw() {
 }
 
 #[test]
+fn a_body_has_the_same_fields_however_they_are_asked_for() {
+    let log = segment_of(&[
+        r#"{"a.b":1,"a":{"b":2},"id":1}"#,
+        r#"{"a":[],"id":2}"#,
+        "[]",
+        r#"{"id":4,"cut":"\ud83d"}"#,
+    ]);
+    let run = |flags: &[&str]| {
+        let ran = piped(&[&["cat", "-", "--tidy"], flags].concat(), &log);
+        assert_eq!(ran.code, 0, "{}", ran.stderr);
+        ran.text().to_owned()
+    };
+    let csv = |flags: &[&str]| {
+        let text = run(&[&["--output", "csv"], flags].concat());
+        Vec::from_iter(text.lines().map(|line| line.splitn(4, ',').last().unwrap().to_owned()))
+    };
+    assert_eq!(csv(&[])[..2], [r#""body.""a.b""",body.a.b,body.id,body,error"#, "1,2,1,,"]);
+    assert_eq!(csv(&["--fields", "body.id"]), ["body.id,error", "1,", "2,", ",", ","]);
+    for (name, value) in [(r#"body."a.b""#, 1), ("body.a.b", 2)] {
+        let condition = format!("\"{}\" = {value}", name.replace('"', "\"\""));
+        let flags = ["--output", "lines", "--fields", name, "--where", &condition];
+        assert_eq!(run(&flags), format!("{value}\n"));
+    }
+    assert!(run(&["--fields", "time,body.id", "--head", "1"]).ends_with("{\"body\":{\"id\":1}}\n"));
+}
+
+#[test]
 fn a_batch_has_a_line_for_each_operation() {
     let keys = maplog(&["cat", LEVELDB, "--output", "lines", "--fields", "key"]);
     let rows = maplog(&["cat", LEVELDB, "--output", "csv", "--fields", "op"]);
