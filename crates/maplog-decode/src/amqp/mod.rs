@@ -63,6 +63,7 @@ const SECTIONS: [(&str, &str, Content); 9] = [
 ];
 
 /// A struct of the sections that are present. With `paths`, it may lack what they do not want.
+#[inline]
 pub(crate) fn decode<'a>(
     payload: &'a [u8],
     budget: Budget<'_>,
@@ -92,8 +93,8 @@ fn sections<'a, 'p>(
             DecodeError::malformed(format!("its {name} section repeats, or is of the wrong type"))
         })?;
         if reader.input.is_empty() {
-            let named =
-                SECTIONS.iter().zip(found).filter_map(|((name, ..), it)| Some((*name, it?)));
+            let named = SECTIONS.iter().zip(&mut found);
+            let named = named.filter_map(|((name, ..), it)| Some((*name, it.take()?)));
             return Ok(named.collect());
         }
         place = section(&mut reader)?;

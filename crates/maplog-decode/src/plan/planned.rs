@@ -7,6 +7,7 @@ use super::{Plan, Sink};
 use crate::budget::Budget;
 use crate::input::Input;
 use crate::projection::Pruned;
+use crate::projection::values::prune;
 use crate::{Result, Value};
 
 /// A payload together with the plan that reads it.
@@ -32,7 +33,7 @@ impl<'a> Planned<'a> {
         }
     }
 
-    /// What `paths` want of the value.
+    /// At least what `paths` want of the value.
     #[inline]
     pub(crate) fn value(&self, paths: &[&str]) -> Result<Value<'a>> {
         if !paths.is_empty() {
@@ -45,7 +46,9 @@ impl<'a> Planned<'a> {
     /// What `paths` want of the row.
     pub(crate) fn row(&self, paths: &[&str]) -> Result<Value<'a>> {
         if !paths.is_empty() {
-            return Pruned::read(paths, |sink| self.read_row(sink));
+            let mut row = Pruned::read(paths, |sink| self.read_row(sink))?;
+            prune(paths, &mut row);
+            return Ok(row);
         }
         let mut row = Value::Null;
         self.read_row(&mut row).map(|()| row)

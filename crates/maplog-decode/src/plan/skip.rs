@@ -6,7 +6,7 @@ use crate::{Numbers, Result, Value};
 
 impl Reader<'_> {
     /// Checks a value as reading it would, but keeps nothing, and so spends none of the values allowed.
-    #[inline(never)]
+    #[inline]
     pub(super) fn skip(&mut self, id: NodeId, place: Place) -> Result<()> {
         let values = self.budget.waive_values();
         self.read_wanted(id, place, &mut Nowhere)?;

@@ -43,7 +43,19 @@ pub(crate) fn needs_quotes(name: &str, is_beside: impl Fn(&str) -> bool) -> bool
 }
 
 /// What is left of `path` inside the field called `name`. It is empty if the path ends there.
+#[inline(always)]
 pub(crate) fn within<'p>(path: &'p str, name: &str) -> Option<&'p str> {
+    // Most fields are told from a path by their first letter. These start the other spellings.
+    match (path.as_bytes(), name.as_bytes()) {
+        ([b'v' | b'.' | b'[', ..], _) | (_, [b'"', ..]) => {}
+        ([ours, ..], [theirs, ..]) if ours != theirs => return None,
+        _ if path == name => return Some(""),
+        _ => {}
+    }
+    within_any_spelling(path, name)
+}
+
+fn within_any_spelling<'p>(path: &'p str, name: &str) -> Option<&'p str> {
     let name = if name == OTHER_BODY { BODY } else { name };
     let renamed =
         || path.strip_prefix("value_")?.strip_prefix(name).filter(|_| TAKEN.contains(&name));
@@ -60,7 +72,7 @@ pub(crate) fn within<'p>(path: &'p str, name: &str) -> Option<&'p str> {
 }
 
 /// `None` if the field called `name` is not wanted, and else the paths inside it.
-#[inline]
+#[inline(always)]
 pub(crate) fn field_paths<'p>(paths: &[&'p str], name: &str) -> Option<Paths<'p>> {
     if paths.is_empty() {
         return Some(Paths::new());
@@ -103,6 +115,7 @@ pub(crate) fn have_index(paths: &[&str]) -> bool {
     paths.iter().any(|path| path.contains('['))
 }
 
+#[inline(always)]
 fn gather<'p>(inner: impl Iterator<Item = &'p str>) -> Option<Paths<'p>> {
     let mut gathered = Paths::new();
     for path in inner {

@@ -1,7 +1,6 @@
 //! A sink that builds only the wanted parts of a value.
 
 use super::paths::{Paths, field_paths, indexes, item_paths};
-use super::values::prune;
 use crate::plan::{Names, Sink};
 use crate::{Numbers, Result, Value};
 
@@ -12,14 +11,14 @@ pub(crate) struct Pruned<'p, 'a> {
 }
 
 impl<'p, 'a> Pruned<'p, 'a> {
-    /// What `read` puts into the sink, [pruned](prune).
+    /// What `read` puts into the sink. It has no field that `paths` do not start on, but may have one
+    /// in which they lead nowhere.
     pub(crate) fn read(
         paths: &[&'p str],
         read: impl FnOnce(&mut Self) -> Result<()>,
     ) -> Result<Value<'a>> {
         let mut sink = Self::new(Some(paths.into()));
         read(&mut sink)?;
-        prune(paths, &mut sink.value);
         Ok(sink.value)
     }
 
