@@ -7,7 +7,7 @@ use maplog::arrow::arrow_array::types::{
 };
 use maplog::arrow::arrow_array::{Array, RecordBatch, downcast_integer_array};
 use maplog::arrow::arrow_schema::DataType;
-use maplog::decode::{Decoder, NumberType, Projection, Type, Value};
+use maplog::decode::{DecodeErrorKind, Decoder, NumberType, Projection, Type, Value};
 use maplog::{Native, Query};
 use maplog_arrow::{Origin, origins};
 use maplog_decode::{Rows, Step};
@@ -23,11 +23,13 @@ pub fn check_tidy_values(query: &Query<'_>, decoder: &Decoder) {
         match (nested.decode(&record), tidy.decode(&record)) {
             (Ok(nested), Ok(tidy)) if is_message => check_message(&nested, &tidy),
             (Ok(nested), Ok(tidy)) => assert!(is_same(&nested, &tidy), "{nested} is not {tidy}"),
+            // The two shapes have different numbers of values.
+            (Err(error), _) | (_, Err(error)) if *error.kind() == DecodeErrorKind::OverLimit => {}
             (Err(_), Ok(tidy)) if is_message => {
                 let payload = record.payload().expect("a payload that decoded");
                 assert!(is_body(&payload, tidy.get("body").expect("a bare payload as the body")));
             }
-            // Its body may pass a limit, or not inflate.
+            // Its body may not inflate.
             (Ok(_), Err(_)) if is_message => {}
             (nested, tidy) => assert_eq!(nested.err(), tidy.err()),
         }
