@@ -128,7 +128,8 @@ def test_numpy_has_an_axis_for_each_of_an_arrays():
 
 
 def test_numpy_has_the_tables_rows_for_the_records_own_columns_too():
-    for log in (maplog.open(LEVELDB), maplog.open(next(RUN.glob("*.wandb")))):
+    batches = FIXTURES / "leveldb/rocksdb-transactions"
+    for log in map(maplog.open, [batches / about(batches)["open"], RUN / "run.wandb"]):
         indexes = log.to_arrow()["index"].to_pylist()
         assert log.to_numpy("index").tolist() == indexes != list(range(len(log)))
         assert log.to_numpy("length").tolist() == [log[it].length for it in indexes]
