@@ -18,7 +18,7 @@ impl Deref for SelectionArgs {
     }
 }
 
-fn flags() -> [Arg; 14] {
+fn flags() -> [Arg; 15] {
     let orders = [
         PossibleValue::new("log").help("As the records lie in the files"),
         PossibleValue::new("time").help("By time, across all files; ties keep their log order"),
@@ -65,6 +65,10 @@ fn flags() -> [Arg; 14] {
         ),
         with_value("head", "N").conflicts_with("tail").help("Only the first N records"),
         with_value("tail", "N").help("Only the last N records"),
+        flag("seek").action(ArgAction::SetTrue).conflicts_with("no_seek").help(
+            "Let --tail and times from the end skip by an osiris stream's .index files; damage in \
+             what is skipped goes unseen",
+        ),
         flag("order")
             .value_name("ORDER")
             .value_parser(orders)

@@ -1,13 +1,17 @@
 //! Tests of the `maplog` binary as a user runs it.
 
+mod broker;
 mod cat;
 mod decode;
+mod dump;
+mod engines;
 mod exits;
 mod export;
 mod hostile;
 mod index;
 mod reports;
 mod rewrite;
+mod runs;
 mod selection;
 mod support;
 mod types;

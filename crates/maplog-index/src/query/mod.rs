@@ -79,6 +79,8 @@ pub(crate) struct Terms {
     pub(crate) limit: Option<Limit>,
     order: Order,
     reverse: bool,
+    /// Whether the log's end may be found by the format's own index.
+    seek: bool,
     /// The only part of the log to read.
     pub(crate) split: Option<LocatedSplit>,
 }
@@ -148,6 +150,13 @@ impl<'a> Query<'a> {
     /// Keeps the last `count` records in the query's order. It replaces [`head`](Self::head).
     pub fn tail(mut self, count: u64) -> Self {
         self.terms.limit = Some(Limit::Tail(count));
+        self
+    }
+
+    /// Lets a tail, and a time that counts from the log's end, skip by an osiris stream's `.index` files
+    /// when there is no index of ours. That leaves a notice: damage in what is skipped goes unseen.
+    pub fn seek(mut self, seek: bool) -> Self {
+        self.terms.seek = seek;
         self
     }
 

@@ -56,6 +56,7 @@ def open(
     split_size: int | None = None,
     limits: Mapping[str, int] | None = None,
     zcm_byte_order: Literal["big", "little"] | None = None,
+    engine: Literal["rocksdb", "pebble"] | None = None,
 ) -> "Log":
     """Open a file, a folder, or a list of them as one log. Only the start of each file is read.
 
@@ -77,6 +78,7 @@ def open(
         split_size: The bytes that a thread takes at a time. It never changes a result.
         limits: Caps to change, such as `{"inflated_bytes": 4 << 30}`.
         zcm_byte_order: That of ZCM messages whose fingerprint does not give it.
+        engine: What wrote a write-ahead log or a MANIFEST, in place of telling it from the files.
 
     Raises:
         OSError: A file cannot be read.
@@ -105,6 +107,7 @@ def open(
             stream_types=stream_types,
             has_copies=bool(copies),
             zcm_byte_order=zcm_byte_order,
+            engine=engine,
         )
         log = Log(Handle(options))
         log._handle.native()
@@ -194,6 +197,7 @@ class Log(Query):
         exclude: str | Iterable[str] | None = None,
         every: int | timedelta | str | None = None,
         clock: str | None = None,
+        seek: bool = False,
     ) -> Query:
         """Select records. Nothing is read until the query is used.
 
@@ -216,6 +220,8 @@ class Log(Query):
                 timedelta or text such as `"1s"`, the first in each interval.
             clock: Where times come from: `"real"` in pocolog, a field as `"utime:us"`, or the
                 header in another unit as `"log:ns"`.
+            seek: Let `tail` and times from the end skip by a RabbitMQ stream's own `.index` files.
+                Damage in what is skipped goes unseen.
         """
         streams, regexes = each(stream), each(stream_regex)
         settings: list[Setting] = [
@@ -236,6 +242,7 @@ class Log(Query):
             "where": where,
             "every": None if every is None else every_text(every),
             "clock": clock,
+            "seek": None if seek is False else str(seek),
         }
         settings += [(name, text) for name, text in single.items() if text is not None]
         selection = Selection().plus(settings)

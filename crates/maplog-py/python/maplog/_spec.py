@@ -29,6 +29,7 @@ class Options:
     # Whether some paths were copies of file objects, which are gone and cannot be opened again.
     has_copies: bool = False
     zcm_byte_order: str | None = None
+    engine: str | None = None
 
 
 def absolute(paths: Paths) -> tuple[Path, ...]:

@@ -62,6 +62,7 @@ use crate::{Log, Order, Query};
 /// | `sequence` | `A..B`, `A..=B`, `A..`, `..B` or `A` |
 /// | `filter_value`…, `match_unfiltered` | as for [`Query::filter_values`]; the second is `true` or `false` |
 /// | `head`, `tail` | a count; only one of the two |
+/// | `seek` | `true` or `false`, as for [`Query::seek`] |
 /// | `order` | `log` or `time` |
 /// | `reverse` | `true` or `false` |
 ///

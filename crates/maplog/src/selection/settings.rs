@@ -34,6 +34,7 @@ pub(super) const NAMES: &[&str] = &[
     "where",
     "every",
     "clock",
+    "seek",
 ];
 
 pub(super) fn is_repeatable(name: &str) -> bool {
@@ -58,6 +59,7 @@ pub(super) struct Settings {
     match_unfiltered: bool,
     head: Option<u64>,
     tail: Option<u64>,
+    seek: bool,
     pub(super) order: Order,
     pub(super) reverse: bool,
     split: Option<PortableSplit>,
@@ -89,6 +91,7 @@ impl Settings {
             "match_unfiltered" => self.match_unfiltered = parse_switch(text()?)?,
             "head" => self.head = Some(parse_count(text()?)?),
             "tail" => self.tail = Some(parse_count(text()?)?),
+            "seek" => self.seek = parse_switch(text()?)?,
             "order" => self.order = parse_order(text()?)?,
             "reverse" => self.reverse = parse_switch(text()?)?,
             "split" => self.split = Some(parse_split(value)?),
@@ -109,6 +112,7 @@ impl Settings {
     ) -> Result<Query<'a>, SelectionError> {
         let mut query = self.streams.iter().cloned().fold(log.query(), Query::stream);
         query = self.excluded.iter().cloned().fold(query, Query::exclude).order(self.order);
+        query = query.seek(self.seek);
         if let Some(clock) = &self.clock {
             query = query.with_clock(clock.on(log, decoding)?);
         }

@@ -1,10 +1,13 @@
 //! Tests of the public library, in one binary so that they link once.
 
+mod broker;
 mod changes;
 mod clock;
 mod decode_corpus;
 mod decode_edges;
 mod detection;
+mod dump;
+mod engines;
 mod folders;
 mod follow;
 mod fuzzed;
@@ -19,6 +22,7 @@ mod properties;
 mod queries;
 mod real_logs;
 mod rewrite;
+mod runs;
 mod salvage;
 mod selection;
 mod splits;

@@ -1,0 +1,1 @@
+//! RabbitMQ as its operators know it.

@@ -1,0 +1,1 @@
+//! `maplog dump`.

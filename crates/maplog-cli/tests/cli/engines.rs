@@ -1,0 +1,1 @@
+//! Pebble beside RocksDB.
