@@ -1,6 +1,7 @@
 //! One record as a line of text or of JSON.
 
 use maplog::Record;
+use maplog::arrow::Column;
 use maplog::decode::{DecodeError, Value};
 use maplog::table::PayloadEncoding;
 use maplog::text::push_escaped;
@@ -12,10 +13,13 @@ use super::units::push_time;
 
 /// How much of a payload text output shows unless `--payload` asks for all of it.
 const PREVIEW_LEN: usize = 24;
+const GAP: &[u8] = b"  ";
 
 /// A record, with as much of its payload as is to be shown.
 pub(super) struct Line<'l> {
     pub(super) record: &'l Record<'l>,
+    /// `None` for the usual ones.
+    pub(super) columns: Option<&'l [Column]>,
     pub(super) length: usize,
     pub(super) payload: Option<&'l [u8]>,
     pub(super) encoding: Option<PayloadEncoding>,
@@ -43,29 +47,62 @@ impl Line<'_> {
 
     #[inline(always)]
     fn push_head(&self, output: &mut Vec<u8>) {
-        push_number(output, self.record.index());
-        if let Some(time) = self.record.time_ns() {
-            output.extend_from_slice(b"  ");
-            push_time(output, time);
+        let start = output.len();
+        match self.columns {
+            Some(columns) => columns.iter().for_each(|&it| self.push_text_column(output, it)),
+            // One by one, so that each call is compiled for its column.
+            None => {
+                self.push_text_column(output, Column::Index);
+                self.push_text_column(output, Column::Time);
+                self.push_text_column(output, Column::Stream);
+                self.push_text_column(output, Column::Sequence);
+                self.push_text_column(output, Column::Length);
+            }
         }
-        if let Some(stream) = self.record.stream() {
-            output.extend_from_slice(b"  ");
-            push_escaped(output, stream);
+        output.truncate(output.len().saturating_sub(GAP.len()).max(start));
+    }
+
+    /// Appends a column and a gap, unless the record has no such field. The payload comes last.
+    #[inline(always)]
+    fn push_text_column(&self, output: &mut Vec<u8>, column: Column) {
+        let record = self.record;
+        match column {
+            Column::Index => push_number(output, record.index()),
+            Column::Time if let Some(time) = record.time_ns() => push_time(output, time),
+            Column::Stream if let Some(stream) = record.stream() => push_escaped(output, stream),
+            Column::Sequence if let Some(sequence) = record.sequence() => {
+                output.push(b'#');
+                push_number(output, sequence);
+            }
+            Column::Length => {
+                push_number(output, self.length);
+                output.extend_from_slice(b" B");
+            }
+            Column::File => push_escaped(output, self.file()),
+            Column::Position => {
+                output.push(b'@');
+                push_number(output, record.position());
+            }
+            _ => return,
         }
-        if let Some(sequence) = self.record.sequence() {
-            output.extend_from_slice(b"  #");
-            push_number(output, sequence);
-        }
-        output.extend_from_slice(b"  ");
-        push_number(output, self.length);
-        output.extend_from_slice(b" B");
+        output.extend_from_slice(GAP);
+    }
+
+    fn file(&self) -> &[u8] {
+        self.record.file().path().as_os_str().as_encoded_bytes()
     }
 
     pub(super) fn push_text(&self, output: &mut Vec<u8>) {
+        let start = output.len();
+        let push_gap = |output: &mut Vec<u8>| {
+            if output.len() > start {
+                output.extend_from_slice(GAP);
+            }
+        };
         self.push_head(output);
         let is_replaced = self.encoding.is_none() && matches!(self.value, Some(Ok(_)));
         if let Some(payload) = self.payload.filter(|payload| !payload.is_empty() && !is_replaced) {
-            output.extend_from_slice(b"  ");
+            push_gap(output);
             match self.encoding {
                 None => push_preview(output, payload),
                 Some(encoding) => encoding.push(output, payload),
@@ -73,11 +110,12 @@ impl Line<'_> {
         }
         match self.value {
             Some(Ok(value)) => {
-                output.extend_from_slice(b"  ");
+                push_gap(output);
                 push_json_value(output, value, self.is_tidy);
             }
             Some(Err(error)) => {
-                output.extend_from_slice(b"  error: ");
+                push_gap(output);
+                output.extend_from_slice(b"error: ");
                 push_escaped(output, error.to_string().as_bytes());
             }
             None => {}
@@ -86,48 +124,63 @@ impl Line<'_> {
     }
 
     pub(super) fn push_json(&self, output: &mut Vec<u8>) {
-        let record = self.record;
-        let null = |output: &mut Vec<u8>| output.extend_from_slice(b"null");
-        output.extend_from_slice(br#"{"index":"#);
-        push_number(output, record.index());
-        output.extend_from_slice(br#","stream":"#);
-        match record.stream() {
-            Some(stream) => push_json_text(output, stream),
-            None => null(output),
-        }
-        for (key, value) in
-            [(r#","sequence":"#, record.sequence()), (r#","time_ns":"#, record.time_ns())]
-        {
-            output.extend_from_slice(key.as_bytes());
-            match value {
-                Some(number) => push_number(output, number),
-                None => null(output),
-            }
-        }
-        output.extend_from_slice(br#","length":"#);
-        push_number(output, self.length);
-        if let Some(payload) = self.payload {
-            output.extend_from_slice(br#","payload":"#);
-            if self.encoding == Some(PayloadEncoding::Text) {
-                push_json_text(output, payload);
-            } else {
-                output.push(b'"');
-                self.encoding.unwrap_or(PayloadEncoding::Base64).push(output, payload);
-                output.push(b'"');
+        output.push(b'{');
+        match self.columns {
+            Some(columns) => columns.iter().for_each(|&it| self.push_json_column(output, it)),
+            None => {
+                self.push_json_column(output, Column::Index);
+                self.push_json_column(output, Column::Stream);
+                self.push_json_column(output, Column::Sequence);
+                self.push_json_column(output, Column::Time);
+                self.push_json_column(output, Column::Length);
+                self.push_json_column(output, Column::Payload);
             }
         }
         match self.value {
             Some(Ok(value)) => {
-                output.extend_from_slice(br#","value":"#);
+                output.extend_from_slice(br#""value":"#);
                 push_json_value(output, value, self.is_tidy);
             }
             Some(Err(error)) => {
-                output.extend_from_slice(br#","value":null,"error":"#);
+                output.extend_from_slice(br#""value":null,"error":"#);
                 push_json_text(output, error.to_string().as_bytes());
             }
-            None => {}
+            None => _ = output.pop_if(|last| *last == b','),
         }
         output.extend_from_slice(b"}\n");
+    }
+
+    /// Appends a key, its value and a comma.
+    #[inline(always)]
+    fn push_json_column(&self, output: &mut Vec<u8>, column: Column) {
+        if column == Column::Payload && self.payload.is_none() {
+            return;
+        }
+        let record = self.record;
+        output.push(b'"');
+        let key = if column == Column::Time { "time_ns" } else { column.name() };
+        output.extend_from_slice(key.as_bytes());
+        output.extend_from_slice(b"\":");
+        match column {
+            Column::Index => push_number(output, record.index()),
+            Column::Stream if let Some(stream) = record.stream() => push_json_text(output, stream),
+            Column::Sequence if let Some(number) = record.sequence() => push_number(output, number),
+            Column::Time if let Some(time) = record.time_ns() => push_number(output, time),
+            Column::Length => push_number(output, self.length),
+            Column::Payload if let Some(payload) = self.payload => {
+                if self.encoding == Some(PayloadEncoding::Text) {
+                    push_json_text(output, payload);
+                } else {
+                    output.push(b'"');
+                    self.encoding.unwrap_or(PayloadEncoding::Base64).push(output, payload);
+                    output.push(b'"');
+                }
+            }
+            Column::File => push_json_text(output, self.file()),
+            Column::Position => push_number(output, record.position()),
+            _ => output.extend_from_slice(b"null"),
+        }
+        output.push(b',');
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::sync::{Mutex, PoisonError};
 
+use maplog::arrow::Column;
 use maplog::decode::{Decoder, FoundPaths, Value};
 use maplog::table::{Csv, CsvPage, CsvRows, Extractor, Note, PayloadEncoding, Table, Undecoded};
 use maplog::{Damage, Page, PayloadBuffer, Query, Record};
@@ -26,6 +27,8 @@ pub(crate) enum Form {
 pub(crate) struct Formatter<'t> {
     form: Form,
     table: &'t Table,
+    /// The records' own columns, if they are not the usual ones.
+    columns: Option<Vec<Column>>,
     /// For the forms that show a body or one field.
     extractor: Option<Extractor>,
     spare: Mutex<Vec<Vec<u8>>>,
@@ -61,10 +64,15 @@ fn take<T: Default>(spare: &Mutex<Vec<T>>) -> T {
 }
 
 impl<'t> Formatter<'t> {
-    pub(crate) fn new(form: Form, table: &'t Table, query: &Query<'_>) -> Self {
+    pub(crate) fn new(
+        form: Form,
+        table: &'t Table,
+        columns: Option<Vec<Column>>,
+        query: &Query<'_>,
+    ) -> Self {
         let extractor =
             table.extractor(query).filter(|_| matches!(form, Form::Parts(_) | Form::Glance(_)));
-        Self { form, table, extractor, spare: Mutex::default(), buffers: Mutex::default() }
+        Self { form, table, columns, extractor, spare: Mutex::default(), buffers: Mutex::default() }
     }
 
     /// What comes before the first record.
@@ -119,7 +127,7 @@ impl<'t> Formatter<'t> {
 impl Lines<'_> {
     #[inline(never)]
     fn push(&mut self, record: &Record<'_>) -> Result<(), Damage> {
-        let Formatter { form, table, .. } = self.formatter;
+        let Formatter { form, table, columns, .. } = self.formatter;
         if let Form::Raw = form {
             self.text.bytes.extend_from_slice(record.payload_in(&mut self.buffer)?);
             return Ok(());
@@ -129,7 +137,10 @@ impl Lines<'_> {
             return form.push(bytes, extractor, record, (tally, undecoded));
         }
         let encoding = table.payload();
-        let (payload, length) = if encoding == Some(PayloadEncoding::None) {
+        let columns = columns.as_deref();
+        let hides_payload = encoding == Some(PayloadEncoding::None)
+            || columns.is_some_and(|it| !it.contains(&Column::Payload));
+        let (payload, length) = if hides_payload {
             (None, record.try_len()?)
         } else {
             let payload = record.payload_in(&mut self.buffer)?;
@@ -141,7 +152,8 @@ impl Lines<'_> {
             self.text.undecoded.add(record, error)?;
         }
         let is_tidy = table.decoder().is_some_and(Decoder::is_tidy);
-        let line = Line { record, length, payload, encoding, value: value.as_ref(), is_tidy };
+        let line =
+            Line { record, columns, length, payload, encoding, value: value.as_ref(), is_tidy };
         match form {
             Form::Jsonl => line.push_json(&mut self.text.bytes),
             Form::Glance(width) => {

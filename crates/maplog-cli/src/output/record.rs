@@ -5,7 +5,7 @@ use std::io::{self, IsTerminal};
 use clap::ValueEnum;
 use clap::builder::TypedValueParser;
 use maplog::Query;
-use maplog::arrow::LayoutError;
+use maplog::arrow::{Column, LayoutError};
 use maplog::decode::Decoder;
 use maplog::table::{Csv, PayloadEncoding, Table};
 
@@ -40,6 +40,9 @@ pub(crate) struct RecordFormat {
     /// How to show payloads [default: their start in text, base64 in jsonl and csv]
     #[arg(long, value_name = "ENCODING", value_parser = encodings())]
     payload: Option<PayloadEncoding>,
+    /// The records' own columns, such as index,file,position [default: all but file and position]
+    #[arg(long, value_name = "NAMES", value_delimiter = ',', value_parser = columns())]
+    columns: Vec<Column>,
     #[command(flatten)]
     decode: DecodeArgs,
 }
@@ -52,6 +55,9 @@ impl RecordFormat {
             _ if is_one_part && self.payload.is_some() => {
                 "--output raw and lines take no --payload"
             }
+            _ if is_one_part && !self.columns.is_empty() => {
+                "--output raw and lines take no --columns"
+            }
             _ if is_one_part && self.decode.paths().count() > 1 => {
                 "--output raw and lines show one field at a time"
             }
@@ -61,9 +67,25 @@ impl RecordFormat {
             Kind::Raw if io::stdout().is_terminal() => {
                 "raw bytes could take over a terminal: redirect the output, or use --output lines"
             }
-            _ => return self.decode.table(self.payload, console),
+            _ => {
+                let table = self.decode.table(self.payload, console)?;
+                return Ok(self.own_columns().into_iter().fold(table, Table::with_columns));
+            }
         };
         Err(Failure::Usage(refusal.to_owned()))
+    }
+
+    /// The columns that were asked for, each once. `--payload` adds its own, or takes it away.
+    fn own_columns(&self) -> Option<Vec<Column>> {
+        let mut columns = Vec::new();
+        for &column in self.columns.iter().chain(self.payload.map(|_| &Column::Payload)) {
+            let is_hidden =
+                column == Column::Payload && self.payload == Some(PayloadEncoding::None);
+            if !is_hidden && !columns.contains(&column) {
+                columns.push(column);
+            }
+        }
+        (!self.columns.is_empty()).then_some(columns)
     }
 
     /// Whether the header depends on the records.
@@ -89,10 +111,14 @@ impl RecordFormat {
             Kind::Raw => Form::Parts(PartForm::Raw),
             Kind::Lines => Form::Parts(PartForm::Lines { is_terminal: width.is_some(), is_tidy }),
         };
-        Ok(Formatter::new(form, table, query))
+        Ok(Formatter::new(form, table, self.own_columns(), query))
     }
 }
 
 pub(crate) fn encodings() -> impl TypedValueParser<Value = PayloadEncoding> {
     one_of(PayloadEncoding::ALL.iter().map(|it| it.name()))
+}
+
+pub(crate) fn columns() -> impl TypedValueParser<Value = Column> {
+    one_of(Column::ALL.iter().map(|it| it.name()))
 }

@@ -105,3 +105,24 @@ fn a_closed_pipe_ends_quietly() {
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), &output.stderr[..]), (Some(0), &b""[..]));
 }
+
+#[test]
+fn the_file_and_the_position_can_be_shown() {
+    let columns = ["--columns", "position,file,index"];
+    assert_eq!(cat(&columns), "@0  -  0\n@34  -  1\n");
+    let csv = maplog(&[&["cat", LCM, "--output", "csv", "--head", "1"], &columns[..]].concat());
+    assert_eq!(csv.text(), format!("position,file,index\n0,{LCM},0\n"));
+    assert_eq!(
+        cat(&[&columns[..], &["--output", "jsonl", "--payload", "hex", "--head", "1"]].concat()),
+        "{\"position\":0,\"file\":\"-\",\"index\":0,\"payload\":\"6869\"}\n"
+    );
+    assert_eq!(cat(&["--columns", "payload", "--head", "1"]), "\"hi\"\n");
+
+    let decoded = ["get", LEVELDB, "1", "--columns", "file,position", "--fields", "op"];
+    let line = &maplog(&[&decoded[..], &["--output", "jsonl"]].concat()).json_lines()[0];
+    let log = maplog::Log::open(format!("{}/../../{LEVELDB}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+    let position = log.records().nth(1).unwrap().unwrap().position();
+    assert_eq!((&line["file"], &line["position"]), (&json!(LEVELDB), &json!(position)));
+    assert!(line["value"][0]["op"].is_string() && line.get("payload").is_none());
+    assert_eq!(maplog(&["cat", LCM, "--output", "lines", "--columns", "file"]).code, 2);
+}
