@@ -1,0 +1,1 @@
+//! What a broker makes of its streams: their folders, their names and their consumers.
