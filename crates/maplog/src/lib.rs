@@ -139,7 +139,7 @@
 //!
 //! | Feature | Adds | Turns on |
 //! |---|---|---|
-//! | `decode` | the module `decode`: payloads as values; `Log::verify_deep` | |
+//! | `decode` | the module `decode`: payloads as values; `Log::verify_deep`; the module `dump` | |
 //! | `serde` | decoding into your own types; serde for values and selections | `decode` |
 //! | `sql` | the setting `where` of a [`Selection`] | `decode` |
 //! | `arrow` | the modules `table` and `arrow`: records as Arrow record batches or CSV | `decode` |
@@ -157,6 +157,8 @@ mod borrowed;
 pub mod decode;
 #[cfg(feature = "decode")]
 mod deep;
+#[cfg(feature = "decode")]
+pub mod dump;
 #[cfg(feature = "export")]
 pub mod export;
 mod log;

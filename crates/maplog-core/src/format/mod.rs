@@ -10,8 +10,11 @@ pub mod leveldb;
 pub mod osiris;
 pub mod pocolog;
 
-pub use contract::{Companion, Field, Locator, Wanted};
-pub(crate) use dispatch::{AnyFrames, AnyFraming, ChangedAt, IntoNative, Remainder, each_format};
+pub use contract::{Companion, Fact, Facts, Field, Locator, UnitKind, Wanted};
+pub(crate) use dispatch::{
+    AnyFrames, AnyFraming, AnyUnits, ChangedAt, Confirmed, FrameRecords, Frames, IntoNative,
+    Remainder, each_format,
+};
 pub use dispatch::{
     Format, FormatExt, Native, NativeReader, Pieces, StreamState, UnknownFormat, ValueFilter,
 };

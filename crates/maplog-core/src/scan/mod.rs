@@ -17,6 +17,7 @@ mod findings;
 mod records;
 mod split;
 mod stretch;
+mod units;
 mod walker;
 
 pub use batch::{Batch, BatchRecords};
@@ -24,6 +25,7 @@ pub use catalog::Catalog;
 pub use records::{Records, RecordsExt, records, until_cancelled};
 pub use split::{Split, Splitter};
 pub use stretch::Stretch;
+pub use units::{Tile, Tiles};
 pub use walker::Walker;
 
 pub use crate::format::Wanted;

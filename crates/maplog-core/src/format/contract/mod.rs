@@ -8,6 +8,7 @@
 //! | [`Lookup`] | a file's framing | viewing a record that a scan found before |
 //! | [`Follow`] | a file's framing | telling a writer's progress from harm |
 //! | [`Keys`] | a file's framing | telling whether a stored index still holds |
+//! | [`Units`] | a view of a file | naming and describing each physical unit, in a dump |
 //! | [`Walk`] | the reader | confirming guesses |
 //! | [`Frame`] | the frame | finding a guess by its position |
 //! | [`Fields`] | the record | the record that all formats share |
@@ -19,6 +20,7 @@ mod frames;
 mod framing;
 mod locator;
 mod rules;
+mod units;
 mod walk;
 mod window;
 
@@ -28,6 +30,8 @@ pub(crate) use framing::{Declared, Describe, Follow, Keys, Lookup, Scan, View};
 pub use locator::Locator;
 pub(crate) use rules::{Candidate, FileContext, Probe, Rules, SetContext};
 pub use rules::{Companion, Field};
+pub(crate) use units::Units;
+pub use units::{Fact, Facts, UnitKind};
 pub(crate) use walk::{Adopted, Step, Walk};
 pub use window::Wanted;
 pub(crate) use window::Window;

@@ -6,6 +6,7 @@ mod frames;
 mod framing;
 mod record;
 mod state;
+mod units;
 mod value_filter;
 
 pub use format::{Format, FormatExt, UnknownFormat};
@@ -15,6 +16,7 @@ pub(crate) use framing::{AnyFraming, ChangedAt};
 pub(crate) use record::{IntoNative, Remainder};
 pub use record::{Native, Pieces};
 pub use state::StreamState;
+pub(crate) use units::{AnyUnits, Confirmed, FrameRecords, Frames};
 pub use value_filter::ValueFilter;
 
 /// Runs `$body` on whichever format's value `$any`, one of these enums, holds. The body is compiled

@@ -14,9 +14,11 @@ mod files;
 mod framing;
 pub mod layout;
 mod reader;
+mod units;
 
 pub use event::Event;
 pub(crate) use event::EventFrame;
 pub(crate) use files::Files;
 pub(crate) use framing::EventFraming;
 pub use reader::Reader;
+pub(crate) use units::EventUnits;

@@ -24,6 +24,7 @@ mod record;
 mod recovery;
 mod search;
 mod sniff;
+mod units;
 
 pub use checksum::Checksum;
 pub use dialect::{Dialect, HeaderKind};
@@ -34,3 +35,4 @@ pub(crate) use framing::LogFraming;
 pub use reader::Reader;
 pub(crate) use record::RecordFrame;
 pub use record::{Entry, Fragments, Record};
+pub(crate) use units::FragmentUnits;

@@ -13,6 +13,7 @@
 //! ```
 
 pub mod bloom;
+pub(crate) mod broker;
 mod chunk;
 mod entry;
 mod files;
@@ -25,6 +26,7 @@ mod resync;
 mod seek;
 mod state;
 mod tracking;
+mod units;
 
 pub(crate) use chunk::ChunkFrame;
 pub use chunk::{Chunk, ChunkType};
@@ -37,3 +39,4 @@ pub use reader::Reader;
 pub use state::TrackingState;
 pub(crate) use state::replay;
 pub use tracking::{Tracked, TrackingEntries, TrackingEntry, TrackingKind};
+pub(crate) use units::SegmentUnits;

@@ -18,6 +18,7 @@ mod framing;
 pub mod layout;
 mod prologue;
 mod reader;
+mod units;
 
 pub use block::{Block, Control, Declaration, Sample};
 pub(crate) use files::Files;
@@ -25,3 +26,4 @@ pub(crate) use frame::BlockFrame;
 pub(crate) use framing::BlockFraming;
 pub use prologue::Prologue;
 pub use reader::Reader;
+pub(crate) use units::BlockUnits;
