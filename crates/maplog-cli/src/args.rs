@@ -6,7 +6,7 @@ use std::str::FromStr;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Parser, Subcommand};
 
-use crate::commands::{cat, completions, export, get, index, info, rewrite, types, verify};
+use crate::commands::{cat, completions, dump, export, get, index, info, rewrite, types, verify};
 use crate::input::InputArgs;
 
 const AFTER_HELP: &str = "\
@@ -44,6 +44,8 @@ pub(crate) enum Command {
     Cat(cat::Args),
     /// Print the records with the given numbers
     Get(get::Args),
+    /// Show every physical unit with its offset, header and checksums, and damage in place
+    Dump(dump::Args),
     /// Build or extend the stored index, for instant lookups and queries
     Index(index::Args),
     /// Write records, or their decoded values, as Parquet, Arrow IPC or CSV

@@ -48,6 +48,7 @@ fn run(cli: &Cli, console: &Console) -> Result<Outcome, Failure> {
         Command::Verify(args) => commands::verify::run(args, input, console),
         Command::Cat(args) => commands::cat::run(args, input, console),
         Command::Get(args) => commands::get::run(args, input, console),
+        Command::Dump(args) => commands::dump::run(args, input, console),
         Command::Index(args) => commands::index::run(args, input, console),
         Command::Export(args) => commands::export::run(args, input, console),
         Command::Filter(args) => commands::rewrite::filter(args, input, console),
