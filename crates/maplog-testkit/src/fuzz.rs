@@ -7,8 +7,8 @@ use maplog::{Format, IndexFile, Limits, Log, OpenOptions};
 
 use crate::check::assert_same;
 use crate::{
-    Dice, Harm, Payloads, Specimen, check_lookups, check_order, check_parallel, check_query,
-    check_recovery, contents, fuzz_decoders, fuzz_where,
+    Dice, Harm, Payloads, Specimen, check_dump, check_lookups, check_order, check_parallel,
+    check_query, check_recovery, contents, fuzz_decoders, fuzz_where,
 };
 
 /// A fuzz target's body.
@@ -45,6 +45,7 @@ fn check_all(log: &Log, dice: &mut Dice<'_>) {
     if log.records().nth(MOST_RECORDS).is_none() {
         check_order(log);
         check_parallel(log, dice);
+        check_dump(log, dice);
         check_query(log, log.query(), dice);
         check_lookups(log, &log.index().expect("an index"), dice);
     }

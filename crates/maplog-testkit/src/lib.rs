@@ -1,6 +1,7 @@
 //! Seeded logs whose contents are known, ways to damage them, and what must hold when they are read.
 
 mod check;
+mod check_dump;
 mod check_index;
 mod check_tables;
 mod check_tidy;
@@ -16,6 +17,7 @@ mod seen;
 mod wrap;
 
 pub use check::{check_order, check_parallel, check_recovery};
+pub use check_dump::check_dump;
 pub use check_index::{check_lookups, check_query};
 pub use check_tables::{batches, check_decoded_table, check_raw_table};
 pub use check_tidy::{check_tidy_table, check_tidy_values};
