@@ -1,5 +1,6 @@
 //! What a query may ask of payloads, which this crate cannot read by itself.
 
+use std::any::Any;
 use std::fmt::{self, Debug};
 use std::sync::Arc;
 
@@ -8,7 +9,7 @@ use maplog_core::{Damage, Record};
 use crate::{Query, QueryError};
 
 /// A test of what records hold.
-pub trait Condition: Debug + Send + Sync {
+pub trait Condition: Any + Debug + Send + Sync {
     /// What puts records to the test on one thread.
     fn tester(&self) -> Box<dyn Tester>;
 
@@ -86,4 +87,9 @@ pub trait ClockReader: Send {
     /// Nanoseconds since 1970 UTC, short of `i64::MAX`, which stands for no time in an order. It
     /// fails if the payload is needed and will not inflate.
     fn time_ns(&mut self, record: &Record<'_>) -> Result<Option<i64>, Damage>;
+
+    /// Whether the user should hear that `record` has no time. Not if the query drops it anyway.
+    fn misses_time(&mut self, _record: &Record<'_>) -> bool {
+        true
+    }
 }

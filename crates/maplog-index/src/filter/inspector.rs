@@ -60,7 +60,8 @@ impl<'a> Inspector<'a> {
             }
             (Ok(Some(_)), None) => true,
             (Ok(None), range) => {
-                if !std::mem::replace(&mut self.has_met_timeless, true) {
+                if !self.has_met_timeless && reader.misses_time(record) {
+                    self.has_met_timeless = true;
                     clocked.notifier.notify(clocked.clock.note_on_timeless());
                 }
                 range.is_none()

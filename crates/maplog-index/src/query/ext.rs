@@ -36,6 +36,9 @@ pub trait QueryExt<'a> {
     /// Wants only records of which a row passes `condition`.
     fn with_condition(self, condition: Arc<dyn Condition>) -> Self;
 
+    /// The condition that it was given.
+    fn condition(&self) -> Option<&Arc<dyn Condition>>;
+
     /// What leaves out the rows of a table that fail the condition.
     fn row_filter(&self) -> RowFilter;
 
@@ -100,6 +103,10 @@ impl<'a> QueryExt<'a> for Query<'a> {
     fn with_condition(mut self, condition: Arc<dyn Condition>) -> Self {
         self.terms.filter.condition = Some(condition);
         self
+    }
+
+    fn condition(&self) -> Option<&Arc<dyn Condition>> {
+        self.terms.filter.condition.as_ref()
     }
 
     fn row_filter(&self) -> RowFilter {
