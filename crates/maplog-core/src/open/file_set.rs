@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::gather::{Folders, gather};
 use super::member::Member;
-use super::{FileOptions, load, vanished};
+use super::{FileOptions, below, load, vanished};
 use crate::bytes::{SharedBytes, install_guard};
 use crate::{Error, Format, LogFile, Notice};
 
@@ -48,11 +48,16 @@ impl FileSet {
         paths: impl IntoIterator<Item: AsRef<Path>>,
         options: &FileOptions,
     ) -> Result<Self, Error> {
-        let Opened { files, folders, notices } = Self::open_steadily(paths, options)?;
+        let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().to_owned()).collect();
+        let Opened { files, folders, mut notices } =
+            Self::open_steadily(&paths, options).map_err(below::explain)?;
+        let roots = paths.iter().filter(|path| *path != load::STDIN && path.is_dir());
+        notices.extend(below::notices(roots, &files));
         Ok(Self { folders: folders.into(), ..Self::new(files, notices) })
     }
 
-    /// As [`open`](Self::open), for a caller that puts the files together with others.
+    /// As [`open`](Self::open), for a caller that puts the files together with others. It does not
+    /// look into subfolders for logs that are left out.
     pub fn open_files(
         paths: impl IntoIterator<Item: AsRef<Path>>,
         options: &FileOptions,

@@ -1,5 +1,6 @@
 //! From paths to mapped files whose format and dialect are settled.
 
+mod below;
 mod detect;
 mod file_set;
 mod folder;

@@ -1,7 +1,7 @@
 use maplog::{ErrorKind, Format, Log};
 use maplog_testkit::{Dice, Payloads, Specimen, for_seeds};
 
-use crate::support::{kinds, lcm_log, open};
+use crate::support::{fault, kinds, lcm_log, open};
 
 fn refusal(name: &str, bytes: &[u8]) -> String {
     let error = Log::options().open_bytes(name, bytes.to_vec()).unwrap_err();
@@ -84,4 +84,21 @@ fn a_log_with_no_whole_record_is_known_by_its_name() {
             assert_eq!((log.format(), log.verify().is_clean()), (Some(format), length == 0));
         }
     }
+}
+
+#[test]
+fn a_prometheus_log_is_named_as_a_file_and_from_the_folders_above_it() {
+    for path in ["prometheus/wal/00000000", "prometheus/wal", "prometheus"] {
+        let message = Log::open(fault(path)).unwrap_err().to_string();
+        assert!(message.contains("seems to be a Prometheus write-ahead log"), "{message}");
+    }
+    let mut bytes = std::fs::read(fault("prometheus/wal/00000000")).unwrap();
+    // Without compression, and with zstd. The checksum does not cover the type.
+    for first in [0x01, 0x11] {
+        bytes[0] = first;
+        assert!(refusal("00000000", &bytes).contains("Prometheus"));
+    }
+    bytes[100] ^= 1;
+    assert!(refusal("00000000", &bytes).contains("binary data"));
+    assert!(refusal("00000001.segment", b"RASG\0\x02\x10\0").contains("quorum queues"));
 }

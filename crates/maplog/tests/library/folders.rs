@@ -137,3 +137,59 @@ fn paths_of_different_formats_are_numbered_as_one_log() {
     assert_eq!(log.records().flatten().map(|it| it.index()).collect::<Vec<_>>(), [0, 1]);
     assert_eq!((payloads(&log).concat().as_str(), log.format()), ("ab", None));
 }
+
+/// Laid out as Firestore exports its documents.
+fn export() -> TempDir {
+    let root = folder(&[("export.overall_export_metadata", wal("about"))]);
+    for (kind, parts) in [("kind_a", 11), ("kind_b", 1)] {
+        let below = root.path().join("all_namespaces").join(kind);
+        fs::create_dir_all(&below).unwrap();
+        fs::write(below.join("all.export_metadata"), b"\n\x05about").unwrap();
+        (0..parts)
+            .for_each(|it| fs::write(below.join(format!("output-{it}")), wal("doc")).unwrap());
+    }
+    root
+}
+
+fn notes(log: &Log) -> Vec<String> {
+    log.notices().iter().map(ToString::to_string).collect()
+}
+
+#[test]
+fn logs_in_subfolders_are_named_when_they_are_left_out() {
+    let root = export();
+    let log = Log::open(root.path()).unwrap();
+    assert_eq!(payloads(&log), ["about"]);
+    let [note] = &notes(&log)[..] else { panic!("{:?}", notes(&log)) };
+    let list = "all_namespaces/kind_a/output-0 and 10 beside it, all_namespaces/kind_b/output-0.";
+    assert!(note.contains("left out") && note.contains(list), "{note}");
+
+    let error = Log::open(root.path().join("all_namespaces")).unwrap_err();
+    assert!(matches!(error.kind(), ErrorKind::NoLogs(it) if it.contains("kind_b/output-0")));
+}
+
+#[test]
+fn logs_in_subfolders_that_are_read_get_no_note() {
+    let root = export();
+    let below = ["kind_a", "../all_namespaces/kind_b/output-0"];
+    let paths = below.map(|it| root.path().join("all_namespaces").join(it));
+    let log = Log::options().open_all([root.path(), &paths[0], &paths[1]]).unwrap();
+    assert_eq!((payloads(&log).len(), notes(&log)), (13, vec![]));
+}
+
+#[cfg(unix)]
+#[test]
+fn the_search_of_subfolders_follows_no_link_and_has_an_end() {
+    let root = folder(&[("000003.log", wal("a"))]);
+    let below = root.path().join("below");
+    fs::create_dir(&below).unwrap();
+    std::os::unix::fs::symlink(root.path(), below.join("loop")).unwrap();
+    fs::write(below.join("notes.txt"), "text").unwrap();
+    assert_eq!(notes(&Log::open(root.path()).unwrap()), [""; 0]);
+
+    for number in 0..600 {
+        fs::create_dir(below.join(number.to_string())).unwrap();
+        fs::write(below.join(format!("{number}/notes.txt")), "text").unwrap();
+    }
+    assert!(notes(&Log::open(root.path()).unwrap())[0].contains("too many to search"));
+}

@@ -1,8 +1,10 @@
 //! Naming files that are not logs, so that an error can say what the user has instead.
 
 use crate::bytes::{head, tail};
+use crate::cpu::crc32c;
 
 const TABLE: &str = "a database table (.sst or .ldb), not one of its NNNNNN.log files";
+const PROMETHEUS_BLOCK: &str = "chunks or an index of Prometheus";
 const PROGRAM: &str = "a program or library";
 
 /// Where a signature stands, its bytes, and what it marks.
@@ -11,6 +13,9 @@ const SIGNATURES: &[(usize, &[u8], &str)] = &[
     (0, b"POCOSIM_INDEX", "a pocolog index; its samples are in the .log beside it"),
     (0, b"IndexV2\0", "a pocolog index; its samples are in the .log beside it"),
     (0, b"ROBYLOG", "a Roby event log"),
+    (0, b"\x01\x30\xBC\x91", PROMETHEUS_BLOCK),
+    (0, b"\x85\xBD\x40\xDD", PROMETHEUS_BLOCK),
+    (0, b"\xBA\xAA\xD7\x00", PROMETHEUS_BLOCK),
     (0, b"\x7FELF", PROGRAM),
     (0, b"\xCF\xFA\xED\xFE", PROGRAM),
     (0, b"\xCA\xFE\xBA\xBE", PROGRAM),
@@ -47,7 +52,31 @@ pub(super) fn by_signature(bytes: &[u8]) -> Option<&'static str> {
         return Some(TABLE);
     }
     let known = SIGNATURES.iter().find(|(at, magic, _)| tail(bytes, *at).starts_with(magic));
-    known.map(|&(_, _, kind)| kind)
+    known.map(|&(_, _, kind)| kind).or_else(|| unread_log(bytes))
+}
+
+/// The kind of log that `bytes` start as, if users may well take it for one of ours.
+pub(crate) fn unread_log(bytes: &[u8]) -> Option<&'static str> {
+    if is_prometheus_wal(bytes) {
+        Some(
+            "a Prometheus write-ahead log, which has LevelDB's blocks but other headers; promtool tsdb dump reads its data folder",
+        )
+    } else if bytes.starts_with(b"RAWA") || bytes.starts_with(b"RASG") {
+        Some("a Raft log of RabbitMQ's quorum queues or its metadata, not a stream's")
+    } else {
+        None
+    }
+}
+
+/// A fragment there is a type, a big-endian length and the CRC-32C of the data alone.
+fn is_prometheus_wal(bytes: &[u8]) -> bool {
+    const COMPRESSION_FLAGS: u8 = 0b1_1000;
+    let Some((&[kind, high, low, ref stored @ ..], rest)) = bytes.split_first_chunk::<7>() else {
+        return false;
+    };
+    let data = rest.get(..u16::from_be_bytes([high, low]).into()).filter(|it| !it.is_empty());
+    (1..=4).contains(&(kind & !COMPRESSION_FLAGS))
+        && data.is_some_and(|data| crc32c(data).to_be_bytes() == *stored)
 }
 
 /// The kind of text that `bytes` start as, if they do.

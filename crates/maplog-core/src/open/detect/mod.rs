@@ -2,6 +2,7 @@
 
 mod foreign;
 
+pub(super) use self::foreign::unread_log;
 use crate::bytes::{head, is_zero};
 use crate::format::contract::Probe;
 use crate::{Codec, ErrorKind, Format};
