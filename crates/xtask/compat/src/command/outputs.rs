@@ -22,7 +22,7 @@ const SAMPLES: [(&str, &str); 10] = [
 ];
 
 /// A word that starts with `OUT` is a new file.
-const RUNS: [&str; 36] = [
+const RUNS: [&str; 42] = [
     "info LCM --types TYPES --json",
     "info DAMAGED --types TYPES --json",
     "info POCOLOG --json",
@@ -48,6 +48,12 @@ const RUNS: [&str; 36] = [
     "cat LEVELDB --decode --output jsonl",
     "cat LEVELDB --decode --output csv",
     "cat MANIFEST --decode --output jsonl",
+    "cat LCM --columns file,position --output jsonl",
+    "dump LCM --output jsonl",
+    "dump POCOLOG --output jsonl",
+    "dump OSIRIS --output jsonl",
+    "dump LEVELDB --decode --output jsonl",
+    "dump DAMAGED --hex --output jsonl",
     "get LCM 0 1499 --output jsonl",
     "get LCM 0 --output csv",
     "export LCM -o OUT.csv",
