@@ -91,3 +91,16 @@ fn a_log_cut_while_it_is_printed_gives_an_error_and_only_true_bytes() {
         }
     }
 }
+
+#[test]
+fn a_log_cut_while_it_is_dumped_gives_an_error_and_only_true_units() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    fs::write(file.path(), lcm_log((0..9000).map(|time| ("A", time, &[b'x'; 100][..])))).unwrap();
+    let dump = || command(&["dump", "--hex"]).arg(file.path()).spawn().unwrap();
+    let (whole, mut child) = (dump().wait_with_output().unwrap().stdout, dump());
+    child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+    File::options().write(true).open(file.path()).unwrap().set_len(100_000).unwrap();
+    let output = child.wait_with_output().unwrap();
+    assert!(output.status.code() == Some(1) && whole[1..].starts_with(&output.stdout));
+    assert!(String::from_utf8(output.stderr).unwrap().contains("changed while"));
+}

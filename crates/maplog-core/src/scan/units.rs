@@ -1,9 +1,10 @@
 //! A file as physical units that cover every byte of it, in order.
 
 use std::fmt;
-use std::iter::Peekable;
+use std::iter::{self, Peekable};
 use std::ops::Range;
 
+use super::walker::cut_while_read;
 use crate::format::contract::{Facts, UnitKind};
 use crate::format::{AnyUnits, Confirmed, FrameRecords, Frames};
 use crate::{Damage, Flaw, LogFile, LogFileExt, Record};
@@ -140,6 +141,12 @@ impl<'a> Iterator for Tiles<'a> {
         let is_inside = |flaw: &Flaw| flaw.range().start < end && flaw.range().end <= end;
         while let Some(Err(flaw)) = self.frames.next_if(|it| it.as_ref().is_err_and(is_inside)) {
             tile.damage.push(self.file.damage(flaw));
+        }
+        if self.file.has_faulted() {
+            // What was found may rest on the guard's zeros, and the rest of the file is gone.
+            (self.position, self.frames) =
+                (start, (Box::new(iter::empty()) as Frames<'a>).peekable());
+            tile = self.loss(cut_while_read(start..size));
         }
         tile.is_last = self.position == size && self.frames.peek().is_none();
         Some(tile)

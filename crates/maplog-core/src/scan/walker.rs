@@ -1,4 +1,5 @@
 use std::fmt;
+use std::ops::Range;
 
 use super::Batch;
 use super::findings::Span;
@@ -41,11 +42,7 @@ impl<'a> Walker<'a> {
             // What was found may rest on the guard's zeros, and the rest of the file is gone.
             let lost = split.range.start..file.bytes().len();
             batch.found.clear();
-            batch.found.spans.push(Span::Flaw(Flaw::new(
-                DamageKind::Changed,
-                lost,
-                "the file was cut short while it was being read",
-            )));
+            batch.found.spans.push(Span::Flaw(cut_while_read(lost)));
             self.reader = None;
         } else if split.ends_file() {
             batch.found.spans.extend(file.spool_flaw().cloned().map(Span::Flaw));
@@ -58,6 +55,10 @@ impl<'a> Walker<'a> {
     pub fn has_stopped(&self) -> bool {
         self.stopped
     }
+}
+
+pub(super) fn cut_while_read(lost: Range<usize>) -> Flaw {
+    Flaw::new(DamageKind::Changed, lost, "the file was cut short while it was being read")
 }
 
 impl fmt::Debug for Walker<'_> {

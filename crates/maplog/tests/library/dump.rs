@@ -178,3 +178,15 @@ fn a_cancelled_dump_says_so() {
     let rest: Vec<_> = units.map(|unit| unit.damage()[0].kind()).collect();
     assert_eq!(rest, [DamageKind::Cancelled]);
 }
+
+#[cfg(unix)]
+#[test]
+fn a_file_that_is_cut_under_a_dump_ends_with_that_loss() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    fs::write(file.path(), crate::support::lcm_log(&[(1, &[7; 1000][..]); 500])).unwrap();
+    let log = Log::options().guard(true).open(file.path()).unwrap();
+    file.as_file().set_len(65_536).unwrap();
+    let last = log.dump(..).last().unwrap();
+    assert_eq!((last.damage()[0].kind(), last.range().end), (DamageKind::Changed, log.size()));
+    assert!(last.range().start <= 65_536);
+}

@@ -1,9 +1,10 @@
+mod checked;
 mod hex;
 mod json;
 mod range;
 mod text;
 
-use std::io::{self, BufWriter, Write};
+use std::io::Write;
 use std::ops::Range;
 
 use clap::ValueEnum;
@@ -81,9 +82,10 @@ fn print(
 ) -> Result<Outcome, Failure> {
     let wanted = args.range.clone().unwrap_or(0..u64::MAX);
     let shows_hex = args.hex || args.range.is_some() && !args.no_hex;
-    let mut output = BufWriter::with_capacity(1 << 16, io::stdout().lock());
+    let mut output = checked::stdout();
     let (mut page, mut is_empty) = (text::Page::new(log), true);
     for unit in log.dump(wanted.clone()) {
+        checked::read_from(&mut output, unit.file())?;
         let hex = shows_hex.then(|| bytes_within(&unit, &wanted));
         let shown = Shown { unit: &unit, hex, decoder: decoder.as_mut() };
         match args.output {
