@@ -56,6 +56,8 @@ enum Suite {
     Python,
     /// Tidy values and frames, and selection by content
     Tidy,
+    /// The end of a RabbitMQ stream, and following one of many segments
+    Broker,
 }
 
 fn main() -> Result {
@@ -70,6 +72,7 @@ fn main() -> Result {
             Suite::Tables => suites::tables::run(&settings)?,
             Suite::Python => suites::python::run(&settings)?,
             Suite::Tidy => suites::tidy::run(&settings)?,
+            Suite::Broker => suites::broker::run(&settings)?,
             Suite::Cold => suites::cold::run(&settings)?,
             Suite::Memory => suites::memory::run(&settings)?,
         }

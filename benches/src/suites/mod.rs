@@ -1,5 +1,6 @@
 //! One module for each group of figures.
 
+pub(crate) mod broker;
 pub(crate) mod cold;
 pub(crate) mod hostile;
 pub(crate) mod index;

@@ -16,6 +16,7 @@ mod open_log;
 mod options;
 mod portable_split;
 mod query;
+mod queues;
 mod scan;
 mod stats;
 mod stream_table;

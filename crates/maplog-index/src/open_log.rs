@@ -13,6 +13,7 @@ use crate::lock;
 use crate::notifier::{self, Notifier};
 use crate::once::MadeOnce;
 use crate::options::ReadOptions;
+use crate::queues::Queues;
 
 /// What `maplog::Log` is made of. Clones share the files, the index and the notices.
 #[derive(Debug, Clone)]
@@ -34,6 +35,7 @@ pub(crate) struct Shared {
     pub(crate) is_index_checked: AtomicBool,
     /// The latest time of any record, if a scan has looked for it.
     pub(crate) latest: OnceLock<Option<i64>>,
+    pub(crate) queues: OnceLock<Option<Arc<Queues>>>,
     notices: Arc<Mutex<Vec<Notice>>>,
 }
 
@@ -46,6 +48,7 @@ impl OpenLog {
             built: MadeOnce::new(),
             is_index_checked: AtomicBool::new(false),
             latest: OnceLock::new(),
+            queues: OnceLock::new(),
             notices: Arc::new(Mutex::new(file_set.notices().to_vec())),
         };
         Self { file_set, options, shared: Arc::new(shared) }

@@ -18,3 +18,4 @@ pub(crate) use dispatch::{
 pub use dispatch::{
     Format, FormatExt, Native, NativeReader, Pieces, StreamState, UnknownFormat, ValueFilter,
 };
+pub use osiris::broker::{QueueName, Tally, virtual_hosts};

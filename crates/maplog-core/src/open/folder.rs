@@ -1,5 +1,7 @@
 //! Finding the log in a folder.
 
+mod server;
+
 use std::collections::{BTreeMap, HashSet};
 use std::ffi::OsStr;
 use std::fs::{self, File};
@@ -24,6 +26,32 @@ const NAMES_SHOWN: usize = 6;
 
 /// The files of the log in `folder`, in log order.
 pub(super) fn members(
+    folder: &Path,
+    options: &FileOptions,
+    notices: &mut Vec<Notice>,
+) -> Result<Vec<Member>, Error> {
+    let known = notices.len();
+    let error = match own_members(folder, options, notices) {
+        // A server may well keep some of its other files from this user.
+        Err(error) if matches!(error.kind(), ErrorKind::NoLogs(_) | ErrorKind::Io(_)) => error,
+        settled => return settled,
+    };
+    let Some((format, place)) = server::streams_in(folder, options.format)? else {
+        return Err(error);
+    };
+    notices.truncate(known);
+    let folders = if place.exists() { Listing::read(&place, notices)?.folders } else { Vec::new() };
+    let members = streams(&folders, format, options, notices)?;
+    let beside = format.rules().beside_streams(&place);
+    if members.is_empty() {
+        return Err(beside.map_or(error, |it| server::without_streams(folder, &it)));
+    }
+    notices.extend(beside.map(|it| server::left_out(&place, &it)));
+    Ok(members)
+}
+
+/// The files in `folder` itself, or else those of the streams that are its subfolders.
+fn own_members(
     folder: &Path,
     options: &FileOptions,
     notices: &mut Vec<Notice>,

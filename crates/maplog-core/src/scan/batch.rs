@@ -147,6 +147,7 @@ impl<'a> Batch<'a> {
         }
         let end = self.stop.as_deref().map_or(u64::MAX, |(_, damage)| damage.range().start);
         self.add_declarations(end, &mut catalog);
+        self.add_state(0..0, &mut catalog);
         for span in &self.found.spans {
             if let Span::Frames(numbers) = span {
                 let kept = each_format!(AnyFraming, file.framing(), framing => {

@@ -38,8 +38,8 @@ impl<'a> Catalog<'a> {
         self.types.iter().map(|(name, type_name)| (*name, *type_name))
     }
 
-    /// Takes out the state that a stream was left in.
-    pub fn take_state(&mut self, name: Name<'a>) -> StreamState<'a> {
-        self.states.remove(&name).unwrap_or_default()
+    /// Takes out the state that a stream was left in, if its format keeps any.
+    pub fn take_state(&mut self, name: Name<'a>) -> Option<StreamState<'a>> {
+        self.states.remove(&name)
     }
 }

@@ -36,22 +36,69 @@ impl<'a> Stretch<'a> {
         files.iter().map(Self::whole).collect()
     }
 
+    /// The rest of `file` from the frame that holds `position`, if the format's own index knows that.
+    /// Its skipped records are those of this file.
+    pub fn rest(file: &'a LogFile, position: usize) -> Self {
+        let Window { range, before, .. } = window(file, &Wanted::default(), position);
+        Self { skipped_records: before, ..Self::from(file, range.start, Vec::new()) }
+    }
+
     /// The parts of a log that can hold `wanted` records, going by the format's own indexes. The
-    /// records in between are counted on those indexes' word.
-    pub fn seek(files: &'a [LogFile], wanted: &Wanted) -> Vec<Self> {
-        let (mut stretches, mut skipped) = (Vec::new(), 0);
-        for file in files {
-            let whole = Window { range: 0..file.bytes().len(), before: 0, after: 0 };
-            let window =
-                each_format!(AnyFraming, file.framing(), it => it.window(file.bytes(), wanted));
-            let window = window.unwrap_or(whole);
-            skipped += window.before;
+    /// records in between are counted on those indexes' word, and so are those of the files that
+    /// `takes` refuses. What no index lists is always read, to be counted.
+    pub fn seek(
+        files: &'a [LogFile],
+        wanted: &Wanted,
+        takes: impl Fn(&LogFile) -> bool,
+    ) -> Vec<Self> {
+        Self::seek_end(files, wanted, takes, usize::MAX).0
+    }
+
+    /// As [`seek`](Self::seek), for about the last `size` bytes of those parts. If that is not all
+    /// of them, it also gives the files from the one that they start in: nothing wanted is skipped
+    /// after the first record that is read of those.
+    pub fn seek_end(
+        files: &'a [LogFile],
+        wanted: &Wanted,
+        takes: impl Fn(&LogFile) -> bool,
+        mut size: usize,
+    ) -> (Vec<Self>, Option<&'a [LogFile]>) {
+        let (mut windows, mut last_files) = (Vec::with_capacity(files.len()), None);
+        for (place, file) in files.iter().enumerate().rev() {
+            if last_files.is_some() || !takes(file) {
+                windows.push(window(file, wanted, usize::MAX));
+                continue;
+            }
+            let all = window(file, wanted, 0);
+            if all.range.len() < size {
+                size -= all.range.len();
+                windows.push(all);
+            } else {
+                last_files = Some(&files[place..]);
+                windows.push(window(file, wanted, all.range.end - size));
+            }
+        }
+        let (mut stretches, mut skipped) = (Vec::new(), 0u64);
+        for (file, window) in files.iter().zip(windows.into_iter().rev()) {
+            skipped = skipped.saturating_add(window.before);
             if !window.range.is_empty() || file.bytes().is_empty() {
                 let skipped_records = std::mem::take(&mut skipped);
                 stretches.push(Self { range: window.range, skipped_records, ..Self::whole(file) });
             }
-            skipped += window.after;
+            skipped = skipped.saturating_add(window.after);
         }
-        stretches
+        (stretches, last_files)
     }
+
+    /// The latest time that the format's own indexes list for any record of `files`.
+    pub fn latest_listed(files: impl IntoIterator<Item = &'a LogFile>) -> Option<i64> {
+        let latest = |file: &LogFile| each_format!(AnyFraming, file.framing(), it => it.latest_listed(file.bytes()));
+        files.into_iter().filter_map(latest).max()
+    }
+}
+
+/// All of the file, unless it has an index to go by.
+fn window(file: &LogFile, wanted: &Wanted, from: usize) -> Window {
+    each_format!(AnyFraming, file.framing(), it => it.window(file.bytes(), wanted, from))
+        .unwrap_or(Window { range: 0..file.bytes().len(), before: 0, after: 0 })
 }

@@ -1,5 +1,6 @@
 //! The test that each record is put to.
 
+mod choice;
 mod content;
 mod inspector;
 mod pattern;
@@ -7,12 +8,12 @@ mod thinning;
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use foldhash::HashMap;
 use maplog_core::format::ValueFilter;
 use maplog_core::scan::Wanted;
 
+pub(crate) use self::choice::Choice;
 pub use self::content::{Clock, ClockReader, Condition, RowFilter, Tester};
 pub(crate) use self::inspector::Inspector;
 pub use self::pattern::{PatternError, StreamPattern};
@@ -24,13 +25,10 @@ use crate::{Item, Items, Notifier};
 /// How many stream names a matcher remembers its verdict on.
 const REMEMBERED_NAMES: usize = 4096;
 
-/// Each pattern, and whether any name has matched it yet.
-pub(crate) type Patterns = Vec<(StreamPattern, Arc<AtomicBool>)>;
-
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Filter {
-    pub(crate) streams: Patterns,
-    pub(crate) excluded: Patterns,
+    pub(crate) streams: Vec<Choice>,
+    pub(crate) excluded: Vec<Choice>,
     /// What headers must hold, and so what an index may skip by.
     pub(crate) wanted: Wanted,
     pub(crate) values: Option<ValueFilter>,
@@ -50,14 +48,9 @@ pub(crate) struct Clocked {
     pub(crate) notifier: Notifier,
 }
 
-fn any_matches(patterns: &Patterns, name: &[u8]) -> bool {
-    let mut any = false;
+fn any_takes(choices: &[Choice], name: Option<&[u8]>) -> bool {
     // All are tried, so that each is known to have matched.
-    for (_, has_matched) in patterns.iter().filter(|(pattern, _)| pattern.matches(name)) {
-        has_matched.store(true, Ordering::Relaxed);
-        any = true;
-    }
-    any
+    choices.iter().filter(|choice| choice.takes(name)).count() > 0
 }
 
 impl Filter {
@@ -97,11 +90,10 @@ impl Filter {
     }
 
     pub(crate) fn wants_stream(&self, name: Option<&[u8]>) -> bool {
-        let Some(name) = name else { return self.streams.is_empty() };
-        let is_named = self.streams.is_empty() || any_matches(&self.streams, name);
-        !any_matches(&self.excluded, name)
+        let is_named = self.streams.is_empty() || any_takes(&self.streams, name);
+        !any_takes(&self.excluded, name)
             && is_named
-            && self.condition.as_ref().is_none_or(|it| it.admits_stream(name))
+            && self.condition.as_ref().zip(name).is_none_or(|(it, name)| it.admits_stream(name))
     }
 
     /// The wanted records of `items`, and all their damage.

@@ -1,6 +1,7 @@
 use std::fmt;
 
 use globset::GlobBuilder;
+use maplog_core::format::QueueName;
 use regex::bytes::Regex;
 
 /// Which stream names a query wants. A string or bytes convert to an exact name, in which `*` is
@@ -59,6 +60,47 @@ impl StreamPattern {
     pub fn matches(&self, name: &[u8]) -> bool {
         self.literal && name == self.text || self.regex.as_ref().is_some_and(|it| it.is_match(name))
     }
+
+    /// Whether it is one name and no more.
+    pub(super) fn is_name(&self) -> bool {
+        self.regex.is_none()
+    }
+
+    /// The same wish, for queues' names as their folders spell them.
+    pub(super) fn for_queues(&self) -> Vec<Self> {
+        let Some(text) = str::from_utf8(&self.text).ok().filter(|_| self.literal) else {
+            return vec![self.clone()];
+        };
+        let globs = (!self.is_name()).then(|| glob_spellings(text)).into_iter().flatten();
+        let names = QueueName::spellings(text).into_iter().map(Self::name);
+        names.chain(globs.filter_map(|glob| Self::glob(&glob).ok())).collect()
+    }
+}
+
+/// [`QueueName::spellings`] for all of `glob` that stands for itself.
+fn glob_spellings(glob: &str) -> [String; 2] {
+    let (mut spelled, mut braces, mut is_in_class) = ([String::new(), String::new()], 0u32, false);
+    let mut characters = glob.chars();
+    while let Some(mut character) = characters.next() {
+        let was_in_class = is_in_class;
+        match character {
+            '[' | ']' => is_in_class = character == '[',
+            '{' if !is_in_class => braces += 1,
+            '}' if !is_in_class => braces = braces.saturating_sub(1),
+            _ => {}
+        }
+        if was_in_class || "*?[{}".contains(character) || character == ',' && braces > 0 {
+            spelled.iter_mut().for_each(|it| it.push(character));
+            continue;
+        }
+        if character == '\\' {
+            character = characters.next().unwrap_or(character);
+        }
+        for (all, one) in spelled.iter_mut().zip(QueueName::spellings(&character.to_string())) {
+            *all += &one;
+        }
+    }
+    spelled
 }
 
 impl<T: AsRef<[u8]>> From<T> for StreamPattern {

@@ -17,6 +17,8 @@ pub(super) struct Cursor {
     /// Whether the file will not grow, as a later one has taken over or it has long been gone.
     pub(super) is_settled: bool,
     last: Option<Delivered>,
+    /// The records that were skipped, until they have been counted.
+    skipped: u64,
     /// The losses after `last` that were delivered too.
     losses_delivered: usize,
     context: BTreeSet<usize>,
@@ -26,11 +28,11 @@ pub(super) struct Cursor {
     exhausted_at: Option<([u64; 3], bool)>,
 }
 
-/// The last record delivered.
+/// The last record delivered, or the frame that was skipped to.
 #[derive(Debug, Clone, Copy)]
 struct Delivered {
     frame: usize,
-    ordinal: u64,
+    ordinal: Option<u64>,
     /// The checksum of the first bytes of the file and of the frame, up to `mark_end`.
     mark: u32,
     mark_end: usize,
@@ -47,6 +49,15 @@ pub(super) fn idle_time(stamp: Stamp) -> Duration {
 }
 
 impl Cursor {
+    /// One that has passed over all before `start`, if that is a frame of the file.
+    pub(super) fn at(start: &Stretch<'_>) -> Option<Self> {
+        let frame = Some(start.range.start).filter(|&frame| frame > 0)?;
+        let mark_end = frame + MARK_LEN;
+        let mark = mark(start.file.bytes(), frame, mark_end)?;
+        let last = Some(Delivered { frame, ordinal: None, mark, mark_end });
+        Some(Self { last, skipped: start.skipped_records, ..Self::default() })
+    }
+
     /// Where the last delivered record's frame starts.
     pub(super) fn frame(&self) -> Option<usize> {
         self.last.map(|it| it.frame)
@@ -96,6 +107,11 @@ impl<'a> Unread<'a> {
             ready: VecDeque::new(),
             ended: false,
         })
+    }
+
+    /// How many records were skipped before the first item. It tells of them once.
+    pub(super) fn take_skipped(&mut self) -> u64 {
+        std::mem::take(&mut self.cursor.skipped)
     }
 
     /// The next record, without taking it or the losses before it.
@@ -149,9 +165,9 @@ impl<'a> Unread<'a> {
 
     fn was_delivered(&self, record: &Record<'_>) -> bool {
         let locator = record.locator();
-        self.cursor
-            .last
-            .is_some_and(|last| (locator.frame, locator.ordinal) <= (last.frame, last.ordinal))
+        self.cursor.last.is_some_and(|last| {
+            (locator.frame, Some(locator.ordinal)) <= (last.frame, last.ordinal)
+        })
     }
 }
 
@@ -167,8 +183,12 @@ impl<'a> Iterator for Unread<'a> {
             // Only bytes of the record itself are sure to stay: what follows may be preallocated.
             let mark_end = (record.range().end as usize).min(locator.frame + MARK_LEN);
             let mark = mark(bytes, locator.frame, mark_end).unwrap_or(0);
-            self.cursor.last =
-                Some(Delivered { frame: locator.frame, ordinal: locator.ordinal, mark, mark_end });
+            self.cursor.last = Some(Delivered {
+                frame: locator.frame,
+                ordinal: Some(locator.ordinal),
+                mark,
+                mark_end,
+            });
             self.cursor.losses_delivered = 0;
         }
         Some(item)

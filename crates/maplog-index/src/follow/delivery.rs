@@ -26,9 +26,10 @@ impl Delivery {
                 Some((Unread::new(&mut file.cursor, view)?, view, wal))
             })
             .peekable();
-        let items = std::iter::from_fn(move || {
+        std::iter::from_fn(move || {
             loop {
                 let (unread, view, wal) = readers.peek_mut()?;
+                self.next_index += unread.take_skipped();
                 let item = if let Some((number, folder, was_there, is_settled)) = *wal {
                     let trail = trails.entry(folder.clone()).or_default();
                     // A record, here or in a later log, tells best what was lost.
@@ -46,16 +47,13 @@ impl Delivery {
                 } else {
                     unread.next()
                 };
-                if item.is_some() {
-                    return item;
+                if let Some(item) = item {
+                    let number = self.next_index;
+                    self.next_index += u64::from(item.is_ok());
+                    return Some(item.map(|record| record.renumbered(number)));
                 }
                 readers.next();
             }
-        });
-        items.map(|item| {
-            let record = item?.renumbered(self.next_index);
-            self.next_index += 1;
-            Ok(record)
         })
     }
 }

@@ -6,12 +6,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
+use maplog_core::scan::Stretch;
 use maplog_core::{FileOptions, Format, FormatExt, HeldFile, LogFile, LogFileExt, Notice};
 
 use super::cursor::Cursor;
 use super::file::{Followed, Series, real_folder, series};
+use super::snapshot::Snapshot;
 use super::wal::{self, Backlog, Event, News, Trail};
-use super::watch::Snapshot;
 
 /// How many of the most recently written files are kept open.
 const KEPT_OPEN: usize = 64;
@@ -54,6 +55,18 @@ impl Files {
         &mut self,
     ) -> (impl Iterator<Item = (&mut Followed, &LogFile)> + Send, &mut Trails) {
         (self.followed.iter_mut().zip(&*self.views), &mut self.trails)
+    }
+
+    /// Before anything is taken, has each file begin at its place among `starts`.
+    pub(super) fn skip_to(&mut self, starts: &[Stretch<'_>]) {
+        let starts: HashMap<_, _> = starts.iter().map(|it| (it.file.path(), it)).collect();
+        for (file, view) in self.followed.iter_mut().zip(&*self.views) {
+            let cursor = starts.get(view.path()).and_then(|start| Cursor::at(start));
+            if let Some(mut cursor) = cursor.filter(|it| it.fits(view)) {
+                cursor.is_settled = file.cursor.is_settled;
+                file.cursor = cursor;
+            }
+        }
     }
 
     pub(super) fn are_exhausted(&self) -> bool {

@@ -1,11 +1,14 @@
 //! Delivering records as a live log grows.
 
+#[cfg_attr(not(target_os = "linux"), path = "bell_silent.rs")]
+mod bell;
 #[cfg_attr(not(target_os = "linux"), path = "catch_nothing.rs")]
 mod catch;
 mod cursor;
 mod delivery;
 mod file;
 mod files;
+mod snapshot;
 mod wal;
 mod watch;
 
@@ -19,7 +22,7 @@ use maplog_core::{Error, ErrorKind, FileOptions, FileSet, LogFile, LogFileExt, N
 use self::catch::Catcher;
 use self::delivery::Delivery;
 use self::files::{Files, Listing};
-use self::watch::Snapshot;
+use self::watch::Watch;
 use crate::cancel::{Cancel, Cancelled};
 use crate::filter::{Filter, Thinner};
 use crate::query::{Limit, Query, QueryError, QueryRecords};
@@ -56,8 +59,7 @@ pub struct Follower {
     limit: Option<Limit>,
     files: Files,
     delivery: Delivery,
-    /// The files as they were just before the last look.
-    seen: Snapshot,
+    watch: Watch,
     look_took: Duration,
     failing_since: Option<Instant>,
     /// The real paths of the databases among `paths`, and what watches them.
@@ -75,7 +77,9 @@ impl Query<'_> {
     /// split; or if the work is cancelled.
     pub fn follow(&self) -> Result<Follower, Error> {
         self.note_times().map_err(|Cancelled| self.log.cancel().error())?;
-        let follower = Follower::new(self)?;
+        let mut follower = Follower::new(self)?;
+        let starts = self.starts_of_following().map_err(|Cancelled| self.log.cancel().error())?;
+        follower.files.skip_to(&starts);
         // What the log does not have yet may still come.
         if let Err(error @ QueryError::NoSuchColumn { .. }) = self.check_columns() {
             self.log.notify(self.log.name(), format!("{error}. It may still come"));
@@ -105,7 +109,7 @@ impl Follower {
             limit: query.terms.limit,
             files: Files::default(),
             delivery: Delivery::default(),
-            seen: Snapshot::default(),
+            watch: Watch::new(log.paths(), files),
             look_took: LONGEST_PAUSE,
             failing_since: None,
             databases: Vec::new(),
@@ -184,19 +188,19 @@ impl Follower {
     }
 
     fn has_changed(&self) -> bool {
-        self.files.has_gone_file_changed() || Snapshot::take(&self.paths) != self.seen
+        self.files.has_gone_file_changed() || self.watch.has_changed()
     }
 
     /// Maps the log anew.
     fn look(&mut self) -> Result<(), Error> {
         for _ in 0..ATTEMPTS {
-            let before = Snapshot::take(&self.paths);
+            let before = self.watch.snapshot();
             // Taken now, these include every log that is older than one in the snapshot.
             let news = self.catcher.as_ref().map(|it| it.take(self.files.backlog()));
             self.files.add(news.unwrap_or_default());
             let (listing, error) = match self.list() {
                 // Files that were renamed meanwhile may have been missed, or put in the wrong order.
-                Ok(_) if before.has_renames_in(&Snapshot::take(&self.paths)) => continue,
+                Ok(_) if before.has_renames_in(&self.watch.snapshot()) => continue,
                 Ok(files) => {
                     self.watch_databases(&files);
                     (Some(Listing { files, before: &before }), None)
@@ -207,7 +211,7 @@ impl Follower {
             if let Some(catcher) = &self.catcher {
                 catcher.set_backlog(self.files.backlog());
             }
-            self.seen = before;
+            self.watch.compare_with(before);
             return self.bear(error);
         }
         Ok(())

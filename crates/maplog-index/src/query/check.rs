@@ -1,14 +1,14 @@
 //! Telling a query that cannot match from one that happens not to.
 
 use std::collections::BTreeSet;
-use std::sync::atomic::Ordering;
 
 use maplog_core::text::copy_text;
 use maplog_core::{Field, Format, LogFile};
 
 use super::{Limit, Order, Query};
 use crate::cancel::Cancelled;
-use crate::filter::{Every, Patterns};
+use crate::filter::{Choice, Every};
+use crate::queues::is_segment;
 
 /// How many names are suggested in place of one that matches nothing.
 const SUGGESTIONS: usize = 8;
@@ -138,20 +138,25 @@ impl Query<'_> {
         filter.condition.as_ref().map_or(Ok(()), |condition| condition.check_names(self))
     }
 
-    /// What to say of each of `patterns` that matches no stream.
-    fn unmatched(&self, patterns: &Patterns) -> Result<Vec<QueryError>, QueryError> {
-        let mut unmet = patterns.iter().filter(|(_, met)| !met.load(Ordering::Relaxed)).peekable();
+    /// What to say of each of `choices` that matches no stream.
+    fn unmatched(&self, choices: &[Choice]) -> Result<Vec<QueryError>, QueryError> {
+        let mut unmet = choices.iter().filter(|it| !it.has_matched()).peekable();
         if unmet.peek().is_none() {
             return Ok(Vec::new());
         }
-        let index =
-            self.log.obtain_index(self.cancel).map_err(|Cancelled| QueryError::Cancelled)?;
-        let unmatched = unmet.filter(|(it, _)| !index.stream_names().any(|name| it.matches(name)));
-        let errors = unmatched.map(|(pattern, _)| {
-            let (pattern, mut names) = (pattern.to_string(), BTreeSet::new());
-            for name in index.stream_names() {
+        // Streams that fill folders are known without reading them.
+        let has_others = !self.log.files().iter().all(is_segment);
+        let index = has_others.then(|| self.log.obtain_index(self.cancel)).transpose();
+        let index = index.map_err(|Cancelled| QueryError::Cancelled)?;
+        let indexed = || index.iter().flat_map(|it| it.stream_names());
+        let unmatched = unmet.filter(|it| !indexed().any(|name| it.takes(Some(name))));
+        let errors = unmatched.map(|choice| {
+            let (pattern, mut names) = (choice.pattern.to_string(), BTreeSet::new());
+            let queues = self.log.queues();
+            for name in indexed().chain(queues.iter().flat_map(|it| it.folders())) {
                 if names.len() < self.log.limits().streams {
-                    names.insert(name);
+                    let queue = queues.and_then(|it| it.queue(Some(name)));
+                    names.insert(queue.map_or(name, |it| it.queue.as_bytes()));
                 }
             }
             let nearest = nearest_names(&pattern, names.into_iter().map(copy_text));

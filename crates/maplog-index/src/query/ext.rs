@@ -1,12 +1,12 @@
 //! What maplog's other crates need of a query, and its users do not.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 
 use maplog_core::{Damage, Error, Record};
 
 use super::{Query, Terms};
-use crate::filter::{Clock, Clocked, Condition, Every, Filter, RowFilter, StreamPattern};
+use crate::cancel::Cancelled;
+use crate::filter::{Choice, Clock, Clocked, Condition, Every, Filter, RowFilter, StreamPattern};
 use crate::open_log::OpenLog;
 use crate::stats::Report;
 
@@ -45,7 +45,7 @@ pub trait QueryExt<'a> {
     /// When the whole log starts, by the query's clock.
     fn log_start_ns(&self) -> Result<Option<i64>, Error>;
 
-    /// The latest time in the whole log, by the query's clock. It takes the index, or a scan.
+    /// The latest time in the whole log, by the query's clock. Unless it seeks, that takes the index or a scan.
     fn log_end_ns(&self) -> Result<Option<i64>, Error>;
 
     /// A query for all records of the streams that this one wants.
@@ -78,13 +78,12 @@ impl<'a> QueryExt<'a> for Query<'a> {
     }
 
     fn stream_if_any(mut self, name: &[u8]) -> Self {
-        let is_met = Arc::new(AtomicBool::new(true));
-        self.terms.filter.streams.push((name.into(), is_met));
+        self.terms.filter.streams.push(Choice::if_any(name));
         self
     }
 
     fn exclude(mut self, pattern: StreamPattern) -> Self {
-        self.terms.filter.excluded.push((pattern, Arc::default()));
+        self.terms.filter.excluded.push(Choice::new(pattern, self.log));
         self
     }
 
@@ -123,6 +122,10 @@ impl<'a> QueryExt<'a> for Query<'a> {
 
     fn log_end_ns(&self) -> Result<Option<i64>, Error> {
         if self.terms.filter.clock().is_none() {
+            let sought = self.seek_latest_ns().map_err(|Cancelled| self.cancel.error())?;
+            if sought.is_some() {
+                return Ok(sought);
+            }
             return Ok(self.log.checked_index()?.span_ns().map(|span| *span.end()));
         }
         let end = self.timeline().latest_ns();

@@ -9,6 +9,7 @@ mod owned;
 mod pages;
 mod par_records;
 mod plan;
+mod seek;
 mod start;
 mod time_notes;
 mod time_order;
@@ -30,7 +31,7 @@ pub(crate) use plan::head;
 
 use crate::Items;
 use crate::cancel::{Cancel, Cancelled};
-use crate::filter::{Every, Filter, StreamPattern};
+use crate::filter::{Choice, Every, Filter, StreamPattern};
 use crate::open_log::OpenLog;
 use crate::portable_split::{LocatedSplit, PortableSplit};
 use crate::scan::Batch;
@@ -108,8 +109,11 @@ impl<'a> Query<'a> {
     ///
     /// A string is an exact name: `stream("LIDAR_*")` wants a stream with a star in its name. For what
     /// a `Selection`, the command and Python do with that, pass [`StreamPattern::glob("LIDAR_*")?`](StreamPattern::glob).
+    ///
+    /// A RabbitMQ stream's name is its folder's. What matches no folder is tried on the queues' names,
+    /// and then as a super stream's, which leaves a notice.
     pub fn stream(mut self, pattern: impl Into<StreamPattern>) -> Self {
-        self.terms.filter.streams.push((pattern.into(), Default::default()));
+        self.terms.filter.streams.push(Choice::new(pattern.into(), self.log));
         self
     }
 
@@ -153,8 +157,9 @@ impl<'a> Query<'a> {
         self
     }
 
-    /// Lets a tail, and a time that counts from the log's end, skip by an osiris stream's `.index` files
-    /// when there is no index of ours. That leaves a notice: damage in what is skipped goes unseen.
+    /// Lets a tail, a time that counts from the log's end, a choice of streams and the start of
+    /// [following](Self::follow) skip by an osiris stream's `.index` files when there is no index of
+    /// ours. That leaves a notice: damage in what is skipped goes unseen.
     pub fn seek(mut self, seek: bool) -> Self {
         self.terms.seek = seek;
         self

@@ -3,8 +3,9 @@
 use std::borrow::BorrowMut;
 use std::sync::Arc;
 
-use maplog_core::scan::{self, Stretch, Wanted, until_cancelled};
+use maplog_core::scan::{self, Stretch, until_cancelled};
 
+use super::seek::{Tail, size};
 use super::start::{Timeline, timed};
 use super::time_order::TimeOrder;
 use super::{Limit, Order, Query, Terms};
@@ -14,8 +15,8 @@ use crate::index::Index;
 use crate::scan::{Feed, Scan};
 use crate::{Item, Items};
 
-/// Less than this is checked in a few milliseconds, so it is not skipped on trust.
-const WORTH_SEEKING: u64 = 16 << 20;
+/// A query that seeks puts up to this many bytes of the log in order without an index.
+const SORTED_IN_MEMORY: u64 = 32 << 20;
 
 impl<'a> Query<'a> {
     /// The query as batches for many threads.
@@ -69,10 +70,10 @@ impl<'a> Query<'a> {
     }
 
     pub(super) fn timeline(&self) -> Timeline<'a, '_> {
-        Timeline { log: self.log, clock: self.terms.filter.clock() }
+        Timeline { log: self.log, clock: self.terms.filter.clock(), seeks: self.seeks() }
     }
 
-    fn index_at_hand(&self) -> Result<Option<Index<'a>>, Cancelled> {
+    pub(super) fn index_at_hand(&self) -> Result<Option<Index<'a>>, Cancelled> {
         if self.terms.split.is_some() { Ok(None) } else { self.log.index_at_hand(self.cancel) }
     }
 
@@ -113,11 +114,17 @@ impl<'a> Query<'a> {
             (Order::Log, false) if filter.wants_all() => None,
             (Order::Log, false) => self.index_at_hand()?,
             _ if self.terms.split.is_some() => {
-                return Ok(Box::new(self.sorted_split(&filter, reverse)?.into_iter()));
+                return Ok(Box::new(self.sorted(self.stretches(), &filter, reverse)?.into_iter()));
             }
-            _ => Some(self.log.obtain_index(self.cancel)?),
+            _ => match self.few_stretches()? {
+                Some(stretches) => {
+                    self.note_skipping(&stretches);
+                    return Ok(Box::new(self.sorted(stretches, &filter, reverse)?.into_iter()));
+                }
+                None => Some(self.log.obtain_index(self.cancel)?),
+            },
         };
-        let Some(index) = index else { return Ok(self.walk(&filter)) };
+        let Some(index) = index else { return Ok(self.walk(self.stretches(), &filter)) };
         if self.terms.order == Order::Time {
             if filter.clock().is_none() {
                 index.note_timeless_records();
@@ -136,19 +143,28 @@ impl<'a> Query<'a> {
         })
     }
 
+    /// All that a query which seeks has to read, if that is too little to index the log for.
+    fn few_stretches(&self) -> Result<Option<Vec<Stretch<'a>>>, Cancelled> {
+        if !self.seeks() || self.index_at_hand()?.is_some() {
+            return Ok(None);
+        }
+        Ok(self.narrowed().filter(|stretches| size(stretches) <= SORTED_IN_MEMORY))
+    }
+
     /// What passes `filter` in log order, with no index.
-    fn walk(&self, filter: &Arc<Filter>) -> Items<'a, 'a> {
-        let items = until_cancelled(scan::records(self.stretches(), false), self.cancel.flag);
+    fn walk(&self, stretches: Vec<Stretch<'a>>, filter: &Arc<Filter>) -> Items<'a, 'a> {
+        let items = until_cancelled(scan::records(stretches, false), self.cancel.flag);
         if filter.wants_all() { Box::new(items) } else { filter.apply(items) }
     }
 
-    /// The items of the query's split, which has no index and so is put in order in memory.
-    fn sorted_split(
+    /// The items of `stretches`, which have no index and so are put in order in memory.
+    fn sorted(
         &self,
+        stretches: Vec<Stretch<'a>>,
         filter: &Arc<Filter>,
         reverse: bool,
     ) -> Result<Vec<Item<'a>>, Cancelled> {
-        let mut items: Vec<_> = self.walk(filter).collect();
+        let mut items: Vec<_> = self.walk(stretches, filter).collect();
         self.cancel.check()?;
         let mut leading_losses = 0;
         if self.terms.order == Order::Time {
@@ -162,7 +178,16 @@ impl<'a> Query<'a> {
     }
 
     fn last(&self, filter: Filter, count: usize) -> Result<Items<'a, 'a>, Cancelled> {
+        if self.index_at_hand()?.is_none()
+            && let Some(tail) = self.seek_tail(count)?
+        {
+            return self.items_of(tail, filter);
+        }
         let Terms { reverse, split, .. } = &self.terms;
+        if split.is_none() {
+            // Every reading below is then by the index, and numbers the records alike.
+            self.log.obtain_index(self.cancel)?;
+        }
         let from_the_end = self.unlimited(filter.clone(), !reverse)?.flatten().take(count);
         if self.terms.is_in_log_order() {
             let first_record = from_the_end.last().map_or(u64::MAX, |record| record.index());
@@ -171,7 +196,10 @@ impl<'a> Query<'a> {
         }
         if split.is_some() {
             let records: Vec<_> = from_the_end.map(Ok).collect();
-            let damage = self.walk(&Arc::default()).filter(Result::is_err).collect::<Vec<_>>();
+            let damage = self
+                .walk(self.stretches(), &Arc::default())
+                .filter(Result::is_err)
+                .collect::<Vec<_>>();
             self.cancel.check()?;
             return Ok(Box::new(damage.into_iter().chain(records.into_iter().rev())));
         }
@@ -185,28 +213,25 @@ impl<'a> Query<'a> {
         Ok(Box::new(damage.chain(self.cancel.now_and_then(records))))
     }
 
+    /// The records of a `tail`, and the damage in what it takes to read them.
+    fn items_of(&self, tail: Tail<'a>, filter: Filter) -> Result<Items<'a, 'a>, Cancelled> {
+        let Tail { stretches, numbers } = tail;
+        self.note_skipping(&stretches);
+        if self.terms.is_in_log_order() {
+            let first_record = numbers.first().copied().unwrap_or(u64::MAX);
+            return Ok(self.walk(stretches, &Arc::new(Filter { first_record, ..filter })));
+        }
+        let filter = Arc::new(Filter { chosen: Some(Arc::new(numbers)), ..filter });
+        Ok(Box::new(self.sorted(stretches, &filter, false)?.into_iter()))
+    }
+
     /// What a scan without an index has to read.
     fn stretches(&self) -> Vec<Stretch<'a>> {
         if let Some(split) = &self.terms.split {
             return vec![split.stretch(self.log.files())];
         }
-        let (file_set, options) = (&self.log.file_set, &self.log.options);
-        let wanted = &self.terms.filter.wanted;
-        if options.seek && !options.strict && *wanted != Wanted::default() {
-            let stretches = Stretch::seek(file_set.files(), wanted);
-            let skipped =
-                file_set.size() - stretches.iter().map(|it| it.range.len() as u64).sum::<u64>();
-            if skipped >= WORTH_SEEKING {
-                let message = format!(
-                    "skipped {} MiB by the stream's own index. Damage there is not reported, and \
-                     record numbers assume that there is none",
-                    skipped >> 20
-                );
-                self.log.notify(self.log.name(), message);
-                return stretches;
-            }
-        }
-        Stretch::all(file_set.files())
+        let narrowed = self.narrowed().inspect(|stretches| self.note_skipping(stretches));
+        narrowed.unwrap_or_else(|| Stretch::all(self.log.files()))
     }
 }
 

@@ -16,12 +16,14 @@ pub(crate) struct Timeline<'a, 'c> {
     pub(super) log: &'a OpenLog,
     /// `None` for the headers' times.
     pub(super) clock: Option<&'c dyn Clock>,
+    /// Whether the end may be found by the format's own index.
+    pub(super) seeks: bool,
 }
 
 impl OpenLog {
     /// The earliest time among the files' first records. A zero that is years from the rest is unset.
     pub fn start_ns(&self) -> Option<i64> {
-        Timeline { log: self, clock: None }.start_ns()
+        Timeline { log: self, clock: None, seeks: false }.start_ns()
     }
 }
 
@@ -64,6 +66,12 @@ impl<'a> Timeline<'a, '_> {
         let known = Some(&self.log.shared.latest).filter(|_| self.clock.is_none());
         if let Some(&latest) = known.and_then(|it| it.get()) {
             return latest;
+        }
+        if self.seeks
+            && self.clock.is_none()
+            && let Some(latest) = self.log.query().seek(true).seek_latest_ns().ok()?
+        {
+            return Some(latest);
         }
         let mut latest = None;
         let Ok(()) = self.log.query().for_each_batch::<_, Infallible>(

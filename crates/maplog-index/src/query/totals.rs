@@ -7,6 +7,7 @@ use maplog_core::{Damage, Error, LogFileExt, Record};
 
 use super::companions::Check;
 use super::{Limit, Query, Terms};
+use crate::queues::is_segment;
 use crate::scan::{Feed, Scan};
 use crate::stats::{Report, Summary};
 
@@ -53,12 +54,21 @@ impl<'a> Query<'a> {
     pub fn summary(&self) -> Result<Summary<'a>, Error> {
         let catalog = self.catalog_of_whole_streams();
         let mut summary = self.scan().summary(self.log.name(), catalog, !self.terms.reverse)?;
+        self.name_queues(&mut summary);
         self.add_store(&mut summary.report, false, &|it| it.scan().verify());
         self.log.check_not_cancelled()?;
         if !summary.jumps.is_empty() {
             self.timeline().note_jumps();
         }
         Ok(summary)
+    }
+
+    fn name_queues(&self, summary: &mut Summary<'a>) {
+        let Some(queues) = self.log.queues() else { return };
+        for stream in &mut summary.streams {
+            let names = queues.queue(stream.name).map(|it| (it.queue.into(), it.host.into()));
+            (stream.queue, stream.virtual_host) = names.unzip();
+        }
     }
 
     /// Adds what the files around the log show, unless the query was to stop short of the log's end.
@@ -92,7 +102,7 @@ impl<'a> Query<'a> {
         }
         let files = self.log.files().iter();
         let wanted = files.filter(|file| match file.stream() {
-            None => !filter.names_streams(),
+            None if !is_segment(file) => !filter.names_streams(),
             name => filter.wants_stream(name),
         });
         let feed = Feed::splits(wanted.map(Stretch::whole).collect(), options.split_size, None);

@@ -1,10 +1,12 @@
 //! What a log holds, stream by stream.
 
+use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 use std::path::Path;
 
 use foldhash::HashMap;
-use maplog_core::format::osiris::TrackingState;
+use maplog_core::format::StreamState;
+use maplog_core::format::osiris::{Tracked, TrackingState};
 use maplog_core::scan::{Batch, Catalog};
 use maplog_core::{Error, ErrorKind, Limits, Record};
 
@@ -51,11 +53,39 @@ pub struct StreamSummary<'a> {
     pub sequences: Option<RangeInclusive<i64>>,
     /// The producers and consumer offsets of a RabbitMQ stream.
     pub tracking: TrackingState<'a>,
+    /// The queue of a RabbitMQ stream, as its folder spells it: with `_` for all but ASCII letters,
+    /// digits, `-` and `=`. A stream that is opened alone has one too, though it has no `name`.
+    pub queue: Option<String>,
+    /// That queue's virtual host. Unless the node's folder is around it, it is spelled the same way, and
+    /// is taken to end at the first `_` that it can.
+    pub virtual_host: Option<String>,
+    /// The bytes of a RabbitMQ stream that hold its tracking, if all of the stream is selected.
+    pub tracking_bytes: Option<u64>,
+    lags: BTreeMap<&'a [u8], u64>,
     /// If its clock jumps: the nanoseconds that passed and the steps taken apart from that.
     steady: Option<(i128, u64)>,
 }
 
-impl StreamSummary<'_> {
+impl<'a> StreamSummary<'a> {
+    /// How many messages come after the offset that `consumer` has stored, if it has one. That is
+    /// less than the difference of the offsets, as tracking uses some up.
+    pub fn lag(&self, consumer: impl AsRef<[u8]>) -> Option<u64> {
+        self.lags.get(consumer.as_ref()).copied()
+    }
+
+    fn with_state(self, state: Option<StreamState<'a>>) -> Self {
+        let Some(StreamState { tracking, tally, .. }) = state else { return self };
+        let stored = tracking.entries().filter_map(|entry| match entry.value {
+            Tracked::Offset(offset) => Some((offset, entry.id)),
+            _ => None,
+        });
+        let mut stored = Vec::from_iter(stored);
+        stored.sort_unstable();
+        let (offsets, consumers): (Vec<_>, Vec<_>) = stored.into_iter().unzip();
+        let lags = consumers.into_iter().zip(tally.messages_after(&offsets)).collect();
+        Self { tracking, tracking_bytes: Some(tally.tracking_bytes()), lags, ..self }
+    }
+
     /// Records a second between the earliest and the latest, if any time passed. The clock's
     /// [jumps](Summary::jumps) do not count as time.
     pub fn rate(&self) -> Option<f64> {
@@ -68,7 +98,7 @@ impl StreamSummary<'_> {
     }
 
     #[inline]
-    fn add<'a>(&mut self, record: &Record<'a>, length: u64, pace: &mut Pace<'a>) {
+    fn add(&mut self, record: &Record<'a>, length: u64, pace: &mut Pace<'a>) {
         self.records += 1;
         self.bytes += length;
         if let Some(time) = record.time_ns() {
@@ -175,11 +205,7 @@ fn describe<'a>(mut streams: Streams<'a>, mut catalog: Catalog<'a>) -> Vec<Strea
     }
     let mut streams: Vec<_> = streams
         .into_iter()
-        .map(|(name, (it, _))| StreamSummary {
-            name,
-            tracking: catalog.take_state(name).tracking,
-            ..it
-        })
+        .map(|(name, (it, _))| StreamSummary { name, ..it }.with_state(catalog.take_state(name)))
         .collect();
     streams.sort_unstable_by_key(|stream| stream.name);
     streams

@@ -19,6 +19,9 @@ pub(super) fn describe(log: &Log, summary: &Summary<'_>, channels: &Channels<'_>
     value["start_ns"] = span.as_ref().map(|span| *span.start()).into();
     value["end_ns"] = span.as_ref().map(|span| *span.end()).into();
     value["streams"] = named.collect();
+    if log.files().iter().any(|file| file.format() == Some(Format::Osiris)) {
+        value["queues"] = super::text::queues_of(log, summary).map(queue).collect();
+    }
     value["jumps"] = summary.jumps.iter().map(jump).collect();
     value["tracking"] = tracking.collect();
     value["files"] = log.files().iter().map(file).collect();
@@ -36,12 +39,27 @@ fn stream(stream: &StreamSummary<'_>, types: Option<&ChannelTypes<'_>>) -> Value
         "end_ns": span.as_ref().map(std::ops::RangeInclusive::end),
         "rate_hz": stream.rate(),
     });
+    if stream.queue.is_some() {
+        value["queue"] = stream.queue.clone().into();
+    }
     if let Some(types) = types {
         value["type"] = types.type_name().into();
         value["unknown_fingerprints"] =
             types.unknown_fingerprints().map(|it| format!("{it:016x}")).collect();
     }
     value
+}
+
+fn queue(stream: &StreamSummary<'_>) -> Value {
+    json!({
+        "stream": stream.name.map(copy_text),
+        "queue": stream.queue,
+        "virtual_host": stream.virtual_host,
+        "records": stream.records,
+        "first_offset": stream.sequences.as_ref().map(std::ops::RangeInclusive::start),
+        "last_offset": stream.sequences.as_ref().map(std::ops::RangeInclusive::end),
+        "tracking_bytes": stream.tracking_bytes,
+    })
 }
 
 fn jump(jump: &ClockJump) -> Value {
@@ -61,6 +79,7 @@ fn tracked(stream: &StreamSummary<'_>, entry: TrackingEntry<'_>) -> Value {
         "id": copy_text(entry.id),
         "value": value,
         "chunk": chunk,
+        "lag": super::text::lag(stream, &entry),
     })
 }
 

@@ -80,8 +80,14 @@ pub(crate) trait Scan: Lookup {
         None
     }
 
-    /// Narrows a search by the format's own index.
-    fn window(&self, _bytes: &[u8], _wanted: &Wanted) -> Option<Window> {
+    /// Narrows a search by the format's own index. Frames that end by the position `from` are not
+    /// wanted.
+    fn window(&self, _bytes: &[u8], _wanted: &Wanted, _from: usize) -> Option<Window> {
+        None
+    }
+
+    /// The latest time of the records that the format's own index lists, in nanoseconds.
+    fn latest_listed(&self, _bytes: &[u8]) -> Option<i64> {
         None
     }
 }

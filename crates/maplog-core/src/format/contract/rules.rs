@@ -35,6 +35,16 @@ pub(crate) trait Rules: Sync {
         false
     }
 
+    /// Where the servers whose data lie in `folder`, or below it, would keep their streams' folders.
+    fn servers_streams(&self, _folder: &Path) -> Vec<PathBuf> {
+        Vec::new()
+    }
+
+    /// What a server keeps beside those `streams` that a user may miss, such as `2 quorum queues`.
+    fn beside_streams(&self, _streams: &Path) -> Option<String> {
+        None
+    }
+
     /// Whether the numbers of records show that a file between two others is missing.
     fn shows_missing_files(&self) -> bool {
         false

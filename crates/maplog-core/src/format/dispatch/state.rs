@@ -11,6 +11,8 @@ use crate::format::osiris;
 pub struct StreamState<'a> {
     /// Of an osiris stream's producers and consumers.
     pub tracking: osiris::TrackingState<'a>,
+    /// What it takes to tell how far behind those consumers are.
+    pub tally: osiris::broker::Tally<'a>,
 }
 
 impl<'a> StreamState<'a> {
@@ -23,7 +25,9 @@ impl<'a> StreamState<'a> {
     ) -> Option<Self> {
         match framing {
             AnyFraming::Osiris(framing) => {
-                Some(Self { tracking: osiris::replay(bytes, &frames.of(framing)[numbers]) })
+                let frames = &frames.of(framing)[numbers];
+                let tally = osiris::broker::Tally::of(bytes, frames);
+                Some(Self { tracking: osiris::replay(bytes, frames), tally })
             }
             AnyFraming::LevelDb(_) | AnyFraming::Lcm(_) | AnyFraming::Pocolog(_) => None,
         }
@@ -32,5 +36,6 @@ impl<'a> StreamState<'a> {
     /// Adds the state replayed from the frames that come next.
     pub(crate) fn append(&mut self, later: Self) {
         self.tracking.append(later.tracking);
+        self.tally.append(later.tally);
     }
 }

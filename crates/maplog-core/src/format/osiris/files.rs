@@ -1,8 +1,11 @@
 //! Recognising segments, and ordering those of a stream.
 
+use std::path::{Path, PathBuf};
+
 use zerocopy::IntoBytes;
 
 use super::Reader;
+use super::broker::node;
 use super::layout::SEGMENT_HEADER;
 use crate::bytes::starts_like;
 use crate::format::contract::{Candidate, Field, Probe, Rules};
@@ -51,6 +54,14 @@ impl Rules for Files {
 
     fn has_stream_folders(&self) -> bool {
         true
+    }
+
+    fn servers_streams(&self, folder: &Path) -> Vec<PathBuf> {
+        node::stream_folders(folder)
+    }
+
+    fn beside_streams(&self, streams: &Path) -> Option<String> {
+        node::other_queues(streams)
     }
 
     fn shows_missing_files(&self) -> bool {

@@ -141,8 +141,12 @@ impl Scan for SegmentFraming {
         }
     }
 
-    fn window(&self, bytes: &[u8], wanted: &Wanted) -> Option<Window> {
-        super::seek::window(bytes, self.index(), wanted)
+    fn window(&self, bytes: &[u8], wanted: &Wanted, from: usize) -> Option<Window> {
+        super::seek::window(bytes, self.index(), wanted, from)
+    }
+
+    fn latest_listed(&self, bytes: &[u8]) -> Option<i64> {
+        super::seek::latest_listed(bytes, self.index())
     }
 }
 

@@ -1,14 +1,39 @@
 //! Skipping chunks on the word of a segment's own index.
 
-use super::SegmentIndex;
 use super::chunk::plausible_header;
-use super::layout::{FileHeader, IndexRecord};
+use super::layout::{ChunkHeader, FileHeader, IndexRecord};
+use super::{Chunk, SegmentIndex};
 use crate::format::contract::{Wanted, Window};
 
-/// The chunks from the first that can be wanted to the last. `None` if the index is not to be trusted.
-pub(super) fn window(bytes: &[u8], index: SegmentIndex<'_>, wanted: &Wanted) -> Option<Window> {
-    let records = index.records();
-    let position = |record: &IndexRecord| record.position.get() as usize;
+fn position(record: &IndexRecord) -> usize {
+    record.position.get() as usize
+}
+
+/// The index without the records at its end whose headers the segment lacks, as after a crash.
+fn present<'a>(bytes: &[u8], index: SegmentIndex<'a>) -> &'a [IndexRecord] {
+    let is_there = |it| position(it).saturating_add(size_of::<ChunkHeader>()) <= bytes.len();
+    &index.records()[..index.records().iter().rposition(is_there).map_or(0, |last| last + 1)]
+}
+
+/// The time of the latest chunk of messages that the index lists, if its header agrees.
+pub(super) fn latest_listed(bytes: &[u8], index: SegmentIndex<'_>) -> Option<i64> {
+    let whole = present(bytes, index).iter().rev().skip_while(|it| {
+        plausible_header(bytes, position(it)).is_some() && Chunk::at(bytes, position(it)).is_none()
+    });
+    let latest = whole.filter(|it| it.chunk_type == 0).max_by_key(|it| it.timestamp.get())?;
+    plausible_header(bytes, position(latest)).filter(|header| latest.describes(header))?;
+    latest.timestamp.get().checked_mul(1_000_000)
+}
+
+/// The chunks from the first that can be wanted to the last, of those that end after the position
+/// `after`. `None` if the index is not to be trusted.
+pub(super) fn window(
+    bytes: &[u8],
+    index: SegmentIndex<'_>,
+    wanted: &Wanted,
+    after: usize,
+) -> Option<Window> {
+    let records = present(bytes, index);
     let header = |record: &IndexRecord| {
         plausible_header(bytes, position(record)).filter(|header| record.describes(header))
     };
@@ -23,7 +48,7 @@ pub(super) fn window(bytes: &[u8], index: SegmentIndex<'_>, wanted: &Wanted) -> 
             return None;
         }
         // The index has no checksum, so whatever is unusual in it is compared with the segment.
-        if later.timestamp < earlier.timestamp || later.chunk_type != 0 {
+        if later.timestamp < earlier.timestamp || earlier.chunk_type != 0 || later.chunk_type != 0 {
             header(earlier).and(header(later))?;
         }
     }
@@ -34,8 +59,9 @@ pub(super) fn window(bytes: &[u8], index: SegmentIndex<'_>, wanted: &Wanted) -> 
         wanted.overlaps(time..=time, signed(offset_at(number))..=signed(offset_at(number + 1)) - 1)
     };
     // What the index does not list has to be read, and the way there is by its last chunk.
-    let is_complete = end == bytes.len();
-    let listed = 0..records.len();
+    let is_complete = end == bytes.len() && records.len() == index.records().len();
+    let passed = records.partition_point(|it| position(it) <= after).saturating_sub(1);
+    let listed = if after < bytes.len() { passed } else { records.len() }..records.len();
     let from = listed.clone().find(can_match).unwrap_or(records.len() - usize::from(!is_complete));
     let to =
         listed.clone().rfind(can_match).filter(|_| is_complete).map_or(records.len(), |it| it + 1);
