@@ -22,6 +22,7 @@ pub mod cancel;
 mod codec;
 mod cpu;
 mod damage;
+mod engine;
 mod error;
 mod file;
 pub mod format;
@@ -40,8 +41,10 @@ pub use self::bytes::{Access, SharedBytes, Stamp, fingerprint};
 pub use cancel::CancelFlag;
 pub use codec::Codec;
 pub use damage::{Damage, DamageKind, Flaw};
+pub use engine::{Engine, UnknownEngine};
 pub use error::{Error, ErrorKind};
-pub use file::{ClockFlags, Flag, LogFile, LogFileExt, PayloadBuffer};
+pub use file::{ClockFlags, DatabaseExt, Flag, LogFile, LogFileExt, PayloadBuffer};
+pub use format::leveldb::database::{Database, Digest, Digester};
 pub use format::{
     Companion, Field, Format, FormatExt, Locator, Native, NativeReader, Pieces, UnknownFormat,
 };

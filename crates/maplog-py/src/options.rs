@@ -14,6 +14,7 @@ use crate::errors::{Outcome, invalid};
 pub(crate) struct Options {
     pub(crate) paths: Vec<PathBuf>,
     format: Option<String>,
+    engine: Option<String>,
     types: Vec<PathBuf>,
     stream_types: Vec<(Vec<u8>, String)>,
     zcm_byte_order: Option<String>,
@@ -40,6 +41,9 @@ impl Options {
         options = options.index_file(index_file).limits(self.limits()?);
         if let Some(name) = &self.format {
             options = options.format(name.parse().map_err(invalid)?);
+        }
+        if let Some(name) = &self.engine {
+            options = options.engine(name.parse().map_err(invalid)?);
         }
         if let Some(size) = self.split_size {
             options = options.split_size(size);

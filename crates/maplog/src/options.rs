@@ -1,6 +1,6 @@
 use std::path::{Path, PathBuf};
 
-use maplog_core::{FileSet, ProgressHook};
+use maplog_core::{Engine, FileSet, ProgressHook};
 use maplog_index::{OpenLog, ReadOptions};
 
 use crate::{CancelFlag, Error, Format, IndexFile, Limits, Log, Progress};
@@ -23,6 +23,13 @@ impl OpenOptions {
     /// Reads files as `format` instead of detecting it. In a folder, picks that format's files.
     pub fn format(mut self, format: Format) -> Self {
         self.0.files.format = Some(format);
+        self
+    }
+
+    /// Decodes write-ahead logs and MANIFESTs as `engine`'s, instead of telling that from the files and
+    /// their folder.
+    pub fn engine(mut self, engine: Engine) -> Self {
+        self.0.files.engine = Some(engine);
         self
     }
 

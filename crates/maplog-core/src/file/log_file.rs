@@ -5,12 +5,13 @@ use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use super::ClockFlags;
 use super::buffer::PayloadBuffer;
 use super::thread_buffer::LargeBuffers;
+use super::{ClockFlags, DatabaseExt};
 use crate::bytes::{Access, ChangeDetector, SharedBytes, Stamp};
 use crate::format::AnyFraming;
 use crate::format::contract::{FileContext, SetContext};
+use crate::format::leveldb::database::{Database, Settings, Ties};
 use crate::names::plain_name;
 use crate::{Codec, Error, ErrorKind, Flaw, Format, Limits, NativeReader};
 
@@ -22,6 +23,7 @@ pub(crate) struct FileSpec<'a> {
     pub(crate) set: &'a SetContext,
     pub(crate) limits: Limits,
     pub(crate) salvage: bool,
+    pub(crate) database: Settings,
 }
 
 /// A file's bytes, inflated if the whole file was compressed.
@@ -51,6 +53,7 @@ pub(super) struct Shared {
     pub(super) bytes: SharedBytes,
     pub(super) format: Option<Format>,
     pub(super) framing: AnyFraming,
+    pub(super) ties: Option<Box<Ties>>,
     pub(super) stream: Option<Box<[u8]>>,
     pub(super) compression: Option<Codec>,
     pub(super) spool_flaw: Option<Flaw>,
@@ -81,16 +84,21 @@ impl LogFile {
 
     fn with_clock(spec: &FileSpec<'_>, contents: Contents, clock: Arc<ClockFlags>) -> Self {
         static NEXT_ID: AtomicU64 = AtomicU64::new(0);
-        let FileSpec { path, format, set, limits, salvage } = *spec;
+        let FileSpec { path, format, set, limits, salvage, database } = *spec;
         let Contents { bytes, compression, flaw, sidecar, stamp, detector } = contents;
         let sidecar_len = sidecar.as_ref().map(|it| it.len() as u64);
         let context = FileContext { bytes: &bytes, name: &plain_name(path), sidecar, set, salvage };
         let framing = AnyFraming::new(format, context);
+        let ties = match &framing {
+            AnyFraming::LevelDb(it) => Ties::new(path, it, stamp.is_some(), database).map(Box::new),
+            _ => None,
+        };
         bytes.expect(Access::Sequential);
         Self(Arc::new(Shared {
             id: NEXT_ID.fetch_add(1, Ordering::Relaxed),
             path: path.into(),
             framing,
+            ties,
             bytes,
             format,
             stream: set.stream.clone(),
@@ -114,7 +122,7 @@ impl LogFile {
     /// The same file over a copy of its borrowed bytes, which have no folder and were not inflated.
     #[cold]
     fn copy(&self) -> &Self {
-        let Shared { path, bytes, format, limits, framing, clock, copy, .. } = &*self.0;
+        let Shared { path, bytes, format, limits, framing, ties, clock, copy, .. } = &*self.0;
         copy.get_or_init(|| {
             let (set, salvage) = (&SetContext::default(), framing.keys().is_salvaged());
             let contents = Contents {
@@ -125,7 +133,8 @@ impl LogFile {
                 stamp: None,
                 detector: None,
             };
-            let spec = FileSpec { path, format: *format, set, limits: *limits, salvage };
+            let database = ties.as_ref().map(|it| it.settings).unwrap_or_default();
+            let spec = FileSpec { path, format: *format, set, limits: *limits, salvage, database };
             Self::with_clock(&spec, contents, Arc::clone(clock))
         })
     }
@@ -146,6 +155,7 @@ impl LogFile {
             "empty file".to_owned()
         } else {
             self.0.framing.describe().variant()
+                + self.database().map_or("", Database::variant_ending)
         }
     }
 

@@ -10,8 +10,9 @@ use super::member::Member;
 use crate::bytes::{ChangeDetector, SharedBytes, Stamp};
 use crate::file::Contents;
 use crate::format::contract::SetContext;
+use crate::format::leveldb::database::Kin;
 use crate::names::plain_name;
-use crate::{Codec, Error, ErrorKind, Flaw, Format, LogFile, LogFileExt};
+use crate::{Codec, DatabaseExt, Error, ErrorKind, Flaw, Format, LogFile, LogFileExt};
 
 /// How much of a file's start its dialect is known by.
 const START_LEN: usize = 32 * 1024;
@@ -23,6 +24,7 @@ pub struct HeldFile {
     path: Box<Path>,
     format: Option<Format>,
     stream: Option<Box<[u8]>>,
+    kin: Option<Kin>,
     bytes: SharedBytes,
     compression: Option<Codec>,
     flaw: Option<Flaw>,
@@ -37,6 +39,7 @@ impl HeldFile {
             path: file.path().into(),
             format: file.format(),
             stream: file.stream().map(Box::from),
+            kin: file.database().map(|it| it.kin().clone()),
             bytes: file.share(0..file.bytes().len()),
             compression: file.compression(),
             flaw: file.spool_flaw().cloned(),
@@ -52,6 +55,7 @@ impl HeldFile {
             path: path.into(),
             format: Some(format),
             stream: None,
+            kin: None,
             bytes: SharedBytes::owned([]),
             compression: None,
             flaw: None,
@@ -165,10 +169,12 @@ impl HeldFile {
         let set = SetContext { stream: self.stream.clone(), successor: successor.map(plain_name) };
         let member = Member { set, ..Member::named(&self.path, self.format) };
         let (compression, flaw, stamp) = (self.compression, self.flaw.clone(), Some(stamp));
-        member.log_file(
-            Contents { bytes, compression, flaw, sidecar: None, stamp, detector },
-            options,
-        )
+        let contents = Contents { bytes, compression, flaw, sidecar: None, stamp, detector };
+        let file = member.log_file(contents, options)?;
+        if let (Some(database), Some(kin)) = (file.database(), &self.kin) {
+            database.adopt(kin.clone());
+        }
+        Ok(file)
     }
 }
 

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use super::{FileOptions, detect};
 use crate::file::{Contents, FileSpec};
 use crate::format::contract::SetContext;
+use crate::format::leveldb::database::Settings;
 use crate::names::plain_name;
 use crate::{Error, Format, LogFile};
 
@@ -57,7 +58,8 @@ impl Member {
             None => detect::format_of(&contents.bytes, &plain_name(path))
                 .map_err(|kind| Error::new(path, kind))?,
         };
-        let FileOptions { limits, salvage, .. } = *options;
-        Ok(LogFile::new(&FileSpec { path, format, set, limits, salvage }, contents))
+        let FileOptions { limits, salvage, engine, copy, .. } = *options;
+        let database = Settings { engine, copy };
+        Ok(LogFile::new(&FileSpec { path, format, set, limits, salvage, database }, contents))
     }
 }

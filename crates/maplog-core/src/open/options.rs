@@ -1,5 +1,5 @@
 use crate::bytes::spool::Spool;
-use crate::{CancelFlag, Format, Limits, ProgressHook};
+use crate::{CancelFlag, Engine, Format, Limits, ProgressHook};
 
 /// How to open a [`FileSet`](super::FileSet).
 #[derive(Debug, Clone, Default)]
@@ -7,6 +7,8 @@ use crate::{CancelFlag, Format, Limits, ProgressHook};
 pub struct FileOptions {
     /// The format to read files as, in place of detecting it.
     pub format: Option<Format>,
+    /// What wrote a database's files, in place of telling it from them.
+    pub engine: Option<Engine>,
     /// Caps on memory and temporary space.
     pub limits: Limits,
     /// Hears of long work.

@@ -1,11 +1,11 @@
 //! Which encoding a payload has, and the reader for each.
 
-use maplog_core::format::leveldb::{Dialect, HeaderKind};
+use maplog_core::format::leveldb::Dialect;
 use maplog_core::format::pocolog::Sample;
 use maplog_core::{Limits, Native, NativeReader, Record};
 
 use crate::budget::Budget;
-use crate::leveldb::{version_edit, write_batch};
+use crate::leveldb::{Origin, version_edit, write_batch};
 use crate::plan::Planned;
 use crate::projection::paths::field_paths;
 use crate::{
@@ -25,14 +25,19 @@ pub enum Encoding<'a> {
     Typelib(&'a TypelibType),
     /// An AMQP 1.0 message.
     Amqp,
-    /// A record of LevelDB's or RocksDB's write-ahead log.
+    /// A record of a write-ahead log. It is read as LevelDB's or RocksDB's, unless only Pebble can
+    /// have written it.
     WriteBatch,
-    /// A record of a MANIFEST.
+    /// A record of a MANIFEST, by the same rule.
     VersionEdit,
     /// A record of a Weights & Biases run.
     Wandb,
     /// A record of a SwanLab run of this version: 1 is JSON, and 2 is protobuf.
     SwanLab(u8),
+    /// A record of Pebble's write-ahead log.
+    PebbleWriteBatch,
+    /// A record of Pebble's MANIFEST.
+    PebbleVersionEdit,
 }
 
 /// What a log says of a record's payload.
@@ -116,6 +121,10 @@ impl<'a> Payload<'a, '_> {
         let Self { bytes, limits, lcm, record, is_tidy, paths } = self;
         let budget = || Budget::new(limits, bytes);
         let planned = |plan, bytes| Ok(Decoded::Planned(Planned { plan, bytes, limits, is_tidy }));
+        let origin = || match encoding {
+            Encoding::PebbleWriteBatch | Encoding::PebbleVersionEdit => Origin::Pebble,
+            _ => record.map_or(Origin::Bare, |record| Origin::of(record.file())),
+        };
         match encoding {
             Encoding::Lcm => {
                 let (plan, members) =
@@ -128,12 +137,12 @@ impl<'a> Payload<'a, '_> {
             }
             Encoding::Typelib(of) => planned(of.plan(), bytes),
             Encoding::Amqp => amqp::decode(bytes, budget(), paths).map(Decoded::Other),
-            Encoding::WriteBatch => {
-                let is_pebble =
-                    || record.and_then(dialect).is_some_and(|it| it.header == HeaderKind::Synced);
-                write_batch::decode(bytes, budget(), is_pebble).map(Decoded::Operations)
+            Encoding::WriteBatch | Encoding::PebbleWriteBatch => {
+                write_batch::decode(bytes, origin(), budget(), paths).map(Decoded::Operations)
             }
-            Encoding::VersionEdit => version_edit::decode(bytes, budget()).map(Decoded::Other),
+            Encoding::VersionEdit | Encoding::PebbleVersionEdit => {
+                version_edit::decode(bytes, origin(), budget(), paths).map(Decoded::Other)
+            }
             Encoding::Wandb => wandb::decode(bytes, budget()).map(Decoded::Run),
             Encoding::SwanLab(version) => {
                 swanlab::decode(version, bytes, budget()).map(Decoded::Other)
@@ -155,10 +164,15 @@ impl<'a> Payload<'a, '_> {
 
     /// A batch goes first, as its count is the stronger check.
     pub(super) fn read_batch_or_edit(self) -> Result<Decoded<'a>> {
-        let either = self.read(Encoding::WriteBatch).or_else(|_| self.read(Encoding::VersionEdit));
-        either.map_err(|_| {
-            let message = "it is neither a WriteBatch nor a VersionEdit";
-            DecodeError::new(DecodeErrorKind::UnknownType, message)
-        })
+        for encoding in [Encoding::WriteBatch, Encoding::VersionEdit] {
+            match self.read(encoding) {
+                Ok(decoded) => return Ok(decoded),
+                // It is one, but of an engine that is not known.
+                Err(error) if *error.kind() == DecodeErrorKind::UnknownType => return Err(error),
+                Err(_) => {}
+            }
+        }
+        let message = "it is neither a WriteBatch nor a VersionEdit";
+        Err(DecodeError::new(DecodeErrorKind::UnknownType, message))
     }
 }

@@ -1,56 +1,106 @@
 //! A write-ahead log's record: a list of operations.
 
+use maplog_core::{Engine, Record};
+
+use super::fit::Fit;
+use super::operation::{self, BEGIN_PREPARE, COMMIT, Detail, END_PREPARE, Operation};
+use super::origin::Families;
+use super::{FAMILY_NAME, Fields, Origin, entity};
 use crate::budget::Budget;
 use crate::input::Input;
-use crate::{DecodeError, DecodeErrorKind, NumberType, Result, Type, Value};
+use crate::projection::paths::{any_item_paths, field_paths};
+use crate::{NumberType, Result, Type, Value};
 
-/// From this tag up, Pebble's operations differ from RocksDB's.
-const FIRST_DISPUTED_TAG: u8 = 0x11;
+/// The fields that every operation has.
+const NAMES: [&str; 5] = ["sequence", "op", "column_family", "key", "value"];
+const COLUMNS: &str = "columns";
+const IS_BLOB_INDEX: &str = "is_blob_index";
+const WRITE_TIME: &str = "write_time";
+const DELETED_SIZE: &str = "deleted_size";
+const TABLE_NUMBER: &str = "table_number";
+const BLOB_FILES: &str = "blob_files";
+const SUFFIX: &str = "suffix";
+const RANGE_VALUE: &str = "range_value";
+/// Marks the operations of a batch that an earlier failover segment has too.
+const REPEATED: &str = "repeated";
 
-#[derive(Clone, Copy)]
-enum Strings {
-    None,
-    Key,
-    Value,
-    KeyValue,
-    ValueKey,
-}
+const WIDE: Type = Type::Number(NumberType::U64);
 
 pub(crate) fn row_type() -> Type {
-    let [wide, narrow] = [NumberType::U64, NumberType::U32].map(Type::Number);
-    Type::structure(NAMES.into_iter().zip([wide, Type::Text, narrow, Type::Bytes, Type::Bytes]))
+    let narrow = Type::Number(NumberType::U32);
+    Type::structure(NAMES.into_iter().zip([WIDE, Type::Text, narrow, Type::Bytes, Type::Bytes]))
 }
 
-const NAMES: [&str; 5] = ["sequence", "op", "column_family", "key", "value"];
+/// Adds to a [`row_type`] the fields that only some logs have, as far as `record` has them.
+pub(crate) fn widen(row_type: &mut Type, record: &Record<'_>) {
+    let origin = Origin::of(record.file());
+    let lacks_name = matches!(row_type, Type::Struct(it) if it.get(FAMILY_NAME).is_none());
+    if origin.families().is_some() && lacks_name {
+        row_type.merge(&Type::structure([(FAMILY_NAME, Type::Text)]));
+    }
+    let Ok(batch) = record.payload() else { return };
+    if operation::fit(&batch, Engine::RocksDb) != Fit::Common
+        && let Ok(engine) = origin.engine(|engine| operation::fit(&batch, engine))
+    {
+        // A batch that fails gets a row with its error.
+        let _ = operation::walk(&batch, engine, |it| cover(row_type, it.detail));
+    }
+}
 
-/// An operation that changes a key, and so takes a sequence number. Each has two tags, of which the
-/// second is followed by a column family.
-fn change(tag: u8) -> Option<(&'static str, Strings, bool)> {
-    let (name, strings, with_family) = match tag {
-        0x00 | 0x04 => ("delete", Strings::Key, 0x04),
-        0x01 | 0x05 => ("put", Strings::KeyValue, 0x05),
-        0x02 | 0x06 => ("merge", Strings::KeyValue, 0x06),
-        0x07 | 0x08 => ("single_delete", Strings::Key, 0x08),
-        0x0F | 0x0E => ("delete_range", Strings::KeyValue, 0x0E),
-        0x11 | 0x10 => ("blob_index", Strings::KeyValue, 0x10),
-        0x16 | 0x17 => ("put_entity", Strings::KeyValue, 0x17),
-        0x18 | 0x19 => ("timed_put", Strings::KeyValue, 0x19),
-        _ => return None,
+fn cover(row_type: &mut Type, detail: Detail<'_>) -> Result<()> {
+    let list = |of| Type::List(Box::new(of), None);
+    let fields = match detail {
+        Detail::None => return Ok(()),
+        Detail::Entity(entity) => {
+            let mut has_blob = false;
+            entity::walk(entity, |column| {
+                has_blob |= column.is_blob_index;
+                Ok(())
+            })?;
+            let column = [("name", Type::Bytes), ("value", Type::Bytes)];
+            let column = column.into_iter().chain(has_blob.then_some((IS_BLOB_INDEX, Type::Bool)));
+            vec![(COLUMNS, list(Type::structure(column)))]
+        }
+        Detail::WriteTime(_) => vec![(WRITE_TIME, WIDE)],
+        Detail::DeletedSize(_) => vec![(DELETED_SIZE, WIDE)],
+        Detail::Ingest(_, None) => vec![(TABLE_NUMBER, WIDE)],
+        Detail::Ingest(_, Some(_)) => vec![(TABLE_NUMBER, WIDE), (BLOB_FILES, list(WIDE))],
+        Detail::Suffixes(_) => vec![(SUFFIX, Type::Bytes)],
+        Detail::SuffixValues(_) => vec![(SUFFIX, Type::Bytes), (RANGE_VALUE, Type::Bytes)],
     };
-    Some((name, strings, tag == with_family))
+    row_type.merge(&Type::structure(fields));
+    Ok(())
 }
 
-fn marker(tag: u8) -> Option<(&'static str, Strings)> {
-    Some(match tag {
-        0x03 => ("log_data", Strings::Value),
-        0x09 | 0x12 | 0x13 => ("begin_prepare", Strings::None),
-        0x0A => ("end_prepare", Strings::Key),
-        0x0B => ("commit", Strings::Key),
-        0x0C => ("rollback", Strings::Key),
-        0x0D => ("noop", Strings::None),
-        0x15 => ("commit", Strings::ValueKey),
-        _ => return None,
-    })
+/// The rows that a table has for a batch's `operations`: none if it has had them already.
+pub(crate) fn rows(mut operations: Vec<Value<'_>>) -> Vec<Value<'_>> {
+    if let Some(Value::Struct(fields)) = operations.first()
+        && fields.last().is_some_and(|(name, _)| *name == REPEATED)
+    {
+        operations.clear();
+    }
+    operations
+}
+
+/// A struct for each operation, which may lack the fields that `paths` do not want.
+pub(crate) fn decode<'a>(
+    batch: &'a [u8],
+    origin: Origin<'a>,
+    budget: Budget<'_>,
+    paths: &[&str],
+) -> Result<Vec<Value<'a>>> {
+    let engine = origin.engine(|engine| operation::fit(batch, engine))?;
+    let paths = any_item_paths(paths);
+    let mut builder = Builder {
+        operations: Vec::new(),
+        sequences: Sequences { next: Some(operation::first_sequence(batch)?), is_preparing: false },
+        families: origin.families(),
+        is_repeated: origin.repeats(batch),
+        budget,
+        paths: &paths,
+    };
+    operation::walk(batch, engine, |operation| builder.add(operation))?;
+    Ok(builder.operations)
 }
 
 /// Hands out the sequence numbers that a record by itself can vouch for.
@@ -63,68 +113,114 @@ struct Sequences {
 }
 
 impl Sequences {
-    fn take(&mut self) -> Option<u64> {
-        let next = self.next.as_mut().filter(|_| !self.is_preparing)?;
-        Some(std::mem::replace(next, next.wrapping_add(1)))
-    }
-
-    fn pass(&mut self, marker: &str) {
-        match marker {
-            "begin_prepare" => self.is_preparing = true,
-            "end_prepare" => self.is_preparing = false,
-            "commit" => self.next = None,
+    fn take(&mut self, operation: &Operation<'_>) -> Option<u64> {
+        match operation.name {
+            _ if operation.family.is_some() => {
+                let next = self.next.as_mut().filter(|_| !self.is_preparing)?;
+                return Some(std::mem::replace(next, next.wrapping_add(1)));
+            }
+            BEGIN_PREPARE => self.is_preparing = true,
+            END_PREPARE => self.is_preparing = false,
+            COMMIT => self.next = None,
             _ => {}
         }
+        None
     }
 }
 
-/// A struct for each operation.
-pub(crate) fn decode<'a>(
-    payload: &'a [u8],
-    mut budget: Budget<'_>,
-    is_pebble: impl Fn() -> bool,
-) -> Result<Vec<Value<'a>>> {
-    let mut input = Input(payload);
-    let (first, claimed) = (u64::from_le_bytes(input.array()?), u32::from_le_bytes(input.array()?));
-    let (mut operations, mut changes) = (Vec::new(), 0);
-    let mut sequences = Sequences { next: Some(first), is_preparing: false };
-    while !input.is_empty() {
-        budget.spend(1 + NAMES.len())?;
-        let tag = input.byte()?;
-        let unknown = || DecodeError::malformed(format!("{tag:#04x} is no known operation"));
-        if tag >= FIRST_DISPUTED_TAG && is_pebble() {
-            let message =
-                format!("{tag:#04x} is one of Pebble's operations, which are not decoded");
-            return Err(DecodeError::new(DecodeErrorKind::UnknownType, message));
+struct Builder<'a, 'b> {
+    operations: Vec<Value<'a>>,
+    sequences: Sequences,
+    families: Option<Families<'a>>,
+    is_repeated: bool,
+    budget: Budget<'b>,
+    paths: &'b [&'b str],
+}
+
+impl<'a> Builder<'a, '_> {
+    fn add(&mut self, operation: Operation<'a>) -> Result<()> {
+        let Operation { name, family, key, value, detail, .. } = operation;
+        let sequence = self.sequences.take(&operation).map_or(Value::Null, Value::number);
+        let [key, value] = [key, value].map(|it| it.map_or(Value::Null, Value::bytes));
+        let number = family.map_or(Value::Null, Value::number);
+        let values = [sequence, Value::Text(name.into()), number, key, value];
+        let mut fields = Vec::from_iter(NAMES.into_iter().zip(values));
+        if let Some(families) = self.families {
+            fields.push((FAMILY_NAME, family.map_or(Value::Null, |it| families.name(it.into()))));
         }
-        let (mut sequence, mut family) = (Value::Null, Value::Null);
-        let (name, strings) = if let Some((name, strings, has_family)) = change(tag) {
-            let id = u32::try_from(if has_family { input.varint()? } else { 0 });
-            family = Value::number(
-                id.map_err(|_| DecodeError::malformed("a column family is too high"))?,
-            );
-            sequence = sequences.take().map_or(Value::Null, Value::number);
-            changes += 1;
-            (name, strings)
-        } else {
-            let (name, strings) = marker(tag).ok_or_else(unknown)?;
-            sequences.pass(name);
-            (name, strings)
-        };
-        let mut string = || input.counted().map(Value::bytes);
-        let (key, value) = match strings {
-            Strings::None => (Value::Null, Value::Null),
-            Strings::Key => (string()?, Value::Null),
-            Strings::Value => (Value::Null, string()?),
-            Strings::KeyValue => (string()?, string()?),
-            Strings::ValueKey => string().and_then(|value| Ok((string()?, value)))?,
-        };
-        let fields = [sequence, Value::Text(name.into()), family, key, value];
-        operations.push(Value::Struct(NAMES.into_iter().zip(fields).collect()));
+        match detail {
+            Detail::None => {}
+            Detail::Entity(entity) => fields.push((COLUMNS, self.columns(entity)?)),
+            Detail::WriteTime(time) => fields.push((WRITE_TIME, Value::number(time))),
+            Detail::DeletedSize(size) => fields.push((DELETED_SIZE, Value::number(size))),
+            Detail::Ingest(table, blob_files) => {
+                fields.push((TABLE_NUMBER, Value::number(table)));
+                if let Some(numbers) = blob_files {
+                    fields.push((BLOB_FILES, self.blob_files(numbers)?));
+                }
+            }
+            Detail::Suffixes(rest) => return self.push_each(&fields, rest, &[SUFFIX]),
+            Detail::SuffixValues(rest) => {
+                return self.push_each(&fields, rest, &[SUFFIX, RANGE_VALUE]);
+            }
+        }
+        self.push(fields)
     }
-    if changes == u64::from(claimed) {
-        Ok(operations)
-    } else {
-        Err(DecodeError::malformed(format!("it claims {claimed} changes and holds {changes}")))
+
+    /// A range key may have several suffixes, which share its sequence number.
+    fn push_each(
+        &mut self,
+        shared: &Fields<'a>,
+        mut rest: Input<'a>,
+        names: &[&'static str],
+    ) -> Result<()> {
+        if rest.is_empty() {
+            return self.push(shared.clone());
+        }
+        while !rest.is_empty() {
+            let mut fields = shared.clone();
+            for name in names {
+                fields.push((name, Value::bytes(rest.counted()?)));
+            }
+            self.push(fields)?;
+        }
+        Ok(())
+    }
+
+    fn push(&mut self, mut fields: Fields<'a>) -> Result<()> {
+        if !self.paths.is_empty() {
+            fields.retain(|(name, _)| self.wants(name));
+        }
+        self.budget.spend(1 + fields.len())?;
+        fields.extend(self.is_repeated.then_some((REPEATED, Value::Bool(true))));
+        self.operations.push(Value::Struct(fields));
+        Ok(())
+    }
+
+    fn wants(&self, name: &str) -> bool {
+        field_paths(self.paths, name).is_some()
+    }
+
+    fn columns(&mut self, entity: &'a [u8]) -> Result<Value<'a>> {
+        let mut columns = Vec::new();
+        if self.wants(COLUMNS) {
+            entity::walk(entity, |entity::Column { name, value, is_blob_index }| {
+                let mut fields = vec![("name", Value::bytes(name)), ("value", Value::bytes(value))];
+                fields.extend(is_blob_index.then_some((IS_BLOB_INDEX, Value::Bool(true))));
+                self.budget.spend(1 + fields.len())?;
+                columns.push(Value::Struct(fields));
+                Ok(())
+            })?;
+        }
+        Ok(Value::List(columns))
+    }
+
+    fn blob_files(&mut self, mut rest: Input<'a>) -> Result<Value<'a>> {
+        let (mut numbers, is_wanted) = (Vec::new(), self.wants(BLOB_FILES));
+        while is_wanted && !rest.is_empty() {
+            self.budget.spend(1)?;
+            numbers.push(Value::number(rest.varint()?));
+        }
+        Ok(Value::List(numbers))
     }
 }

@@ -109,7 +109,7 @@ pub fn log_number(name: &str) -> Option<u64> {
 }
 
 /// The number in `000003.log`, and the segment in Pebble's `000003-001.log`.
-fn wal_number(name: &str) -> Option<(u64, u64)> {
+pub(super) fn wal_number(name: &str) -> Option<(u64, u64)> {
     let stem = name.strip_suffix(".log")?;
     let (number, segment) = stem.split_once('-').unwrap_or((stem, "000"));
     let is_wal = is_digits(number) && number.len() >= 6 && is_digits(segment) && segment.len() == 3;

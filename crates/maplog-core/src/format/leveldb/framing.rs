@@ -16,11 +16,11 @@ use crate::format::contract::{
 
 /// A frame is a record.
 pub(crate) struct LogFraming {
-    dialect: Dialect,
+    pub(super) dialect: Dialect,
     purpose: Purpose,
     /// The number in the first fragment, where it is not the one in the file's name.
     other_number: Option<u32>,
-    salvage: bool,
+    pub(super) salvage: bool,
 }
 
 impl LogFraming {

@@ -36,7 +36,7 @@ pub(super) fn current(folder: &Path) -> Option<Companion> {
             Companion::InDoubt(harm(name, DamageKind::Missing, 0, reason))
         });
     }
-    let text = match read_start(&folder.join(CURRENT)) {
+    let text = match read_start(&folder.join(CURRENT), LONGEST_CURRENT) {
         Ok(text) => text,
         Err(error) => {
             let is_database =
@@ -67,12 +67,12 @@ fn pebble_marker(name: &str) -> Option<(u64, &str)> {
     is_manifest(manifest).then_some((number.parse().ok()?, manifest))
 }
 
-fn read_start(path: &Path) -> io::Result<Vec<u8>> {
+pub(super) fn read_start(path: &Path, length: u64) -> io::Result<Vec<u8>> {
     // Opening a pipe would wait for its writer.
     if !fs::metadata(path)?.is_file() {
         return Err(io::Error::other("it is no plain file"));
     }
     let mut start = Vec::new();
-    File::open(path)?.take(LONGEST_CURRENT).read_to_end(&mut start)?;
+    File::open(path)?.take(length).read_to_end(&mut start)?;
     Ok(start)
 }

@@ -11,6 +11,7 @@
 
 mod blocks;
 mod checksum;
+pub(crate) mod database;
 mod dialect;
 mod files;
 mod fragment;
