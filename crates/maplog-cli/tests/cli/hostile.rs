@@ -12,26 +12,27 @@ use maplog_write::{leveldb, pocolog};
 use crate::support::{command, lcm_log, piped};
 
 /// The caps are there to stop a quadratic search, which would take days, and are not speed targets.
-#[test]
-fn resynchronising_in_100_mb_stays_under_caps_on_memory_and_processor_time() {
+fn assert_under_caps(subcommand: &str, size: usize) {
     let file = tempfile::NamedTempFile::new().unwrap();
     for kind in HOSTILE {
-        fs::write(file.path(), (kind.make)(100_000_000)).unwrap();
-        let capped = r#"ulimit -t 120 && ulimit -d 262144 && exec "$@""#;
+        fs::write(file.path(), (kind.make)(size)).unwrap();
+        let capped = r#"ulimit -t 120 && ulimit -d 262144 && exec "$@" >/dev/null"#;
         let mut command = Command::new("sh");
-        command.args([
-            "-c",
-            capped,
-            "sh",
-            env!("CARGO_BIN_EXE_maplog"),
-            "verify",
-            "--threads=2",
-            "--max-damage=3",
-        ]);
-        let output =
-            command.args(["--format", kind.format.name()]).arg(file.path()).output().unwrap();
+        command.args(["-c", capped, "sh", env!("CARGO_BIN_EXE_maplog"), subcommand]);
+        command.args(["--threads=2", "--max-damage=3", "--format", kind.format.name()]);
+        let output = command.arg(file.path()).output().unwrap();
         assert_eq!(output.status.code(), Some(3), "{kind:?}: {output:?}");
     }
+}
+
+#[test]
+fn resynchronising_in_100_mb_stays_under_caps_on_memory_and_processor_time() {
+    assert_under_caps("verify", 100_000_000);
+}
+
+#[test]
+fn so_does_a_dump_of_10_mb() {
+    assert_under_caps("dump", 10_000_000);
 }
 
 #[test]
