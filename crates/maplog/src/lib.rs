@@ -173,9 +173,9 @@ pub mod write;
 pub use bytes::Bytes;
 pub use maplog_core::scan::Records;
 pub use maplog_core::{
-    CancelFlag, Codec, Damage, DamageKind, Error, ErrorKind, Field, Flaw, Format, Limits, LogFile,
-    Native, NativeReader, Notice, OwnedRecord, PayloadBuffer, Pieces, Progress, Record, Stage,
-    UnknownFormat,
+    CancelFlag, Codec, Damage, DamageKind, Engine, Error, ErrorKind, Field, Flaw, Format, Limits,
+    LogFile, Native, NativeReader, Notice, OwnedRecord, PayloadBuffer, Pieces, Progress, Record,
+    Stage, UnknownEngine, UnknownFormat,
 };
 pub use maplog_index::{
     Activity, Batch, ClockJump, FinishedPage, Follower, Index, IndexFile, IndexOrigin,

@@ -102,6 +102,7 @@ impl FileSet {
                 None => notices.push(vanished::notice(&member.path)),
             }
         }
+        crate::file::relate(&files, notices);
         Ok((files, folders))
     }
 
