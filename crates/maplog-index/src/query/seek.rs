@@ -138,7 +138,7 @@ impl<'a> Query<'a> {
                 break;
             }
             // What no index lists is part of every look, and must not be read over and over.
-            if !look.is_all && size(&look.stretches) < 2 * read {
+            if !look.is_all && size(&look.stretches) <= read + read / 8 {
                 continue;
             }
             read = size(&look.stretches);

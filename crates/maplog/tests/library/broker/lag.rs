@@ -46,7 +46,7 @@ fn lag_and_tracking_are_what_a_reader_counts_in_any_splits() {
         }
         if summary.report.is_clean() {
             let tracked: u64 = summary.streams.iter().map(|it| it.tracking_bytes.unwrap()).sum();
-            assert_eq!(tracked, log.files().iter().map(|it| tracking_in(it.bytes())).sum());
+            assert_eq!(tracked, log.files().iter().map(|it| tracking_in(it.bytes())).sum::<u64>());
         }
     }
     assert!(consumers >= 7);

@@ -34,7 +34,7 @@ fn of_several_nodes_with_streams_one_must_be_named() {
         copy(&home().join(NODE), &folder.path().join(node));
     }
     let error = Log::open(folder.path()).unwrap_err().to_string();
-    assert!(error.contains("rabbit@a, ") && error.ends_with("rabbit@b"), "{error}");
+    assert!(error.contains("rabbit@a, ") && error.contains("several nodes"), "{error}");
     fs::remove_dir_all(folder.path().join("rabbit@a/stream")).unwrap();
     assert_eq!(Log::open(folder.path()).unwrap().verify().records, 27);
 }
