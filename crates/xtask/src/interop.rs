@@ -3,14 +3,21 @@ use std::fs;
 use crate::python::{READERS, python};
 use crate::shell::{self, Result, cargo, command, root};
 
+/// The broker, and the parts of Erlang that it needs beyond the base.
+const BROKER: &str = "rabbitmq-server erlang-asn1 erlang-eldap erlang-inets erlang-mnesia erlang-os-mon \
+                      erlang-parsetools erlang-public-key erlang-runtime-tools erlang-ssl \
+                      erlang-syntax-tools erlang-tools erlang-xmerl";
+
 /// Has the formats' own software use what maplog writes. It needs `ldb`, `apt-get`, and `escript`
 /// with Erlang's `crypto`.
 pub(crate) fn run() -> Result {
     // The broker is unpacked and not installed, which would start it.
     let folder = root().join("target/broker");
-    if !folder.join("usr").exists() {
+    let erlang = folder.join("usr/lib/erlang/lib");
+    if !erlang.exists() {
         fs::create_dir_all(&folder)?;
-        let script = "apt-get download rabbitmq-server && dpkg -x rabbitmq-server_*.deb .";
+        let script =
+            format!("apt-get download {BROKER} && for deb in *.deb; do dpkg -x $deb .; done");
         shell::run(command("sh", "-c").arg(script).current_dir(&folder))?;
     }
     let version = fs::read_dir(folder.join("usr/lib/rabbitmq/lib"))?
@@ -22,6 +29,6 @@ pub(crate) fn run() -> Result {
     shell::run(
         tests
             .env("MAPLOG", root().join("target/release/maplog"))
-            .env("ERL_LIBS", version.path().join("plugins")),
+            .env("ERL_LIBS", std::env::join_paths([version.path().join("plugins"), erlang])?),
     )
 }

@@ -8,7 +8,7 @@ use super::Program;
 use crate::{Facts, Result};
 
 /// The snapshot has these words, so a sample can move.
-const SAMPLES: [(&str, &str); 10] = [
+const SAMPLES: [(&str, &str); 11] = [
     ("LCM", "examples/data/drive.lcmlog"),
     ("TYPES", "examples/data/types"),
     ("POCOLOG", "examples/data/drive_Logger.0.log"),
@@ -17,16 +17,18 @@ const SAMPLES: [(&str, &str); 10] = [
     ("MANIFEST", "crates/maplog/tests/fixtures/leveldb/rocksdb-manifest/MANIFEST-000005"),
     ("AMQP", "crates/maplog/tests/fixtures/osiris/amqp10_types/__types_1797624498937983988"),
     ("UNINDEXED", "crates/maplog/tests/faults/osiris/index-short/stream"),
+    ("NODE", "crates/maplog/tests/faults/osiris/node"),
     ("JUMPING", "crates/maplog/tests/faults/pocolog/first-time-zero/run"),
     ("DAMAGED", "crates/maplog/tests/fixtures/lcm/damaged-torn-then-appended/run.log"),
 ];
 
 /// A word that starts with `OUT` is a new file.
-const RUNS: [&str; 42] = [
+const RUNS: [&str; 43] = [
     "info LCM --types TYPES --json",
     "info DAMAGED --types TYPES --json",
     "info POCOLOG --json",
     "info OSIRIS --json",
+    "info NODE --json",
     "types LCM --types TYPES --json",
     "types DAMAGED --json",
     "types POCOLOG --json",
