@@ -1,5 +1,6 @@
 //! The numbers, names and kinds of the fields of a run's messages.
 
+use super::environment::ENVIRONMENT;
 use crate::protobuf::Kind::{Choice, Double, Flag, Integer, Nested, Repeated, Text, Time, ZigZag};
 use crate::protobuf::{Field, Message};
 
@@ -30,7 +31,7 @@ pub(super) const RECORD: Message = &[
     (22, "footer", Nested(&[])),
     (23, "preempting", Nested(&[])),
     (25, "use_artifact", Nested(USE_ARTIFACT)),
-    (26, "environment", Nested(&[])),
+    (26, "environment", Nested(ENVIRONMENT)),
     (27, "output_logger", Nested(LINE)),
     (100, "request", Nested(&[])),
 ];
@@ -148,6 +149,7 @@ const METRIC: Message = &[
     (6, "options", Nested(METRIC_OPTIONS)),
     (7, "summary", Nested(METRIC_SUMMARY)),
     (8, "goal", Choice(&["GOAL_UNSET", "GOAL_MINIMIZE", "GOAL_MAXIMIZE"])),
+    (9, "_control", Nested(&[(1, "overwrite", Flag)])),
     (10, "expanded_from_glob", Flag),
 ];
 const METRIC_OPTIONS: Message =
@@ -194,9 +196,11 @@ const RUN: Message = &[
     (20, "runtime", Integer),
     (21, "git", Nested(GIT)),
     (22, "forked", Flag),
+    (23, "branch_point", Nested(&[(1, "run", Text), (2, "value", Double), (3, "metric", Text)])),
+    (24, "resume", Flag),
 ];
 const SETTINGS: Message = &[(1, "item", Repeated(&Nested(ITEM)))];
-const GIT: Message = &[(1, "remote_url", Text), (2, "commit", Text)];
+pub(super) const GIT: Message = &[(1, "remote_url", Text), (2, "commit", Text)];
 const EXIT: Message = &[
     (1, "exit_code", Integer),
     (2, "runtime", Integer),

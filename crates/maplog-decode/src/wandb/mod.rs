@@ -1,5 +1,6 @@
 //! The records of a Weights & Biases run, which are protobuf messages.
 
+mod environment;
 mod history;
 mod messages;
 pub(crate) mod metric_name;

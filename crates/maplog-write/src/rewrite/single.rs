@@ -81,6 +81,8 @@ fn copy_leveldb(
     // Under another number than its name's, a recyclable log would be all stale.
     let mut dialect = reader.dialect();
     dialect.log_number = number.map(|number| number as u32).or(dialect.log_number);
+    // W&B's own reader knows only the usual block edges.
+    dialect.shifted_blocks = false;
     let (mut writer, mut joined) = (crate::leveldb::Writer::new(output, dialect)?, Vec::new());
     let mut is_complete = true;
     for entry in reader {
