@@ -3,6 +3,7 @@
 use std::str::FromStr;
 
 use arrow_schema::{DataType, TimeUnit};
+use maplog_decode::OwnColumn;
 
 use crate::{UnknownName, parse_name};
 
@@ -46,16 +47,17 @@ impl Column {
 
     /// The name in a schema, such as `index`.
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Index => "index",
-            Self::Stream => "stream",
-            Self::Sequence => "sequence",
-            Self::Time => "time",
-            Self::Length => "length",
-            Self::Payload => "payload",
-            Self::File => "file",
-            Self::Position => "position",
-        }
+        let own = match self {
+            Self::Index => OwnColumn::Index,
+            Self::Stream => OwnColumn::Stream,
+            Self::Sequence => OwnColumn::Sequence,
+            Self::Time => OwnColumn::Time,
+            Self::Length => OwnColumn::Length,
+            Self::Payload => OwnColumn::Payload,
+            Self::File => OwnColumn::File,
+            Self::Position => OwnColumn::Position,
+        };
+        own.name()
     }
 
     pub(crate) fn data_type(self, plain_binary: bool) -> DataType {

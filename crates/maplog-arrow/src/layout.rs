@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use arrow_schema::{DataType, Field, Schema, SchemaRef};
 use indexmap::{IndexMap, IndexSet};
-use maplog_decode::{Decoder, Leaf, Projection, Type, leaves};
+use maplog_decode::{Decoder, Leaf, OwnColumn, Projection, Type, leaves};
 use maplog_index::Query;
 
 use crate::decoded::data_type;
@@ -62,7 +62,7 @@ impl Origin {
             Self::Record(column) => column.name(),
             Self::Field(leaf) => &leaf.label,
             Self::Row => "value",
-            Self::Error => "error",
+            Self::Error => OwnColumn::Error.name(),
         }
     }
 }

@@ -38,6 +38,12 @@ mod _maplog {
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 
+    #[pymodule_init]
+    fn add_columns(module: &Bound<'_, PyModule>) -> PyResult<()> {
+        let names = maplog::arrow::Column::ALL.iter().map(|column| column.name());
+        module.add("RECORD_COLUMNS", Vec::from_iter(names))
+    }
+
     #[pyfunction]
     fn default_spool_limit() -> u64 {
         maplog::Limits::default().spooled_bytes

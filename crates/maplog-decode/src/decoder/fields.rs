@@ -5,7 +5,7 @@ use maplog_core::Record;
 use super::{Decoded, Decoder};
 use crate::projection::reaches;
 use crate::projection::values::{name_items, prune};
-use crate::{Projection, Result, Type, Value, wandb};
+use crate::{OwnColumn, Projection, Result, Type, Value, wandb};
 
 /// Which paths of one [`Projection`] have led to a field so far, so that a misspelt one can be told
 /// from one that only some values have. [`Decoder::decode_projected`] fills it in.
@@ -77,11 +77,12 @@ impl Decoder {
 
 /// A tidy table has these beside the fields, and takes their names among them.
 fn is_own_column(path: &str, record: &Record<'_>) -> bool {
-    match path {
-        "stream" => record.stream().is_some(),
-        "sequence" => record.sequence().is_some(),
-        "time" => record.time_ns().is_some(),
-        _ => path == "index",
+    match OwnColumn::named(path) {
+        Some(OwnColumn::Index) => true,
+        Some(OwnColumn::Stream) => record.stream().is_some(),
+        Some(OwnColumn::Sequence) => record.sequence().is_some(),
+        Some(OwnColumn::Time) => record.time_ns().is_some(),
+        _ => false,
     }
 }
 

@@ -7,6 +7,7 @@ use maplog_core::{LogFileExt, Native, Record, RecordExt};
 use super::{Decoded, Decoder};
 use crate::amqp::{BODY, JsonMessage, OTHER_BODY};
 use crate::input::Input;
+use crate::leveldb::write_batch;
 use crate::plan::{Group, Planned};
 use crate::projection::values::prune;
 use crate::{Projection, Result, Value, wandb};
@@ -36,7 +37,7 @@ impl<'a> Rows<'a> {
         let paths = fields.inline_paths();
         let mut rows = match decoder.start(record, &paths)? {
             Decoded::Planned(planned) => return Ok(Self::Planned(planned)),
-            Decoded::Operations(operations) => operations,
+            Decoded::Operations(operations) => write_batch::rows(operations),
             Decoded::Run(record) => Vec::from_iter(wandb::metrics(&record)),
             Decoded::Message(message) => vec![with_body_by_kind(message)],
             Decoded::Other(value) => vec![value],

@@ -1,11 +1,13 @@
 //! Keeping some fields of a value or a type.
 
 mod columns;
+mod own;
 pub(crate) mod paths;
 mod pruned;
 pub(crate) mod values;
 
 pub use self::columns::{Leaf, Step, leaves};
+pub use self::own::OwnColumn;
 use self::paths::{Paths, any_item_paths, field_paths, indexes};
 pub(crate) use self::pruned::Pruned;
 use crate::{Type, Value};

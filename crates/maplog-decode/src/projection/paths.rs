@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::OwnColumn;
 use crate::amqp::{BODY, OTHER_BODY};
 use crate::wandb::metric_name::plain;
 
@@ -13,9 +14,6 @@ pub(crate) const WRAPPED: &str = "data";
 /// Starts an inner field's name that is in quotes. The dot stays on what is left of a path, since the quotes
 /// of a run's outermost names are part of them.
 pub(crate) const QUOTED: &str = ".\"";
-
-/// A table has columns of these names, so it puts `value_` before a field that has one.
-const TAKEN: &[&str] = &["index", "stream", "sequence", "time", "length", "payload", "error"];
 
 /// The index that `path` starts with, and what follows it.
 fn split_index(path: &str) -> Option<(usize, &str)> {
@@ -58,7 +56,7 @@ pub(crate) fn within<'p>(path: &'p str, name: &str) -> Option<&'p str> {
 fn within_any_spelling<'p>(path: &'p str, name: &str) -> Option<&'p str> {
     let name = if name == OTHER_BODY { BODY } else { name };
     let renamed =
-        || path.strip_prefix("value_")?.strip_prefix(name).filter(|_| TAKEN.contains(&name));
+        || path.strip_prefix("value_")?.strip_prefix(name).filter(|_| OwnColumn::takes(name));
     match after_name(path, name).or_else(renamed) {
         Some(rest)
             if rest.is_empty() || rest.starts_with(QUOTED) || split_index(rest).is_some() =>

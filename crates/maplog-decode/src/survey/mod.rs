@@ -54,6 +54,7 @@ impl Survey {
                 if !std::mem::replace(&mut self.has_batches, true) {
                     self.row_type.merge(&write_batch::row_type());
                 }
+                write_batch::widen(&mut self.row_type, record);
             }
             Content::Encoded(Encoding::Amqp) if self.add_quickly(decoder, record, fields) => {}
             content => {

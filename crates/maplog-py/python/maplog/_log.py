@@ -28,7 +28,9 @@ class Stream:
     """One stream's totals. `bytes` counts payloads; the times are its earliest and its latest.
 
     `definition` is the text of its types and of those that they need, and `metadata` what a pocolog
-    file says of it. Streams are compared without these two.
+    file says of it. `sequences` has its lowest and highest offset or event number. A RabbitMQ stream
+    has its `queue`, as its folder spells it, the `tracking_bytes`, and each consumer's `lag` in
+    messages. Streams are compared without all these.
     """
 
     name: str
@@ -39,6 +41,10 @@ class Stream:
     end_ns: int | None
     definition: str | None = field(default=None, repr=False, compare=False)
     metadata: Mapping[str, str] = field(default_factory=dict, repr=False, compare=False)
+    queue: str | None = field(default=None, repr=False, compare=False)
+    sequences: tuple[int, int] | None = field(default=None, repr=False, compare=False)
+    tracking_bytes: int | None = field(default=None, repr=False, compare=False)
+    lag: Mapping[str, int] = field(default_factory=dict, repr=False, compare=False)
 
 
 def open(

@@ -10,11 +10,23 @@ from maplog._settings import Setting
 from maplog._spec import Options
 
 _Stream: TypeAlias = tuple[
-    str, str | None, int, int, int | None, int | None, str | None, dict[str, str]
+    str,
+    str | None,
+    int,
+    int,
+    int | None,
+    int | None,
+    str | None,
+    dict[str, str],
+    str | None,
+    tuple[int, int] | None,
+    int | None,
+    dict[str, int],
 ]
 _Loss: TypeAlias = tuple[str, Path, int, int, str]
 
 __all__ = [
+    "RECORD_COLUMNS",
     "SETTINGS",
     "VERSION",
     "Batches",
@@ -30,6 +42,7 @@ __all__ = [
     "main",
 ]
 
+RECORD_COLUMNS: list[str]
 SETTINGS: list[str]
 VERSION: str
 

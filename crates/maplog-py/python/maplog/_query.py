@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, SupportsIndex, TypeAlias, overlo
 from maplog import _frames
 from maplog._errors import Damage
 from maplog._handle import Handle
-from maplog._maplog import Batches, Follower, Layout, Listing, Record, Selection, Table
+from maplog._maplog import RECORD_COLUMNS, Batches, Follower, Layout, Listing, Record, Selection, Table
 from maplog._results import Exported, Report, Written
 from maplog._settings import each
 from maplog._spec import OnePath, output_path
@@ -24,7 +24,6 @@ Fields: TypeAlias = str | Iterable[str] | None
 # A split's path, bytes and record numbers.
 Place: TypeAlias = tuple[Path, tuple[int, int], tuple[int, int]]
 
-RECORD_COLUMNS = ("stream", "sequence", "time", "length", "payload")
 # The index knows a place to start reading about this often.
 INDEX_STEP = 2 << 20
 # The longest that one look for new records waits, in seconds.

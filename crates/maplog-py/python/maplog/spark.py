@@ -3,8 +3,8 @@
     maplog.spark.register(spark)
     spark.read.format("maplog").load(path)
 
-The options are `table`, `columns`, `partition_size`, `format`, `index`, `strict`, `salvage`, `mmap`,
-`threads`, and those of a selection, such as `stream` and `start`. `docs/python.md` describes them.
+The options are `table`, `columns`, `partition_size`, `format`, `index`, `strict`, `salvage`, `engine`,
+`mmap`, `threads`, and those of a selection, such as `stream` and `start`. `docs/python.md` describes them.
 """
 
 import json
@@ -79,12 +79,14 @@ def _open(options: Mapping[str, str]) -> maplog.Log:
         [options["path"]] if "path" in options else []
     )
     format_name: Any = options.get("format")
+    engine: Any = options.get("engine")
     return maplog.open(
         [path.removeprefix("file://").removeprefix("file:") for path in paths],
         format=format_name,
         index=options.get("index", True),
         strict=_flag(options, "strict", False),
         salvage=_flag(options, "salvage", False),
+        engine=engine,
         mmap=_flag(options, "mmap", True),
     )
 

@@ -1,18 +1,15 @@
 //! The decoded columns that a setting names, and whether a log has them.
 
+use maplog_decode::OwnColumn;
 use maplog_decode::probe::{FieldName, Kind, Probe, Search, has_metric};
 use maplog_index::{QueryExt, nearest_names, no_such_column};
 
 use crate::decode::Decoder;
 use crate::{Format, Log, LogFile, Query, QueryError};
 
-/// A table has columns of these names, so it puts `value_` before a field that has one.
-const TAKEN: [&str; 8] =
-    ["index", "stream", "sequence", "time", "length", "payload", "error", "run"];
-
 /// The field that a tidy table calls `name`.
 pub(super) fn field_name(log: &Log, name: &str, decoder: &Decoder) -> FieldName {
-    let is_taken = |name: &&str| TAKEN.iter().any(|taken| taken.eq_ignore_ascii_case(name));
+    let is_taken = |name: &&str| OwnColumn::takes(name);
     let spellings = [name].into_iter().chain(name.strip_prefix("value_").filter(is_taken));
     FieldName {
         spellings: spellings.map(str::to_owned).collect(),

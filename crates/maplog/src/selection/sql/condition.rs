@@ -9,7 +9,7 @@ use super::Expression;
 use super::bounds::{conjuncts, is_about_stream, time_range};
 use super::datum::Datum;
 use super::expr::{Expr, MadeUp};
-use super::sources::{Source, own_columns, sources};
+use super::sources::{Source, example_of, own_columns, sources};
 use super::tester::RowTester;
 use crate::decode::Decoder;
 use crate::selection::columns::Columns;
@@ -65,10 +65,10 @@ fn fits(expr: &Expr, sources: &[Source]) -> bool {
     }
     let fits_with = |number: i64| {
         let example = |place: usize| match sources[place] {
-            Source::Own(own) if let Datum::Exact(_) = own.example() => {
+            Source::Own(own) if let Datum::Exact(_) = example_of(own) => {
                 Datum::whole(i128::from(number) * (place as i128 + 1))
             }
-            Source::Own(own) => own.example(),
+            Source::Own(own) => example_of(own),
             Source::Field(_) | Source::FieldOr(..) => Datum::Null,
         };
         let row = MadeUp::new(&example);

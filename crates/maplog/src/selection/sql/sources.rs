@@ -1,6 +1,7 @@
 //! Whether a name means one of the record's own columns or a decoded field.
 
 use maplog_core::LogFileExt;
+pub(super) use maplog_decode::OwnColumn as Own;
 use maplog_decode::probe::{Kind, has_metric};
 
 use super::Named;
@@ -8,17 +9,6 @@ use super::datum::Datum;
 use crate::decode::Decoder;
 use crate::selection::columns::{Wish, field_name};
 use crate::{Field, Format, Log, LogFile};
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Own {
-    Index,
-    Stream,
-    Sequence,
-    Time,
-    Length,
-    Payload,
-    Error,
-}
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Source {
@@ -30,45 +20,35 @@ pub(super) enum Source {
     FieldOr(usize, Own),
 }
 
-const OWN: [(&str, Own); 7] = [
-    ("index", Own::Index),
-    ("stream", Own::Stream),
-    ("sequence", Own::Sequence),
-    ("time", Own::Time),
-    ("length", Own::Length),
-    ("payload", Own::Payload),
-    ("error", Own::Error),
-];
-
 /// The own columns that the records of `log` have, by name. The other names are free for fields.
 pub(super) fn own_columns(log: &Log, has_clock: bool) -> Vec<(&'static str, Own)> {
-    let is_there = |&(_, own): &(&str, Own)| {
-        own == Own::Time && has_clock || log.files().iter().any(|file| own.is_in(file))
-    };
-    OWN.into_iter().filter(is_there).collect()
+    let is_there =
+        |&own: &Own| own == Own::Time && has_clock || log.files().iter().any(|it| is_in(own, it));
+    Own::ALL.into_iter().filter(is_there).map(|own| (own.name(), own)).collect()
 }
 
-impl Own {
-    /// Whether the records of `file` may have it. An empty file of no format may come to.
-    fn is_in(self, file: &LogFile) -> bool {
-        file.format().is_none_or(|format| match self {
-            Self::Stream => {
-                file.stream().is_some() || matches!(format, Format::Lcm | Format::Pocolog)
-            }
-            Self::Sequence => format.has(Field::Sequence),
-            Self::Time => format.has(Field::Time),
-            Self::Index | Self::Length | Self::Payload | Self::Error => true,
-        })
-    }
-
-    /// A value of the kind that it holds.
-    pub(super) fn example(self) -> Datum<'static> {
-        match self {
-            Self::Index | Self::Sequence | Self::Length => Datum::whole(1),
-            Self::Stream | Self::Error => Datum::Text(b""),
-            Self::Time => Datum::Time(0),
-            Self::Payload => Datum::Bytes(b""),
+/// Whether an expression can ask the records of `file` for it. An empty file of no format may come to.
+fn is_in(own: Own, file: &LogFile) -> bool {
+    let has = |field| file.format().is_none_or(|format| format.has(field));
+    match own {
+        Own::Stream => {
+            file.stream().is_some()
+                || file.format().is_none_or(|it| matches!(it, Format::Lcm | Format::Pocolog))
         }
+        Own::Sequence => has(Field::Sequence),
+        Own::Time => has(Field::Time),
+        Own::Index | Own::Length | Own::Payload | Own::Error => true,
+        Own::File | Own::Position | Own::Run => false,
+    }
+}
+
+/// A value of the kind that `own` holds.
+pub(super) fn example_of(own: Own) -> Datum<'static> {
+    match own {
+        Own::Index | Own::Sequence | Own::Length | Own::Position => Datum::whole(1),
+        Own::Stream | Own::Error | Own::File | Own::Run => Datum::Text(b""),
+        Own::Time => Datum::Time(0),
+        Own::Payload => Datum::Bytes(b""),
     }
 }
 
