@@ -209,6 +209,8 @@ fn block_log_records_are_upstreams() {
 fn check_batch(number: u64, ours: &Value<'_>, theirs: &[&Json]) {
     let row = |operation: &Value<'_>| {
         let mut row = json_of(operation);
+        // Upstream's iterator does not take an entity apart.
+        row.as_object_mut().unwrap().remove("columns");
         (row["record"], row["key"], row["value"]) =
             (number.into(), hex(operation.get("key")), hex(operation.get("value")));
         row

@@ -14,6 +14,11 @@ fn a_bare_payload_has_the_value_of_its_record() {
     let met = RefCell::new(BTreeSet::new());
     for_values(|case, record, value| {
         let (decoder, payload) = (case.decoder(), record.payload().unwrap());
+        let mut value = value.clone();
+        // Another record gives that name.
+        if let maplog::decode::Value::Struct(fields) = &mut value {
+            fields.retain(|(name, _)| *name != "column_family_name");
+        }
         let check = |label: &'static str, encoding: Encoding<'_>| {
             let bare = decoder.decode_payload(encoding, &payload).unwrap();
             assert_eq!(bare.to_string(), value.to_string(), "{record:?}");
