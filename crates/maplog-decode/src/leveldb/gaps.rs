@@ -23,8 +23,8 @@ pub struct Numbering<'a> {
     /// Its changes outside of prepare sections.
     changes: u64,
     steps: Vec<(Vec<u8>, Step)>,
-    /// Whether a transaction wrote it, which may have been under any policy.
-    has_noop: bool,
+    /// RocksDB ends a batch so under the policies in which it does not show how many numbers it takes.
+    ends_with_noop: bool,
     has_other_policy: bool,
     is_repeated: bool,
 }
@@ -56,13 +56,14 @@ impl<'a> Numbering<'a> {
             first: operation::first_sequence(&batch).ok()?,
             changes: 0,
             steps: Vec::new(),
-            has_noop: false,
+            ends_with_noop: false,
             has_other_policy: false,
             is_repeated: origin.repeats(&batch),
         };
         let mut prepared = None;
         let walked = operation::walk(&batch, engine, |it| {
             let mut step = |step| found.steps.push((it.key.unwrap_or_default().to_vec(), step));
+            found.ends_with_noop = it.name == NOOP;
             match it.name {
                 _ if it.family.is_some() => *prepared.as_mut().unwrap_or(&mut found.changes) += 1,
                 BEGIN_PREPARE => {
@@ -72,7 +73,6 @@ impl<'a> Numbering<'a> {
                 END_PREPARE => step(Step::Prepare(prepared.take().unwrap_or(0))),
                 COMMIT => step(Step::Commit),
                 ROLLBACK => step(Step::Rollback),
-                NOOP => found.has_noop = true,
                 _ => {}
             }
             Ok(())
@@ -94,7 +94,10 @@ pub struct SequenceGaps<'a> {
     last: Option<(&'a LogFile, u64)>,
     /// The sequence number that is to come next, if that is known.
     next: Option<u64>,
-    is_after_noop: bool,
+    /// The gap before the last batch. It counts once the next batch has not gone back to fill it.
+    pending: Option<(Numbering<'a>, Range<u64>)>,
+    /// The numbers of the last batch that came before its turn.
+    early: Range<u64>,
     /// The changes in each transaction that waits for its commit.
     prepared: HashMap<Vec<u8>, u64>,
 }
@@ -116,37 +119,41 @@ impl<'a> SequenceGaps<'a> {
             self.start_over();
         }
         let taken = self.numbers_taken(&mut batch);
-        let overlaps = self.next.is_some_and(|next| batch.first < next);
-        if batch.has_other_policy || self.is_after_noop && overlaps {
+        if batch.has_other_policy {
             self.irregular.insert(folder_of(batch.file.path()));
         }
         if batch.is_repeated || taken == Some(0) {
             return;
         }
-        if let Some(next) = self.next.filter(|&next| next < batch.first) {
-            self.note(&batch, next..batch.first);
+        if let Some((_, gap)) = self.pending.take_if(|(_, gap)| gap.contains(&batch.first)) {
+            self.early = gap.end..self.next.replace(gap.start).unwrap_or(gap.end);
         }
+        self.settle();
+        let next = self.next.map(|it| if self.early.contains(&it) { self.early.end } else { it });
         let end = taken.map(|taken| batch.first.saturating_add(taken));
-        self.next = end.map(|end| end.max(self.next.unwrap_or(0)));
-        self.is_after_noop = batch.has_noop;
+        self.next = end.map(|end| end.max(next.unwrap_or(0)));
+        let gap = next.map(|next| next..batch.first).filter(|gap| !gap.is_empty());
+        self.pending = gap.map(|gap| (batch, gap));
     }
 
     /// The gaps that are listed, and how many more there are.
     pub fn finish(mut self) -> (Vec<Damage>, u64) {
+        self.settle();
         self.listed.retain(|gap| !self.irregular.contains(folder_of(gap.file())));
         self.unlisted.retain(|folder, _| !self.irregular.contains(folder));
         (self.listed, self.unlisted.into_values().sum())
     }
 
     fn start_over(&mut self) {
-        self.next = None;
+        self.settle();
+        (self.next, self.early) = (None, 0..0);
         // A name may have been used again in what was not seen.
         self.prepared.clear();
     }
 
-    /// `None` if it commits a transaction that was not seen.
+    /// `None` if it does not show that, or commits a transaction that was not seen.
     fn numbers_taken(&mut self, batch: &mut Numbering<'_>) -> Option<u64> {
-        let mut taken = Some(batch.changes);
+        let mut taken = Some(batch.changes).filter(|_| !batch.ends_with_noop);
         for (name, step) in batch.steps.drain(..) {
             match step {
                 Step::Prepare(changes) => _ = self.prepared.insert(name, changes),
@@ -159,8 +166,10 @@ impl<'a> SequenceGaps<'a> {
         taken
     }
 
-    fn note(&mut self, batch: &Numbering<'a>, gap: Range<u64>) {
-        let Numbering { file, index, position, .. } = *batch;
+    fn settle(&mut self) {
+        let Some((Numbering { file, index, position, .. }, gap)) = self.pending.take() else {
+            return;
+        };
         if was_ingested(file, &gap) {
             return;
         }

@@ -23,15 +23,20 @@ impl<'a> Origin<'a> {
         file.database().map_or(Self::Bare, Self::File)
     }
 
-    /// The engine to read a record as, given how it would `fit` each.
+    /// The engine, if it can be told without looking at any record.
     #[inline]
-    pub(super) fn engine(self, fit: impl Fn(Engine) -> Fit) -> Result<Engine> {
-        let known = match self {
+    pub(super) fn known_engine(self) -> Option<Engine> {
+        match self {
             Self::File(file) => file.engine(),
             Self::Bare => None,
             Self::Pebble => Some(Engine::Pebble),
-        };
-        match (known.map_or_else(|| Verdict::of(fit), Verdict::Only), self) {
+        }
+    }
+
+    /// The engine to read a record as, given how it would `fit` each.
+    #[inline]
+    pub(super) fn engine(self, fit: impl Fn(Engine) -> Fit) -> Result<Engine> {
+        match (self.known_engine().map_or_else(|| Verdict::of(fit), Verdict::Only), self) {
             (Verdict::Only(engine), _) => Ok(engine),
             (Verdict::Disputed, Self::File(file)) => by_other_records(file),
             _ => Ok(Engine::RocksDb),

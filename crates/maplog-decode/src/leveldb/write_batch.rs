@@ -9,7 +9,7 @@ use super::{FAMILY_NAME, Fields, Origin, entity};
 use crate::budget::Budget;
 use crate::input::Input;
 use crate::projection::paths::{any_item_paths, field_paths};
-use crate::{NumberType, Result, Type, Value};
+use crate::{Decoder, NumberType, Projection, Result, Type, Value};
 
 /// The fields that every operation has.
 const NAMES: [&str; 5] = ["sequence", "op", "column_family", "key", "value"];
@@ -31,20 +31,60 @@ pub(crate) fn row_type() -> Type {
     Type::structure(NAMES.into_iter().zip([WIDE, Type::Text, narrow, Type::Bytes, Type::Bytes]))
 }
 
-/// Adds to a [`row_type`] the fields that only some logs have, as far as `record` has them.
+/// How batches become the rows of a table.
+#[derive(Clone, Copy)]
+pub(crate) struct Tabulation {
+    /// Whether entities and timed puts have their own fields too. Those only spell out `value`, so the
+    /// plain table keeps its columns in their places.
+    spells_out: bool,
+}
+
+impl Tabulation {
+    #[inline]
+    pub(crate) fn of(decoder: &Decoder, fields: &Projection) -> Self {
+        Self { spells_out: decoder.is_tidy() || !fields.inline_paths().is_empty() }
+    }
+
+    /// Adds to a [`row_type`] the fields that only some logs have, as far as `record` has them.
+    pub(crate) fn widen(self, row_type: &mut Type, record: &Record<'_>) {
+        let origin = Origin::of(record.file());
+        if origin.families().is_some()
+            && matches!(row_type, Type::Struct(it) if it.get(FAMILY_NAME).is_none())
+        {
+            row_type.merge(&Type::structure([(FAMILY_NAME, Type::Text)]));
+        }
+        let has_columns = |engine| self.spells_out || engine == Engine::Pebble;
+        if origin.known_engine().is_none_or(has_columns)
+            && let Ok(batch) = record.payload()
+            && operation::fit(&batch, Engine::RocksDb) != Fit::Common
+            && let Ok(engine) = origin.engine(|engine| operation::fit(&batch, engine))
+            && has_columns(engine)
+        {
+            // A batch that fails gets a row with its error.
+            let _ = operation::walk(&batch, engine, |it| cover(row_type, it.detail));
+        }
+    }
+
+    /// The rows for a batch's `operations`: none if the table has had them already.
+    pub(crate) fn rows(self, mut operations: Vec<Value<'_>>) -> Vec<Value<'_>> {
+        for operation in &mut operations {
+            let Value::Struct(fields) = operation else { continue };
+            match fields.last() {
+                Some((REPEATED, _)) => return Vec::new(),
+                Some((COLUMNS | WRITE_TIME, _)) if !self.spells_out => _ = fields.pop(),
+                _ => {}
+            }
+        }
+        operations
+    }
+}
+
 pub(crate) fn widen(row_type: &mut Type, record: &Record<'_>) {
-    let origin = Origin::of(record.file());
-    let lacks_name = matches!(row_type, Type::Struct(it) if it.get(FAMILY_NAME).is_none());
-    if origin.families().is_some() && lacks_name {
-        row_type.merge(&Type::structure([(FAMILY_NAME, Type::Text)]));
-    }
-    let Ok(batch) = record.payload() else { return };
-    if operation::fit(&batch, Engine::RocksDb) != Fit::Common
-        && let Ok(engine) = origin.engine(|engine| operation::fit(&batch, engine))
-    {
-        // A batch that fails gets a row with its error.
-        let _ = operation::walk(&batch, engine, |it| cover(row_type, it.detail));
-    }
+    Tabulation { spells_out: true }.widen(row_type, record);
+}
+
+pub(crate) fn rows(operations: Vec<Value<'_>>) -> Vec<Value<'_>> {
+    Tabulation { spells_out: true }.rows(operations)
 }
 
 fn cover(row_type: &mut Type, detail: Detail<'_>) -> Result<()> {
@@ -70,16 +110,6 @@ fn cover(row_type: &mut Type, detail: Detail<'_>) -> Result<()> {
     };
     row_type.merge(&Type::structure(fields));
     Ok(())
-}
-
-/// The rows that a table has for a batch's `operations`: none if it has had them already.
-pub(crate) fn rows(mut operations: Vec<Value<'_>>) -> Vec<Value<'_>> {
-    if let Some(Value::Struct(fields)) = operations.first()
-        && fields.last().is_some_and(|(name, _)| *name == REPEATED)
-    {
-        operations.clear();
-    }
-    operations
 }
 
 /// A struct for each operation, which may lack the fields that `paths` do not want.
