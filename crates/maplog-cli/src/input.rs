@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use maplog::{Format, IndexFile, Limits, Log};
+use maplog::{Engine, Format, IndexFile, Limits, Log};
 
 use crate::args::one_of;
 use crate::console::Console;
@@ -22,6 +22,9 @@ pub(crate) struct InputArgs {
     /// Read as this format instead of detecting it
     #[arg(long, global = true, value_name = "NAME", ignore_case = true, value_parser = one_of::<Format>(Format::ALL.iter().map(|it| it.name())))]
     format: Option<Format>,
+    /// What wrote a write-ahead log or a MANIFEST, instead of telling it from the files
+    #[arg(long, global = true, value_name = "NAME", ignore_case = true, value_parser = one_of::<Engine>(Engine::ALL.iter().map(|it| it.name())))]
+    engine: Option<Engine>,
     /// Worker threads [default: one for each core]
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
@@ -122,6 +125,9 @@ impl InputArgs {
         }
         if let Some(format) = self.format {
             options = options.format(format);
+        }
+        if let Some(engine) = self.engine {
+            options = options.engine(engine);
         }
         if let Some(size) = self.split_size {
             options = options.split_size(usize::try_from(size).unwrap_or(usize::MAX));
