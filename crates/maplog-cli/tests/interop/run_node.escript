@@ -66,4 +66,4 @@ store(Name, Consumer, Offset) ->
 describe(Queue) ->
     #resource{virtual_host = Host, name = Name} = amqqueue:get_name(Queue),
     #{name := Folder} = amqqueue:get_type_state(Queue),
-    io:format("stream ~s ~s ~s~n", [Folder, binary:encode_hex(Host), binary:encode_hex(Name)]).
+    io:format("~nstream ~s ~s ~s~n", [Folder, binary:encode_hex(Host), binary:encode_hex(Name)]).

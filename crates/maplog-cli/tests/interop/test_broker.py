@@ -88,7 +88,9 @@ class Node(unittest.TestCase):
     def test_each_queue_is_found_by_the_name_that_the_broker_has_for_it(self) -> None:
         for _, queue in self.streams.values():
             expected = {name for name, (_, its) in self.streams.items() if its == queue}
-            self.assertEqual({it["stream"] for it in self.info("--stream", queue)["queues"]}, expected)
+            self.assertEqual(
+                {it["stream"] for it in self.info("--stream", queue)["queues"]}, expected
+            )
 
     def test_a_super_stream_is_its_partitions(self) -> None:
         for name, keys in [("invoices", ["0", "1"]), ("sales", ["amer", "emea"])]:

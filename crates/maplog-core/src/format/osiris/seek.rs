@@ -5,6 +5,9 @@ use super::layout::{ChunkHeader, FileHeader, IndexRecord};
 use super::{Chunk, SegmentIndex};
 use crate::format::contract::{Wanted, Window};
 
+/// How many of a segment's tracking chunks are compared with their records, if none looks wrong.
+const TRACKING_COMPARED: usize = 128;
+
 fn position(record: &IndexRecord) -> usize {
     record.position.get() as usize
 }
@@ -43,12 +46,17 @@ pub(super) fn window(
         header(last).map(|it| (it.next_offset(), position(last) + it.chunk_len()))?;
     let offset_at = |number: usize| records.get(number).map_or(end_offset, |it| it.offset.get());
 
+    // The index has no checksum, so whatever is unusual in it is compared with the segment. Where
+    // tracking is usual, comparing all of it would touch most of the file.
+    let tracking = records.iter().filter(|record| record.chunk_type != 0).count();
+    let mut is_sampled = (0..tracking.div_ceil(TRACKING_COMPARED)).cycle().map(|it| it == 0);
     for [earlier, later] in records.array_windows() {
         if earlier.offset >= later.offset || earlier.position >= later.position {
             return None;
         }
-        // The index has no checksum, so whatever is unusual in it is compared with the segment.
-        if later.timestamp < earlier.timestamp || earlier.chunk_type != 0 || later.chunk_type != 0 {
+        let is_doubted = earlier.chunk_type != 0
+            && (is_sampled.next()? || later.offset.get() - earlier.offset.get() > 1);
+        if later.timestamp < earlier.timestamp || is_doubted {
             header(earlier).and(header(later))?;
         }
     }
