@@ -5,6 +5,7 @@ use maplog::{Activity, ClockJump, Format, Log, LogFile, StreamSummary, Summary};
 use serde_json::{Value, json};
 
 use super::Channels;
+use super::text::broker::{lag, queues_of};
 use crate::output::json::report;
 
 pub(super) fn describe(log: &Log, summary: &Summary<'_>, channels: &Channels<'_>) -> Value {
@@ -20,7 +21,7 @@ pub(super) fn describe(log: &Log, summary: &Summary<'_>, channels: &Channels<'_>
     value["end_ns"] = span.as_ref().map(|span| *span.end()).into();
     value["streams"] = named.collect();
     if log.files().iter().any(|file| file.format() == Some(Format::Osiris)) {
-        value["queues"] = super::text::queues_of(log, summary).map(queue).collect();
+        value["queues"] = queues_of(log, summary).map(queue).collect();
     }
     value["jumps"] = summary.jumps.iter().map(jump).collect();
     value["tracking"] = tracking.collect();
@@ -79,7 +80,7 @@ fn tracked(stream: &StreamSummary<'_>, entry: TrackingEntry<'_>) -> Value {
         "id": copy_text(entry.id),
         "value": value,
         "chunk": chunk,
-        "lag": super::text::lag(stream, &entry),
+        "lag": lag(stream, &entry),
     })
 }
 

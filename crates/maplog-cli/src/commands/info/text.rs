@@ -1,11 +1,12 @@
 //! The page that `info` shows people.
 
+pub(super) mod broker;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 use std::path::PathBuf;
 
 use maplog::decode::ChannelTypes;
-use maplog::format::osiris::{Tracked, TrackingEntry, TrackingKind};
 use maplog::{ClockJump, Format, Log, LogFile, Report, StreamSummary, Summary};
 
 use super::{Channels, sparkline};
@@ -41,8 +42,8 @@ pub(super) fn write(
             streams(summary, channels, sparkline::COLUMNS.saturating_sub(excess).max(LEAST_BARS));
     }
     table::write(output, columns)?;
-    table::write(output, queues(log, summary))?;
-    table::write(output, tracking(summary))
+    table::write(output, broker::queues(log, summary))?;
+    table::write(output, broker::tracking(summary))
 }
 
 fn facts(paths: &[PathBuf], log: &Log, summary: &Summary<'_>) -> Vec<(&'static str, String)> {
@@ -170,63 +171,5 @@ fn streams(summary: &Summary<'_>, channels: &Channels<'_>, bars: usize) -> Vec<C
         Column::text("ACTIVITY", streams().map(|stream| activity(stream).unwrap_or_default()))
             .styled(style::ACTIVITY),
         Column::text("TYPE", streams().map(type_of)),
-    ]
-}
-
-/// The streams that are RabbitMQ's.
-pub(super) fn queues_of<'s, 'a>(
-    log: &Log,
-    summary: &'s Summary<'a>,
-) -> impl Iterator<Item = &'s StreamSummary<'a>> + use<'s, 'a> {
-    let all_are = log.format() == Some(Format::Osiris);
-    let streams = summary.streams.iter();
-    streams.filter(move |it| all_are || it.queue.is_some() || it.tracking_bytes.is_some())
-}
-
-fn queues(log: &Log, summary: &Summary<'_>) -> Vec<Column> {
-    let cells = |cell: fn(&StreamSummary<'_>) -> Option<String>| {
-        queues_of(log, summary).map(move |stream| cell(stream).unwrap_or_default())
-    };
-    vec![
-        Column::text("STREAM", cells(|it| Some(text(it.name)))),
-        Column::text("VHOST", cells(|it| Some(text(Some(it.virtual_host.as_ref()?.as_bytes()))))),
-        Column::text("QUEUE", cells(|it| it.queue.clone())),
-        Column::numbers("FIRST", cells(|it| Some(it.sequences.as_ref()?.start().to_string()))),
-        Column::numbers("LAST", cells(|it| Some(it.sequences.as_ref()?.end().to_string()))),
-        Column::numbers("TRACKING", cells(|it| it.tracking_bytes.map(units::size))),
-    ]
-}
-
-/// Only a consumer has one, though a producer may have its name.
-pub(super) fn lag(stream: &StreamSummary<'_>, entry: &TrackingEntry<'_>) -> Option<u64> {
-    stream.lag(entry.id).filter(|_| entry.value.kind() == TrackingKind::Offset)
-}
-
-fn tracking(summary: &Summary<'_>) -> Vec<Column> {
-    let entries = || {
-        summary
-            .streams
-            .iter()
-            .flat_map(|stream| stream.tracking.entries().map(move |entry| (stream, entry)))
-    };
-    let describe = |value| match value {
-        Tracked::Sequence { publishing_id, chunk } => {
-            ("producer", format!("publishing id {publishing_id}, in the chunk at offset {chunk}"))
-        }
-        Tracked::Offset(offset) => ("consumer", format!("offset {offset}")),
-        Tracked::Timestamp(ms) => {
-            ("timestamp", ms.checked_mul(1_000_000).map_or_else(|| format!("{ms} ms"), units::time))
-        }
-        other => (other.kind().name(), String::new()),
-    };
-    vec![
-        Column::text("STREAM", entries().map(|(stream, _)| text(stream.name))),
-        Column::text("TRACKED", entries().map(|(_, entry)| describe(entry.value).0.to_owned())),
-        Column::text("NAME", entries().map(|(_, entry)| text(Some(entry.id)))),
-        Column::text("LATEST", entries().map(|(_, entry)| describe(entry.value).1)),
-        Column::numbers(
-            "LAG",
-            entries().map(|(stream, entry)| lag(stream, &entry).map(grouped).unwrap_or_default()),
-        ),
     ]
 }

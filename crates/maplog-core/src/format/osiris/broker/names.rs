@@ -23,8 +23,9 @@ impl<'a> QueueName<'a> {
     pub fn readings(folder: &'a [u8], hosts: &'a [String]) -> Vec<Self> {
         let Some(both) = without_time(folder) else { return Vec::new() };
         let in_host = |host: &'a str| {
-            let rest = spellings(host).into_iter().find_map(|it| both.strip_prefix(&*it))?;
-            Some(Self { host, queue: rest.strip_prefix('_').filter(|it| !it.is_empty())? })
+            let queue = after_host(both, host.bytes().map(char::from))
+                .or_else(|| after_host(both, host.chars()))?;
+            Some(Self { host, queue })
         };
         let mut known: Vec<_> = hosts.iter().filter_map(|host| in_host(host)).collect();
         known.sort_by_key(|it| it.queue.len());
@@ -41,7 +42,7 @@ impl<'a> QueueName<'a> {
     /// How a folder may spell `name`. Older brokers replace each byte of a character, and newer ones
     /// the whole of it.
     pub fn spellings(name: &str) -> [String; 2] {
-        spellings(name)
+        [name.bytes().map(char::from).map(spell).collect(), name.chars().map(spell).collect()]
     }
 
     /// Each super stream that the queue may be a partition of, with its key there.
@@ -56,9 +57,13 @@ fn is_kept(character: char) -> bool {
     character.is_ascii_alphanumeric() || matches!(character, '_' | '-' | '=')
 }
 
-fn spellings(name: &str) -> [String; 2] {
-    let spell = |character| if is_kept(character) { character } else { '_' };
-    [name.bytes().map(char::from).map(spell).collect(), name.chars().map(spell).collect()]
+fn spell(character: char) -> char {
+    if is_kept(character) { character } else { '_' }
+}
+
+fn after_host(both: &str, host: impl Iterator<Item = char>) -> Option<&str> {
+    let rest = host.map(spell).chain(['_']).try_fold(both, |rest, it| rest.strip_prefix(it));
+    rest.filter(|it| !it.is_empty())
 }
 
 fn without_time(folder: &[u8]) -> Option<&str> {
