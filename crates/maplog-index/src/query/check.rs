@@ -8,6 +8,7 @@ use maplog_core::{Field, Format, LogFile};
 use super::{Limit, Order, Query};
 use crate::cancel::Cancelled;
 use crate::filter::{Choice, Every};
+use crate::index::Index;
 use crate::queues::is_segment;
 
 /// How many names are suggested in place of one that matches nothing.
@@ -148,7 +149,7 @@ impl Query<'_> {
         let has_others = !self.log.files().iter().all(is_segment);
         let index = has_others.then(|| self.log.obtain_index(self.cancel)).transpose();
         let index = index.map_err(|Cancelled| QueryError::Cancelled)?;
-        let indexed = || index.iter().flat_map(|it| it.stream_names());
+        let indexed = || index.iter().flat_map(Index::stream_names);
         let unmatched = unmet.filter(|it| !indexed().any(|name| it.takes(Some(name))));
         let errors = unmatched.map(|choice| {
             let (pattern, mut names) = (choice.pattern.to_string(), BTreeSet::new());
