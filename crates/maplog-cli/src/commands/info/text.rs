@@ -1,11 +1,12 @@
 //! The page that `info` shows people.
 
+pub(super) mod broker;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 use std::path::PathBuf;
 
 use maplog::decode::ChannelTypes;
-use maplog::format::osiris::Tracked;
 use maplog::{ClockJump, Format, Log, LogFile, Report, StreamSummary, Summary};
 
 use super::{Channels, sparkline};
@@ -41,7 +42,8 @@ pub(super) fn write(
             streams(summary, channels, sparkline::COLUMNS.saturating_sub(excess).max(LEAST_BARS));
     }
     table::write(output, columns)?;
-    table::write(output, tracking(summary))
+    table::write(output, broker::queues(log, summary))?;
+    table::write(output, broker::tracking(summary))
 }
 
 fn facts(paths: &[PathBuf], log: &Log, summary: &Summary<'_>) -> Vec<(&'static str, String)> {
@@ -169,30 +171,5 @@ fn streams(summary: &Summary<'_>, channels: &Channels<'_>, bars: usize) -> Vec<C
         Column::text("ACTIVITY", streams().map(|stream| activity(stream).unwrap_or_default()))
             .styled(style::ACTIVITY),
         Column::text("TYPE", streams().map(type_of)),
-    ]
-}
-
-fn tracking(summary: &Summary<'_>) -> Vec<Column> {
-    let entries = || {
-        summary
-            .streams
-            .iter()
-            .flat_map(|stream| stream.tracking.entries().map(|entry| (stream.name, entry)))
-    };
-    let describe = |value| match value {
-        Tracked::Sequence { publishing_id, chunk } => {
-            ("producer", format!("publishing id {publishing_id}, in the chunk at offset {chunk}"))
-        }
-        Tracked::Offset(offset) => ("consumer", format!("offset {offset}")),
-        Tracked::Timestamp(ms) => {
-            ("timestamp", ms.checked_mul(1_000_000).map_or_else(|| format!("{ms} ms"), units::time))
-        }
-        other => (other.kind().name(), String::new()),
-    };
-    vec![
-        Column::text("STREAM", entries().map(|(stream, _)| text(stream))),
-        Column::text("TRACKED", entries().map(|(_, entry)| describe(entry.value).0.to_owned())),
-        Column::text("NAME", entries().map(|(_, entry)| text(Some(entry.id)))),
-        Column::text("LATEST", entries().map(|(_, entry)| describe(entry.value).1)),
     ]
 }
