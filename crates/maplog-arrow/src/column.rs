@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use arrow_schema::{DataType, TimeUnit};
-use maplog_decode::OwnColumn;
+use maplog_decode::{OwnColumn, RunTable};
 
 use crate::{UnknownName, parse_name};
 
@@ -69,6 +69,11 @@ impl Column {
             Self::Index | Self::Sequence | Self::Length | Self::Position => DataType::Int64,
         }
     }
+}
+
+/// The records' own columns that a run's `table` has unless others are asked for.
+pub fn run_table_columns(table: &RunTable) -> Vec<Column> {
+    table.own_columns().iter().filter_map(|own| own.name().parse().ok()).collect()
 }
 
 impl FromStr for Column {

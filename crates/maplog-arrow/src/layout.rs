@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use arrow_schema::{DataType, Field, Schema, SchemaRef};
 use indexmap::{IndexMap, IndexSet};
-use maplog_decode::{Decoder, Leaf, OwnColumn, Projection, Type, leaves};
+use maplog_decode::{Decoder, Leaf, OwnColumn, Projection, RunTable, Type, leaves};
 use maplog_index::Query;
 
 use crate::decoded::data_type;
@@ -26,6 +26,11 @@ pub enum LayoutError {
     /// The log has too many streams or changed meanwhile, or the work was cancelled.
     #[error(transparent)]
     Log(#[from] maplog_core::Error),
+}
+
+/// The error for a path that leads to none of the `known` names.
+pub fn no_such_field(name: &str, known: Vec<String>) -> LayoutError {
+    LayoutError::NoSuchField { name: name.to_owned(), known }
 }
 
 fn suggest(known: &[String]) -> String {
@@ -72,6 +77,7 @@ impl Origin {
 pub fn lay_out(own: &[Column], decoded: Option<(&Shape, &Decoder, &Projection)>) -> Layout {
     let own = own.iter().copied().collect::<IndexSet<_>>();
     let mut origins = Vec::from_iter(own.into_iter().map(Origin::Record));
+    let run_table = decoded.and_then(|(_, decoder, _)| RunTable::of(decoder));
     if let Some((shape, decoder, wanted)) = decoded {
         match &shape.row_type {
             Type::Null => {}
@@ -81,10 +87,12 @@ pub fn lay_out(own: &[Column], decoded: Option<(&Shape, &Decoder, &Projection)>)
             }
             _ => origins.push(Origin::Row),
         }
-        origins.push(Origin::Error);
+        if run_table.is_none_or(|it| it.own_columns().contains(&OwnColumn::Error)) {
+            origins.push(Origin::Error);
+        }
     }
     let mut columns = Vec::from_iter(origins.into_iter().map(|it| (it.label().to_owned(), it)));
-    make_unique(&mut columns);
+    make_unique(&mut columns, run_table.map(AsRef::as_ref));
     Layout::new(
         columns,
         decoded.map(|(_, decoder, fields)| (decoder.clone(), fields.clone())),

@@ -21,10 +21,10 @@ mod survey;
 pub use arrow_array;
 pub use arrow_schema;
 pub use builder::{Builder, Rows};
-pub use column::Column;
+pub use column::{Column, run_table_columns};
 #[cfg(feature = "parquet")]
 pub use file::{FileFormat, FileWriter};
-pub use layout::{Layout, LayoutError, Origin, lay_out, origins};
+pub use layout::{Layout, LayoutError, Origin, lay_out, no_such_field, origins};
 pub use names::{UnknownName, make_unique, parse_name};
 pub use pool::BufferPool;
 pub use reader::BatchReader;

@@ -2,15 +2,16 @@
 
 use std::convert::Infallible;
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
 use foldhash::HashMap;
 use indexmap::{IndexMap, IndexSet};
 use maplog_core::format::pocolog::Block;
 use maplog_core::{Error, ErrorKind, NativeReader, Record};
-use maplog_decode::{Decoder, Projection, Step, Survey, Type, leaves};
+use maplog_decode::{Decoder, Projection, RunTable, Step, Survey, Type, leaves};
 use maplog_index::{Query, QueryExt};
 
-use crate::{Column, LayoutError};
+use crate::{Column, LayoutError, run_table_columns};
 
 /// What the records of one stream, or of all together, are like.
 #[derive(Debug, Clone, Default)]
@@ -26,6 +27,8 @@ pub struct Shape {
     has: [bool; 3],
     /// The fields whose columns are called otherwise.
     labels: HashMap<String, String>,
+    /// The run's table that the rows are of, which has its own columns.
+    run_table: Option<Arc<RunTable>>,
 }
 
 impl Shape {
@@ -51,7 +54,7 @@ impl Shape {
             }
             Ok(streams)
         };
-        Ok(shapes(look, fields, decoder.is_tidy())?.pop().unwrap_or_default())
+        Ok(shapes(look, fields, decoder)?.pop().unwrap_or_default())
     }
 
     /// What to call the column of one of the row's fields.
@@ -61,6 +64,9 @@ impl Shape {
 
     /// The columns that go before the decoded ones.
     pub fn columns(&self) -> Vec<Column> {
+        if let Some(table) = &self.run_table {
+            return run_table_columns(table);
+        }
         let optional = [Column::Stream, Column::Sequence, Column::Time].into_iter().zip(self.has);
         let all = [(Column::Index, true)].into_iter().chain(optional);
         let all = all.chain([(Column::Payload, self.row_type == Type::Null)]);
@@ -97,7 +103,7 @@ type Streams<'a> = IndexMap<Option<&'a [u8]>, Seen, foldhash::fast::RandomState>
 /// The shape of each stream in order of appearance if `by_stream`, or else of all together.
 ///
 /// A query that selects nothing has the shapes of its streams, so that a table's columns do not
-/// depend on whether it has rows.
+/// depend on whether it has rows. A run's table always has the columns of all its rows.
 pub fn survey(
     query: &Query<'_>,
     decoder: &Decoder,
@@ -105,6 +111,11 @@ pub fn survey(
     by_stream: bool,
 ) -> Result<Vec<Shape>, LayoutError> {
     let look = |fields: &Projection| {
+        if RunTable::of(decoder).is_some() {
+            let mut streams = scan(&query.log().query(), decoder, fields, by_stream)?;
+            streams.entry(None).or_default();
+            return Ok(streams);
+        }
         let mut streams = scan(query, decoder, fields, by_stream)?;
         if streams.is_empty() {
             streams = scan(&query.whole_streams(), decoder, fields, by_stream)?;
@@ -114,7 +125,7 @@ pub fn survey(
         }
         if streams.is_empty() { declared(query, decoder, by_stream) } else { Ok(streams) }
     };
-    shapes(look, fields, decoder.is_tidy())
+    shapes(look, fields, decoder)
 }
 
 fn scan<'a>(
@@ -198,17 +209,22 @@ fn check_count(query: &Query<'_>, streams: &Streams<'_>) -> Result<(), Error> {
 fn shapes<'a>(
     look: impl Fn(&Projection) -> Result<Streams<'a>, Error>,
     fields: &Projection,
-    is_tidy: bool,
+    decoder: &Decoder,
 ) -> Result<Vec<Shape>, LayoutError> {
+    let (is_tidy, run_table) = (decoder.is_tidy(), RunTable::of(decoder));
     let shape = |(name, Seen { survey, has, records }): (Option<&[u8]>, _)| Shape {
         name: name.map(<[u8]>::to_vec),
         labels: survey.labels(),
         row_type: survey.into_type(),
         is_selected: records > 0,
         has,
+        run_table: run_table.cloned(),
     };
     let mut shapes = Vec::from_iter(look(fields)?.into_iter().map(shape));
-    if let Some(path) = leading_nowhere(fields, &shapes, is_tidy) {
+    // A run's table has checked its paths by its names.
+    if run_table.is_none()
+        && let Some(path) = leading_nowhere(fields, &shapes, is_tidy)
+    {
         let uncut = Vec::from_iter(look(&Projection::default())?.into_iter().map(shape));
         let known = if is_tidy { tidy_names(&uncut) } else { outermost(&uncut) };
         return Err(LayoutError::NoSuchField { name: path.to_owned(), known });

@@ -18,12 +18,23 @@ impl Deref for SelectionArgs {
     }
 }
 
-fn flags() -> [Arg; 15] {
+impl SelectionArgs {
+    /// The name of the run's table that is asked for, if any.
+    pub(crate) fn table(&self) -> Option<&[u8]> {
+        self.get("table")
+    }
+}
+
+fn flags() -> [Arg; 16] {
     let orders = [
         PossibleValue::new("log").help("As the records lie in the files"),
         PossibleValue::new("time").help("By time, across all files; ties keep their log order"),
     ];
     [
+        with_value("table", "NAME").help(
+            "Of a W&B run: history, config, summary, system or console. The other flags then go by \
+             that table's rows",
+        ),
         with_value("stream", "NAME")
             .action(ArgAction::Append)
             .help("Only this stream: a name, or a glob such as 'CAM_*'; repeatable"),
@@ -46,8 +57,8 @@ fn flags() -> [Arg; 15] {
             .allow_hyphen_values(true)
             .help("Only before this time, written as for --start"),
         with_value("sequence", "A..B").allow_hyphen_values(true).help(
-            "Only these osiris offsets or LCM event numbers: A..B leaves B out; also A..=B, A.., \
-             ..B, A",
+            "Only these osiris offsets, LCM event numbers or steps of --table history: A..B leaves B \
+             out; also A..=B, A.., ..B, A",
         ),
         with_value("filter-value", "VALUE")
             .action(ArgAction::Append)

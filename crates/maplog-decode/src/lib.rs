@@ -41,5 +41,6 @@ pub use schema::{Fields, Type, fixed_values};
 pub use survey::Survey;
 pub use typelib::{TypelibLayouts, TypelibType, typelib_definition};
 pub use value::Value;
+pub use wandb::{Run, RunState, RunTable, RunTableKind, describe_runs};
 
 type Result<T, E = DecodeError> = std::result::Result<T, E>;

@@ -43,7 +43,7 @@ struct Reader<'l> {
 
 /// A field's value as the wire has it.
 #[derive(Clone, Copy)]
-enum Wire<'a> {
+pub(crate) enum Wire<'a> {
     Varint(u64),
     Fixed(u64),
     Bytes(&'a [u8]),
@@ -59,6 +59,14 @@ fn wire<'a>(input: &mut Input<'a>) -> Result<(u64, Wire<'a>)> {
         other => return Err(DecodeError::malformed(format!("{other} is no protobuf wire type"))),
     };
     Ok((key >> 3, value))
+}
+
+/// A message's fields by number, for a reader that wants only a few. An error is the last.
+pub(crate) fn fields(message: &[u8]) -> impl Iterator<Item = Result<(u64, Wire<'_>)>> {
+    let mut input = Input(message);
+    std::iter::from_fn(move || {
+        (!input.is_empty()).then(|| wire(&mut input).inspect_err(|_| input = Input(&[])))
+    })
 }
 
 impl Reader<'_> {

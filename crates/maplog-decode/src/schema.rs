@@ -53,7 +53,7 @@ impl Fields {
         self.0.get(name)
     }
 
-    fn widen(&mut self, name: &str, widen: impl FnOnce(&mut Type)) {
+    pub(crate) fn widen(&mut self, name: &str, widen: impl FnOnce(&mut Type)) {
         match self.0.get_mut(name) {
             Some(known) => widen(known),
             None => widen(self.0.entry(name.to_owned()).or_default()),

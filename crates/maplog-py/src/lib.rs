@@ -14,6 +14,7 @@ mod lookup;
 mod options;
 mod parts;
 mod record;
+mod runs;
 mod selection;
 mod streams;
 mod table;

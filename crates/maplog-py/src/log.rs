@@ -18,6 +18,7 @@ use crate::iterator::{Courier, Records};
 use crate::job::{self, Job, Task};
 use crate::options::Options;
 use crate::record::Record;
+use crate::runs::RunFields;
 use crate::selection::{Choice, Selection};
 use crate::streams::{self, StreamFields};
 use crate::table::Table;
@@ -189,6 +190,10 @@ impl OpenLog {
             let streams = streams::describe(log, &summary, &types)?;
             Ok((streams, summary.report.damage.iter().map(loss).collect(), summary.report.records))
         })
+    }
+
+    fn runs(&self, py: Python<'_>) -> PyResult<Vec<RunFields>> {
+        self.run(py, |log| Ok(maplog::decode::runs(log)?.into_iter().map(Into::into).collect()))
     }
 
     fn store_index(&self, py: Python<'_>) -> PyResult<PathBuf> {

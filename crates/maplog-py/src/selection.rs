@@ -23,10 +23,11 @@ impl Choice {
         self.selection.query_with(log, &self.decoder)
     }
 
-    /// Whether making the query may take a scan, and so a job: to check a field's name, or to place a time
-    /// that is not in nanoseconds since 1970.
+    /// Whether making the query may take a scan, and so a job: to read a run's table, to check a
+    /// field's name, or to place a time that is not in nanoseconds since 1970.
     pub(crate) fn may_scan(&self) -> bool {
-        let given = ["where", "clock", "start", "end"].map(|name| self.selection.get(name));
+        let given =
+            ["where", "clock", "start", "end", "table"].map(|name| self.selection.get(name));
         given.into_iter().flatten().any(|value| !value.starts_with(b"@"))
     }
 }
@@ -60,6 +61,16 @@ impl Selection {
     #[getter]
     fn is_in_log_order(&self) -> bool {
         self.0.is_in_log_order()
+    }
+
+    #[getter]
+    fn combines_records(&self) -> bool {
+        self.0.combines_records()
+    }
+
+    #[getter]
+    fn has_table(&self) -> bool {
+        self.0.get("table").is_some()
     }
 
     fn __reduce__<'py>(&self, py: Python<'py>) -> (Bound<'py, PyType>, (String,)) {

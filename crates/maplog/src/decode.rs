@@ -21,12 +21,14 @@
 mod channels;
 mod definitions;
 mod metadata;
+mod runs;
 
 pub use maplog_decode::{
     DecodeError, DecodeErrorKind, Decoder, Encoding, Fields, FoundPaths, LcmTypes, Number,
-    NumberType, Numbers, OwnedNumbers, Projection, Type, TypeFileError, TypeNameError, TypelibType,
-    Value,
+    NumberType, Numbers, OwnedNumbers, Projection, Run, RunState, Type, TypeFileError,
+    TypeNameError, TypelibType, Value,
 };
 
 pub use self::channels::{ChannelTypes, channel_types};
 pub use self::definitions::{StreamTypes, TypeDefinition, stream_types};
+pub use self::runs::runs;

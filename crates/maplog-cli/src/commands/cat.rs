@@ -18,6 +18,7 @@ Examples:
   maplog cat drive.lcmlog --types lcmtypes/ --stream POSE --fields position --output csv
   maplog cat stream/ --where 'body.total > 100' --output lines | jq .
   maplog cat stream/ --tail 10 --follow --decode
+  maplog cat run-a1b2.wandb --table history --sequence 100..200 --fields loss --output csv
   ssh robot cat drive.0.log | maplog cat -";
 
 #[derive(Debug, clap::Args)]
@@ -39,18 +40,22 @@ pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<O
     if args.follow && !args.selection.is_in_log_order() {
         return refuse("--follow cannot sort by time what has yet to be written");
     }
-    if args.follow && args.format.needs_survey() {
+    let run_table = args.selection.table();
+    if args.follow && args.selection.combines_records() {
+        return refuse("--follow takes only the tables history and system");
+    }
+    if args.follow && args.format.needs_survey(run_table) {
         return refuse(
             "--follow cannot know the columns of values yet to be written; use --output jsonl",
         );
     }
-    let table = args.format.prepare(console)?;
+    let table = args.format.prepare(run_table, console)?;
     let decoder = table.decoder().cloned().unwrap_or_default();
     if args.follow || io::stdout().is_terminal() {
         console.forbid_progress();
     }
     let formatter_for =
-        |query: &Query<'_>| args.format.formatter(&table, query, || table.csv(query));
+        |query: &Query<'_>| args.format.formatter(&table, run_table, query, || table.csv(query));
     if args.follow {
         let log = input.open_with_notes(&args.log.paths, console)?;
         let query = args.selection.query_with(&log, &decoder)?;

@@ -14,7 +14,7 @@ use crate::decoding::DecodeArgs;
 use crate::failure::{Failure, Outcome};
 use crate::input::{InputArgs, Paths};
 use crate::output::losses::Losses;
-use crate::output::record::encodings;
+use crate::output::record::{columns, encodings};
 use crate::output::units::count_of;
 use crate::selection::SelectionArgs;
 
@@ -23,6 +23,7 @@ Examples:
   maplog export stream/ -o messages.parquet
   maplog export drive.lcmlog --types lcmtypes/ --stream POSE --fields position -o pose.csv
   maplog export run/ --tidy -o tables/
+  maplog export run-a1b2.wandb --table history -o history.parquet
   maplog export drive.lcmlog --types lcmtypes/ --stream CAMERA --as files --fields jpeg -o frames/
   maplog export drive.lcmlog --as csv -o - | gzip > drive.csv.gz";
 
@@ -41,7 +42,7 @@ pub(crate) struct Args {
     #[arg(long)]
     force: bool,
     /// The records' own columns [default: all but file and position]
-    #[arg(long, value_name = "NAMES", value_delimiter = ',', value_parser = one_of::<Column>(Column::ALL.iter().map(|it| it.name())))]
+    #[arg(long, value_name = "NAMES", value_delimiter = ',', value_parser = columns())]
     columns: Vec<Column>,
     /// How CSV shows payloads [default: base64]. With none, any table leaves them out
     #[arg(long, value_name = "ENCODING", value_parser = encodings())]
@@ -57,7 +58,7 @@ fn formats() -> impl Iterator<Item = PossibleValue> {
 }
 
 pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<Outcome, Failure> {
-    let mut table = args.decode.table(args.payload, console)?;
+    let mut table = args.decode.table(args.payload, args.selection.table().is_some(), console)?;
     if !args.columns.is_empty() {
         table = table.with_columns(args.columns.iter().copied());
     }

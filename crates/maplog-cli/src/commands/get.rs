@@ -33,7 +33,7 @@ pub(crate) struct Args {
 type Found<'a> = (Vec<Damage>, BTreeMap<u64, Result<Record<'a>, Damage>>);
 
 pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<Outcome, Failure> {
-    let table = args.format.prepare(console)?;
+    let table = args.format.prepare(None, console)?;
     input.with_log(std::slice::from_ref(&args.path), console, |log| {
         let highest = args.numbers.iter().copied().max().unwrap_or(0);
         let found = match log.stored_index() {
@@ -47,7 +47,7 @@ pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<O
         console.forbid_progress();
         let records = args.numbers.iter().filter_map(|number| records.get(number).cloned());
         let csv = || table.csv_of(&Vec::from_iter(records.clone().flatten()));
-        let formatter = args.format.formatter(&table, &log.query(), csv)?;
+        let formatter = args.format.formatter(&table, None, &log.query(), csv)?;
         let mut printer = Printer::start(&formatter, console, input)?;
         printer.print_all(damage.into_iter().map(Err).chain(records))?;
         printer.finish()

@@ -70,6 +70,10 @@ pub(crate) fn filter(
     input: &InputArgs,
     console: &Console,
 ) -> Result<Outcome, Failure> {
+    if args.selection.combines_records() {
+        let reason = "filter takes only the tables history and system; export writes the others";
+        return Err(Failure::Usage(reason.to_owned()));
+    }
     let decoder = Decoder::with_types(args.types.load(console)?);
     input.with_log(&args.target.log.paths, console, |log| {
         let query = args.selection.query_with(log, &decoder)?;

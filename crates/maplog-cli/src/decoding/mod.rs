@@ -38,16 +38,18 @@ impl DecodeArgs {
         self.fields.iter().map(|path| path.trim()).filter(|path| !path.is_empty())
     }
 
-    /// Reads the type files, and describes the table that these flags and `--payload` ask for.
+    /// Reads the type files, and describes the table that these flags and `--payload` ask for. A run's
+    /// table is always tidy.
     pub(crate) fn table(
         &self,
         payload: Option<PayloadEncoding>,
+        is_of_run: bool,
         console: &Console,
     ) -> Result<Table, Failure> {
         let mut table = Table::raw();
-        if self.is_wanted() {
+        if self.is_wanted() || is_of_run {
             let decoder = Decoder::with_types(self.types.load(console)?);
-            let decoder = if self.tidy { decoder.tidy() } else { decoder };
+            let decoder = if self.tidy || is_of_run { decoder.tidy() } else { decoder };
             table = Table::decoded(decoder).with_fields(Projection::new(self.paths()));
         }
         if let Some(encoding) = payload {

@@ -13,7 +13,7 @@ use super::units::push_time;
 
 /// How much of a payload text output shows unless `--payload` asks for all of it.
 const PREVIEW_LEN: usize = 24;
-const GAP: &[u8] = b"  ";
+pub(super) const GAP: &[u8] = b"  ";
 
 /// A record, with as much of its payload as is to be shown.
 pub(super) struct Line<'l> {
@@ -64,7 +64,7 @@ impl Line<'_> {
 
     /// Appends a column and a gap, unless the record has no such field. The payload comes last.
     #[inline(always)]
-    fn push_text_column(&self, output: &mut Vec<u8>, column: Column) {
+    pub(super) fn push_text_column(&self, output: &mut Vec<u8>, column: Column) {
         let record = self.record;
         match column {
             Column::Index => push_number(output, record.index()),
@@ -156,11 +156,17 @@ impl Line<'_> {
         if column == Column::Payload && self.payload.is_none() {
             return;
         }
-        let record = self.record;
         output.push(b'"');
         let key = if column == Column::Time { "time_ns" } else { column.name() };
         output.extend_from_slice(key.as_bytes());
         output.extend_from_slice(b"\":");
+        self.push_json_cell(output, column);
+    }
+
+    /// Appends a column's value and a comma.
+    #[inline(always)]
+    pub(super) fn push_json_cell(&self, output: &mut Vec<u8>, column: Column) {
+        let record = self.record;
         match column {
             Column::Index => push_number(output, record.index()),
             Column::Stream if let Some(stream) = record.stream() => push_json_text(output, stream),

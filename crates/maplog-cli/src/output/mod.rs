@@ -9,6 +9,7 @@ pub(crate) mod page;
 pub(crate) mod parts;
 pub(crate) mod printer;
 pub(crate) mod record;
+pub(crate) mod run_rows;
 pub(crate) mod style;
 pub(crate) mod table;
 pub(crate) mod terminal;

@@ -4,11 +4,14 @@ use std::sync::{Mutex, PoisonError};
 
 use maplog::arrow::Column;
 use maplog::decode::{Decoder, FoundPaths, Value};
-use maplog::table::{Csv, CsvPage, CsvRows, Extractor, Note, PayloadEncoding, Table, Undecoded};
+use maplog::table::{
+    Csv, CsvPage, CsvRows, Extractor, Note, PayloadEncoding, RunRows, Table, Undecoded,
+};
 use maplog::{Damage, Page, PayloadBuffer, Query, Record};
 
 use super::line::Line;
 use super::parts::{PartForm, Tally};
+use super::run_rows::RowStyle;
 
 /// A buffer that held a huge record is dropped, to give its memory back.
 const LARGEST_KEPT: usize = 16 << 20;
@@ -21,6 +24,8 @@ pub(crate) enum Form {
     Csv(Box<Csv>),
     Raw,
     Parts(PartForm),
+    /// Those of a run's table.
+    Rows(Box<RunRows>, RowStyle),
 }
 
 /// What all the pages of one output share.
@@ -57,6 +62,7 @@ pub(crate) struct Lines<'f> {
     buffer: PayloadBuffer,
     decoder: Option<Decoder>,
     extractor: Option<Extractor>,
+    rows: Option<Box<RunRows>>,
 }
 
 fn take<T: Default>(spare: &Mutex<Vec<T>>) -> T {
@@ -91,6 +97,7 @@ impl<'t> Formatter<'t> {
             buffer: take(&self.buffers),
             decoder: self.table.decoder().cloned(),
             extractor: self.extractor.clone(),
+            rows: if let Form::Rows(rows, _) = &self.form { Some(rows.clone()) } else { None },
         }))
     }
 
@@ -137,6 +144,24 @@ impl Lines<'_> {
             return form.push(bytes, extractor, record, (tally, undecoded));
         }
         let encoding = table.payload();
+        if let (Form::Rows(names, style), Some(rows)) = (form, &mut self.rows) {
+            let (payload, rows) = (record.payload_in(&mut self.buffer)?, rows.of(record));
+            if let Err(error) = &rows {
+                self.text.undecoded.add(record, error)?;
+            }
+            let (length, payload) = (payload.len(), Some(payload));
+            let line = Line {
+                record,
+                columns: None,
+                length,
+                payload,
+                encoding,
+                value: None,
+                is_tidy: true,
+            };
+            style.push(&mut self.text.bytes, &line, names, rows.as_deref());
+            return Ok(());
+        }
         let columns = columns.as_deref();
         let hides_payload = encoding == Some(PayloadEncoding::None)
             || columns.is_some_and(|it| !it.contains(&Column::Payload));

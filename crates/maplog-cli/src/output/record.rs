@@ -11,6 +11,7 @@ use maplog::table::{Csv, PayloadEncoding, Table};
 
 use super::page::{Form, Formatter};
 use super::parts::PartForm;
+use super::run_rows::RowStyle;
 use super::terminal;
 use crate::args::one_of;
 use crate::console::Console;
@@ -49,7 +50,11 @@ pub(crate) struct RecordFormat {
 
 impl RecordFormat {
     /// Checks the flags, and reads any type files.
-    pub(crate) fn prepare(&self, console: &Console) -> Result<Table, Failure> {
+    pub(crate) fn prepare(
+        &self,
+        run_table: Option<&[u8]>,
+        console: &Console,
+    ) -> Result<Table, Failure> {
         let is_one_part = matches!(self.output, Kind::Raw | Kind::Lines);
         let refusal = match self.output {
             _ if is_one_part && self.payload.is_some() => {
@@ -64,11 +69,14 @@ impl RecordFormat {
             Kind::Raw if self.decode.wants_whole_values() => {
                 "--output raw cannot show decoded values; name one field with --fields"
             }
+            Kind::Raw if run_table.is_some() && self.decode.paths().next().is_none() => {
+                "--output raw cannot show a table; name one field with --fields"
+            }
             Kind::Raw if io::stdout().is_terminal() => {
                 "raw bytes could take over a terminal: redirect the output, or use --output lines"
             }
             _ => {
-                let table = self.decode.table(self.payload, console)?;
+                let table = self.decode.table(self.payload, run_table.is_some(), console)?;
                 return Ok(self.own_columns().into_iter().fold(table, Table::with_columns));
             }
         };
@@ -89,20 +97,28 @@ impl RecordFormat {
     }
 
     /// Whether the header depends on the records.
-    pub(crate) fn needs_survey(&self) -> bool {
-        self.output == Kind::Csv && self.decode.is_wanted()
+    pub(crate) fn needs_survey(&self, run_table: Option<&[u8]>) -> bool {
+        self.output == Kind::Csv && (self.decode.is_wanted() || run_table.is_some())
     }
 
     /// `csv` lays the table out for the records to come, if CSV is wanted.
     pub(crate) fn formatter<'t>(
         &self,
         table: &'t Table,
+        run_table: Option<&[u8]>,
         query: &Query<'_>,
         csv: impl FnOnce() -> Result<Csv, LayoutError>,
     ) -> Result<Formatter<'t>, Failure> {
         let (width, is_tidy) = (terminal::width(), table.decoder().is_some_and(Decoder::is_tidy));
         let wants_whole_payloads = self.payload.is_some_and(|it| it != PayloadEncoding::None);
+        let rows = table.run_rows(query)?;
         let form = match self.output {
+            Kind::Text if let Some(rows) = &rows => {
+                Form::Rows(Box::new(rows.clone()), RowStyle::text(run_table, width))
+            }
+            Kind::Jsonl if let Some(rows) = &rows => {
+                Form::Rows(Box::new(rows.clone()), RowStyle::Json)
+            }
             Kind::Text => width.filter(|_| !wants_whole_payloads).map_or(Form::Text, Form::Glance),
             Kind::Jsonl => Form::Jsonl,
             Kind::Csv if width.is_some() => Form::Csv(Box::new(csv()?.for_terminal())),

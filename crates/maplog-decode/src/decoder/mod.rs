@@ -18,7 +18,9 @@ pub use self::parts::{body_of, field_of};
 pub use self::rows::Rows;
 use crate::lcm::lcm_names;
 use crate::plan::Plan;
-use crate::{DecodeError, DecodeErrorKind, LcmTypes, Result, Type, TypelibType, Value, typelib};
+use crate::{
+    DecodeError, DecodeErrorKind, LcmTypes, Result, RunTable, Type, TypelibType, Value, typelib,
+};
 
 /// Decodes the payloads of any log.
 ///
@@ -30,6 +32,8 @@ pub struct Decoder {
     /// For payloads that are in no log.
     limits: Limits,
     is_tidy: bool,
+    /// The table that its rows are those of, in place of the payloads' own.
+    pub(crate) run_table: Option<Arc<RunTable>>,
     buffer: PayloadBuffer,
     /// A message's body, for its text to borrow from.
     body: Vec<u8>,
@@ -42,6 +46,7 @@ impl Clone for Decoder {
             typelib: self.typelib.clone(),
             limits: self.limits,
             is_tidy: self.is_tidy,
+            run_table: self.run_table.clone(),
             buffer: PayloadBuffer::new(),
             body: Vec::new(),
         }

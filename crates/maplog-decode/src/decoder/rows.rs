@@ -7,7 +7,7 @@ use maplog_core::{LogFileExt, Native, Record, RecordExt};
 use super::{Decoded, Decoder};
 use crate::amqp::{BODY, JsonMessage, OTHER_BODY};
 use crate::input::Input;
-use crate::leveldb::write_batch;
+use crate::leveldb::write_batch::Tabulation;
 use crate::plan::{Group, Planned};
 use crate::projection::values::prune;
 use crate::{Projection, Result, Value, wandb};
@@ -35,12 +35,16 @@ impl<'a> Rows<'a> {
         fields: &Projection,
     ) -> Result<Self> {
         let paths = fields.inline_paths();
-        let mut rows = match decoder.start(record, &paths)? {
-            Decoded::Planned(planned) => return Ok(Self::Planned(planned)),
-            Decoded::Operations(operations) => write_batch::rows(operations),
-            Decoded::Run(record) => Vec::from_iter(wandb::metrics(&record)),
-            Decoded::Message(message) => vec![with_body_by_kind(message)],
-            Decoded::Other(value) => vec![value],
+        let tabulation = Tabulation::of(decoder, fields);
+        let mut rows = match &decoder.run_table {
+            Some(table) => table.rows(record, &mut decoder.buffer)?,
+            None => match decoder.start(record, &paths)? {
+                Decoded::Planned(planned) => return Ok(Self::Planned(planned)),
+                Decoded::Operations(operations) => tabulation.rows(operations),
+                Decoded::Run(record) => Vec::from_iter(wandb::metrics(&record)),
+                Decoded::Message(message) => vec![with_body_by_kind(message)],
+                Decoded::Other(value) => vec![value],
+            },
         };
         for row in &mut rows {
             prune(&paths, row);

@@ -2,6 +2,7 @@
 
 mod bodies;
 mod lengths;
+mod run_columns;
 
 use foldhash::HashMap;
 use maplog_core::format::pocolog::Declaration;
@@ -9,9 +10,10 @@ use maplog_core::{LogFile, LogFileExt, Native, Record};
 
 use self::bodies::Bodies;
 use self::lengths::Watch;
+use self::run_columns::RunColumns;
 use crate::amqp::{BODY, OTHER_BODY};
 use crate::decoder::{Content, Payload};
-use crate::leveldb::write_batch;
+use crate::leveldb::write_batch::{self, Tabulation};
 use crate::plan::Plan;
 use crate::schema::UNSEEN;
 use crate::wandb::metric_name;
@@ -30,6 +32,8 @@ pub struct Survey {
     has_batches: bool,
     /// Whether the rows are a run's metrics.
     has_metrics: bool,
+    /// Those of a run's table, which stand in for `row_type`.
+    run_columns: Option<RunColumns>,
 }
 
 impl Survey {
@@ -46,6 +50,11 @@ impl Survey {
     }
 
     fn add_other(&mut self, decoder: &mut Decoder, record: &Record<'_>, fields: &Projection) {
+        if let Some(table) = &decoder.run_table {
+            let columns = self.run_columns.get_or_insert_with(|| RunColumns::new(table));
+            let rows = Rows::of_fields(decoder, record, fields).and_then(Rows::values);
+            return rows.iter().flatten().for_each(|row| columns.add(row));
+        }
         match Content::of(record) {
             Content::Encoded(Encoding::Lcm) | Content::Sample(_) => {
                 self.add_planned(decoder, record, fields);
@@ -54,7 +63,7 @@ impl Survey {
                 if !std::mem::replace(&mut self.has_batches, true) {
                     self.row_type.merge(&write_batch::row_type());
                 }
-                write_batch::widen(&mut self.row_type, record);
+                Tabulation::of(decoder, fields).widen(&mut self.row_type, record);
             }
             Content::Encoded(Encoding::Amqp) if self.add_quickly(decoder, record, fields) => {}
             content => {
@@ -148,6 +157,9 @@ impl Survey {
     pub fn append(&mut self, later: &Self) {
         self.row_type.merge(&later.row_type);
         self.has_metrics |= later.has_metrics;
+        if let Some(columns) = &later.run_columns {
+            RunColumns::append(&mut self.run_columns, columns);
+        }
         if let Some(bodies) = &later.bodies {
             self.bodies.get_or_insert_default().append(bodies);
         }
@@ -160,6 +172,9 @@ impl Survey {
 
     /// A struct; [`Type::Any`] if there are too many fields, and [`Type::Null`] if there is no row.
     pub fn into_type(mut self) -> Type {
+        if let Some(columns) = self.run_columns {
+            self.row_type = columns.into_type();
+        }
         if let (Type::Struct(fields), Some(bodies)) = (&mut self.row_type, &self.bodies) {
             for (key, of) in [(BODY, bodies.json_type()), (OTHER_BODY, bodies.other_type())] {
                 if let Some(known) = fields.0.get_mut(key) {

@@ -4,13 +4,10 @@ use std::vec::IntoIter;
 
 use indexmap::IndexMap;
 
+use super::items::{DEEPEST, STEP};
 use super::metric_name;
 use crate::Value;
 use crate::from_json::convert;
-
-const STEP: &str = "_step";
-/// Values are walked by recursion, so a name of more parts is not nested.
-const DEEPEST: usize = 32;
 
 /// A map from each metric's [key](metric_name) to its value, `_step` first. `None` for any other kind of record.
 pub(crate) fn metrics(record: &Value<'_>) -> Option<Value<'static>> {

@@ -3,15 +3,24 @@
 
 use std::borrow::Cow;
 
+pub(super) fn needs_quotes(part: &str) -> bool {
+    part.contains(['.', '"'])
+}
+
 pub(super) fn key<'p>(parts: impl Iterator<Item = &'p str>) -> String {
     let quoted = |part: &'p str| -> Cow<'p, str> {
-        if part.contains(['.', '"']) {
+        if needs_quotes(part) {
             format!("\"{}\"", part.replace('"', "\"\"")).into()
         } else {
             part.into()
         }
     };
     Vec::from_iter(parts.map(quoted)).join(".")
+}
+
+/// The key of the member called `name` of the object at `outer`.
+pub(super) fn within(outer: &str, name: &str) -> String {
+    format!("{outer}.{}", key([name].into_iter()))
 }
 
 pub(super) fn parts(key: &str) -> Vec<String> {

@@ -11,6 +11,7 @@ from maplog._maplog import Record
 from maplog._polars import scan_polars
 from maplog._query import ArrowStream, Query, Split
 from maplog._results import Exported, Report, Written
+from maplog._runs import Run
 
 __version__ = _VERSION
 __all__ = [
@@ -24,6 +25,7 @@ __all__ = [
     "Query",
     "Record",
     "Report",
+    "Run",
     "Split",
     "Stream",
     "Written",

@@ -15,6 +15,7 @@ from maplog._inputs import Copies, Inputs
 from maplog._maplog import Record, Selection, default_spool_limit
 from maplog._query import Query
 from maplog._results import Written
+from maplog._runs import Run, TableName
 from maplog._settings import Setting, each, every_text, sequence_text
 from maplog._spec import OnePath, Options, absolute
 from maplog._time import Time, to_text
@@ -157,6 +158,11 @@ class Log(Query):
         """Every loss, in log order. Asking neither warns nor raises."""
         return list(self._summary[1])
 
+    @property
+    def runs(self) -> list[Run]:
+        """The Weights & Biases runs among the files. It reads those whole."""
+        return [Run(**it) for it in self._handle.native().runs()]
+
     @cached_property
     def _summary(self) -> tuple[list[Stream], list[Damage], int]:
         streams, damage, records = self._handle.native().summary()
@@ -204,8 +210,9 @@ class Log(Query):
         every: int | timedelta | str | None = None,
         clock: str | None = None,
         seek: bool = False,
+        table: TableName | None = None,
     ) -> Query:
-        """Select records. Nothing is read until the query is used.
+        """Select records. Nothing is read until the query is used, except for a `table`.
 
         Args:
             stream: Names or globs. One that matches nothing is an error at the end of the scan.
@@ -213,7 +220,7 @@ class Log(Query):
             start: The first time: a datetime, in UTC if it has no zone; a timedelta after the log's
                 start or, if negative, before its end; nanoseconds; or text as `--start` takes it.
             end: The time to stop before.
-            sequence: osiris offsets or LCM event numbers.
+            sequence: osiris offsets, LCM event numbers, or steps of the table `"history"`.
             filter_value: Keep the osiris chunks whose bloom filter may hold one of these.
             match_unfiltered: Also keep chunks with a message that has no filter value.
             head: Keep only the first so many.
@@ -228,6 +235,8 @@ class Log(Query):
                 header in another unit as `"log:ns"`.
             seek: Let `tail` and times from the end skip by a RabbitMQ stream's own `.index` files.
                 Damage in what is skipped goes unseen.
+            table: One of a Weights & Biases run's tables. The other arguments then go by its rows,
+                and frames, `arrow` and `export` have those.
         """
         streams, regexes = each(stream), each(stream_regex)
         settings: list[Setting] = [
@@ -249,6 +258,7 @@ class Log(Query):
             "every": None if every is None else every_text(every),
             "clock": clock,
             "seek": None if seek is False else str(seek),
+            "table": table,
         }
         settings += [(name, text) for name, text in single.items() if text is not None]
         selection = Selection().plus(settings)

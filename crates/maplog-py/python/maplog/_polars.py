@@ -7,6 +7,7 @@ from maplog._inputs import Inputs
 from maplog._log import open as open_log
 from maplog._maplog import Selection
 from maplog._query import ArrowStream, Readable
+from maplog._runs import TableName
 
 if TYPE_CHECKING:
     import polars as pl
@@ -19,6 +20,7 @@ def scan_polars(
     fields: str | Iterable[str] | None = None,
     columns: str | Iterable[str] | None = None,
     tidy: bool = False,
+    table: TableName | None = None,
 ) -> "pl.LazyFrame":
     """A lazy frame that reads only the columns, streams and times that its plan needs.
 
@@ -29,11 +31,13 @@ def scan_polars(
 
     from maplog._polars_filter import hint_of
 
-    query = source if isinstance(source, Readable) else open_log(source)
+    query = (source if isinstance(source, Readable) else open_log(source))._of(table)
     handle = query._handle
     layout = query.arrow(decode=decode, fields=fields, columns=columns, tidy=tidy)._layout
     schema = pl.DataFrame(ArrowStream(handle, Selection("head=0"), layout)).schema
-    record_columns = {"stream", "time"} & layout.record_columns
+    # In a run's table these names may be metrics', and no index knows its times.
+    hinted = set() if query._selection.has_table else {"stream", "time"}
+    record_columns = hinted & layout.record_columns
 
     def read(
         wanted: list[str] | None,

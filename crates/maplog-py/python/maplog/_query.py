@@ -11,6 +11,7 @@ from maplog._errors import Damage
 from maplog._handle import Handle
 from maplog._maplog import RECORD_COLUMNS, Batches, Follower, Layout, Listing, Record, Selection, Table
 from maplog._results import Exported, Report, Written
+from maplog._runs import TableName
 from maplog._settings import each
 from maplog._spec import OnePath, output_path
 
@@ -48,6 +49,7 @@ class Readable:
         columns: str | Iterable[str] | None = None,
         plain_binary: bool = False,
         tidy: bool = False,
+        table: TableName | None = None,
     ) -> "ArrowStream":
         """The records as a table, for pyarrow, Polars, DuckDB and the like.
 
@@ -59,51 +61,66 @@ class Readable:
                 engines without views. pyarrow needs it to filter or sort a table with payloads.
             tidy: Decode to flat columns, such as `pose.position[0]` and `body.id`, with bytes as
                 binary and times as timestamps.
+            table: One of a Weights & Biases run's tables, as for `Log.query`.
         """
-        native, table = self._handle.native(), self._table(decode, tidy, fields)
-        layout = Layout(native, self._selection, table, plain_binary)
+        native, selection = self._handle.native(), self._of(table)._selection
+        layout = Layout(native, selection, self._table(decode, tidy, fields), plain_binary)
         chosen = layout if columns is None else layout.select(each(columns))
-        return ArrowStream(self._handle, self._selection, chosen)
+        return ArrowStream(self._handle, selection, chosen)
 
-    def to_pandas(self, fields: Fields = None) -> "pd.DataFrame":
+    def to_pandas(self, fields: Fields = None, *, table: TableName | None = None) -> "pd.DataFrame":
         """The tidy table, or only these `fields` of it, as a pandas frame. It needs pyarrow too."""
         _frames.need("to_pandas", "pandas", "pyarrow")
-        return _frames.to_pandas(self._read(self._tidy(fields)))
+        return _frames.to_pandas(self._of(table)._read_tidy(fields))
 
-    def to_polars(self, fields: Fields = None) -> "pl.DataFrame":
+    def to_polars(self, fields: Fields = None, *, table: TableName | None = None) -> "pl.DataFrame":
         """The tidy table, or only these `fields` of it, as a Polars frame."""
         _frames.need("to_polars", "polars")
-        return _frames.to_polars(self._read(self._tidy(fields)))
+        return _frames.to_polars(self._of(table)._read_tidy(fields))
 
-    def to_arrow(self, fields: Fields = None) -> "pa.Table":
+    def to_arrow(self, fields: Fields = None, *, table: TableName | None = None) -> "pa.Table":
         """The tidy table, or only these `fields` of it, as a pyarrow table."""
         _frames.need("to_arrow", "pyarrow")
-        return _frames.to_arrow(self._read(self._tidy(fields)))
+        return _frames.to_arrow(self._of(table)._read_tidy(fields))
 
-    def to_numpy(self, fields: Fields = None) -> "NDArray[Any]":
+    def to_numpy(self, fields: Fields = None, *, table: TableName | None = None) -> "NDArray[Any]":
         """One field or column as an array with an item for each row.
 
         An array adds its axes, so `"position"` has the shape `(records, 3)`, and so do bytes. If
         lengths differ, each item is an array of its own. A missing number is NaN, which makes
         integers floats. A struct, a list of fields or none gives a structured array.
         """
+        if table is not None:
+            return self._of(table).to_numpy(fields)
         _frames.need("to_numpy", "numpy")
         field = fields if isinstance(fields, str) else None
         try:
             layout = self._tidy(fields)
         except ValueError:
-            if field not in RECORD_COLUMNS:
+            if field not in RECORD_COLUMNS or self._selection.has_table:
                 raise
             # No payload has such a field. The rows are still those of the tidy table.
             layout = self._tidy("index").select([field])
         if field in layout.names:
             layout = layout.select([field])
+        elif field is not None and self._selection.has_table:
+            starts = (f"{field}.", f"{field}[")
+            layout = layout.select([it for it in layout.names if it.startswith(starts)])
         elif field is not None:
             others = {*layout.record_columns, "error"}
             layout = layout.select([it for it in layout.names if it not in others])
         if not layout.names:
             raise ValueError(f'no selected record has a field "{field}"')
         return _frames.to_numpy(self._read(layout), layout.names, field)
+
+    def _of(self, table: TableName | None) -> "Readable":
+        """The same selection, of a run's `table` if one is named."""
+        if table is None:
+            return self
+        return Readable(self._handle, self._selection.plus([("table", table)]))
+
+    def _read_tidy(self, fields: Fields) -> Batches:
+        return self._read(self._tidy(fields))
 
     def _tidy(self, fields: Fields) -> Layout:
         return self.arrow(tidy=True, fields=fields, plain_binary=True)._layout
@@ -131,6 +148,7 @@ class Readable:
         payload: Literal["none", "hex", "base64", "text"] | None = None,
         force: bool = False,
         tidy: bool = False,
+        table: TableName | None = None,
     ) -> Exported:
         """Write the records as a table, as the command's `export` does. It appears whole or not at all.
 
@@ -144,9 +162,11 @@ class Readable:
             payload: How CSV shows payloads. With `"none"`, any table leaves them out.
             force: Replace the file, or these tables in the folder. An input is never replaced.
             tidy: Decode to flat columns, as for `arrow`.
+            table: One of a Weights & Biases run's tables, as for `Log.query`.
         """
-        native, table = self._handle.native(), self._table(decode, tidy, fields, columns, payload)
-        return Exported(*native.export(self._selection, table, output_path(path), format, force))
+        native, selection = self._handle.native(), self._of(table)._selection
+        wanted = self._table(decode, tidy or selection.has_table, fields, columns, payload)
+        return Exported(*native.export(selection, wanted, output_path(path), format, force))
 
     def filter(self, path: OnePath, *, force: bool = False) -> Written:
         """Write the records as a new, clean log of the same format. It appears whole or not at all.
@@ -155,6 +175,8 @@ class Readable:
             path: A file for a log of one file or in time order, and otherwise a folder.
             force: Replace the file, or this log's files in the folder. An input is never replaced.
         """
+        if self._selection.combines_records:
+            raise ValueError("filter takes only the tables history and system; export the others")
         return Written(*self._handle.native().write(self._selection, output_path(path), force))
 
     def _table(
@@ -268,6 +290,8 @@ class Query(Readable):
         """
         if not self._selection.is_in_log_order:
             raise ValueError("a log can be followed only in log order")
+        if self._selection.combines_records:
+            raise ValueError("only the tables history and system can be followed")
         if self._handle.options.has_copies:
             raise ValueError("a log from a file object cannot be followed; open it by a path")
         native = self._handle.native()

@@ -9,7 +9,7 @@ The options are `table`, `columns`, `partition_size`, `format`, `index`, `strict
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, get_args
 
 import pyarrow as pa
 from pyspark.sql import SparkSession
@@ -18,6 +18,7 @@ from pyspark.sql.types import StructType
 
 import maplog
 from maplog._maplog import SETTINGS, Selection
+from maplog._runs import TableName
 
 __all__ = ["DataSource", "register"]
 
@@ -63,7 +64,11 @@ class DataSource(api.DataSource):
     def _wants_damage(self) -> bool:
         table = self.options.get("table", "records")
         if table not in ("records", "damage"):
-            raise ValueError(f'table must be "records" or "damage", not {table!r}')
+            advice = "; export a W&B run's table as Parquet, and read that"
+            raise ValueError(
+                f'table must be "records" or "damage", not {table!r}'
+                + (advice if table in get_args(TableName) else "")
+            )
         return table == "damage"
 
 
@@ -104,7 +109,9 @@ class _Reader(api.DataSourceReader):
 
     def partitions(self) -> Sequence[api.InputPartition]:
         get = self.options.get
-        settings = [(name, self.options[name]) for name in SETTINGS if name in self.options]
+        # The option `table` is the source's own.
+        names = [it for it in SETTINGS if it in self.options and it != "table"]
+        settings = [(name, self.options[name]) for name in names]
         query = _open(self.options)._select(Selection().plus(settings))
         splits = query.splits(int(get("partition_size", 128 << 20)))
         # Spark already runs a task on each core.

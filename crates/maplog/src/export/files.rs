@@ -114,7 +114,7 @@ pub(super) fn export(
     let files = destination.paths();
     if files.is_empty() && totals.lacking > 0 {
         // A mistyped field must not leave an empty folder behind.
-        table.shape(query)?;
+        table.on(query)?.shape(query)?;
     }
     query.log().check_not_cancelled()?;
     let mut others = destination.left_in_folder();

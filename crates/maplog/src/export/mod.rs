@@ -37,6 +37,7 @@ use self::tables::{Filler, TableFile};
 use self::target::Plan;
 pub use self::target::{ExportFormat, Target};
 use crate::arrow::LayoutError;
+use crate::selection::table_of;
 use crate::table::{Note, Table};
 use crate::write::input_of;
 use crate::{Damage, Query};
@@ -74,14 +75,17 @@ impl Table {
         target: &Target,
         mut on_damage: impl FnMut(Damage) + Send,
     ) -> Result<Exported, ExportError> {
-        let (Plan { format, wants_folder }, output) = (target.plan(self)?, &target.output);
+        let table = &*self.on(query)?;
+        // A run's table keeps more fields than were named, but a file holds only the one.
+        let planned = if target.format == Some(ExportFormat::Files) { self } else { table };
+        let (Plan { format, wants_folder }, output) = (target.plan(planned)?, &target.output);
         let file_format = match format {
             ExportFormat::Parquet => Some(FileFormat::Parquet),
             ExportFormat::Ipc => Some(FileFormat::Ipc),
             ExportFormat::Csv => None,
             ExportFormat::Files => return files::export(self, query, output, &mut on_damage),
         };
-        let shapes = shapes_of_files(query, self, wants_folder)?;
+        let shapes = shapes_of_files(query, table, wants_folder)?;
         let is_folder = wants_folder || shapes.len() > 1;
         if output.is_pipe_or_device() {
             if is_folder {
@@ -95,14 +99,15 @@ impl Table {
             return Err(ExportError::Terminal);
         }
         let (mut names, mut files) = (FileNames::new(format.name()), Vec::new());
+        let run_table = table_of(query).map(|it| it.kind().name().as_bytes());
         for shape in shapes {
-            let name = destination.name_for(&names.next(shape.name.as_deref()));
+            let name = destination.name_for(&names.next(shape.name.as_deref().or(run_table)));
             let file = destination.reserve(name).map_err(cannot_write(&output.path))?;
             files.push(TableFile { file, shape });
         }
         destination.check()?;
         let filler =
-            Filler::new(query, self, &output.path, destination.is_terminal(), &mut on_damage);
+            Filler::new(query, table, &output.path, destination.is_terminal(), &mut on_damage);
         let totals = filler.fill(&files, file_format)?;
         // A mistyped name must not leave an empty table behind.
         query.check_streams_after(totals.records)?;

@@ -1,7 +1,7 @@
 //! The decoded columns that a setting names, and whether a log has them.
 
-use maplog_decode::OwnColumn;
 use maplog_decode::probe::{FieldName, Kind, Probe, Search, has_metric};
+use maplog_decode::{OwnColumn, RunTable};
 use maplog_index::{QueryExt, nearest_names, no_such_column};
 
 use crate::decode::Decoder;
@@ -9,6 +9,11 @@ use crate::{Format, Log, LogFile, Query, QueryError};
 
 /// The field that a tidy table calls `name`.
 pub(super) fn field_name(log: &Log, name: &str, decoder: &Decoder) -> FieldName {
+    if RunTable::of(decoder).is_some() {
+        // Its rows have each value under its column's name.
+        let spellings = vec![name.to_owned()];
+        return FieldName { spellings, may_lack_quotes: false, is_only_in_types: false };
+    }
     let is_taken = |name: &&str| OwnColumn::takes(name);
     let spellings = [name].into_iter().chain(name.strip_prefix("value_").filter(is_taken));
     FieldName {
@@ -33,7 +38,7 @@ pub(super) struct Columns {
     setting: &'static str,
     wishes: Vec<Wish>,
     /// The records' own columns, where the setting could have named those too.
-    own: Vec<&'static str>,
+    own: Vec<String>,
     decoder: Decoder,
 }
 
@@ -42,7 +47,7 @@ impl Columns {
     pub(super) fn new(
         setting: &'static str,
         wishes: Vec<Wish>,
-        own: Vec<&'static str>,
+        own: Vec<String>,
         log: &Log,
         decoder: &Decoder,
     ) -> Result<Self, QueryError> {
@@ -124,8 +129,7 @@ impl Columns {
     fn error(&self, place: usize, search: &Search, names: &[String]) -> QueryError {
         let (wish, kinds) = (&self.wishes[place], search.kinds(place));
         let mut advice = if kinds.is_empty() { String::new() } else { wish.otherwise.clone() };
-        let own = self.own.iter().map(|&name| name.to_owned());
-        let others = names.iter().cloned().chain(own).filter(|it| it != wish.name());
+        let others = names.iter().chain(&self.own).cloned().filter(|it| it != wish.name());
         if !names.is_empty() && kinds.iter().all(|&kind| kind == Kind::Nested) {
             advice +=
                 &format!("; the nearest are {}", nearest_names(wish.name(), others).join(", "));

@@ -8,6 +8,8 @@ mod every;
 #[cfg(feature = "decode")]
 mod field_clock;
 mod range;
+#[cfg(feature = "decode")]
+mod run_table;
 mod settings;
 #[cfg(feature = "sql")]
 mod sql;
@@ -15,6 +17,8 @@ mod text;
 mod time;
 
 pub use self::error::SelectionError;
+#[cfg(feature = "arrow")]
+pub(crate) use self::run_table::table_of;
 use self::settings::Settings;
 #[cfg(feature = "decode")]
 use crate::decode::Decoder;
@@ -63,6 +67,7 @@ use crate::{Log, Order, Query};
 /// | `filter_value`…, `match_unfiltered` | as for [`Query::filter_values`]; the second is `true` or `false` |
 /// | `head`, `tail` | a count; only one of the two |
 /// | `seek` | `true` or `false`, as for [`Query::seek`] |
+/// | `table` | of Weights & Biases runs: `history`, `config`, `summary`, `system` or `console`. The other settings then go by its rows, with steps for a `sequence`, and any `Table` of the query has those rows. It needs the feature `decode` |
 /// | `order` | `log` or `time` |
 /// | `reverse` | `true` or `false` |
 ///
@@ -121,11 +126,22 @@ impl Selection {
 
     /// Whether the records come as they lie in the files, which [following](Query::follow) needs.
     pub fn is_in_log_order(&self) -> bool {
-        self.settings.order == Order::Log && !self.settings.reverse
+        self.settings.counts.order == Order::Log && !self.settings.counts.reverse
+    }
+
+    /// Whether it is for a run's table whose rows are put together from several records: `config`, `summary`
+    /// or `console`. Its records do not hold those rows, so it is no use to follow them or to write them to a log.
+    pub fn combines_records(&self) -> bool {
+        #[cfg(feature = "decode")]
+        if let Some(choice) = &self.settings.table {
+            return choice.kind.combines_records();
+        }
+        false
     }
 
     /// The query for these records of `log`. A time from the end needs its [index](Log::index), which
-    /// may take a scan; nothing else reads more than the first records, unless it has to look for a field.
+    /// may take a scan; nothing else reads more than the first records, unless it has to look for a field
+    /// or is for a `table`.
     ///
     /// No LCM message has fields for `where` or `clock` here; `query_with` takes their types.
     ///

@@ -1,13 +1,16 @@
 //! What each setting of a selection means.
 
 use std::ops::Bound;
+use std::sync::Arc;
 
 use maplog_core::LogFileExt;
-use maplog_index::{Every, QueryExt};
+use maplog_index::{Clock, Every, QueryExt};
 
 use super::clock::ClockSource;
 use super::every::parse_every;
 use super::range::{Range, intersect, parse_range};
+#[cfg(feature = "decode")]
+use super::run_table::{TableChoice, count_by_row, row_clock, select_rows};
 #[cfg(feature = "sql")]
 use super::sql::{self, Expression};
 use super::time::TimeBound;
@@ -35,6 +38,7 @@ pub(super) const NAMES: &[&str] = &[
     "every",
     "clock",
     "seek",
+    "table",
 ];
 
 pub(super) fn is_repeatable(name: &str) -> bool {
@@ -50,21 +54,47 @@ pub(super) struct Settings {
     excluded: Vec<StreamPattern>,
     #[cfg(feature = "sql")]
     condition: Option<Expression>,
-    every: Option<Every>,
+    #[cfg(feature = "decode")]
+    pub(super) table: Option<TableChoice>,
+    pub(super) counts: Counts,
     clock: Option<ClockSource>,
     start: Option<TimeBound>,
     end: Option<TimeBound>,
     sequence: Option<Range>,
     filter_values: Vec<Vec<u8>>,
     match_unfiltered: bool,
-    head: Option<u64>,
-    tail: Option<u64>,
     seek: bool,
-    pub(super) order: Order,
-    pub(super) reverse: bool,
     split: Option<PortableSplit>,
     hint_streams: Vec<Vec<u8>>,
     hint_time: Option<Range>,
+}
+
+/// The settings that count records, and the order in which they do.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Counts {
+    pub(super) every: Option<Every>,
+    pub(super) head: Option<u64>,
+    pub(super) tail: Option<u64>,
+    pub(super) order: Order,
+    pub(super) reverse: bool,
+}
+
+impl Counts {
+    pub(super) fn drop_records(&self) -> bool {
+        self.every.is_some() || self.head.is_some() || self.tail.is_some()
+    }
+
+    #[cfg(feature = "decode")]
+    fn go_by_time(&self) -> bool {
+        self.order == Order::Time || matches!(self.every, Some(Every::Interval(_)))
+    }
+
+    fn apply<'a>(&self, query: Query<'a>) -> Query<'a> {
+        let query = self.every.into_iter().fold(query.order(self.order), Query::every);
+        let query = self.head.into_iter().fold(query, Query::head);
+        let query = self.tail.into_iter().fold(query, Query::tail);
+        if self.reverse { query.reverse() } else { query }
+    }
 }
 
 impl Settings {
@@ -82,24 +112,28 @@ impl Settings {
             "where" => self.condition = Some(text()?.parse()?),
             #[cfg(not(feature = "sql"))]
             "where" => return Err("it needs maplog's feature `sql`".to_owned()),
-            "every" => self.every = Some(parse_every(text()?)?),
+            #[cfg(feature = "decode")]
+            "table" => self.table = Some(text()?.parse()?),
+            #[cfg(not(feature = "decode"))]
+            "table" => return Err("it needs maplog's feature `decode`".to_owned()),
+            "every" => self.counts.every = Some(parse_every(text()?)?),
             "clock" => self.clock = Some(text()?.parse()?),
             "start" => self.start = Some(text()?.parse()?),
             "end" => self.end = Some(text()?.parse()?),
             "sequence" => self.sequence = Some(parse_range(text()?)?),
             "filter_value" => self.filter_values.push(value.to_vec()),
             "match_unfiltered" => self.match_unfiltered = parse_switch(text()?)?,
-            "head" => self.head = Some(parse_count(text()?)?),
-            "tail" => self.tail = Some(parse_count(text()?)?),
+            "head" => self.counts.head = Some(parse_count(text()?)?),
+            "tail" => self.counts.tail = Some(parse_count(text()?)?),
             "seek" => self.seek = parse_switch(text()?)?,
-            "order" => self.order = parse_order(text()?)?,
-            "reverse" => self.reverse = parse_switch(text()?)?,
+            "order" => self.counts.order = parse_order(text()?)?,
+            "reverse" => self.counts.reverse = parse_switch(text()?)?,
             "split" => self.split = Some(parse_split(value)?),
             "hint_stream" => self.hint_streams.push(value.to_vec()),
             "hint_time" => self.hint_time = Some(parse_range(text()?)?),
             _ => return Err("there is no such setting".to_owned()),
         }
-        if self.head.is_some() && self.tail.is_some() {
+        if self.counts.head.is_some() && self.counts.tail.is_some() {
             return Err("give a head or a tail, not both".to_owned());
         }
         Ok(())
@@ -110,30 +144,52 @@ impl Settings {
         log: &'a Log,
         decoding: &Decoding,
     ) -> Result<Query<'a>, SelectionError> {
-        let mut query = self.streams.iter().cloned().fold(log.query(), Query::stream);
-        query = self.excluded.iter().cloned().fold(query, Query::exclude).order(self.order);
-        query = query.seek(self.seek);
-        if let Some(clock) = &self.clock {
-            query = query.with_clock(clock.on(log, decoding)?);
+        #[cfg(feature = "decode")]
+        if let Some(choice) = &self.table {
+            return self.table_query(choice, log);
         }
-        if let Some(every) = self.every {
-            query = query.every(every);
+        let clock = self.clock.as_ref().map(|it| it.on(log, decoding)).transpose()?;
+        if self.counts.every.is_some() {
             self.note_thinned_run(log);
         }
-        if self.reverse {
-            query = query.reverse();
-        }
-        if let Some(sequence) = self.sequence {
-            query = query.sequence(sequence);
-        }
+        let query = self.sequence.into_iter().fold(log.query(), Query::sequence);
+        Ok(self.counts.apply(self.narrow(query, log, clock, decoding)?))
+    }
+
+    /// The query for the rows of a run's table, in which the sequence is the step.
+    #[cfg(feature = "decode")]
+    fn table_query<'a>(
+        &self,
+        choice: &TableChoice,
+        log: &'a Log,
+    ) -> Result<Query<'a>, SelectionError> {
+        let goes_by_time = self.start.is_some() || self.end.is_some() || self.clock.is_some();
+        choice.check(goes_by_time || self.counts.go_by_time(), self.sequence.is_some())?;
+        let table = choice.on(log)?;
+        let decoding = Decoding { decoder: table.decoder() };
+        let clock = self.clock.as_ref().map(|it| it.on(log, &decoding)).transpose()?;
+        let query = self.narrow(log.query(), log, row_clock(&table, clock), &decoding)?;
+        let mut counts = self.counts;
+        let query = count_by_row(select_rows(query, &table, self.sequence), &mut counts)?;
+        Ok(counts.apply(query))
+    }
+
+    /// Applies the settings that take or leave each record by itself.
+    fn narrow<'a>(
+        &self,
+        mut query: Query<'a>,
+        log: &'a Log,
+        clock: Option<Arc<dyn Clock>>,
+        decoding: &Decoding,
+    ) -> Result<Query<'a>, SelectionError> {
+        // Only `where` needs these.
+        #[cfg(not(feature = "sql"))]
+        let _ = (log, decoding);
+        query = self.streams.iter().cloned().fold(query, Query::stream);
+        query = self.excluded.iter().cloned().fold(query, Query::exclude).seek(self.seek);
+        query = clock.iter().cloned().fold(query, Query::with_clock);
         if !self.filter_values.is_empty() || self.match_unfiltered {
             query = query.filter_values(&self.filter_values, self.match_unfiltered);
-        }
-        if let Some(count) = self.head {
-            query = query.head(count);
-        }
-        if let Some(count) = self.tail {
-            query = query.tail(count);
         }
         let mut time_ns = (Bound::Unbounded, Bound::Unbounded);
         if self.start.is_some() || self.end.is_some() {
@@ -144,12 +200,11 @@ impl Settings {
             time_ns.1 = end.map_or(Bound::Unbounded, Bound::Excluded);
             query = query.time(time_ns);
         }
-        query.check_fields()?;
+        self.counts.apply(query.clone()).check_fields()?;
         #[cfg(feature = "sql")]
         if let Some(condition) = &self.condition {
             let times;
-            (query, times) =
-                sql::apply(condition, query, log, self.clock.is_some(), &decoding.decoder)?;
+            (query, times) = sql::apply(condition, query, log, clock.is_some(), &decoding.decoder)?;
             if let Some(times) = times {
                 time_ns = intersect(time_ns, times);
                 query = query.time(time_ns);
@@ -169,15 +224,15 @@ impl Settings {
         }
         if log.files().iter().any(|file| file.payload_type() == Some("wandb_internal.Record")) {
             log.query().log().notifier().notify(
-                "every: it counts all of a run's records, not just its steps. To count those, select \
-                 where _step is not null",
+                "every: it counts all of a run's records, not just its steps. To count those, ask \
+                 for the table history, or select where _step is not null",
             );
         }
     }
 
     fn apply_hints<'a>(&self, mut query: Query<'a>, time_ns: Range) -> Query<'a> {
         // These count the records that a hint would skip.
-        if self.head.is_some() || self.tail.is_some() || self.every.is_some() {
+        if self.counts.drop_records() {
             return query;
         }
         // Patterns add up, so one more would widen the choice.

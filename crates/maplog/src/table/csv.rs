@@ -3,7 +3,7 @@
 use std::sync::{Mutex, PoisonError};
 
 use maplog_arrow::{Origin, Shape, make_unique, origins};
-use maplog_decode::Rows;
+use maplog_decode::{Rows, RunTable};
 use maplog_index::{QueryExt, RowFilter};
 
 use super::cell_text::CellText;
@@ -14,6 +14,9 @@ use crate::{Damage, Page, PayloadBuffer, Query, Record};
 
 /// After a page this large, its buffer may hold a huge payload, and is not kept.
 const LARGEST_KEPT: usize = 16 << 20;
+
+/// What text calls the column `time`, which it holds as a number.
+pub(super) const TIME_NS: &str = "time_ns";
 
 /// A [`Table`] as CSV: a header, and pages of rows that any number of threads can fill.
 ///
@@ -87,10 +90,10 @@ impl Csv {
                     continue;
                 }
             };
-            add(if let Slot::Record(Column::Time) = slot { "time_ns".to_owned() } else { label });
+            add(if let Slot::Record(Column::Time) = slot { TIME_NS.to_owned() } else { label });
             slots.push(slot);
         }
-        make_unique(&mut names);
+        make_unique(&mut names, table.decoder().and_then(RunTable::of).map(AsRef::as_ref));
         let names = names.into_iter().map(|(name, _)| name).collect();
         let (table, text, buffers) = (table.clone(), CellText::new(is_tidy), Mutex::default());
         let filter = query.map(QueryExt::row_filter).unwrap_or_default();

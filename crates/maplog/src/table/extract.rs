@@ -1,22 +1,29 @@
 //! One thing from each record, without a table around it.
 
-use maplog_decode::{body_of, field_of};
+use maplog_decode::{OwnColumn, RunTable, body_of, field_of};
 use maplog_index::{QueryExt, RowFilter};
 
 use super::{Table, Undecoded};
-use crate::decode::{Decoder, Projection, Value};
+use crate::decode::{Decoder, Number, Projection, Value};
+use crate::selection::table_of;
 use crate::{Damage, Native, PayloadBuffer, Query, Record};
 
 /// Takes from each record its body, or the one field that a [`Table`] keeps.
 ///
 /// The body of a stream's message is exactly what was sent, inflated if its `content_encoding` is gzip;
-/// that is also what the field `body` gives. Any other record's body is its payload.
+/// that is also what the field `body` gives. Any other record's body is its payload. In a run's table a
+/// row stands in for the body, and in the console its line.
+///
+/// To a tidy decoder, `index`, `stream`, `sequence` and `time` are the record's own where a row has no such
+/// field. The time is in nanoseconds.
 ///
 /// Give each thread its own clone.
 #[derive(Debug)]
 pub struct Extractor {
     decoder: Decoder,
     field: Projection,
+    /// The record's own column that has the field's name.
+    own: Option<OwnColumn>,
     filter: RowFilter,
     buffer: PayloadBuffer,
 }
@@ -25,12 +32,20 @@ impl Table {
     /// For the records of `query`, whose `where` also chooses among their rows. `None` if the table keeps
     /// more than one field.
     pub fn extractor(&self, query: &Query<'_>) -> Option<Extractor> {
-        self.has_one_part().then(|| Extractor {
-            decoder: self.decoder.clone().unwrap_or_default(),
-            field: self.fields.clone(),
-            filter: query.row_filter(),
-            buffer: PayloadBuffer::new(),
-        })
+        let (decoder, field) = match table_of(query) {
+            Some(table) if self.fields.paths().is_empty() => {
+                (table.decoder(), Projection::new(table.main_field()))
+            }
+            Some(table) => (table.decoder(), self.fields.clone()),
+            None => (self.decoder.clone().unwrap_or_default(), self.fields.clone()),
+        };
+        let is_named = |own: &OwnColumn| match table_of(query) {
+            Some(table) => field.paths() == [table.own_name(own.name())],
+            None => decoder.is_tidy() && field.paths() == [own.name()],
+        };
+        let own = OwnColumn::ALL.into_iter().find(is_named);
+        let (filter, buffer) = (query.row_filter(), PayloadBuffer::new());
+        self.has_one_part().then_some(Extractor { decoder, field, own, filter, buffer })
     }
 
     pub(crate) fn has_one_part(&self) -> bool {
@@ -42,7 +57,7 @@ impl Clone for Extractor {
     fn clone(&self) -> Self {
         let (decoder, field, filter) =
             (self.decoder.clone(), self.field.clone(), self.filter.clone());
-        Self { decoder, field, filter, buffer: PayloadBuffer::new() }
+        Self { decoder, field, own: self.own, filter, buffer: PayloadBuffer::new() }
     }
 }
 
@@ -60,19 +75,31 @@ impl Extractor {
         mut take: impl FnMut(Option<Value<'_>>),
     ) -> Result<(), Damage> {
         let wants_body = match self.field.paths()[..] {
-            [] => true,
+            [] => RunTable::of(&self.decoder).is_none(),
             [path] => path == "body" && matches!(record.native(), Native::Osiris(_)),
             _ => false,
         };
         let outcome = if wants_body {
             body_of(record, &mut self.buffer).map(|body| take(Some(Value::Bytes(body))))
         } else {
+            let own = self.own_value(record);
             field_of(&mut self.decoder, record, &self.field).map(|mut rows| {
                 self.filter.retain(record, &mut rows);
-                rows.into_iter().for_each(&mut take);
+                rows.into_iter().for_each(|it| take(it.or_else(|| own.clone())));
             })
         };
         outcome.or_else(|error| undecoded.add(record, &error).map(|()| take(None)))
+    }
+
+    /// What `record` has in the own column that the field names, if it names one.
+    fn own_value(&self, record: &Record<'_>) -> Option<Value<'static>> {
+        match self.own? {
+            OwnColumn::Index => Some(Value::Number(Number::U64(record.index()))),
+            OwnColumn::Stream => Some(Value::Text(record.stream_lossy()?.into_owned().into())),
+            OwnColumn::Sequence => Some(Value::Number(Number::I64(record.sequence()?))),
+            OwnColumn::Time => Some(Value::Number(Number::I64(record.time_ns()?))),
+            _ => None,
+        }
     }
 
     /// Appends the bytes of `value`: text as UTF-8, arrays of numbers as they are stored, and a list of

@@ -23,6 +23,7 @@ mod csv;
 mod encoding;
 mod extract;
 mod notes;
+mod run_rows;
 
 use maplog_arrow::Shape;
 pub use maplog_arrow::UnknownName;
@@ -31,11 +32,15 @@ pub use self::csv::{Csv, CsvPage, CsvRows};
 pub use self::encoding::PayloadEncoding;
 pub use self::extract::Extractor;
 pub use self::notes::{Note, Undecoded};
+pub use self::run_rows::RunRows;
 use crate::arrow::{Column, Layout, LayoutError};
 use crate::decode::{Decoder, Projection};
 use crate::{Query, Record};
 
 /// What a table is to hold, whichever records go into it and wherever it goes.
+///
+/// For a query whose [`Selection`](crate::Selection) names a run's `table`, it holds that table's rows,
+/// and is tidy whether or not it was given a decoder.
 #[derive(Debug, Clone, Default)]
 #[must_use]
 pub struct Table {
@@ -97,7 +102,8 @@ impl Table {
     ///
     /// If the path of a field leads nowhere, the log changes meanwhile, or the work is cancelled.
     pub fn layout(&self, query: &Query<'_>) -> Result<Layout, LayoutError> {
-        Ok(self.lay_out(&self.shape(query)?))
+        let table = self.on(query)?;
+        Ok(table.lay_out(&table.shape(query)?))
     }
 
     /// The table of `query` as CSV.
@@ -106,7 +112,8 @@ impl Table {
     ///
     /// As for [`layout`](Self::layout).
     pub fn csv(&self, query: &Query<'_>) -> Result<Csv, LayoutError> {
-        Ok(Csv::new(self, &self.shape(query)?, Some(query)))
+        let table = self.on(query)?;
+        Ok(Csv::new(&table, &table.shape(query)?, Some(query)))
     }
 
     /// The table of a few `records` as CSV.
@@ -141,11 +148,15 @@ impl Table {
 
     /// The records' own columns, for records of this shape.
     pub(crate) fn own_columns(&self, shape: &Shape) -> Vec<Column> {
-        let mut columns = match (&self.columns, &self.decoder) {
-            (Some(columns), _) => columns.clone(),
-            (None, Some(_)) => shape.columns(),
-            (None, None) => Column::DEFAULT.to_vec(),
-        };
+        self.columns_or(|| match self.decoder {
+            Some(_) => shape.columns(),
+            None => Column::DEFAULT.to_vec(),
+        })
+    }
+
+    /// Those that were asked for, or else the `usual` ones.
+    fn columns_or(&self, usual: impl FnOnce() -> Vec<Column>) -> Vec<Column> {
+        let mut columns = self.columns.clone().unwrap_or_else(usual);
         match self.payload {
             Some(PayloadEncoding::None) => columns.retain(|&column| column != Column::Payload),
             Some(_) if !columns.contains(&Column::Payload) => columns.push(Column::Payload),

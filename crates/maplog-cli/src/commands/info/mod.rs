@@ -1,4 +1,5 @@
 mod json;
+mod runs;
 mod sparkline;
 mod text;
 
@@ -61,12 +62,16 @@ fn show(
     args: &Args,
     console: &Console,
 ) -> Result<Outcome, Failure> {
+    let runs = maplog::decode::runs(log)?;
     console.clear_progress();
     let mut page = Vec::new();
     if args.json {
-        page = crate::output::json::render(&json::describe(log, summary, channels));
+        let mut description = json::describe(log, summary, channels);
+        runs::add_json(&mut description, &runs);
+        page = crate::output::json::render(&description);
     } else {
         text::write(&mut page, &args.log.paths, log, summary, channels)?;
+        runs::write(&mut page, &runs)?;
     }
     // Names were read from the map up to here.
     log.check_unchanged()?;

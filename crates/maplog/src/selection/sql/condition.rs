@@ -41,7 +41,7 @@ pub(in crate::selection) fn apply<'a>(
     decoder: &Decoder,
 ) -> Result<(Query<'a>, Option<Range>), SelectionError> {
     let root = Arc::clone(&expression.root);
-    let own = own_columns(log, has_clock);
+    let own = own_columns(log, has_clock, decoder);
     let (sources, wishes) = sources(&expression.columns, &own, log, decoder);
     if !fits(&root, &sources) {
         let reason = "it mixes values that do not go together, such as text and a number. A time is \

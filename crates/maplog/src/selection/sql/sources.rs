@@ -2,6 +2,7 @@
 
 use maplog_core::LogFileExt;
 pub(super) use maplog_decode::OwnColumn as Own;
+use maplog_decode::RunTable;
 use maplog_decode::probe::{Kind, has_metric};
 
 use super::Named;
@@ -21,10 +22,14 @@ pub(super) enum Source {
 }
 
 /// The own columns that the records of `log` have, by name. The other names are free for fields.
-pub(super) fn own_columns(log: &Log, has_clock: bool) -> Vec<(&'static str, Own)> {
+pub(super) fn own_columns(log: &Log, has_clock: bool, decoder: &Decoder) -> Vec<(String, Own)> {
+    let name_of = |own: Own| match RunTable::of(decoder) {
+        Some(table) => table.own_name(own.name()),
+        None => own.name().to_owned(),
+    };
     let is_there =
         |&own: &Own| own == Own::Time && has_clock || log.files().iter().any(|it| is_in(own, it));
-    Own::ALL.into_iter().filter(is_there).map(|own| (own.name(), own)).collect()
+    Own::ALL.into_iter().filter(is_there).map(|own| (name_of(own), own)).collect()
 }
 
 /// Whether an expression can ask the records of `file` for it. An empty file of no format may come to.
@@ -61,7 +66,7 @@ impl Source {
 /// The source of each of `columns` in `log`, and the fields among them.
 pub(super) fn sources(
     columns: &[Named],
-    own: &[(&str, Own)],
+    own: &[(String, Own)],
     log: &Log,
     decoder: &Decoder,
 ) -> (Vec<Source>, Vec<Wish>) {
@@ -69,7 +74,7 @@ pub(super) fn sources(
     let sources = columns.iter().map(|Named { name, is_used_as_value }| {
         let own = own.iter().find(|(it, _)| it.eq_ignore_ascii_case(name)).map(|(_, own)| *own);
         let fallback = match own {
-            Some(Own::Length | Own::Payload) => {
+            Some(Own::Length | Own::Payload) if RunTable::of(decoder).is_none() => {
                 own.filter(|_| !has_metric(log.files(), name, decoder))
             }
             Some(own) => return Source::Own(own),
