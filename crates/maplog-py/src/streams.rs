@@ -1,8 +1,10 @@
 //! What Python is told of each stream.
 
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 
 use maplog::decode::{ChannelTypes, LcmTypes, StreamTypes, channel_types, stream_types};
+use maplog::format::osiris::TrackingEntry;
 use maplog::text::copy_text;
 use maplog::{Error, Format, Log, StreamSummary, Summary};
 
@@ -16,6 +18,10 @@ pub(crate) type StreamFields = (
     Option<i64>,
     Option<String>,
     BTreeMap<String, String>,
+    Option<String>,
+    Option<(i64, i64)>,
+    Option<u64>,
+    BTreeMap<String, u64>,
 );
 
 /// The named streams of `summary`. Their types take more scans, which are made only where they can tell.
@@ -33,6 +39,7 @@ pub(crate) fn describe(
         let (name, defined) = (stream.name?, defined.get(&stream.name));
         let (start, end) = stream.activity.as_ref().map(|it| it.span_ns().into_inner()).unzip();
         let by_fingerprint = channels.get(name).and_then(ChannelTypes::type_name);
+        let lag = |entry: TrackingEntry<'_>| Some((copy_text(entry.id), stream.lag(entry.id)?));
         Some((
             copy_text(name),
             by_fingerprint.or(stream.type_name.map(copy_text)),
@@ -42,6 +49,10 @@ pub(crate) fn describe(
             end,
             defined.and_then(StreamTypes::definition),
             defined.map(|it| it.metadata.clone()).unwrap_or_default(),
+            stream.queue.clone(),
+            stream.sequences.clone().map(RangeInclusive::into_inner),
+            stream.tracking_bytes,
+            stream.tracking.entries().filter_map(lag).collect(),
         ))
     };
     Ok(summary.streams.iter().filter_map(fields).collect())
