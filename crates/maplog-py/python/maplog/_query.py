@@ -9,7 +9,16 @@ from typing import TYPE_CHECKING, Any, Literal, SupportsIndex, TypeAlias, overlo
 from maplog import _frames
 from maplog._errors import Damage
 from maplog._handle import Handle
-from maplog._maplog import RECORD_COLUMNS, Batches, Follower, Layout, Listing, Record, Selection, Table
+from maplog._maplog import (
+    RECORD_COLUMNS,
+    Batches,
+    Follower,
+    Layout,
+    Listing,
+    Record,
+    Selection,
+    Table,
+)
 from maplog._results import Exported, Report, Written
 from maplog._runs import TableName
 from maplog._settings import each
