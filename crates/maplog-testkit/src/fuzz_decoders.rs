@@ -5,7 +5,7 @@ use std::path::Path;
 use maplog::arrow::Layout;
 use maplog::arrow::arrow_array::RecordBatch;
 use maplog::decode::{Decoder, FoundPaths, LcmTypes, Projection};
-use maplog::{IndexFile, Limits, Log, Native, Record};
+use maplog::{Engine, IndexFile, Limits, Log, Native, OpenOptions, Record};
 
 use crate::fuzz::Target;
 use crate::{
@@ -45,15 +45,16 @@ fn split(input: &[u8]) -> (&[u8], &[u8]) {
 }
 
 /// Each value is well-formed JSON, and is what the columns hold, nested and tidy.
-fn check(name: &str, log: Vec<u8>, mut decoder: Decoder) {
+fn check(name: &str, log: Vec<u8>, decoder: Decoder) {
+    check_with(Log::options(), name, log, decoder);
+}
+
+fn check_with(options: OpenOptions, name: &str, log: Vec<u8>, mut decoder: Decoder) -> Log {
     let mut limits = Limits::default();
     (limits.value_depth, limits.values, limits.empty_values) = (30, 5000, 100);
     limits.inflated_bytes = 1 << 20;
-    let log = Log::options()
-        .limits(limits)
-        .index_file(IndexFile::None)
-        .open_bytes(name, log)
-        .expect("a log");
+    let log =
+        options.limits(limits).index_file(IndexFile::None).open_bytes(name, log).expect("a log");
     for record in log.records().flatten() {
         if let Ok(value) = decoder.decode(&record) {
             serde_json::from_str::<serde_json::Value>(&value.to_string()).expect("JSON");
@@ -62,6 +63,18 @@ fn check(name: &str, log: Vec<u8>, mut decoder: Decoder) {
     check_decoded_table(&log.query(), &decoder);
     check_tidy_values(&log.query(), &decoder);
     check_tidy_table(&log.query(), &decoder, &Projection::default());
+    log
+}
+
+/// A database's record, as each engine's and as that of an unknown one.
+fn check_engines(name: &str, record: &[u8]) {
+    let stated = Engine::ALL.iter().map(|&engine| Log::options().engine(engine));
+    for options in stated.chain([Log::options()]) {
+        let log =
+            check_with(options, name, block_log_of(false, &variations(record)), Decoder::new());
+        let report = log.verify_deep(&log.query(), &Decoder::new());
+        assert_eq!(report.damage.len() as u64, report.damage_count);
+    }
 }
 
 /// A type file, and a payload that is read as each of its types.
@@ -119,12 +132,12 @@ pub fn json_body(input: &[u8]) {
 
 /// A record of a write-ahead log.
 pub fn write_batch(input: &[u8]) {
-    check("000003.log", block_log_of(false, &variations(input)), Decoder::new());
+    check_engines("000003.log", input);
 }
 
 /// A record of a MANIFEST.
 pub fn version_edit(input: &[u8]) {
-    check("MANIFEST-000002", block_log_of(false, &variations(input)), Decoder::new());
+    check_engines("MANIFEST-000002", input);
 }
 
 /// A record of a Weights & Biases run.
@@ -137,6 +150,21 @@ const JSON_BODIES: [&str; 3] = [
     r#".at[1]|{"id":1,"at":[0.5,2],"ok":true}|{"id":2.5,"at":[1,null],"k\u00e9":{"a":"\n"}}"#,
     r#".all.x|{"all":[{"x":1},{"x":"one"}]}|{"all":[]}|text|{"id":18446744073709551615,"id":-1}"#,
     r#"[0][1]|[[1,2],[3,4]]|[[1e300,{}],[]]"#,
+];
+
+/// What the fixtures lack: Pebble's operations, one that either engine may have written, and an entity.
+const BATCHES: [&[u8]; 4] = [
+    b"\x0a\0\0\0\0\0\0\0\x04\0\0\0\x15\x01a\x07\x01z\x02@3\x01x\x14\x01a\x05\x01m\x02@4\x13\x01a\x01b\x17\x01k\x01\x09",
+    b"\x0a\0\0\0\0\0\0\0\x02\0\0\0\x16\x01\x0c\x1a\x01\x0d\x03\x02\x07\x09",
+    b"\x0a\0\0\0\0\0\0\0\x01\0\0\0\x18\x01a\x09long-name",
+    b"\x0a\0\0\0\0\0\0\0\x01\0\0\0\x16\x01k\x12\x02\x02\x02\x02\x03\x01\x11\x01\x02\x01\x03abcxref",
+];
+
+/// Pebble's tags, its table with range keys, and the progress of a compaction of RocksDB's.
+const EDITS: [&[u8]; 3] = [
+    b"\x0a\x01a\x01m\0\x0f\x0b\x03\x09\x69\x07\x64\x6a\x08\x6b\x06\x0c\x6d\x12\x21\x6c\x06\x04",
+    b"\x68\0\x05\x64\0\x08\x15\x01\0\0\0\0\0\0\x08\x15\x02\0\0\0\0\0\0\x01\x02\x42\x07\x45\x01\x01\x06\x12\x01",
+    b"\x8a\x40\x14\x03\x01\x14\x04\x04\x03\x01\x09\x01\x06\x08\x0c\0\x01\x04\x0b\x02\x30\0\x01",
 ];
 
 /// A type file in each language, with a payload of small numbers.
@@ -188,5 +216,11 @@ pub fn starting_inputs(name: &str) -> Vec<Vec<u8>> {
             _ => payload.into_owned(),
         }
     };
-    log.records().flatten().take(30).map(input).collect()
+    let made: &[&[u8]] = match name {
+        "write_batch" => &BATCHES,
+        "version_edit" => &EDITS,
+        _ => &[],
+    };
+    let real = log.records().flatten().take(30).map(input);
+    real.chain(made.iter().map(|it| it.to_vec())).collect()
 }

@@ -79,14 +79,6 @@ impl Tabulation {
     }
 }
 
-pub(crate) fn widen(row_type: &mut Type, record: &Record<'_>) {
-    Tabulation { spells_out: true }.widen(row_type, record);
-}
-
-pub(crate) fn rows(operations: Vec<Value<'_>>) -> Vec<Value<'_>> {
-    Tabulation { spells_out: true }.rows(operations)
-}
-
 fn cover(row_type: &mut Type, detail: Detail<'_>) -> Result<()> {
     let list = |of| Type::List(Box::new(of), None);
     let fields = match detail {
