@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use maplog_core::{DatabaseExt, Engine, LogFileExt, RecordExt};
+use maplog_core::{Database, DatabaseExt, Engine, LogFileExt, RecordExt};
 use maplog_decode::{Numbering, SequenceGaps};
 use maplog_index::QueryExt;
 
@@ -96,7 +96,7 @@ fn unfinished_manifest(manifest: &Query<'_>) -> Option<Damage> {
     }
     let last = last?;
     // Pebble gives no log number until its first flush.
-    if last.file().database().and_then(|it| it.engine()) == Some(Engine::Pebble) {
+    if last.file().database().and_then(Database::engine) == Some(Engine::Pebble) {
         lacking.retain(|&field| field != "log_number");
     }
     let field = lacking.first()?;

@@ -158,7 +158,7 @@ impl<'a> SequenceGaps<'a> {
             match step {
                 Step::Prepare(changes) => _ = self.prepared.insert(name, changes),
                 Step::Commit => {
-                    taken = taken.zip(self.prepared.remove(&name)).map(|it| it.0 + it.1)
+                    taken = taken.zip(self.prepared.remove(&name)).map(|it| it.0 + it.1);
                 }
                 Step::Rollback => _ = self.prepared.remove(&name),
             }
