@@ -216,4 +216,6 @@ def test_a_table_of_operations_holds_only_those_that_pass(path):
         with contextlib.suppress(duckdb.DataError, duckdb.InvalidInputException):
             expected = database.execute(f"from tidy where {expression}").fetchall()
             rows = log.query(where=expression).to_arrow().to_pylist()
-            assert [tuple(it.values()) for it in rows] == expected, expression
+            # A selection without an entity has no column for one.
+            found = [tuple(map(it.get, table.column_names)) for it in rows]
+            assert found == expected, expression
