@@ -64,6 +64,13 @@ impl InflateError {
     }
 }
 
+/// What `input` inflates to, within `limit`, for a part of a payload. The error says why it does not.
+pub fn inflate(codec: Codec, input: &[u8], limit: u64) -> Result<Vec<u8>, DamageKind> {
+    let mut output = Vec::new();
+    Inflater::default().inflate(codec, input, &mut output, limit).map_err(|error| error.kind())?;
+    Ok(output)
+}
+
 type Input = Cursor<Vec<u8>>;
 
 /// Decompressors, each made at its first use.

@@ -39,7 +39,7 @@ pub mod text;
 
 pub use self::bytes::{Access, SharedBytes, Stamp, fingerprint};
 pub use cancel::CancelFlag;
-pub use codec::Codec;
+pub use codec::{Codec, inflate};
 pub use damage::{Damage, DamageKind, Flaw};
 pub use engine::{Engine, UnknownEngine};
 pub use error::{Error, ErrorKind};

@@ -1,10 +1,8 @@
 //! A message's body as what it holds: the fields of JSON, text, or else bytes.
 
 use std::borrow::Cow;
-use std::io::Read;
 
-use flate2::bufread::MultiGzDecoder;
-use maplog_core::Limits;
+use maplog_core::{Codec, DamageKind, Limits, inflate};
 
 use super::{BODY, JsonBody, PROPERTIES_SECTION, VALUE_SECTION};
 use crate::budget::Budget;
@@ -148,14 +146,13 @@ fn inflated<'a>(
     if body.is_empty() || !is_gzip(sections) {
         return Ok(body);
     }
-    let (limit, mut output) = (limits.inflated_bytes, Vec::new());
-    let read =
-        MultiGzDecoder::new(&body[..]).take(limit.saturating_add(1)).read_to_end(&mut output);
-    if output.len() as u64 > limit {
-        let message = format!("its body passes the limit of {limit} bytes (--max-inflated)");
-        return Err(DecodeError::new(DecodeErrorKind::OverLimit, message));
-    }
-    let corrupt =
-        |_| DecodeError::malformed("its content_encoding is gzip, but it will not inflate");
-    read.map(|_| output.into()).map_err(corrupt)
+    let limit = limits.inflated_bytes;
+    inflate(Codec::Gzip, &body, limit).map(Cow::Owned).map_err(|kind| {
+        if kind == DamageKind::OverLimit {
+            let message = format!("its body passes the limit of {limit} bytes (--max-inflated)");
+            DecodeError::new(DecodeErrorKind::OverLimit, message)
+        } else {
+            DecodeError::malformed("its content_encoding is gzip, but it will not inflate")
+        }
+    })
 }
