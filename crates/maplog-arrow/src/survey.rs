@@ -221,10 +221,9 @@ fn shapes<'a>(
         run_table: run_table.cloned(),
     };
     let mut shapes = Vec::from_iter(look(fields)?.into_iter().map(shape));
-    // A run's table has checked its paths by its names.
-    if run_table.is_none()
-        && let Some(path) = leading_nowhere(fields, &shapes, is_tidy)
-    {
+    // A run's table has checked its paths by its names, which say nothing of items.
+    let unchecked = fields.paths().into_iter().filter(|it| run_table.is_none() || it.contains('['));
+    if let Some(path) = leading_nowhere(&Projection::new(unchecked), &shapes, is_tidy) {
         let uncut = Vec::from_iter(look(&Projection::default())?.into_iter().map(shape));
         let known = if is_tidy { tidy_names(&uncut) } else { outermost(&uncut) };
         return Err(LayoutError::NoSuchField { name: path.to_owned(), known });

@@ -1,5 +1,6 @@
 //! Weights & Biases runs, as the fields of Python's `Run`.
 
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use maplog::decode::Run;
@@ -24,7 +25,7 @@ pub(crate) struct RunFields {
 
 impl From<Run> for RunFields {
     fn from(run: Run) -> Self {
-        let (first_step, last_step) = run.step_range.map(|it| it.into_inner()).unzip();
+        let (first_step, last_step) = run.step_range.map(RangeInclusive::into_inner).unzip();
         Self {
             id: run.id,
             name: run.name,

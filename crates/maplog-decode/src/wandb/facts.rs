@@ -119,7 +119,7 @@ impl Run {
                 items::gather_keys(history, VALUES, keys)?;
             }
             Body::Preempting if self.state != RunState::Finished => {
-                self.state = RunState::Preempted
+                self.state = RunState::Preempted;
             }
             Body::Exit => {
                 let record = entry.decode()?;

@@ -21,13 +21,13 @@ pub(super) struct Names {
 
 impl Names {
     /// A key loses its quotes, unless it needs them to differ from another.
-    pub(super) fn new(keys: Keys) -> Self {
+    pub(super) fn new(keys: &Keys) -> Self {
         let mut sharers = HashMap::<String, usize>::default();
-        for key in &keys {
+        for key in keys {
             *sharers.entry(plain(key).unwrap_or_else(|| key.clone())).or_default() += 1;
         }
         let mut names = Self::default();
-        for key in &keys {
+        for key in keys {
             let label = plain(key).filter(|it| sharers.get(it) == Some(&1) && !keys.contains(it));
             let label = label.unwrap_or_else(|| key.clone());
             names.taken.insert(label.to_lowercase());
@@ -42,7 +42,7 @@ impl Names {
             let first = OF_EVERY_STEP.iter().position(|it| it == key);
             (first.unwrap_or(usize::MAX), key.replace('"', ""))
         });
-        Self::new(keys)
+        Self::new(&keys)
     }
 
     /// The place and the name of the column for `key`. One that a followed run has gained comes last.

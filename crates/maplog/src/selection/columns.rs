@@ -129,7 +129,7 @@ impl Columns {
     fn error(&self, place: usize, search: &Search, names: &[String]) -> QueryError {
         let (wish, kinds) = (&self.wishes[place], search.kinds(place));
         let mut advice = if kinds.is_empty() { String::new() } else { wish.otherwise.clone() };
-        let others = names.iter().chain(&self.own).cloned().filter(|it| it != wish.name());
+        let others = names.iter().chain(&self.own).filter(|&it| it != wish.name()).cloned();
         if !names.is_empty() && kinds.iter().all(|&kind| kind == Kind::Nested) {
             advice +=
                 &format!("; the nearest are {}", nearest_names(wish.name(), others).join(", "));

@@ -153,7 +153,7 @@ impl Settings {
             self.note_thinned_run(log);
         }
         let query = self.sequence.into_iter().fold(log.query(), Query::sequence);
-        Ok(self.counts.apply(self.narrow(query, log, clock, decoding)?))
+        Ok(self.counts.apply(self.narrow(query, log, clock.as_ref(), decoding)?))
     }
 
     /// The query for the rows of a run's table, in which the sequence is the step.
@@ -168,7 +168,7 @@ impl Settings {
         let table = choice.on(log)?;
         let decoding = Decoding { decoder: table.decoder() };
         let clock = self.clock.as_ref().map(|it| it.on(log, &decoding)).transpose()?;
-        let query = self.narrow(log.query(), log, row_clock(&table, clock), &decoding)?;
+        let query = self.narrow(log.query(), log, row_clock(&table, clock).as_ref(), &decoding)?;
         let mut counts = self.counts;
         let query = count_by_row(select_rows(query, &table, self.sequence), &mut counts)?;
         Ok(counts.apply(query))
@@ -179,7 +179,7 @@ impl Settings {
         &self,
         mut query: Query<'a>,
         log: &'a Log,
-        clock: Option<Arc<dyn Clock>>,
+        clock: Option<&Arc<dyn Clock>>,
         decoding: &Decoding,
     ) -> Result<Query<'a>, SelectionError> {
         // Only `where` needs these.
@@ -187,7 +187,7 @@ impl Settings {
         let _ = (log, decoding);
         query = self.streams.iter().cloned().fold(query, Query::stream);
         query = self.excluded.iter().cloned().fold(query, Query::exclude).seek(self.seek);
-        query = clock.iter().cloned().fold(query, Query::with_clock);
+        query = clock.into_iter().cloned().fold(query, Query::with_clock);
         if !self.filter_values.is_empty() || self.match_unfiltered {
             query = query.filter_values(&self.filter_values, self.match_unfiltered);
         }

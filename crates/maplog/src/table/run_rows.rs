@@ -29,10 +29,14 @@ impl Table {
     ///
     /// # Errors
     ///
-    /// If the path of a field leads nowhere.
+    /// As for [`layout`](Self::layout).
     pub fn run_rows(&self, query: &Query<'_>) -> Result<Option<RunRows>, LayoutError> {
         let Some(run_table) = table_of(query) else { return Ok(None) };
         let table = self.on(query)?;
+        if table.fields.paths().iter().any(|path| path.contains('[')) {
+            // Only the types show whether there is such an item.
+            table.shape(query)?;
+        }
         let named = |it: Column| {
             (it, run_table.own_name(if it == Column::Time { TIME_NS } else { it.name() }))
         };

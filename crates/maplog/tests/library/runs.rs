@@ -210,6 +210,10 @@ fn what_a_table_lacks_is_refused() {
     let query = selection("table=history").query(&log).unwrap();
     let error = with_fields(&["los"]).layout(&query).unwrap_err().to_string();
     assert!(error.to_lowercase().contains("there are loss"), "{error}");
+    for path in ["pair[2]", "loss[0]"] {
+        let table = with_fields(&[path]);
+        assert!(table.layout(&query).is_err() && table.run_rows(&query).is_err(), "{path}");
+    }
 }
 
 #[test]

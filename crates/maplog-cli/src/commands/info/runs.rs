@@ -1,6 +1,7 @@
 //! What `info` says of Weights & Biases runs.
 
 use std::io::{self, Write};
+use std::ops::RangeInclusive;
 
 use maplog::decode::Run;
 use serde_json::{Value, json};
@@ -31,8 +32,8 @@ fn describe(run: &Run) -> Value {
         "exit_code": run.exit_code,
         "start_ns": run.start_ns,
         "steps": run.steps,
-        "first_step": run.step_range.as_ref().map(|it| it.start()),
-        "last_step": run.step_range.as_ref().map(|it| it.end()),
+        "first_step": run.step_range.as_ref().map(RangeInclusive::start),
+        "last_step": run.step_range.as_ref().map(RangeInclusive::end),
         "metrics": run.metrics,
         "files": run.files.iter().map(|it| it.to_string_lossy()).collect::<Value>(),
     })

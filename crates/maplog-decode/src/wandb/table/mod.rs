@@ -4,18 +4,21 @@
 //! of the system are rows by themselves. A line of the console belongs to the write that ends it, and a
 //! run's config or summary to its last record; those are put together beforehand.
 
+mod kind;
+mod read;
+
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 use maplog_core::{LogFile, LogFileExt, PayloadBuffer, Record};
 
-use super::console::{Console, Line, Lines};
+pub use self::kind::RunTableKind;
+use super::console::{Line, Lines};
 use super::facts::Run;
 use super::items::{self, STATS, STEP, VALUES, spread};
 use super::names::{Keys, Names};
-use super::parts::{Place, Walker, is_run, place_of};
-use super::state::{Config, Summary};
+use super::parts::{Place, place_of};
 use super::wire::Body;
 use crate::projection::paths::within;
 use crate::{Decoder, OwnColumn, Projection, Result, Value};
@@ -24,48 +27,6 @@ const OUTPUT_TYPE: &str = "output_type";
 const LINE: &str = "line";
 
 type Values = Vec<(String, Value<'static>)>;
-
-/// Which of a run's tables is meant.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum RunTableKind {
-    /// A row for each step.
-    History,
-    /// A row for each run, with its settings.
-    Config,
-    /// A row for each run, with its results.
-    Summary,
-    /// A row for each sample of the machine's load.
-    System,
-    /// A row for each line that was printed.
-    Console,
-}
-
-impl RunTableKind {
-    /// All of them.
-    pub const ALL: [Self; 5] =
-        [Self::History, Self::Config, Self::Summary, Self::System, Self::Console];
-
-    /// What users call it.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::History => "history",
-            Self::Config => "config",
-            Self::Summary => "summary",
-            Self::System => "system",
-            Self::Console => "console",
-        }
-    }
-
-    /// Whether a row is put together from several records.
-    pub fn combines_records(self) -> bool {
-        !matches!(self, Self::History | Self::System)
-    }
-
-    /// Whether its rows have times, and are not whole runs.
-    pub fn has_times(self) -> bool {
-        !matches!(self, Self::Config | Self::Summary)
-    }
-}
 
 /// One table of the runs in some files.
 #[derive(Debug)]
@@ -86,81 +47,6 @@ pub struct RunTable {
 }
 
 impl RunTable {
-    /// The first of `files` that is no W&B run.
-    pub fn stranger(files: &[LogFile]) -> Option<&LogFile> {
-        files.iter().find(|file| !is_run(file) && !file.bytes().is_empty())
-    }
-
-    /// Reads `files` whole, unless it `is_cancelled`.
-    pub fn read(kind: RunTableKind, files: &[LogFile], is_cancelled: &dyn Fn() -> bool) -> Self {
-        let mut table = Self {
-            kind,
-            names: Names::default(),
-            runs: Vec::new(),
-            run_by_id: HashMap::default(),
-            run_by_path: HashMap::default(),
-            run_columns: Vec::new(),
-            needs_files: false,
-            finals: HashMap::default(),
-            lines: Lines::default(),
-            undecoded: 0,
-        };
-        let (mut walker, mut keys) = (Walker::new(is_cancelled), Keys::default());
-        match kind {
-            RunTableKind::History => keys.extend([STEP.to_owned()]),
-            RunTableKind::Console => keys.extend([OUTPUT_TYPE, LINE].map(str::to_owned)),
-            _ => {}
-        }
-        for parts in walker.runs(files) {
-            table.read_run(&parts, &mut walker, &mut keys);
-        }
-        table.names = match kind {
-            RunTableKind::Config | RunTableKind::Console => Names::new(keys),
-            _ => Names::sorted(keys),
-        };
-        let run_columns = match table.runs.len() {
-            _ if !kind.has_times() => &["run_id", "run_name"][..],
-            2.. => &["run_id"],
-            _ => &[],
-        };
-        table.run_columns = run_columns.iter().map(|it| table.own_name(it)).collect();
-        let ids = HashSet::from_iter(table.runs.iter().map(|run| &run.id));
-        Self { needs_files: ids.len() < table.runs.len(), undecoded: walker.undecoded, ..table }
-    }
-
-    fn read_run(&mut self, parts: &[&LogFile], walker: &mut Walker<'_>, keys: &mut Keys) {
-        let (mut run, mut last) = (Run::default(), None);
-        let (mut config, mut summary) = (Config::default(), Summary::default());
-        for file in parts {
-            self.run_by_id.insert(file.id(), self.runs.len());
-            self.run_by_path.insert(file.path().to_owned(), self.runs.len());
-            let mut console = Console::default();
-            let end = walker.walk(file, |entry| {
-                match self.kind {
-                    RunTableKind::Config => config.add(entry)?,
-                    RunTableKind::Summary => summary.add(entry)?,
-                    RunTableKind::Console => console.add(entry, &mut self.lines),
-                    // A row that does not decode says so itself.
-                    _ => {
-                        if let Some((message, field)) = self.items_in(entry.body) {
-                            _ = items::gather_keys(message, field, keys);
-                        }
-                    }
-                }
-                run.identify(entry)
-            });
-            console.finish(&mut self.lines);
-            last = end.or(last);
-        }
-        if let Some(last) = last.filter(|_| !self.kind.has_times()) {
-            let is_config = self.kind == RunTableKind::Config;
-            let values = if is_config { config.into_values() } else { summary.into_values() };
-            keys.extend(values.iter().map(|(key, _)| key.clone()));
-            self.finals.insert(last, values);
-        }
-        self.runs.push(run);
-    }
-
     /// The table whose rows `decoder` gives, if any.
     pub fn of(decoder: &Decoder) -> Option<&Arc<Self>> {
         decoder.run_table.as_ref()
