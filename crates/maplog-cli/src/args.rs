@@ -32,7 +32,9 @@ pub(crate) struct Cli {
     pub(crate) input: InputArgs,
 }
 
+// Building the flags of all commands would take a tenth of a short run.
 #[derive(Debug, Subcommand)]
+#[command(defer = true)]
 pub(crate) enum Command {
     /// Show a log's format, time span, streams and damage
     Info(info::Args),
