@@ -1,4 +1,5 @@
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use memchr::memchr2;
 use zerocopy::IntoBytes;
@@ -6,6 +7,7 @@ use zerocopy::IntoBytes;
 use super::chunk::plausible_header;
 use super::files::first_offset;
 use super::layout::{CHUNK_MAGIC, FileHeader, SPEC_CHUNK_MAGIC};
+use super::seek::Audit;
 use super::{Chunk, ChunkFrame, Message, Messages, Reader, SegmentIndex};
 use crate::bytes::SharedBytes;
 use crate::format::contract::{
@@ -17,6 +19,7 @@ use crate::{DamageKind, Flaw};
 /// A frame is a chunk.
 pub(crate) struct SegmentFraming {
     index: Option<SharedBytes>,
+    audit: OnceLock<Option<Audit>>,
     first_offset: Option<u64>,
     successor: Option<u64>,
     follows_spec: bool,
@@ -26,6 +29,7 @@ impl SegmentFraming {
     pub(crate) fn new(file: FileContext<'_>) -> Self {
         Self {
             index: file.sidecar,
+            audit: OnceLock::new(),
             first_offset: first_offset(file.name),
             successor: file.set.successor.as_deref().and_then(first_offset),
             follows_spec: file.bytes.get(size_of::<FileHeader>()) == Some(&SPEC_CHUNK_MAGIC),
@@ -142,7 +146,8 @@ impl Scan for SegmentFraming {
     }
 
     fn window(&self, bytes: &[u8], wanted: &Wanted, from: usize) -> Option<Window> {
-        super::seek::window(bytes, self.index(), wanted, from)
+        let audit = self.audit.get_or_init(|| Audit::of(bytes, self.index())).as_ref()?;
+        super::seek::window(bytes, (self.index(), audit), wanted, from)
     }
 
     fn latest_listed(&self, bytes: &[u8]) -> Option<i64> {
