@@ -25,6 +25,8 @@ const LIKELY: usize = 32;
 const LAST_OF_FOLDER: usize = 2;
 /// What each file adds to the time between two comparisons of all. One takes some 2 µs a file.
 const REST_PER_FILE: Duration = Duration::from_micros(600);
+/// Listing a folder takes as long as asking about this many files.
+const FILES_PER_FOLDER: usize = 6;
 
 #[derive(Debug)]
 pub(super) struct Watch {
@@ -87,7 +89,8 @@ impl Watch {
         if self.likely.iter().any(differs) {
             return true;
         }
-        let rest = REST_PER_FILE.saturating_mul(count.try_into().unwrap_or(u32::MAX));
+        let cost = count + self.seen.folders.len() * FILES_PER_FOLDER;
+        let rest = REST_PER_FILE.saturating_mul(cost.try_into().unwrap_or(u32::MAX));
         let has_rung = self.bell.as_ref().is_some_and(Bell::has_rung);
         if has_rung || agreed_at.is_none_or(|time| time.elapsed() >= rest) {
             *agreed_at = (self.snapshot().files == self.seen.files).then(Instant::now);
