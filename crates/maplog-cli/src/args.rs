@@ -1,10 +1,11 @@
 //! The top of the command line. Each command declares its own arguments.
 
 use std::error::Error;
+use std::ffi::OsString;
 use std::str::FromStr;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use clap::{Parser, Subcommand};
+use clap::{Args, FromArgMatches, Parser, Subcommand};
 
 use crate::commands::{cat, completions, dump, export, get, index, info, rewrite, types, verify};
 use crate::input::InputArgs;
@@ -32,9 +33,25 @@ pub(crate) struct Cli {
     pub(crate) input: InputArgs,
 }
 
-// Building the flags of all commands would take a tenth of a short run.
+impl Cli {
+    /// Parses the command line, or prints help or a mistake and exits.
+    pub(crate) fn of(args: &[OsString]) -> Self {
+        Self::of_short_run(args).unwrap_or_else(|| Self::parse_from(args))
+    }
+
+    /// Building the flags of all commands would take a tenth of a look at a few records.
+    fn of_short_run(args: &[OsString]) -> Option<Self> {
+        let command = match args.get(1)?.to_str()? {
+            "cat" => cat::Args::augment_args(clap::Command::new("cat")),
+            "get" => get::Args::augment_args(clap::Command::new("get")),
+            _ => return None,
+        };
+        let parser = InputArgs::augment_args(clap::Command::new("maplog")).subcommand(command);
+        Self::from_arg_matches_mut(&mut parser.try_get_matches_from(args).ok()?).ok()
+    }
+}
+
 #[derive(Debug, Subcommand)]
-#[command(defer = true)]
 pub(crate) enum Command {
     /// Show a log's format, time span, streams and damage
     Info(info::Args),
@@ -72,10 +89,21 @@ where
 
 #[cfg(test)]
 mod tests {
-    use clap::CommandFactory;
+    use clap::{CommandFactory, Parser};
+
+    use super::Cli;
+
+    #[test]
+    fn a_short_run_is_parsed_as_any_other() {
+        for line in ["maplog cat a b --threads 3 --seek --tail 1", "maplog get a 7 --output csv"] {
+            let args = Vec::from_iter(line.split(' ').map(Into::into));
+            let (short, full) = (Cli::of_short_run(&args).unwrap(), Cli::parse_from(&args));
+            assert_eq!(format!("{short:?}"), format!("{full:?}"));
+        }
+    }
 
     #[test]
     fn the_arguments_are_consistent() {
-        super::Cli::command().debug_assert();
+        Cli::command().debug_assert();
     }
 }

@@ -17,8 +17,6 @@ mod signals;
 use std::ffi::OsString;
 use std::io::Write;
 
-use clap::Parser;
-
 use crate::args::{Cli, Command};
 use crate::console::Console;
 use crate::failure::{Failure, Outcome};
@@ -26,7 +24,7 @@ use crate::failure::{Failure, Outcome};
 /// Runs the command line `args`, and returns its exit status, for the Python package's `maplog` script.
 /// A process may call it only once.
 pub fn main(args: impl IntoIterator<Item = OsString>) -> u8 {
-    let cli = Cli::parse_from(args);
+    let cli = Cli::of(&Vec::from_iter(args));
     let console = Console::new();
     let result = run(&cli, &console).and_then(|it| Ok(std::io::stdout().flush().map(|()| it)?));
     console.clear_progress();
