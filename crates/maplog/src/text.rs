@@ -79,7 +79,7 @@ fn push_json(output: &mut Vec<u8>, json: &str) {
 }
 
 /// `1 record`, `2,000 records`.
-#[cfg(any(feature = "arrow", feature = "write"))]
+#[cfg(any(feature = "decode", feature = "write"))]
 pub(crate) fn count_of(number: u64, one: &str, many: &str) -> String {
     let mut digits = number.to_string();
     for place in (1..digits.len()).rev().skip(2).step_by(3) {
