@@ -20,6 +20,10 @@ pub(crate) fn run() -> Result {
     shell::run(&mut cargo(
         "clippy --locked --workspace --all-targets --all-features -- -D warnings",
     ))?;
+    // Code behind one feature can come to lean on another, which a build of all would not show.
+    for features in ["--no-default-features", "-F decode", "-F sql", "-F arrow", "-F write"] {
+        shell::run(&mut cargo(&format!("clippy --locked -p maplog {features} -- -D warnings")))?;
+    }
     shell::run(
         cargo("doc --locked --workspace --all-features --no-deps")
             .env("RUSTDOCFLAGS", "-D warnings"),
