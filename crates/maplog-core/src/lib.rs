@@ -36,6 +36,7 @@ mod progress;
 mod record;
 pub mod scan;
 pub mod text;
+pub mod wire;
 
 pub use self::bytes::{Access, SharedBytes, Stamp, fingerprint};
 pub use cancel::CancelFlag;

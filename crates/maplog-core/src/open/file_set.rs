@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::gather::{Folders, gather};
 use super::member::Member;
-use super::{FileOptions, below, load, vanished};
+use super::{FileOptions, below, load, placement, vanished};
 use crate::bytes::{SharedBytes, install_guard};
 use crate::{Error, Format, LogFile, Notice};
 
@@ -14,6 +14,7 @@ const TRIES: usize = 4;
 
 struct Opened {
     files: Vec<LogFile>,
+    members: Vec<Member>,
     folders: Folders,
     notices: Vec<Notice>,
 }
@@ -22,6 +23,8 @@ struct Opened {
 #[derive(Debug)]
 pub struct FileSet {
     files: Arc<[LogFile]>,
+    /// One for each file, unless that is bytes in memory.
+    placements: Arc<[Vec<u8>]>,
     folders: Arc<Folders>,
     notices: Arc<[Notice]>,
 }
@@ -34,7 +37,7 @@ impl Clone for FileSet {
             [file] if file.is_borrowed() => Arc::new([file.clone()]),
             _ => Arc::clone(&self.files),
         };
-        Self { files, folders, notices }
+        Self { files, placements: Arc::clone(&self.placements), folders, notices }
     }
 }
 
@@ -49,11 +52,12 @@ impl FileSet {
         options: &FileOptions,
     ) -> Result<Self, Error> {
         let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().to_owned()).collect();
-        let Opened { files, folders, mut notices } =
+        let Opened { files, members, folders, mut notices } =
             Self::open_steadily(&paths, options).map_err(below::explain)?;
         let roots = paths.iter().filter(|path| *path != load::STDIN && path.is_dir());
         notices.extend(below::notices(roots, &files));
-        Ok(Self { folders: folders.into(), ..Self::new(files, notices) })
+        let placements = members.iter().map(placement::of).collect();
+        Ok(Self { placements, folders: folders.into(), ..Self::new(files, notices) })
     }
 
     /// As [`open`](Self::open), for a caller that puts the files together with others. It does not
@@ -83,27 +87,39 @@ impl FileSet {
             tries_left -= 1;
             // A writer that deletes a file has often made another, which the listing may lack.
             if tries_left == 0 || !vanished::is_among(&notices) || !can_retry() {
-                return opened.map(|(files, folders)| Opened { files, folders, notices });
+                return opened.map(|(files, members, folders)| Opened {
+                    files,
+                    members,
+                    folders,
+                    notices,
+                });
             }
         }
     }
 
-    /// The files, and the folders that were listed for them.
+    /// The files, their members, and the folders that were listed for them.
     fn open_once(
         paths: &[PathBuf],
         options: &FileOptions,
         notices: &mut Vec<Notice>,
-    ) -> Result<(Vec<LogFile>, Folders), Error> {
-        let (members, folders) = gather(paths, options, notices)?;
-        let mut files = Vec::new();
-        for (member, contents) in members.iter().zip(load::load(&members, options)?) {
+    ) -> Result<(Vec<LogFile>, Vec<Member>, Folders), Error> {
+        let (members, folders) = match &options.placements {
+            Some(placements) => (placement::members(paths, placements)?, Folders::default()),
+            None => gather(paths, options, notices)?,
+        };
+        let (mut files, mut opened) = (Vec::new(), Vec::new());
+        let contents = load::load(&members, options)?;
+        for (member, contents) in members.into_iter().zip(contents) {
             match contents {
-                Some(contents) => files.push(member.log_file(contents, options)?),
+                Some(contents) => {
+                    files.push(member.log_file(contents, options)?);
+                    opened.push(member);
+                }
                 None => notices.push(vanished::notice(&member.path)),
             }
         }
         crate::file::relate(&files, notices);
-        Ok((files, folders))
+        Ok((files, opened, folders))
     }
 
     /// Opens bytes that are already in memory, as a file called `name` would be.
@@ -143,12 +159,23 @@ impl FileSet {
         let notice =
             |file: &LogFile| Some(Notice::new(file.path(), file.framing().describe().notice()?));
         notices.extend(files.iter().filter_map(notice));
-        Self { files: files.into(), folders: Arc::default(), notices: notices.into() }
+        Self {
+            files: files.into(),
+            placements: Arc::default(),
+            folders: Arc::default(),
+            notices: notices.into(),
+        }
     }
 
     /// The files, in log order.
     pub fn files(&self) -> &[LogFile] {
         &self.files
+    }
+
+    /// What its folder and its neighbours said of each file. With [`FileOptions::placements`], some of the
+    /// files can be opened alone and read as they do here.
+    pub fn placements(&self) -> &[Vec<u8>] {
+        &self.placements
     }
 
     /// The folders that files were taken from, each with the format of those files.

@@ -9,6 +9,7 @@ mod held;
 mod load;
 mod member;
 mod options;
+mod placement;
 mod repeats;
 mod vanished;
 

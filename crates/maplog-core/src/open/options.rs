@@ -1,3 +1,5 @@
+use std::sync::Arc;
+
 use crate::bytes::spool::Spool;
 use crate::{CancelFlag, Engine, Format, Limits, ProgressHook};
 
@@ -21,6 +23,8 @@ pub struct FileOptions {
     pub copy: bool,
     /// Whether to search inside damage for intact records, where a format does not by default.
     pub salvage: bool,
+    /// If the paths are files of a larger log, the [placement](super::FileSet::placements) of each.
+    pub placements: Option<Arc<[Vec<u8>]>>,
 }
 
 impl FileOptions {

@@ -160,6 +160,11 @@ impl<'a> Database<'a> {
         self.kin().segment.as_ref().is_some_and(|segment| segment.repeats(batch))
     }
 
+    /// If the file is a failover segment, a number that it shares with the others of its write-ahead log.
+    pub fn failed_over_log(self) -> Option<usize> {
+        self.kin().segment.as_ref().map(Segment::log_id)
+    }
+
     /// Whether this is the next failover segment of the same write-ahead log as `earlier`.
     pub fn continues(self, earlier: Self) -> bool {
         let both = self.kin().segment.as_ref().zip(earlier.kin().segment.as_ref());

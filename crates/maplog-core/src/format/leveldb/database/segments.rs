@@ -57,6 +57,11 @@ impl Segment {
         })
     }
 
+    /// What all segments of its log have in common, and no other.
+    pub(super) fn log_id(&self) -> usize {
+        Arc::as_ptr(&self.log).addr()
+    }
+
     pub(super) fn comes_right_after(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.log, &other.log) && self.number == other.number + 1
     }
