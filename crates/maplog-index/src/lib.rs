@@ -14,6 +14,7 @@ mod notifier;
 mod once;
 mod open_log;
 mod options;
+pub mod parts;
 mod portable_split;
 mod query;
 mod queues;

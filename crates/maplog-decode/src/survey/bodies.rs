@@ -5,7 +5,9 @@
 
 use foldhash::fast::RandomState;
 use indexmap::IndexMap;
+use maplog_core::wire::{Reader, Writer};
 
+use super::portable::{DEEPEST, read_type, write_type};
 use crate::schema::{INFERRED_LEVELS, MOST_FIELDS};
 use crate::{JsonBody, JsonKeys, JsonPiece, Number, NumberType, Type, Value};
 
@@ -50,6 +52,18 @@ impl Bodies {
         self.has_bytes |= later.has_bytes;
         self.json.append(&later.json, &mut self.keys);
         self.keys = self.keys.max(later.keys);
+    }
+
+    pub(super) fn write(&self, out: &mut Writer) {
+        self.json.write(out);
+        out.number(self.keys as u64);
+        out.flag(self.has_text);
+        out.flag(self.has_bytes);
+    }
+
+    pub(super) fn read(input: &mut Reader<'_>) -> Option<Self> {
+        let (json, keys) = (Part::read(input, DEEPEST)?, input.size()?);
+        Some(Self { json, keys, has_text: input.flag()?, has_bytes: input.flag()? })
     }
 
     /// The type of the bodies that are JSON.
@@ -155,6 +169,31 @@ impl Part {
             fields.insert_full(name.to_owned(), Self::default()).0
         });
         Some(&mut fields[place])
+    }
+
+    fn write(&self, out: &mut Writer) {
+        write_type(&self.scalar, out);
+        out.optional(self.list.as_ref(), |out, (item, length)| {
+            item.write(out);
+            out.optional(*length, Writer::number);
+        });
+        out.optional(self.object.as_ref(), |out, fields| {
+            out.number(fields.len() as u64);
+            for (name, field) in fields {
+                out.bytes(name.as_bytes());
+                field.write(out);
+            }
+        });
+    }
+
+    fn read(input: &mut Reader<'_>, levels: usize) -> Option<Self> {
+        let (scalar, levels) = (read_type(input, levels)?, levels.checked_sub(1)?);
+        let list = input
+            .optional(|it| Some((Self::read(it, levels)?.into(), it.optional(Reader::number)?)))?;
+        let object = input.optional(|it| {
+            (0..it.number()?).map(|_| Some((it.text()?, Self::read(it, levels)?))).collect()
+        })?;
+        Some(Self { scalar, list, object })
     }
 
     fn to_type(&self) -> Type {

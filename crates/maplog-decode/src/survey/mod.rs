@@ -2,6 +2,7 @@
 
 mod bodies;
 mod lengths;
+mod portable;
 mod run_columns;
 
 use foldhash::HashMap;

@@ -1,5 +1,7 @@
 //! Cutting a log into parts that other processes can read without an index.
 
+use std::ops::Range;
+
 use super::layout::NO_RESUME;
 use super::lookup::Index;
 use crate::filter::Filter;
@@ -8,6 +10,26 @@ use crate::portable_split::{PortableSplit, mark};
 impl Index<'_> {
     /// Splits of about `size` bytes that hold all the damage, and all records that `filter` wants.
     pub(crate) fn splits(&self, filter: &Filter, size: usize) -> Vec<PortableSplit> {
+        self.placed_splits(filter, size).into_iter().map(|(_, split)| split).collect()
+    }
+
+    /// The numbers of each file's records.
+    pub(crate) fn numbers_by_file(&self) -> Vec<Range<u64>> {
+        let mut numbers = vec![0..0; self.log.files().len()];
+        for shards in self.root.shards.chunk_by(|one, next| one.file == next.file) {
+            let (first, last) = (&shards[0], &shards[shards.len() - 1]);
+            numbers[first.file.get() as usize] = first.first_record.get()..last.end_record();
+        }
+        numbers
+    }
+
+    /// As [`splits`](Self::splits), each after the place of its file.
+    pub(crate) fn placed_splits(
+        &self,
+        filter: &Filter,
+        size: usize,
+    ) -> Vec<(usize, PortableSplit)> {
+        let mut places = Vec::new();
         let (mut relevant, mut splits) =
             (self.shards_for(filter).peekable(), Vec::<PortableSplit>::new());
         let (mut number, mut context, mut may_extend) = (0, Vec::new(), false);
@@ -27,13 +49,16 @@ impl Index<'_> {
             match splits.last_mut().filter(|last| may_extend && last.range.len() < size) {
                 _ if !is_wanted => {}
                 Some(last) => (last.range.end, last.records.end) = (end, end_record),
-                None => splits.push(PortableSplit {
-                    path: file.path().to_owned(),
-                    range: start..end,
-                    records: first.first_record.get()..end_record,
-                    context: context.clone(),
-                    mark: 0,
-                }),
+                None => {
+                    places.push(first.file.get() as usize);
+                    splits.push(PortableSplit {
+                        path: file.path().to_owned(),
+                        range: start..end,
+                        records: first.first_record.get()..end_record,
+                        context: context.clone(),
+                        mark: 0,
+                    });
+                }
             }
             if let Some(last) = splits.last_mut().filter(|_| is_wanted) {
                 last.mark = mark(file, &last.range).unwrap_or(0);
@@ -46,6 +71,6 @@ impl Index<'_> {
                 context.clear();
             }
         }
-        splits
+        places.into_iter().zip(splits).collect()
     }
 }
