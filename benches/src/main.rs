@@ -58,6 +58,8 @@ enum Suite {
     Tidy,
     /// The end of a RabbitMQ stream, and following one of many segments
     Broker,
+    /// The bytes that Spark's driver and tasks read
+    Spark,
 }
 
 fn main() -> Result {
@@ -73,6 +75,7 @@ fn main() -> Result {
             Suite::Python => suites::python::run(&settings)?,
             Suite::Tidy => suites::tidy::run(&settings)?,
             Suite::Broker => suites::broker::run(&settings)?,
+            Suite::Spark => suites::spark::run(&settings)?,
             Suite::Cold => suites::cold::run(&settings)?,
             Suite::Memory => suites::memory::run(&settings)?,
         }

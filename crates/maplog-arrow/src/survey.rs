@@ -1,5 +1,7 @@
 //! A first scan, which finds what columns a query's records call for.
 
+mod portable;
+
 use std::convert::Infallible;
 use std::ops::ControlFlow;
 use std::sync::Arc;

@@ -89,6 +89,10 @@ pub fn check_splittable(query: &Query<'_>) -> Result<(), QueryError> {
 /// For each file, how many records it has, and the splits of about `size` bytes that `query` needs of
 /// it. Their records are numbered from the file's first. It takes the index.
 pub fn cut(query: &Query<'_>, size: usize) -> Result<Vec<(u64, Vec<PortableSplit>)>, QueryError> {
+    // Notes on the log's times would mislead if they went by some of its files.
+    if query.log.options.files.placements.is_none() {
+        query.note_times().map_err(|Cancelled| QueryError::Cancelled)?;
+    }
     let index = query.log.obtain_index(query.log.cancel());
     let index = index.map_err(|Cancelled| QueryError::Cancelled)?;
     let numbers = index.numbers_by_file();

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use maplog_core::scan::Stretch;
-use maplog_core::{Error, ErrorKind, LogFile};
+use maplog_core::{Error, ErrorKind, LogFile, LogFileExt};
 use zerocopy::little_endian::{U32, U64};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
@@ -129,7 +129,10 @@ impl LocatedSplit {
 
 pub(crate) fn mark(file: &LogFile, range: &Range<usize>) -> Option<u32> {
     let bytes = file.bytes().get(range.clone())?;
-    Some(crc32c::crc32c(&bytes[..bytes.len().min(MARK_LEN)]))
+    let length = bytes.len().min(MARK_LEN);
+    // Touching them unannounced would have the system read megabytes around them.
+    file.will_need(range.start..range.start + length);
+    Some(crc32c::crc32c(&bytes[..length]))
 }
 
 #[cfg(unix)]

@@ -23,7 +23,7 @@ use crate::writing::with_remedy;
 
 /// The columns that a table has for some records.
 #[pyclass(frozen, module = "maplog._maplog")]
-pub(crate) struct Layout(maplog::arrow::Layout);
+pub(crate) struct Layout(pub(crate) maplog::arrow::Layout);
 
 #[pymethods]
 impl Layout {

@@ -13,6 +13,7 @@ mod log;
 mod lookup;
 mod options;
 mod parts;
+mod planning;
 mod record;
 mod runs;
 mod selection;
@@ -30,7 +31,7 @@ mod _maplog {
     #[pymodule_export]
     use crate::{
         arrow::Batches, arrow::Layout, follow::Follower, iterator::Records, log::OpenLog,
-        lookup::Listing, record::Record, selection::Selection, table::Table,
+        lookup::Listing, planning::Planning, record::Record, selection::Selection, table::Table,
     };
 
     #[pymodule_export]

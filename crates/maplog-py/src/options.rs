@@ -27,6 +27,7 @@ pub(crate) struct Options {
     pub(crate) threads: Option<usize>,
     split_size: Option<usize>,
     limits: HashMap<String, u64>,
+    placements: Option<Vec<Vec<u8>>>,
 }
 
 impl Options {
@@ -47,6 +48,9 @@ impl Options {
         }
         if let Some(size) = self.split_size {
             options = options.split_size(size);
+        }
+        if let Some(placements) = &self.placements {
+            options = maplog::parts::placed(options, placements);
         }
         Ok(options)
     }

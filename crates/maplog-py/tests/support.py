@@ -82,3 +82,10 @@ def snippets(opening):
     ]
     blocks = [block for page in pages for block in page.read_text().split("```")[1::2]]
     return [it.removeprefix(opening) for it in blocks if it.startswith(opening)]
+
+
+def assert_same_table(table, expected):
+    assert table.schema == expected.schema
+    for name, ours, theirs in zip(table.column_names, table.columns, expected.columns, strict=True):
+        # NaN equals nothing, but prints alike.
+        assert ours.equals(theirs) or repr(ours.to_pylist()) == repr(theirs.to_pylist()), name

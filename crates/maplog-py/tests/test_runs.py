@@ -78,11 +78,3 @@ def test_a_table_is_refused_where_it_means_nothing(tmp_path):
         summary.follow()
     with pytest.raises(ValueError, match="history and system"):
         summary.filter(tmp_path / "run.wandb")
-
-
-def test_spark_keeps_its_own_option_table():
-    spark = pytest.importorskip("maplog.spark")
-    with pytest.raises(ValueError, match="export a W&B run's table"):
-        spark.DataSource({"path": str(RUN), "table": "history"}).schema()
-    source = spark.DataSource({"path": str(RUN), "table": "records"})
-    assert source.reader(spark.StructType()).partitions()

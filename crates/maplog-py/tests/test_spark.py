@@ -11,7 +11,7 @@ import pyspark
 import pytest
 import support
 from pyspark.sql import SparkSession, functions
-from support import LCM, POCOLOG, SAMPLES
+from support import LCM, OSIRIS, POCOLOG, SAMPLES, TYPES
 
 import maplog
 import maplog.spark
@@ -150,3 +150,19 @@ def test_any_setting_of_a_selection_is_an_option(spark):
     assert rows_of(frame) == rows_in(wanted) != []
     with pytest.raises(Exception, match="cannot be split"):
         load(spark, LCM, head=3).collect()
+
+
+@pytest.mark.parametrize("on_executors", [False, True])
+def test_decoded_rows_of_several_formats_equal_a_local_scan(spark, on_executors):
+    paths = [str(it) for it in (LCM, POCOLOG, OSIRIS)]
+    options = {
+        "types": str(TYPES),
+        "tidy": True,
+        "where": "index % 3 = 0",
+        "partition_size": "300k",
+    }
+    read = maplog.spark.read if on_executors else load
+    frame = read(spark, paths, **options)
+    local = maplog.open(paths, types=TYPES).query(where="index % 3 = 0").to_arrow()
+    assert frame.columns == local.column_names and frame.rdd.getNumPartitions() > 1
+    support.assert_same_table(frame.toArrow().cast(local.schema), local)

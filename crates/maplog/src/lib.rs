@@ -163,6 +163,8 @@ pub mod dump;
 pub mod export;
 mod log;
 mod options;
+#[doc(hidden)]
+pub mod parts;
 mod selection;
 #[cfg(feature = "arrow")]
 pub mod table;

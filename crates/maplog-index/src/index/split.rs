@@ -60,9 +60,6 @@ impl Index<'_> {
                     });
                 }
             }
-            if let Some(last) = splits.last_mut().filter(|_| is_wanted) {
-                last.mark = mark(file, &last.range).unwrap_or(0);
-            }
             may_extend = is_wanted && next.is_some();
             let shards =
                 numbers.zip(group).filter_map(|(it, entry)| self.shard(it, entry)?.details());
@@ -70,6 +67,9 @@ impl Index<'_> {
             if next.is_none() {
                 context.clear();
             }
+        }
+        for (&place, split) in places.iter().zip(&mut splits) {
+            split.mark = mark(&self.log.files()[place], &split.range).unwrap_or(0);
         }
         places.into_iter().zip(splits).collect()
     }

@@ -8,6 +8,7 @@ from maplog._errors import Damage, DamageError, DamageWarning, DecodeError
 from maplog._log import Log, Stream, open
 from maplog._maplog import VERSION as _VERSION
 from maplog._maplog import Record
+from maplog._partition import Partition
 from maplog._polars import scan_polars
 from maplog._query import ArrowStream, Query, Split
 from maplog._results import Exported, Report, Written
@@ -22,6 +23,7 @@ __all__ = [
     "DecodeError",
     "Exported",
     "Log",
+    "Partition",
     "Query",
     "Record",
     "Report",

@@ -34,6 +34,7 @@ __all__ = [
     "Layout",
     "Listing",
     "OpenLog",
+    "Planning",
     "Record",
     "Records",
     "Selection",
@@ -117,6 +118,35 @@ class OpenLog:
         self, selection: Selection, table: Table, path: str, format: str | None, force: bool
     ) -> tuple[int, int, list[Path], int]: ...
     def write(self, selection: Selection, path: str, force: bool) -> tuple[int, int]: ...
+
+@final
+class Planning:
+    @staticmethod
+    def files(
+        log: OpenLog, selection: Selection
+    ) -> list[tuple[bytes, int, bool, int | None, list[int]]]: ...
+    @staticmethod
+    def check_splittable(log: OpenLog, selection: Selection) -> None: ...
+    @staticmethod
+    def check_names(log: OpenLog, selection: Selection) -> None: ...
+    @staticmethod
+    def has_stored_index(log: OpenLog) -> bool: ...
+    @staticmethod
+    def cut(
+        log: OpenLog, selection: Selection, size: int
+    ) -> list[tuple[int, list[tuple[bytes, int, int]]]]: ...
+    @staticmethod
+    def renumbered(split: bytes, before: int) -> bytes: ...
+    @staticmethod
+    def whole(log: OpenLog, place: int) -> bytes: ...
+    @staticmethod
+    def survey(log: OpenLog, selections: Sequence[Selection], table: Table) -> bytes: ...
+    @staticmethod
+    def join_surveys(surveys: Sequence[bytes]) -> bytes | None: ...
+    @staticmethod
+    def survey_streams(log: OpenLog, selection: Selection, table: Table) -> bytes: ...
+    @staticmethod
+    def layout(log: OpenLog, selection: Selection, table: Table, survey: bytes) -> Layout: ...
 
 @final
 class Listing:

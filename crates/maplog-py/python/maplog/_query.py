@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, SupportsIndex, TypeAlias, overlo
 
 from maplog import _frames
 from maplog._errors import Damage
+from maplog._files import Files
 from maplog._handle import Handle
 from maplog._maplog import (
     RECORD_COLUMNS,
@@ -19,9 +20,12 @@ from maplog._maplog import (
     Selection,
     Table,
 )
+from maplog._partition import Columns, Partition
+from maplog._planning import Map, Plan
 from maplog._results import Exported, Report, Written
 from maplog._runs import TableName
 from maplog._settings import each
+from maplog._sizes import INDEX_STEP, bytes_in
 from maplog._spec import OnePath, output_path
 
 if TYPE_CHECKING:
@@ -34,8 +38,6 @@ Fields: TypeAlias = str | Iterable[str] | None
 # A split's path, bytes and record numbers.
 Place: TypeAlias = tuple[Path, tuple[int, int], tuple[int, int]]
 
-# The index knows a place to start reading about this often.
-INDEX_STEP = 2 << 20
 # The longest that one look for new records waits, in seconds.
 POLL_WAIT = 0.25
 
@@ -228,9 +230,16 @@ class ArrowStream:
 class Split(Readable):
     """A run of whole records in one file, which any process that sees the file can read alone."""
 
-    def __init__(self, handle: Handle, selection: Selection, place: Place) -> None:
+    def __init__(
+        self, handle: Handle, selection: Selection, place: Place, alone: Handle | None = None
+    ) -> None:
         super().__init__(handle, selection)
         self._place = place
+        # What another process opens, in place of the whole log.
+        self._alone = alone or handle
+
+    def __reduce__(self) -> tuple[type["Split"], tuple[Handle, Selection, Place]]:
+        return Split, (self._alone, self._selection, self._place)
 
     @property
     def file(self) -> Path:
@@ -308,18 +317,55 @@ class Query(Readable):
         native.report_notices()
         return _follow(follower, timeout)
 
-    def splits(self, size: int = 128 << 20) -> list[Split]:
+    def splits(self, size: int | str = 128 << 20) -> list[Split]:
         """Picklable parts of about `size` bytes, which together give the same records and damage.
 
-        This uses the index, and leaves out the parts that it shows to hold nothing wanted.
+        This uses the index, and leaves out the parts that it shows to hold nothing wanted. A size
+        may have a unit, as in `"64M"`.
         """
-        if size <= 0:
-            raise ValueError("the size of a split must be above 0")
+        size = bytes_in(size, "the size of a split")
         planner = self._handle
         if size < INDEX_STEP and not planner.options.has_copies:
             planner = planner.with_options(split_size=size, uses_index_file=False)
         splits = planner.native().splits(self._selection, size)
-        return [Split(self._handle, selection, place) for selection, place in splits]
+        if self._selection.has_table:
+            return [Split(self._handle, selection, place) for selection, place in splits]
+        files = Files(self._handle, self._selection)
+        places = {file.path: place for place, file in enumerate(files.all)}
+        return [
+            Split(self._handle, it, place, files.handle_of(files.needed_for([places[place[0]]])))
+            for it, place in splits
+        ]
+
+    def partitions(
+        self,
+        size: int | str = 128 << 20,
+        *,
+        decode: bool = False,
+        fields: Fields = None,
+        columns: str | Iterable[str] | None = None,
+        tidy: bool = False,
+        map: Map | None = None,
+    ) -> list[Partition]:
+        """The table that `arrow` gives, as picklable parts that all have the same columns.
+
+        Small files are packed together and large ones are cut, into about `size` bytes of log each.
+
+        Args:
+            size: A number of bytes, or text with a unit such as `"64M"`.
+            decode: Give the payloads' fields as typed columns.
+            fields: Only these fields, such as `pose.position`. It implies `decode`.
+            columns: Only these columns, in this order. Without `index`, no record need be counted.
+            tidy: Decode to flat columns.
+            map: What runs the reading that planning takes, such as a process pool's `map`: indexing
+                if no index is stored, and the survey for a decoded table's columns.
+        """
+        if self._handle.options.has_copies:
+            raise ValueError("a log from a file object has no partitions; open it by a path")
+        paths = each(fields) if decode or tidy or fields is not None else None
+        wanted = Columns(paths, tidy, None if columns is None else each(columns))
+        size = bytes_in(size, "the size of a partition")
+        return Plan(self._handle, self._selection, wanted, size, map).partitions()
 
     def __repr__(self) -> str:
         path = str(self._handle.options.paths[0])

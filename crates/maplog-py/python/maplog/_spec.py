@@ -30,6 +30,8 @@ class Options:
     has_copies: bool = False
     zcm_byte_order: str | None = None
     engine: str | None = None
+    # If the paths are some files of a larger log, what that log knew of each.
+    placements: tuple[bytes, ...] | None = None
 
 
 def absolute(paths: Paths) -> tuple[Path, ...]:

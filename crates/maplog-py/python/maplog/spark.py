@@ -1,38 +1,33 @@
-"""A PySpark data source, for logs on a file system that the driver and all executors share.
+"""Logs as Spark frames. The driver and all executors must see them at the same paths or URLs.
 
     maplog.spark.register(spark)
-    spark.read.format("maplog").load(path)
+    spark.read.format("maplog").options(stream="POSE").load(path)
 
-The options are `table`, `columns`, `partition_size`, `format`, `index`, `strict`, `salvage`, `engine`,
-`mmap`, `threads`, and those of a selection, such as `stream` and `start`. `docs/python.md` describes them.
+    maplog.spark.read(spark, path, stream="POSE", types=folder, tidy=True)
+
+Both take the same options, which `docs/spark.md` describes.
 """
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, get_args
+import os
+import pickle
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
 import pyarrow as pa
-from pyspark.sql import SparkSession
+from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import datasource as api
+from pyspark.sql.pandas.types import from_arrow_schema
 from pyspark.sql.types import StructType
 
-import maplog
-from maplog._maplog import SETTINGS, Selection
-from maplog._runs import TableName
+from maplog._partition import Columns, Partition
+from maplog._spark_options import Options
+from maplog._spark_types import for_spark, spark_schema
+from maplog._spec import Paths
 
-__all__ = ["DataSource", "register"]
+__all__ = ["DataSource", "read", "register"]
 
-TYPES = {
-    "index": "long",
-    "stream": "string",
-    "sequence": "long",
-    "time": "timestamp",
-    "length": "long",
-    "payload": "binary",
-    "file": "string",
-    "position": "long",
-}
-DEFAULT_COLUMNS = "index,stream,sequence,time,length,payload"
 DAMAGE_SCHEMA = "kind string, file string, start long, end long, reason string"
 
 
@@ -41,59 +36,86 @@ def register(spark: SparkSession) -> None:
     spark.dataSource.register(DataSource)
 
 
+def read(spark: SparkSession, path: Paths, **options: object) -> DataFrame:
+    """The frame that `format("maplog")` gives, but executors do all the reading that planning takes.
+
+    They index the files if no index is stored, and survey them for a decoded table's columns. Those jobs
+    run now, and the frame keeps to what they found. It needs a `SparkContext`, which Spark Connect lacks.
+
+    Args:
+        path: A path or URL, or several.
+        options: The source's options. Lists and mappings may be given as such.
+    """
+    paths = [path] if isinstance(path, str | bytes | os.PathLike) else path
+    given = {name: _text(value) for name, value in options.items() if value is not None}
+    given["paths"] = json.dumps([os.fsdecode(it) for it in paths])
+    checked = Options(given)
+    if checked.table == "damage":
+        register(spark)
+        return spark.read.format("maplog").options(**given).load()
+    context = spark.sparkContext
+
+    def on_executors(function: Callable[[Any], Any], tasks: list[Any]) -> list[Any]:
+        return context.parallelize(tasks, len(tasks)).map(function).collect()
+
+    plan = checked.plan(on_executors)
+    schema = from_arrow_schema(spark_schema(plan.schema()))
+    # As rows, each partition goes to its own task only.
+    rows = [(pickle.dumps(it),) for it in plan.partitions()]
+    tasks = spark.createDataFrame(context.parallelize(rows, len(rows)), "partition binary")
+    return tasks.mapInArrow(_read_pickled, schema)
+
+
+def _text(value: object) -> str:
+    if isinstance(value, str | bytes | os.PathLike):
+        return os.fsdecode(value)
+    if isinstance(value, Mapping):
+        value = [
+            f"{_text(key)}={it}"
+            for key, items in value.items()
+            for it in (items if isinstance(items, list | tuple) else [items])
+        ]
+    if isinstance(value, range) and value.step == 1:
+        return f"{value.start}..{value.stop}"
+    if isinstance(value, list | tuple):
+        return json.dumps([_text(it) for it in value])
+    return str(value)
+
+
+def _read_pickled(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+    for batch in batches:
+        for pickled in batch.column(0).to_pylist():
+            yield from _read(pickle.loads(pickled))
+
+
+def _read(partition: Partition) -> Iterator[pa.RecordBatch]:
+    return map(for_spark, partition._batches())
+
+
 class DataSource(api.DataSource):
     """The source. Its options choose what is read; Spark applies `where` to that."""
+
+    # Spark keeps the source as `schema` leaves it, so the records are surveyed only once.
+    _columns: Columns | None = None
 
     @classmethod
     def name(cls) -> str:
         return "maplog"
 
-    def schema(self) -> str:
-        if self._wants_damage():
+    def schema(self) -> StructType | str:
+        options = Options(self.options)
+        if options.table == "damage":
             return DAMAGE_SCHEMA
-        names = [it.strip() for it in self.options.get("columns", DEFAULT_COLUMNS).split(",")]
-        if unknown := [name for name in names if name not in TYPES]:
-            raise ValueError(f"there is no column {unknown[0]!r}; there are {', '.join(TYPES)}")
-        return ", ".join(f"`{name}` {TYPES[name]}" for name in names)
+        plan = options.plan()
+        self._columns = plan.columns
+        return from_arrow_schema(spark_schema(plan.schema()))
 
     def reader(self, schema: StructType) -> api.DataSourceReader:
-        return (
-            _DamageReader(self.options) if self._wants_damage() else _Reader(self.options, schema)
-        )
-
-    def _wants_damage(self) -> bool:
-        table = self.options.get("table", "records")
-        if table not in ("records", "damage"):
-            advice = "; export a W&B run's table as Parquet, and read that"
-            raise ValueError(
-                f'table must be "records" or "damage", not {table!r}'
-                + (advice if table in get_args(TableName) else "")
-            )
-        return table == "damage"
-
-
-def _flag(options: Mapping[str, str], name: str, default: bool) -> bool:
-    text = options.get(name, str(default)).lower()
-    if text not in ("true", "false"):
-        raise ValueError(f"{name} must be true or false, not {text!r}")
-    return text == "true"
-
-
-def _open(options: Mapping[str, str]) -> maplog.Log:
-    paths = json.loads(options.get("paths", "[]")) + (
-        [options["path"]] if "path" in options else []
-    )
-    format_name: Any = options.get("format")
-    engine: Any = options.get("engine")
-    return maplog.open(
-        [path.removeprefix("file://").removeprefix("file:") for path in paths],
-        format=format_name,
-        index=options.get("index", True),
-        strict=_flag(options, "strict", False),
-        salvage=_flag(options, "salvage", False),
-        engine=engine,
-        mmap=_flag(options, "mmap", True),
-    )
+        options = Options(self.options)
+        if options.table == "damage":
+            return _DamageReader(options)
+        columns = self._columns or options.columns()
+        return _Reader(options, replace(columns, names=tuple(schema.names)))
 
 
 class _Reader(api.DataSourceReader):
@@ -103,45 +125,26 @@ class _Reader(api.DataSourceReader):
     down. Every other scan of that frame then reads the same list, and the source is never asked.
     """
 
-    def __init__(self, options: Mapping[str, str], schema: StructType) -> None:
-        self.options = dict(options)
-        self.columns = schema.names
+    def __init__(self, options: Options, columns: Columns) -> None:
+        self.options = options
+        self.columns = columns
 
     def partitions(self) -> Sequence[api.InputPartition]:
-        get = self.options.get
-        # The option `table` is the source's own.
-        names = [it for it in SETTINGS if it in self.options and it != "table"]
-        settings = [(name, self.options[name]) for name in names]
-        query = _open(self.options)._select(Selection().plus(settings))
-        splits = query.splits(int(get("partition_size", 128 << 20)))
-        # Spark already runs a task on each core.
-        handle = query._handle.with_options(threads=int(get("threads", 1)))
-        return [api.InputPartition(maplog.Split(handle, it._selection, it._place)) for it in splits]
+        plan = self.options.plan(columns=self.columns)
+        return [api.InputPartition(it) for it in plan.partitions()]
 
-    def read(self, partition: api.InputPartition | None) -> Iterator[pa.RecordBatch]:
-        # Spark makes one partition of nothing where there is none.
-        if partition is None or partition.value is None:
-            return
-        split = partition.value
-        layout = split.arrow(columns=self.columns, plain_binary=True)._layout
-        for batches in layout.batches(split._handle.native(), split._selection):
-            yield from map(_in_microseconds, pa.RecordBatchReader.from_stream(batches))
-
-
-def _in_microseconds(batch: pa.RecordBatch) -> pa.RecordBatch:
-    """Spark has no finer times, and neither has any format."""
-    fields = [
-        it.with_type(pa.timestamp("us", "UTC")) if it.name == "time" else it for it in batch.schema
-    ]
-    return batch.cast(pa.schema(fields))
+    def read(self, partition: api.InputPartition) -> Iterator[pa.RecordBatch]:
+        return _read(partition.value)
 
 
 class _DamageReader(api.DataSourceReader):
-    def __init__(self, options: Mapping[str, str]) -> None:
-        self.options = dict(options)
+    """One task checks the whole log, as some losses lie between its files."""
+
+    def __init__(self, options: Options) -> None:
+        self.options = options
 
     def partitions(self) -> Sequence[api.InputPartition]:
-        return [api.InputPartition(_open(self.options))]
+        return [api.InputPartition(self.options.open())]
 
     def read(self, partition: api.InputPartition) -> Iterator[tuple[str, str, int, int, str]]:
         for it in partition.value.damage:
