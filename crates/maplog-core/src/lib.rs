@@ -38,7 +38,9 @@ pub mod scan;
 pub mod text;
 pub mod wire;
 
-pub use self::bytes::{Access, SharedBytes, Stamp, fingerprint};
+pub use self::bytes::{
+    Access, Copies, Enough, RangeSource, SharedBytes, Stamp, Store, fingerprint,
+};
 pub use cancel::CancelFlag;
 pub use codec::{Codec, inflate};
 pub use damage::{Damage, DamageKind, Flaw};

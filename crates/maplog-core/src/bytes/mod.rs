@@ -2,16 +2,24 @@
 //! Nothing here knows what a log is.
 
 mod change;
+mod copies;
+pub(crate) mod filling;
 pub mod fingerprint;
 mod guard;
+pub(crate) mod inflate;
 mod map;
+mod ranges;
 mod slices;
 pub(crate) mod spool;
 mod stamp;
 
 pub(crate) use change::{CUT, ChangeDetector, let_settle};
+pub use copies::Copies;
+pub use filling::Enough;
 pub(crate) use guard::install as install_guard;
 pub(crate) use map::spare_maps;
 pub use map::{Access, SharedBytes};
+pub(crate) use ranges::ReadAhead;
+pub use ranges::{RangeSource, Store};
 pub(crate) use slices::{head, is_zero, overlay, starts_like, tail};
 pub use stamp::Stamp;

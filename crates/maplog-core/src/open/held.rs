@@ -190,6 +190,9 @@ fn open_regular(path: &Path) -> io::Result<(File, Stamp)> {
 
 fn spool(mut file: &File, stamp: Stamp, options: &FileOptions) -> Result<SharedBytes, ErrorKind> {
     let mut spool = options.spool();
+    if let Some(copies) = options.copies_of(stamp) {
+        return copies.of(file, stamp, spool);
+    }
     file.rewind().map_err(ErrorKind::Io)?;
     spool.drain(file.take(stamp.version[0]))?;
     spool.finish()

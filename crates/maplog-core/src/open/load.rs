@@ -1,23 +1,27 @@
 //! Getting the bytes of a log's files, whatever they come as and however many there are.
 
 use std::fs::{self, File};
-use std::io::{self, IsTerminal, Read};
+use std::io::{self, IsTerminal, Read, Seek};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::member::{Member, Origin};
 use super::{FileOptions, detect, vanished};
+use crate::bytes::filling::fill_until;
+use crate::bytes::inflate::pour;
 use crate::bytes::spool::Spool;
-use crate::bytes::{Access, CUT, ChangeDetector, SharedBytes, Stamp, spare_maps};
+use crate::bytes::{Access, CUT, ChangeDetector, ReadAhead, SharedBytes, Stamp, spare_maps};
 use crate::file::Contents;
 use crate::names::plain_name;
-use crate::{Codec, Error, ErrorKind, Flaw, cancel};
+use crate::{Codec, Enough, Error, ErrorKind, Flaw, cancel};
 
 /// The path that stands for standard input.
 pub(super) const STDIN: &str = "-";
 
 /// How many of a log's files are kept open.
 const KEPT_OPEN: usize = 64;
+/// Enough of a file to tell that it is not compressed.
+const MAGIC_LEN: u64 = 4;
 /// Enough of a file to tell a log from compressed data.
 const START_LEN: u64 = 32 * 1024;
 
@@ -40,9 +44,17 @@ pub(super) fn load(
     members: &[Member],
     options: &FileOptions,
 ) -> Result<Vec<Option<Contents>>, Error> {
-    let sidecars: Vec<Option<PathBuf>> = members.iter().map(sidecar_path).collect();
+    let sidecars: Vec<Option<PathBuf>> = members
+        .iter()
+        .map(|member| match options.store_of(&member.path) {
+            // Only opening it tells whether it is there.
+            Some(_) => sidecar_name(member),
+            None => sidecar_path(member),
+        })
+        .collect();
     let paths = members.iter().map(|member| &member.path).chain(sidecars.iter().flatten());
-    let mut loader = Loader { spool: options.spool(), options, copy_up_to: copy_up_to(paths) };
+    let mut loader =
+        Loader { spool: options.spool(), options, copy_up_to: copy_up_to(paths), enough: None };
     let mut staged = Vec::with_capacity(members.len());
     for (files_left, (member, sidecar)) in
         (0..members.len()).rev().zip(members.iter().zip(&sidecars))
@@ -51,6 +63,8 @@ pub(super) fn load(
         // A live writer adds to a sidecar last, so reading it first keeps it from running ahead.
         // It is only a hint, and one that cannot be read is done without.
         let sidecar = sidecar.as_deref().and_then(|path| loader.stage_path(path, false).ok());
+        let is_alone = members.len() == 1 && member.origin == Origin::Named && sidecar.is_none();
+        loader.enough = options.enough.as_ref().filter(|_| is_alone);
         let file = if member.origin == Origin::Implied {
             sidecar.as_ref().map(Staged::stand_in)
         } else {
@@ -78,16 +92,20 @@ pub(super) fn adopt(
     bytes: SharedBytes,
     options: &FileOptions,
 ) -> Result<Contents, Error> {
-    let mut loader = Loader { spool: options.spool(), options, copy_up_to: 0 };
+    let mut loader = Loader { spool: options.spool(), options, copy_up_to: 0, enough: None };
     let staged = loader.stage(bytes).map_err(|kind| Error::new(name, kind))?;
     let spooled = loader.spool.finish().map_err(|kind| Error::new(name, kind))?;
     Ok(staged.settle(None, &spooled))
 }
 
 pub(super) fn sidecar_path(member: &Member) -> Option<PathBuf> {
+    sidecar_name(member).filter(|path| path.is_file())
+}
+
+fn sidecar_name(member: &Member) -> Option<PathBuf> {
     let name = plain_name(&member.path);
     let format = member.likely_format()?;
-    Some(member.path.with_file_name(format.rules().sidecar(&name)?)).filter(|path| path.is_file())
+    Some(member.path.with_file_name(format.rules().sidecar(&name)?))
 }
 
 /// With more files than the process may map, the smallest are copied to the spool: this is the
@@ -104,33 +122,52 @@ struct Loader<'a> {
     spool: Spool<'a>,
     options: &'a FileOptions,
     copy_up_to: usize,
+    /// Set for a file that is the whole log.
+    enough: Option<&'a Enough>,
 }
 
 impl Loader<'_> {
     fn stage_path(&mut self, path: &Path, keep_open: bool) -> Result<Staged, ErrorKind> {
-        let bytes = if path == Path::new(STDIN) {
+        if let Some(store) = self.options.store_of(path) {
+            let source = store.open(path).map_err(ErrorKind::Io)?;
+            let stamp = Some(source.stamp());
+            return Ok(Staged { stamp, ..self.read(path, ReadAhead::new(source))? });
+        }
+        if path == Path::new(STDIN) {
             if io::stdin().is_terminal() {
                 return Err(ErrorKind::NotALog("a terminal, with nothing piped to it".to_owned()));
             }
-            self.read_pipe(io::stdin().lock())?
+            return self.read(path, io::stdin());
+        }
+        let file = File::open(path).map_err(ErrorKind::Io)?;
+        let about = file.metadata().map_err(ErrorKind::Io)?;
+        if about.is_file() {
+            let stamp = Stamp::of(&about);
+            Ok(Staged { stamp: Some(stamp), ..self.stage_file(path, file, stamp, keep_open)? })
+        } else if is_pipe(about.file_type()) {
+            self.read(path, file)
         } else {
-            let file = File::open(path).map_err(ErrorKind::Io)?;
-            let about = file.metadata().map_err(ErrorKind::Io)?;
-            if about.is_file() {
-                let stamp = Stamp::of(&about);
-                let staged = if self.options.copy {
-                    self.copy(&file, stamp)
-                } else {
-                    self.map(file, stamp, keep_open)
-                };
-                return Ok(Staged { stamp: Some(stamp), ..staged? });
-            } else if is_pipe(about.file_type()) {
-                self.read_pipe(file)?
-            } else {
-                return Err(ErrorKind::NotALog("a device".to_owned()));
-            }
-        };
-        self.stage(bytes)
+            Err(ErrorKind::NotALog("a device".to_owned()))
+        }
+    }
+
+    fn stage_file(
+        &mut self,
+        path: &Path,
+        file: File,
+        stamp: Stamp,
+        keep_open: bool,
+    ) -> Result<Staged, ErrorKind> {
+        let options = self.options;
+        if let Some(copies) = options.copies_of(stamp)
+            && !is_compressed(&file)?
+        {
+            Ok(Staged::plain(Place::Ready(copies.of(&file, stamp, options.spool())?)))
+        } else if options.copy || self.enough.is_some() && is_compressed(&file)? {
+            self.copy(path, &file, stamp)
+        } else {
+            self.map(file, stamp, keep_open)
+        }
     }
 
     fn map(&mut self, file: File, stamp: Stamp, keep_open: bool) -> Result<Staged, ErrorKind> {
@@ -148,30 +185,38 @@ impl Loader<'_> {
     }
 
     /// Reads `file` up to the size in its stamp.
-    fn copy(&mut self, file: &File, stamp: Stamp) -> Result<Staged, ErrorKind> {
+    fn copy(&mut self, path: &Path, file: &File, stamp: Stamp) -> Result<Staged, ErrorKind> {
         let [size, ..] = stamp.version;
-        let (mut contents, mut start) = (file.take(size), Vec::new());
-        contents.by_ref().take(START_LEN).read_to_end(&mut start).map_err(ErrorKind::Io)?;
-        let all = start.as_slice().chain(&mut contents);
-        let staged = if detect::compression(&start).is_some() {
-            let compressed = self.read_pipe(all)?;
-            self.stage(compressed)?
-        } else {
-            let place = Place::Spooled(self.spool.drain(all)?);
-            Staged { place, compression: None, flaw: None, stamp: None, detector: None }
-        };
-        let now = file.metadata().map_err(ErrorKind::Io)?;
-        if contents.limit() > 0 || now.len() < size {
-            Err(ErrorKind::Changed(CUT))
-        } else {
-            Ok(staged)
+        let contents = Exactly(file.try_clone().map_err(ErrorKind::Io)?.take(size));
+        match self.read(path, contents) {
+            Err(ErrorKind::Io(error)) if error.kind() == io::ErrorKind::UnexpectedEof => {
+                Err(ErrorKind::Changed(CUT))
+            }
+            Ok(_) if file.metadata().map_err(ErrorKind::Io)?.len() < size => {
+                Err(ErrorKind::Changed(CUT))
+            }
+            staged => staged,
         }
     }
 
-    fn read_pipe(&self, pipe: impl Read) -> Result<SharedBytes, ErrorKind> {
-        let mut spool = self.options.spool();
-        spool.drain(pipe)?;
-        spool.finish()
+    /// Spools a source that can be read only from end to end, and inflates it on the way.
+    fn read(
+        &mut self,
+        path: &Path,
+        mut source: impl Read + Send + 'static,
+    ) -> Result<Staged, ErrorKind> {
+        let (start, compression) = read_start(&mut source).map_err(ErrorKind::Io)?;
+        let (all, first) = (io::Cursor::new(start).chain(source), self.spool.len());
+        let ending = match self.enough {
+            // Without a sound start, even the format may depend on what comes later.
+            Some(enough) => fill_until(&mut self.spool, all, compression, |start| {
+                detect::probe(&start).is_some() && enough.is(path, start)
+            }),
+            None => pour(all, compression, |bytes| self.spool.write(bytes).map(drop)),
+        }?;
+        let range = first..self.spool.len();
+        let flaw = compression.and_then(|codec| ending.flaw(codec, range.len()));
+        Ok(Staged { compression, flaw, ..Staged::plain(Place::Spooled(range)) })
     }
 
     fn stage(&mut self, bytes: SharedBytes) -> Result<Staged, ErrorKind> {
@@ -195,7 +240,42 @@ impl Loader<'_> {
     }
 }
 
+/// Reads as much as tells whether `source` is compressed.
+fn read_start(mut source: impl Read) -> io::Result<(Vec<u8>, Option<Codec>)> {
+    let mut start = Vec::new();
+    source.by_ref().take(MAGIC_LEN).read_to_end(&mut start)?;
+    if detect::compression(&start).is_some() {
+        source.take(START_LEN - MAGIC_LEN).read_to_end(&mut start)?;
+    }
+    let compression = detect::compression(&start);
+    Ok((start, compression))
+}
+
+fn is_compressed(mut file: &File) -> Result<bool, ErrorKind> {
+    let (_, compression) = read_start(file).map_err(ErrorKind::Io)?;
+    file.rewind().map_err(ErrorKind::Io)?;
+    Ok(compression.is_some())
+}
+
+/// Fails if the file ends before its limit.
+struct Exactly(io::Take<File>);
+
+impl Read for Exactly {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        match self.0.read(buffer)? {
+            0 if self.0.limit() > 0 && !buffer.is_empty() => {
+                Err(io::ErrorKind::UnexpectedEof.into())
+            }
+            length => Ok(length),
+        }
+    }
+}
+
 impl Staged {
+    fn plain(place: Place) -> Self {
+        Self { place, compression: None, flaw: None, stamp: None, detector: None }
+    }
+
     /// An empty file in place of one that is gone, known by its `sidecar`'s identity.
     fn stand_in(sidecar: &Self) -> Self {
         let stamp = sidecar.stamp.map(|it| Stamp { version: [0; 3], ..it });

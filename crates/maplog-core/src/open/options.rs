@@ -1,7 +1,8 @@
+use std::path::Path;
 use std::sync::Arc;
 
 use crate::bytes::spool::Spool;
-use crate::{CancelFlag, Engine, Format, Limits, ProgressHook};
+use crate::{CancelFlag, Copies, Engine, Enough, Format, Limits, ProgressHook, Stamp, Store};
 
 /// How to open a [`FileSet`](super::FileSet).
 #[derive(Debug, Clone, Default)]
@@ -25,9 +26,25 @@ pub struct FileOptions {
     pub salvage: bool,
     /// If the paths are files of a larger log, the [placement](super::FileSet::placements) of each.
     pub placements: Option<Arc<[Vec<u8>]>>,
+    /// Opens the paths that are not in the file system.
+    pub store: Option<Arc<dyn Store>>,
+    /// Ends the reading of a lone pipe, compressed file, copy or stored file early. The file then
+    /// holds only its start.
+    pub enough: Option<Enough>,
+    /// With `copy`, keeps the copies for the next opening.
+    pub copies: Option<Arc<Copies>>,
 }
 
 impl FileOptions {
+    pub(super) fn store_of(&self, path: &Path) -> Option<&dyn Store> {
+        self.store.as_deref().filter(|store| store.takes(path))
+    }
+
+    /// Without an inode, a file cannot be known again.
+    pub(super) fn copies_of(&self, stamp: Stamp) -> Option<&Copies> {
+        self.copies.as_deref().filter(|_| self.copy && stamp.identity[0] != 0)
+    }
+
     pub(super) fn spool(&self) -> Spool<'_> {
         Spool::new(self.limits.spooled_bytes, &self.progress, &self.cancel)
     }

@@ -100,9 +100,11 @@ impl Follower {
         {
             return Err(Error::new(log.name(), ErrorKind::CannotFollow));
         }
+        let mut options = log.options.files.clone();
+        options.copies = options.copy.then(Arc::default);
         let mut follower = Self {
             paths: log.paths().to_vec(),
-            options: log.options.files.clone(),
+            options,
             filter: Arc::new(query.terms.filter.clone()),
             thinner: query.terms.every.map(Thinner::new),
             log_notices: None,
@@ -208,6 +210,10 @@ impl Follower {
                 Err(error) => (None, Some(error)),
             };
             self.files.update(listing, &self.options);
+            // After an error, the listing has not got to all of the files.
+            if let (Some(copies), None) = (&self.options.copies, &error) {
+                copies.forget_unused();
+            }
             if let Some(catcher) = &self.catcher {
                 catcher.set_backlog(self.files.backlog());
             }
