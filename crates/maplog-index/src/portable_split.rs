@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use maplog_core::scan::Stretch;
-use maplog_core::{Error, ErrorKind, LogFile, LogFileExt};
+use maplog_core::{Access, Error, ErrorKind, LogFile, LogFileExt};
 use zerocopy::little_endian::{U32, U64};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
@@ -129,10 +129,12 @@ impl LocatedSplit {
 
 pub(crate) fn mark(file: &LogFile, range: &Range<usize>) -> Option<u32> {
     let bytes = file.bytes().get(range.clone())?;
-    let length = bytes.len().min(MARK_LEN);
-    // Touching them unannounced would have the system read megabytes around them.
-    file.will_need(range.start..range.start + length);
-    Some(crc32c::crc32c(&bytes[..length]))
+    let start = file.share(range.start..range.start + bytes.len().min(MARK_LEN));
+    // The system would otherwise read megabytes around them.
+    start.expect(Access::Random);
+    let mark = crc32c::crc32c(&start);
+    start.expect(Access::Sequential);
+    Some(mark)
 }
 
 #[cfg(unix)]

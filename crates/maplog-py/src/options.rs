@@ -27,6 +27,7 @@ pub(crate) struct Options {
     pub(crate) threads: Option<usize>,
     split_size: Option<usize>,
     limits: HashMap<String, u64>,
+    is_outline: bool,
     placements: Option<Vec<Vec<u8>>>,
 }
 
@@ -52,7 +53,7 @@ impl Options {
         if let Some(placements) = &self.placements {
             options = maplog::parts::placed(options, placements);
         }
-        Ok(options)
+        Ok(if self.is_outline { maplog::parts::outlined(options) } else { options })
     }
 
     pub(crate) fn load_types(&self) -> Outcome<LcmTypes> {

@@ -1,5 +1,6 @@
 """The Spark source, called as Spark calls it but with no session."""
 
+import gzip
 import pickle
 
 import pyarrow as pa
@@ -82,3 +83,25 @@ def test_a_mistake_in_an_option_is_an_error(options, message):
 
 def test_sparks_own_options_pass():
     assert len(load(LCM, **{"paths": "[]", "spark.sql.x": "1", "index": "false"})) == 1500
+
+
+def test_the_driver_neither_inflates_nor_copies(tmp_path, large):
+    packed = tmp_path / "packed.lcmlog.gz"
+    packed.write_bytes(gzip.compress(large.read_bytes(), 1))
+    for path, options in [(packed, {}), (large, {"mmap": "false"})]:
+        # Whoever makes a temporary copy meets this limit.
+        source = DataSource({"path": str(path), "limits": "spooled_bytes=1M", **options})
+        reader = source.reader(source.schema())
+        (partition,) = reader.partitions()
+        with pytest.raises(ValueError, match="spooled bytes"):
+            list(reader.read(partition))
+        assert load(path, **options)["index"].to_pylist() == list(range(30_000))
+
+
+def test_compressed_and_plain_files_are_numbered_as_one_log(tmp_path):
+    (tmp_path / "a.lcmlog.gz").write_bytes(gzip.compress(LCM.read_bytes()))
+    (tmp_path / "b.lcmlog").write_bytes(LCM.read_bytes())
+    local = maplog.open(tmp_path, types=TYPES).query("POSE").to_arrow()
+    for size in ("20k", "200k"):
+        table = load(tmp_path, types=TYPES, stream="POSE", tidy=True, partition_size=size)
+        assert_rows(table, local)

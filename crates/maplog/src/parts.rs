@@ -32,6 +32,12 @@ pub fn placed(mut options: OpenOptions, placements: &[Vec<u8>]) -> OpenOptions {
     options
 }
 
+/// Makes `options` open only the start of each file, which is enough for [`files`] and [`check_splittable`].
+pub fn outlined(mut options: OpenOptions) -> OpenOptions {
+    options.0.files.outline = true;
+    options.index_file(crate::IndexFile::None)
+}
+
 /// As [`Query::check_streams`], but for a query of one name it reads only up to the first match.
 pub fn check_names(query: &Query<'_>) -> Result<(), QueryError> {
     let by_folders =

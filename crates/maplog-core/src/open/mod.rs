@@ -9,6 +9,7 @@ mod held;
 mod load;
 mod member;
 mod options;
+mod outline;
 mod placement;
 mod repeats;
 mod vanished;

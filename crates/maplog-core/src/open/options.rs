@@ -23,6 +23,8 @@ pub struct FileOptions {
     pub copy: bool,
     /// Whether to search inside damage for intact records, where a format does not by default.
     pub salvage: bool,
+    /// Whether files may have only their starts, which is enough to plan by but not to read.
+    pub outline: bool,
     /// If the paths are files of a larger log, the [placement](super::FileSet::placements) of each.
     pub placements: Option<Arc<[Vec<u8>]>>,
 }

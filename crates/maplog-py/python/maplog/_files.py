@@ -51,6 +51,7 @@ class Files:
         return self._handle.with_options(
             paths=tuple(self.all[place].path for place in places),
             placements=tuple(self.all[place].placement for place in places),
+            is_outline=False,
             index_file=None,
             uses_index_file=False,
         )

@@ -25,6 +25,10 @@ class Handle:
             native = self._native = OpenLog(self.options, self._reporter)
         return native
 
+    @property
+    def is_open(self) -> bool:
+        return self._native is not None
+
     def with_options(self, **changes: Any) -> "Handle":
         """The same log opened anew, which does not tell the user again what this one has."""
         return Handle(replace(self.options, **changes), self._reporter)

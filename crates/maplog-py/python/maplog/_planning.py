@@ -56,6 +56,8 @@ class Plan:
     ) -> None:
         self._handle, self._given, self._asked = handle, selection, columns
         self._size, self._map = size, map
+        # Opening a log inflates its compressed files, which planning has no need of.
+        self._outline = handle if handle.is_open else handle.with_options(is_outline=True)
         self._threads = handle.options.threads if threads is None else threads
 
     def partitions(self) -> list[Partition]:
@@ -70,13 +72,13 @@ class Plan:
         if self._given.has_table:
             return self._run([self.partitions()[0]._schema])[0]
         # A raw table's columns do not depend on the selection, which may take reading to settle.
-        native, anything = self._handle.native(), Selection()
+        native, anything = self._outline.native(), Selection()
         return schema_of(self.columns.layout(native, anything), native, anything)
 
     @cached_property
     def columns(self) -> Columns:
         """Those that were asked for, with what the records make of them."""
-        columns, native = self._asked, self._handle.native()
+        columns, native = self._asked, self._outline.native()
         if self._given.has_table:
             return columns
         if columns.fields is not None and not columns.survey:
@@ -95,6 +97,11 @@ class Plan:
 
     @cached_property
     def _has_index(self) -> bool:
+        """Whether there is a stored index that can be checked without reading the log."""
+        if self._outline is not self._handle:
+            files = Files(self._outline, Selection()).all
+            if not self._handle.options.mmap or not all(it.can_be_cut for it in files):
+                return False
         return Planning.has_stored_index(self._handle.native())
 
     @cached_property
@@ -106,12 +113,12 @@ class Plan:
             Planning.check_names(self._handle.native(), selection)
         elif str(_only(selection, *STREAM_NAMES, "where", "clock", "start", "end")):
             (selection,) = self._run([partial(_settle, self._handle, selection)])
-        Planning.check_splittable(self._handle.native(), selection)
+        Planning.check_splittable(self._outline.native(), selection)
         return selection
 
     @cached_property
     def _files(self) -> Files:
-        return Files(self._handle, self._selection)
+        return Files(self._outline, self._selection)
 
     @cached_property
     def _needs_numbers(self) -> bool:

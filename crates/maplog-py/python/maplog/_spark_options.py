@@ -3,14 +3,16 @@
 import difflib
 import json
 from collections.abc import Mapping
-from typing import Any, get_args
+from typing import get_args
 
-import maplog
+from maplog._handle import Handle
 from maplog._maplog import SETTINGS, Selection
 from maplog._partition import Columns
 from maplog._planning import Map, Plan
 from maplog._runs import TableName
 from maplog._sizes import bytes_in
+from maplog._spec import Options as Opening
+from maplog._spec import absolute
 
 TABLES = ("records", "damage", *get_args(TableName))
 # The source has its own `table`, and makes its own splits.
@@ -40,27 +42,34 @@ class Options:
         if self.table not in TABLES:
             raise ValueError(f"table must be one of {', '.join(TABLES)}, not {self.table!r}")
 
-    def open(self) -> maplog.Log:
+    def handle(self) -> Handle:
+        """The log, which is not opened yet."""
         get = self._given.get
         paths = json.loads(get("paths", "[]")) + ([get("path")] if "path" in self._given else [])
+        if not paths:
+            raise ValueError("there is no path to open")
         index = get("index", "true")
-        named: dict[str, Any] = {it: get(it) for it in ("format", "engine", "zcm_byte_order")}
-        types: dict[str, list[str]] = {}
-        for stream, name in self._pairs("type", "POSE=pose_t"):
-            types.setdefault(stream, []).append(name)
+        is_switch = index.lower() in ("true", "false")
         limits = self._pairs("limits", "inflated_bytes=4G")
-        return maplog.open(
-            [_local(path) for path in paths],
-            types=[_local(path) for path in self._list("types") or ()],
-            type=types,
-            index={"true": True, "false": False}.get(index.lower(), _local(index)),
+        types = self._pairs("type", "POSE=pose_t")
+        opening = Opening(
+            paths=absolute(map(_local, paths)),
+            format=get("format"),
+            types=absolute(map(_local, self._list("types") or ())),
             strict=self._flag("strict", False),
-            salvage=self._flag("salvage", False),
+            index_file=None if is_switch else absolute(_local(index))[0],
+            uses_index_file=index.lower() != "false",
             mmap=self._flag("mmap", True),
+            seek=True,
+            threads=None,
             split_size=self._size("split_size"),
             limits={name: bytes_in(limit, name) for name, limit in limits},
-            **named,
+            salvage=self._flag("salvage", False),
+            stream_types=tuple((stream.encode(), name) for stream, name in types),
+            zcm_byte_order=get("zcm_byte_order"),
+            engine=get("engine"),
         )
+        return Handle(opening)
 
     def plan(self, map: Map | None = None, columns: Columns | None = None) -> Plan:
         settings = [(name, self._given[name]) for name in SELECTING if name in self._given]
@@ -72,7 +81,7 @@ class Options:
         size = self._size("partition_size") or 128 << 20
         selection, columns = Selection().plus(settings), columns or self.columns()
         # Spark already runs a task on each core, so `threads` is 1 by default.
-        return Plan(self.open()._handle, selection, columns, size, map, int(threads))
+        return Plan(self.handle(), selection, columns, size, map, int(threads))
 
     def columns(self) -> Columns:
         fields, is_tidy = self._list("fields"), self._flag("tidy", False)

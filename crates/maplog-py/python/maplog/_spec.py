@@ -32,6 +32,8 @@ class Options:
     engine: str | None = None
     # If the paths are some files of a larger log, what that log knew of each.
     placements: tuple[bytes, ...] | None = None
+    # Whether only the start of each file is wanted, to plan by.
+    is_outline: bool = False
 
 
 def absolute(paths: Paths) -> tuple[Path, ...]:

@@ -21,6 +21,7 @@ from pyspark.sql import datasource as api
 from pyspark.sql.pandas.types import from_arrow_schema
 from pyspark.sql.types import StructType
 
+from maplog._log import Log
 from maplog._partition import Columns, Partition
 from maplog._spark_options import Options
 from maplog._spark_types import for_spark, spark_schema
@@ -144,8 +145,8 @@ class _DamageReader(api.DataSourceReader):
         self.options = options
 
     def partitions(self) -> Sequence[api.InputPartition]:
-        return [api.InputPartition(self.options.open())]
+        return [api.InputPartition(self.options.handle())]
 
     def read(self, partition: api.InputPartition) -> Iterator[tuple[str, str, int, int, str]]:
-        for it in partition.value.damage:
+        for it in Log(partition.value).damage:
             yield it.kind, str(it.file), it.start, it.end, it.reason
