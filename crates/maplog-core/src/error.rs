@@ -79,4 +79,10 @@ impl Error {
     pub fn kind(&self) -> &ErrorKind {
         &self.kind
     }
+
+    /// The cause, for an error about another path.
+    #[doc(hidden)]
+    pub fn into_kind(self) -> ErrorKind {
+        self.kind
+    }
 }

@@ -29,6 +29,13 @@ pub(crate) struct Options {
     limits: HashMap<String, u64>,
     is_outline: bool,
     placements: Option<Vec<Vec<u8>>>,
+    storage_options: Option<StorageOptions>,
+}
+
+/// Python's `StorageOptions`.
+#[derive(FromPyObject)]
+struct StorageOptions {
+    pairs: Vec<(String, String)>,
 }
 
 impl Options {
@@ -49,6 +56,9 @@ impl Options {
         }
         if let Some(size) = self.split_size {
             options = options.split_size(size);
+        }
+        for (name, value) in self.storage_options.iter().flat_map(|it| &it.pairs) {
+            options = options.storage_option(name, value);
         }
         if let Some(placements) = &self.placements {
             options = maplog::parts::placed(options, placements);

@@ -169,6 +169,8 @@ mod selection;
 #[cfg(feature = "arrow")]
 pub mod table;
 pub mod text;
+#[cfg(feature = "urls")]
+mod urls;
 #[cfg(feature = "write")]
 pub mod write;
 

@@ -3,6 +3,8 @@ use std::path::{Path, PathBuf};
 use maplog_core::{Engine, FileSet, ProgressHook};
 use maplog_index::{OpenLog, ReadOptions};
 
+#[cfg(feature = "urls")]
+use crate::urls;
 use crate::{CancelFlag, Error, Format, IndexFile, Limits, Log, Progress};
 
 /// How to open and read a [`Log`].
@@ -17,7 +19,7 @@ use crate::{CancelFlag, Error, Format, IndexFile, Limits, Log, Progress};
 /// ```
 #[derive(Debug, Clone, Default)]
 #[must_use]
-pub struct OpenOptions(pub(crate) ReadOptions);
+pub struct OpenOptions(pub(crate) ReadOptions, #[cfg(feature = "urls")] urls::StorageOptions);
 
 impl OpenOptions {
     /// Reads files as `format` instead of detecting it. In a folder, picks that format's files.
@@ -109,6 +111,14 @@ impl OpenOptions {
         self
     }
 
+    /// Sets an option of the client for URLs, such as `endpoint` or `region`, in place of its
+    /// environment variable. The names are those of the `object_store` crate.
+    #[cfg(feature = "urls")]
+    pub fn storage_option(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
+        self.1.0.push((name.into(), value.into()));
+        self
+    }
+
     /// Opens a file or a folder, as [`Log::open`] does.
     ///
     /// # Errors
@@ -119,12 +129,20 @@ impl OpenOptions {
     }
 
     /// Opens files and folders as one log, in the order given. Their formats may differ.
+    /// With the feature `urls`, a path may be an `s3://`, `gs://`, `az://` or `http(s)://` URL.
     ///
     /// # Errors
     ///
     /// If any path cannot be read, or is no log.
     pub fn open_all(&self, paths: impl IntoIterator<Item: AsRef<Path>>) -> Result<Log, Error> {
         let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().to_owned()).collect();
+        #[cfg(feature = "urls")]
+        {
+            urls::check_index(&self.0.index_file)?;
+            if paths.iter().any(|path| urls::is_url(path)) {
+                return urls::open(paths, &self.0, &self.1).map(Log);
+            }
+        }
         Ok(Log(OpenLog::new(FileSet::open(&paths, &self.0.files)?, paths, self.0.clone())))
     }
 

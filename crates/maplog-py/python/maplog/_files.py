@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from maplog._handle import Handle
 from maplog._maplog import Planning, Selection
+from maplog._spec import absolute
+from maplog._urls import restored
 
 
 class File(NamedTuple):
@@ -49,7 +51,7 @@ class Files:
     def handle_of(self, places: list[int]) -> Handle:
         """A log of just those files."""
         return self._handle.with_options(
-            paths=tuple(self.all[place].path for place in places),
+            paths=absolute(restored(self.all[place].path) for place in places),
             placements=tuple(self.all[place].placement for place in places),
             is_outline=False,
             index_file=None,

@@ -17,6 +17,7 @@ from maplog._query import Query
 from maplog._results import Written
 from maplog._runs import Run, TableName
 from maplog._settings import Setting, each, every_text, sequence_text
+from maplog._urls import StorageOptions
 from maplog._spec import OnePath, Options, absolute
 from maplog._time import Time, to_text
 from maplog._types import TypeSources, type_paths
@@ -64,6 +65,7 @@ def open(
     limits: Mapping[str, int] | None = None,
     zcm_byte_order: Literal["big", "little"] | None = None,
     engine: Literal["rocksdb", "pebble"] | None = None,
+    storage_options: Mapping[str, object] | None = None,
 ) -> "Log":
     """Open a file, a folder, or a list of them as one log. Only the start of each file is read.
 
@@ -86,6 +88,8 @@ def open(
         limits: Caps to change, such as `{"inflated_bytes": 4 << 30}`.
         zcm_byte_order: That of ZCM messages whose fingerprint does not give it.
         engine: What wrote a write-ahead log or a MANIFEST, in place of telling it from the files.
+        storage_options: For paths that are URLs, which are fetched at once: settings such as
+            `endpoint` and `region`, in place of their environment variables.
 
     Raises:
         OSError: A file cannot be read.
@@ -115,6 +119,7 @@ def open(
             has_copies=bool(copies),
             zcm_byte_order=zcm_byte_order,
             engine=engine,
+            storage_options=StorageOptions(storage_options) if storage_options else None,
         )
         log = Log(Handle(options))
         log._handle.native()

@@ -4,7 +4,9 @@ import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeAlias
+from typing import TypeAlias, cast
+
+from maplog._urls import StorageOptions, Url, is_url
 
 OnePath: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 Paths: TypeAlias = OnePath | Iterable[OnePath]
@@ -34,6 +36,7 @@ class Options:
     placements: tuple[bytes, ...] | None = None
     # Whether only the start of each file is wanted, to plan by.
     is_outline: bool = False
+    storage_options: StorageOptions | None = None
 
 
 def absolute(paths: Paths) -> tuple[Path, ...]:
@@ -42,7 +45,13 @@ def absolute(paths: Paths) -> tuple[Path, ...]:
         raise TypeError("only a log can be a file object; types and an index need a path")
     each = [paths] if isinstance(paths, str | bytes | os.PathLike) else paths
     expanded = (os.path.expanduser(os.fsdecode(it)) for it in each)
-    return tuple(Path(it) if it == "-" else Path(it).absolute() for it in expanded)
+    return tuple(map(_absolute, expanded))
+
+
+def _absolute(path: str) -> Path:
+    if is_url(path):
+        return cast(Path, Url(path))
+    return Path(path) if path == "-" else Path(path).absolute()
 
 
 def output_path(path: OnePath) -> str:

@@ -1,0 +1,89 @@
+//! One version of an object.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::ops::Range;
+use std::{fmt, io};
+
+use bytes::Bytes;
+use maplog_core::RangeSource;
+use maplog_core::Stamp;
+use object_store::path::Path as Key;
+use object_store::{GetOptions, ObjectMeta, ObjectStoreExt};
+
+use super::client::Client;
+use super::failure::changed;
+
+pub(super) struct Object {
+    client: Client,
+    about: ObjectMeta,
+}
+
+impl Object {
+    pub(super) fn find(client: Client, key: &Key) -> io::Result<Self> {
+        let key = key.clone();
+        let about = client.run(|store| async move {
+            // A URL that is signed for GET refuses HEAD, but an empty object has no first byte.
+            let first_byte = GetOptions { range: Some((0..1).into()), ..GetOptions::default() };
+            match store.get_opts(&key, first_byte).await {
+                Ok(answer) => Ok(answer.meta),
+                Err(error) if may_be_empty(&error) => {
+                    store.head(&key).await.ok().filter(|it| it.size == 0).ok_or(error)
+                }
+                Err(error) => Err(error),
+            }
+        })?;
+        Ok(Self { client, about })
+    }
+
+    pub(super) fn listed(client: Client, about: ObjectMeta) -> Self {
+        Self { client, about }
+    }
+}
+
+/// Servers answer a range of nothing with 416, or with all of it.
+fn may_be_empty(error: &object_store::Error) -> bool {
+    matches!(error, object_store::Error::NotSupported { .. }) || error.to_string().contains(" 416 ")
+}
+
+/// What tells versions apart. A listing may leave out an ETag's quotes, and has finer times.
+fn version_of(about: &ObjectMeta) -> (u64, Result<&str, i64>) {
+    let tag = about.e_tag.as_deref().map(|it| it.trim_matches('"'));
+    (about.size, tag.ok_or(about.last_modified.timestamp()))
+}
+
+fn hash(value: impl Hash) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    value.hash(&mut hasher);
+    hasher.finish()
+}
+
+impl RangeSource for Object {
+    fn stamp(&self) -> Stamp {
+        let version = [self.about.size, hash(version_of(&self.about)), 1];
+        Stamp { identity: [hash(&self.about.location), 0], version }
+    }
+
+    fn fetch(&self, range: Range<u64>) -> io::Result<Bytes> {
+        let about = self.about.clone();
+        let options = GetOptions {
+            range: Some(range.into()),
+            // A weak ETag never matches, so the answer's is compared as well.
+            if_match: about.e_tag.clone().filter(|it| it.starts_with('"')),
+            ..GetOptions::default()
+        };
+        let bytes = self.client.run(|store| async move {
+            let answer = store.get_opts(&about.location, options).await?;
+            if version_of(&answer.meta) != version_of(&about) {
+                return Ok(None);
+            }
+            answer.bytes().await.map(Some)
+        })?;
+        bytes.ok_or_else(changed)
+    }
+}
+
+impl fmt::Debug for Object {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Object").field(&self.about).finish()
+    }
+}
