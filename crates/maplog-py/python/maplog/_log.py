@@ -17,10 +17,10 @@ from maplog._query import Query
 from maplog._results import Written
 from maplog._runs import Run, TableName
 from maplog._settings import Setting, each, every_text, sequence_text
-from maplog._urls import StorageOptions
 from maplog._spec import OnePath, Options, absolute
 from maplog._time import Time, to_text
 from maplog._types import TypeSources, type_paths
+from maplog._urls import StorageOptions
 
 StreamTypes: TypeAlias = Mapping[str, str | Iterable[str]] | Mapping[bytes, str | Iterable[str]]
 

@@ -73,6 +73,20 @@ impl Table {
         &self,
         query: &Query<'_>,
         target: &Target,
+        on_damage: impl FnMut(Damage) + Send,
+    ) -> Result<Exported, ExportError> {
+        #[cfg(feature = "urls")]
+        if crate::urls::is_url(&target.output.path) {
+            let write = |local: &Target| self.export_locally(query, local, on_damage);
+            return crate::urls::upload::export(query, target, write);
+        }
+        self.export_locally(query, target, on_damage)
+    }
+
+    fn export_locally(
+        &self,
+        query: &Query<'_>,
+        target: &Target,
         mut on_damage: impl FnMut(Damage) + Send,
     ) -> Result<Exported, ExportError> {
         let table = &*self.on(query)?;

@@ -63,7 +63,7 @@ impl FromStr for ExportFormat {
 #[non_exhaustive]
 pub struct Target {
     /// The file or folder. For a decoded table, a path that ends in a separator is a folder, and so is
-    /// one with no extension unless a `format` is given.
+    /// one with no extension unless a `format` is given. With the feature `urls`, it may be in a bucket.
     pub output: Output,
     /// The kind of file. Without one the path's extension says, and a folder gets Parquet.
     pub format: Option<ExportFormat>,

@@ -22,8 +22,10 @@ pub(super) struct Threads(Option<Runtime>);
 
 impl Threads {
     pub(super) fn start() -> io::Result<Self> {
+        #[allow(deprecated, reason = "the other provider is a far larger build of C")]
+        let provider = rustls::crypto::ring::default_provider();
         // It fails if the program has chosen a provider, which then serves.
-        _ = rustls::crypto::ring::default_provider().install_default();
+        _ = provider.install_default();
         let count = std::thread::available_parallelism().map_or(1, usize::from).min(4);
         Ok(Self(Some(Builder::new_multi_thread().worker_threads(count).enable_all().build()?)))
     }
@@ -68,11 +70,9 @@ impl Client {
         }
         let root = &address.root;
         let store = match address.service {
-            Service::S3 => {
-                allow_plain_endpoint(configured!(AmazonS3Builder::from_env(), root))
-                    .build()
-                    .map(shared)
-            }
+            Service::S3 => allow_plain_endpoint(configured!(AmazonS3Builder::from_env(), root))
+                .build()
+                .map(shared),
             Service::Google => {
                 configured!(GoogleCloudStorageBuilder::from_env(), root).build().map(shared)
             }

@@ -114,7 +114,8 @@ impl Starts<'_> {
         options.placements = Some(set.placements().into());
         let alone = FileSet::open(files(), &options).map_err(of_url)?;
         let notices = set.notices().iter().filter(|it| !alone.notices().contains(it));
-        let notices = notices.map(|it| Notice::new(&self.url(it.path()), self.reword(it.message())));
+        let notices =
+            notices.map(|it| Notice::new(&self.url(it.path()), self.reword(it.message())));
         Ok(Chosen {
             urls: files().map(|it| self.url(it)).collect(),
             placements: set.placements().to_vec(),

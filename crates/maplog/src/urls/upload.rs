@@ -5,6 +5,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use maplog_core::Store;
+use maplog_index::QueryExt;
 use object_store::{ObjectStoreExt, WriteMultipart};
 
 use super::StorageOptions;

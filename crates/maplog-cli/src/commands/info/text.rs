@@ -91,6 +91,10 @@ fn jumps(jumps: &[ClockJump]) -> Vec<(&'static str, String)> {
 
 fn name(paths: &[PathBuf]) -> String {
     let first = paths.first().map(|path| path.as_os_str().as_encoded_bytes()).unwrap_or_default();
+    // A URL's query may be a secret.
+    let lower = first.to_ascii_lowercase();
+    let is_web = lower.starts_with(b"http://") || lower.starts_with(b"https://");
+    let first = first.split(|&it| is_web && it == b'?').next().unwrap_or_default();
     match paths.len() {
         ..=1 => Escaped(first).to_string(),
         count => format!("{} and {} more", Escaped(first), count - 1),
