@@ -11,6 +11,8 @@ use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
 /// How much of a split's start is compared to know it again.
 const MARK_LEN: usize = 32;
+/// A larger split is not fetched at once, as it might not stay in memory until it is read.
+const MOST_ANNOUNCED: usize = 256 << 20;
 /// The last byte is the version.
 const MAGIC: [u8; 4] = *b"MLS\x01";
 
@@ -123,7 +125,12 @@ pub(crate) struct LocatedSplit {
 impl LocatedSplit {
     pub(crate) fn stretch<'a>(&self, files: &'a [LogFile]) -> Stretch<'a> {
         let PortableSplit { range, records, context, .. } = self.split.clone();
-        Stretch { file: &files[self.file], range, context, skipped_records: records.start }
+        let file = &files[self.file];
+        // Left to guess, the system would read megabytes of the neighbouring splits too.
+        if range.len() < file.bytes().len() && range.len() <= MOST_ANNOUNCED {
+            file.will_need(range.clone());
+        }
+        Stretch { file, range, context, skipped_records: records.start }
     }
 }
 

@@ -198,3 +198,11 @@ def test_a_batch_that_failed_over_is_decoded_once(map):
 def test_a_runs_table_is_one_partition():
     query = maplog.open(FIXTURES / "leveldb/wandb-python-boundaries").query(table="history", tail=2)
     assert len(check(query, 1000)) == 1
+
+
+def test_a_name_that_depends_on_other_runs_opens_them_too():
+    runs = [FAULTS / "leveldb/wandb-dotted-names", FIXTURES / "leveldb/wandb-python-boundaries"]
+    log = maplog.open(runs)
+    for where, files in [("_step > 0.5", 1), ("length > 10", 2)]:
+        first, *_ = check(log.query(where=where), 2000, elsewhere, tidy=True)
+        assert len(first._handle.options.paths) == files
