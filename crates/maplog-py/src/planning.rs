@@ -85,7 +85,7 @@ impl Planning {
         selections: Vec<PyRef<'_, Selection>>,
         table: &Table,
     ) -> PyResult<Vec<u8>> {
-        let choices = Vec::from_iter(selections.iter().map(|it| log.choice(it)));
+        let choices = Vec::from_iter(selections.into_iter().map(|it| log.choice(&it)));
         let table = table.0.clone();
         log.run(py, move |log| {
             let queries = choices.iter().map(|it| it.query(log)).collect::<Result<Vec<_>, _>>()?;
