@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use maplog::{Engine, Format, IndexFile, Limits, Log};
+use maplog::{Engine, Format, IndexFile, Limits, Log, OpenOptions, Selection};
 
 use crate::args::one_of;
 use crate::console::Console;
@@ -77,14 +77,25 @@ impl InputArgs {
         console: &Console,
         work: impl FnOnce(&Log) -> Result<T, Failure>,
     ) -> Result<T, Failure> {
-        let log = self.open_with_notes(paths, console)?;
-        let result = work(&log);
-        if !matches!(result, Err(Failure::ClosedPipe)) {
-            console.notices(&log);
-            // A change explains any other result, good or bad.
-            log.check_unchanged()?;
+        read(&self.open_with_notes(paths, console)?, console, work)
+    }
+
+    /// As [`with_log`](Self::with_log), for `work` that reads only the records of `selection`.
+    pub(crate) fn with_start_of_log<T>(
+        &self,
+        paths: &[PathBuf],
+        selection: &Selection,
+        to_decode: bool,
+        console: &Console,
+        work: impl FnOnce(&Log) -> Result<T, Failure>,
+    ) -> Result<T, Failure> {
+        // An index that was named is checked, which takes the whole log.
+        if self.index.is_some() {
+            return self.with_log(paths, console, work);
         }
-        result
+        let log = selection.open_start(&self.set_up(console)?, paths, to_decode)?;
+        console.notices(&log);
+        read(&log, console, work)
     }
 
     /// Opens the log, and says what there is to say about it and its index so far.
@@ -110,6 +121,10 @@ impl InputArgs {
 
     /// Sets up the thread pool and opens the log.
     pub(crate) fn open(&self, paths: &[PathBuf], console: &Console) -> Result<Log, Failure> {
+        Ok(self.set_up(console)?.open_all(paths)?)
+    }
+
+    fn set_up(&self, console: &Console) -> Result<OpenOptions, Failure> {
         rayon::ThreadPoolBuilder::new()
             .num_threads(self.threads.unwrap_or(0).into())
             .build_global()
@@ -135,7 +150,7 @@ impl InputArgs {
         if let Some(listener) = console.progress_listener() {
             options = options.on_progress(listener);
         }
-        Ok(options.open_all(paths)?)
+        Ok(options)
     }
 
     pub(crate) fn limits(&self) -> Limits {
@@ -150,6 +165,20 @@ impl InputArgs {
         limits.empty_values = self.max_empty_values.unwrap_or(limits.empty_values);
         limits
     }
+}
+
+fn read<T>(
+    log: &Log,
+    console: &Console,
+    work: impl FnOnce(&Log) -> Result<T, Failure>,
+) -> Result<T, Failure> {
+    let result = work(log);
+    if !matches!(result, Err(Failure::ClosedPipe)) {
+        console.notices(log);
+        // A change explains any other result, good or bad.
+        log.check_unchanged()?;
+    }
+    result
 }
 
 /// A number of bytes, with an optional unit. All units are powers of 1024.

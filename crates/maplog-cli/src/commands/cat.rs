@@ -1,7 +1,7 @@
 use std::io::{self, IsTerminal};
 use std::time::Duration;
 
-use maplog::{Follower, Query};
+use maplog::{Follower, Log, Query};
 
 use crate::console::Console;
 use crate::failure::{Failure, Outcome};
@@ -67,14 +67,20 @@ pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<O
         drop(log);
         return follow(follower, Printer::start(&formatter, console, input)?, console);
     }
-    input.with_log(&args.log.paths, console, |log| {
+    let print = |log: &Log| {
         let query = args.selection.query_with(log, &decoder)?;
         let formatter = formatter_for(&query)?;
         let mut printer = Printer::start(&formatter, console, input)?;
         printer.print_query(&query)?;
         query.check_streams_after(printer.records())?;
         printer.finish()
-    })
+    };
+    let (paths, to_decode) = (&args.log.paths, table.decoder().is_some());
+    if args.format.needs_survey(run_table) {
+        input.with_log(paths, console, print)
+    } else {
+        input.with_start_of_log(paths, &args.selection, to_decode, console, print)
+    }
 }
 
 fn follow(

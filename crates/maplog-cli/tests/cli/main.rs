@@ -7,6 +7,7 @@ mod dump;
 mod engines;
 mod exits;
 mod export;
+mod filling;
 mod hostile;
 mod index;
 mod reports;

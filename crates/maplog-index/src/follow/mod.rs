@@ -95,7 +95,7 @@ impl Follower {
         let log = query.log;
         let files = log.files();
         if query.terms.split.is_some()
-            || files.iter().any(|file| file.stamp().is_none())
+            || files.iter().any(|file| file.stamp().is_none() || is_url(file.path()))
             || files.iter().all(|it| it.compression().is_some())
         {
             return Err(Error::new(log.name(), ErrorKind::CannotFollow));
@@ -254,6 +254,10 @@ impl Follower {
             self.databases = databases;
         }
     }
+}
+
+fn is_url(path: &Path) -> bool {
+    path.to_str().is_some_and(|text| text.contains("://")) && !path.exists()
 }
 
 /// What to call the log at `paths` in a message.

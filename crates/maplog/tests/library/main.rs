@@ -8,6 +8,7 @@ mod decode_edges;
 mod detection;
 mod dump;
 mod engines;
+mod filling;
 mod folders;
 mod follow;
 mod fuzzed;
