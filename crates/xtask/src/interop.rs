@@ -37,7 +37,7 @@ pub(crate) fn run() -> Result {
     shell::run(
         tests
             .env("MAPLOG", root().join("target/release/maplog"))
-            .env("NGINX", nginx)
+            .env("NGINX_BINARY", nginx)
             .env("ERL_LIBS", std::env::join_paths([version.path().join("plugins"), erlang])?),
     )
 }

@@ -43,7 +43,9 @@ def nginx(work):
     """Serves files by their absolute paths, and gives its port."""
     port = free_port()
     (work / "config").write_text(NGINX_CONFIG.format(work=work, port=port))
-    server = subprocess.Popen([os.environ["NGINX"], "-e", work / "errors", "-c", work / "config"])
+    server = subprocess.Popen(
+        [os.environ["NGINX_BINARY"], "-e", work / "errors", "-c", work / "config"]
+    )
     try:
         for _ in range(200):
             with contextlib.suppress(OSError), socket.create_connection(("127.0.0.1", port)):

@@ -106,7 +106,7 @@ class Urls(unittest.TestCase):
 
     def test_secrets_are_sent_and_not_shown(self):
         signed, index = f"{self.web}/signed{LCM}?signature=hush", self.work / "index"
-        for words in (["info"], ["index", "--index", index], ["info", "--output=json"]):
+        for words in (["info"], ["index", "--index", index], ["info", "--json"]):
             status, output, messages = self.maplog(*words, signed)
             self.assertEqual(status, 0, messages)
             self.assertNotIn("hush", output + messages)
