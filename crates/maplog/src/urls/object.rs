@@ -45,7 +45,7 @@ fn may_be_empty(error: &object_store::Error) -> bool {
     matches!(error, object_store::Error::NotSupported { .. }) || error.to_string().contains(" 416 ")
 }
 
-/// What tells versions apart. A listing may leave out an ETag's quotes, and has finer times.
+/// What tells versions apart. A listing may leave out the quotes of a tag, and has finer times.
 fn version_of(about: &ObjectMeta) -> (u64, Result<&str, i64>) {
     let tag = about.e_tag.as_deref().map(|it| it.trim_matches('"'));
     (about.size, tag.ok_or(about.last_modified.timestamp()))
