@@ -93,7 +93,8 @@ impl InputArgs {
         if self.index.is_some() {
             return self.with_log(paths, console, work);
         }
-        let log = selection.open_start(&self.set_up(console)?, paths, to_decode)?;
+        let log =
+            maplog::internal::open_start(selection, &self.set_up(console)?, paths, to_decode)?;
         console.notices(&log);
         read(&log, console, work)
     }

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 
 use maplog::decode::LcmTypes;
+use maplog::internal::parts;
 use maplog::{IndexFile, Limits, Log, OpenOptions};
 use pyo3::prelude::*;
 
@@ -61,9 +62,9 @@ impl Options {
             options = options.storage_option(name, value);
         }
         if let Some(placements) = &self.placements {
-            options = maplog::parts::placed(options, placements);
+            options = parts::placed(options, placements);
         }
-        Ok(if self.is_outline { maplog::parts::outlined(options) } else { options })
+        Ok(if self.is_outline { parts::outlined(options) } else { options })
     }
 
     pub(crate) fn load_types(&self) -> Outcome<LcmTypes> {

@@ -1,6 +1,7 @@
 //! The steps from which `_planning.py` shares a log out among tasks.
 
-use maplog::{Log, PortableSplit, parts};
+use maplog::internal::parts;
+use maplog::{Log, PortableSplit};
 use pyo3::prelude::*;
 
 use crate::arrow::Layout;

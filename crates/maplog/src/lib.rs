@@ -146,6 +146,7 @@
 //! | `parquet` | writing those batches as Parquet and Arrow IPC files | `arrow` |
 //! | `write` | the module `write`: writers for the four formats; `Log::write` | |
 //! | `export` | the module `export`: tables as files or a folder of them; `Table::export` | `parquet`, `write` |
+//! | `urls` | opening logs at `s3://`, `gs://`, `az://` and `http(s)://` URLs, and with `export`, writing tables there | |
 
 #![cfg_attr(docsrs, feature(doc_cfg))]
 #![warn(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
@@ -161,10 +162,10 @@ mod deep;
 pub mod dump;
 #[cfg(feature = "export")]
 pub mod export;
+#[doc(hidden)]
+pub mod internal;
 mod log;
 mod options;
-#[doc(hidden)]
-pub mod parts;
 mod selection;
 #[cfg(feature = "arrow")]
 pub mod table;

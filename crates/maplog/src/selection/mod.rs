@@ -7,7 +7,6 @@ mod error;
 mod every;
 #[cfg(feature = "decode")]
 mod field_clock;
-mod head;
 mod range;
 #[cfg(feature = "decode")]
 mod run_table;

@@ -57,7 +57,8 @@ fn compare_sources(name: &Path, bytes: &[u8], options: &OpenOptions, selections:
         fs::write(&path, &stored).unwrap();
         for (selection, expected) in selections.iter().zip(&expected) {
             let open = |path: &Path, mmap| {
-                selection.open_start(&options.clone().mmap(mmap), [path], false).unwrap()
+                maplog::internal::open_start(selection, &options.clone().mmap(mmap), [path], false)
+                    .unwrap()
             };
             let pipe = piped(name, &stored, 7 + stored.len() / 500, |path| open(path, true));
             for log in [open(&path, true), open(&path, false), pipe] {
@@ -131,7 +132,9 @@ fn a_head_stops_the_inflating() {
     limits.spooled_bytes = 500_000;
     for stored in [gzip(&whole), zstd(&whole)] {
         fs::write(&path, stored).unwrap();
-        let open = |it: &Selection| it.open_start(&Log::options().limits(limits), [&path], true);
+        let open = |it: &Selection| {
+            maplog::internal::open_start(it, &Log::options().limits(limits), [&path], true)
+        };
         assert_eq!(items(&open(&head(5)).unwrap(), &head(5)).len(), 5);
         // The first in time may be the last in the file.
         let error = open(&head(5).with("order", "time").unwrap()).unwrap_err();

@@ -1,4 +1,4 @@
-//! What the Python package plans Spark's and Dask's tasks with. It may change in any release.
+//! What the Python package plans Spark's and Dask's tasks with.
 
 use maplog_index::QueryExt;
 use maplog_index::parts::{self, Dependence};
