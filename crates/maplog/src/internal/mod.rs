@@ -1,0 +1,6 @@
+//! What maplog's own front ends need, and programs do not. It may change in any release.
+
+mod head;
+pub mod parts;
+
+pub use self::head::open_start;
