@@ -69,6 +69,8 @@ impl Log {
         output: &Output,
         mut on_damage: impl FnMut(Damage),
     ) -> Result<Written, Error> {
+        #[cfg(feature = "urls")]
+        crate::urls::check_local(&output.path, "a log can be written only to a local path")?;
         // Whichever log the caller names, it is the query's files that must not be replaced.
         let log = query.log();
         let companion_damage = log.companion_damage();

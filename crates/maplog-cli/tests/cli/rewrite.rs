@@ -59,3 +59,11 @@ fn a_write_that_fails_half_way_leaves_nothing() {
     );
     assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 0);
 }
+
+#[test]
+fn a_url_is_refused_as_the_output_and_its_query_is_not_shown() {
+    let url = "http://127.0.0.1:9/out?signature=secret";
+    let ran = maplog(&["recover", crate::support::LCM, "-o", url]);
+    assert!(ran.code == 1 && ran.stderr.contains("only to a local path"), "{}", ran.stderr);
+    assert!(!ran.stderr.contains("secret"), "{}", ran.stderr);
+}

@@ -10,7 +10,7 @@ mod stores;
 pub(crate) mod upload;
 
 use std::fmt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use maplog_core::FileSet;
@@ -34,11 +34,14 @@ impl fmt::Debug for StorageOptions {
 /// Refuses an index at a URL, which would be taken for a local path and shown whole.
 pub(crate) fn check_index(index: &IndexFile) -> Result<(), Error> {
     match index {
-        IndexFile::At(path) if is_url(path) => {
-            Err(failed(&redact(path).0)(invalid("an index must be a local file")))
-        }
+        IndexFile::At(path) => check_local(path, "an index must be a local file"),
         _ => Ok(()),
     }
+}
+
+/// Fails for this `reason` if `path` is a URL.
+pub(crate) fn check_local(path: &Path, reason: &'static str) -> Result<(), Error> {
+    if is_url(path) { Err(failed(&redact(path).0)(invalid(reason))) } else { Ok(()) }
 }
 
 /// Opens `paths`, of which some are URLs. The log keeps neither their secrets nor a client.
