@@ -5,12 +5,11 @@ use std::io::{BufWriter, Read, Write};
 use std::ops::Range;
 
 use super::SharedBytes;
-pub(crate) use super::inflate::inflate;
 use super::inflate::pour;
+pub(crate) use super::inflate::{BUFFER_LEN, inflate};
 use crate::{CancelFlag, Codec, ErrorKind, Flaw, ProgressHook, Stage};
 
 /// Holds a whole zstd block.
-pub(super) const BUFFER_LEN: usize = 128 * 1024;
 
 /// One unnamed temporary file, which may hold the contents of many inputs end to end.
 pub(crate) struct Spool<'a> {

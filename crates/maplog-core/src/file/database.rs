@@ -13,8 +13,7 @@ pub trait DatabaseExt {
 impl DatabaseExt for LogFile {
     #[inline]
     fn database(&self) -> Option<Database<'_>> {
-        let ties = self.0.ties.as_deref()?;
-        Some(Database { path: &self.0.path, bytes: &self.0.bytes, ties })
+        self.in_database()
     }
 }
 

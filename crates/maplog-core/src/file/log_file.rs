@@ -5,9 +5,9 @@ use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
+use super::ClockFlags;
 use super::buffer::PayloadBuffer;
 use super::thread_buffer::LargeBuffers;
-use super::{ClockFlags, DatabaseExt};
 use crate::bytes::{Access, ChangeDetector, SharedBytes, Stamp};
 use crate::format::AnyFraming;
 use crate::format::contract::{FileContext, SetContext};
@@ -155,7 +155,7 @@ impl LogFile {
             "empty file".to_owned()
         } else {
             self.0.framing.describe().variant()
-                + self.database().map_or("", Database::variant_ending)
+                + self.in_database().map_or("", Database::variant_ending)
         }
     }
 
@@ -227,6 +227,12 @@ impl LogFile {
     /// Lends this thread's own buffer, so that calls without one unpack a batch only once.
     pub(crate) fn with_thread_buffer<T>(&self, work: impl FnOnce(&mut PayloadBuffer) -> T) -> T {
         self.0.large_buffers.lend(self.0.id, work)
+    }
+
+    #[inline]
+    pub(super) fn in_database(&self) -> Option<Database<'_>> {
+        let ties = self.0.ties.as_deref()?;
+        Some(Database { path: &self.0.path, bytes: &self.0.bytes, ties })
     }
 
     pub(crate) fn has_faulted(&self) -> bool {
