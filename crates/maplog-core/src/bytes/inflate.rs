@@ -8,7 +8,7 @@ use zstd::stream::raw::{self, DParameter, InBuffer, Operation, OutBuffer};
 use super::{head, is_zero};
 use crate::{Codec, DamageKind, ErrorKind, Flaw};
 
-/// How much is read, inflated or written at a time.
+/// How much is read, inflated or written at a time. It holds a whole zstd block.
 pub(super) const BUFFER_LEN: usize = 128 * 1024;
 /// The gzip decoder drops the output of a step that fails, so its steps must always be the same.
 const GZIP_STEP: usize = 32 * 1024;

@@ -5,11 +5,9 @@ use std::io::{BufWriter, Read, Write};
 use std::ops::Range;
 
 use super::SharedBytes;
-use super::inflate::pour;
-pub(crate) use super::inflate::{BUFFER_LEN, inflate};
+pub(crate) use super::inflate::inflate;
+use super::inflate::{BUFFER_LEN, pour};
 use crate::{CancelFlag, Codec, ErrorKind, Flaw, ProgressHook, Stage};
-
-/// Holds a whole zstd block.
 
 /// One unnamed temporary file, which may hold the contents of many inputs end to end.
 pub(crate) struct Spool<'a> {
