@@ -11,7 +11,7 @@ use crate::failure::Failure;
 /// The paths that a command reads.
 #[derive(Debug, clap::Args)]
 pub(crate) struct Paths {
-    /// Log files or folders, read as one log in the order given; - is standard input
+    /// Log files, folders, folders of runs or globs, read as one log in the order given; - is standard input
     #[arg(value_name = "PATH", required = true)]
     pub(crate) paths: Vec<PathBuf>,
 }

@@ -40,6 +40,8 @@ pub enum DamageKind {
     BadIndex,
     /// A [`CancelFlag`](crate::CancelFlag) was set, so the rest was not read. The log may be sound.
     Cancelled,
+    /// A file or a folder of one run among others could not be read at all. The byte range is empty.
+    Unreadable,
 }
 
 impl DamageKind {
@@ -60,6 +62,7 @@ impl DamageKind {
         Self::Skipped,
         Self::BadIndex,
         Self::Cancelled,
+        Self::Unreadable,
     ];
 
     /// The name in JSON output, such as `torn_tail`.
@@ -80,6 +83,7 @@ impl DamageKind {
             Self::Skipped => "skipped",
             Self::BadIndex => "bad_index",
             Self::Cancelled => "cancelled",
+            Self::Unreadable => "unreadable",
         }
     }
 }

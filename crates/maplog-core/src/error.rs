@@ -40,8 +40,10 @@ pub enum ErrorKind {
     /// An output would replace a file that it must not. The text says what that file is.
     #[error("will not replace {0}")]
     WouldReplace(String),
-    /// The log is a pipe, is compressed or is in memory, so it will not grow.
-    #[error("only plain files and folders can be followed")]
+    /// The log is a pipe, is compressed or is in memory, so it will not grow; or it is a folder of runs.
+    #[error(
+        "only plain files and folders can be followed, and a folder of runs only one run at a time"
+    )]
     CannotFollow,
     /// The file was cut short or written over while it was open. The text says which.
     #[error("changed while it was being read: {0}")]

@@ -46,13 +46,13 @@ pub use codec::{Codec, inflate};
 pub use damage::{Damage, DamageKind, Flaw};
 pub use engine::{Engine, UnknownEngine};
 pub use error::{Error, ErrorKind};
-pub use file::{ClockFlags, DatabaseExt, Flag, LogFile, LogFileExt, PayloadBuffer};
+pub use file::{ClockFlags, DatabaseExt, Flag, LogFile, LogFileExt, PayloadBuffer, RunPlace};
 pub use format::leveldb::database::{Database, Digest, Digester};
 pub use format::{
     Companion, Field, Format, FormatExt, Locator, Native, NativeReader, Pieces, UnknownFormat,
 };
 pub use limits::Limits;
 pub use notice::Notice;
-pub use open::{FileOptions, FileSet, HeldFile, describe};
+pub use open::{FileOptions, FileSet, HeldFile, describe, expand_globs};
 pub use progress::{Progress, ProgressHook, Stage};
 pub use record::{OwnedRecord, Record, RecordExt};

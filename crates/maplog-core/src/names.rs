@@ -3,6 +3,9 @@
 use std::cmp::Ordering;
 use std::path::Path;
 
+/// How the name of the hidden folder starts in which an output is written.
+pub const STAGING_PREFIX: &str = ".maplog";
+
 /// The file's name without `.gz` or `.zst`.
 pub fn plain_name(path: &Path) -> String {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
@@ -13,6 +16,11 @@ pub fn plain_name(path: &Path) -> String {
 /// The folder that holds `path`.
 pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|it| !it.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// What the parts of a split log, such as `drive.00` and `drive.01`, have in common.
+pub(crate) fn without_part_number(name: &str) -> &str {
+    name.rsplit_once('.').filter(|(_, number)| is_digits(number)).map_or(name, |(stem, _)| stem)
 }
 
 pub(crate) fn is_digits(text: &str) -> bool {

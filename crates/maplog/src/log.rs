@@ -17,7 +17,8 @@ use crate::{
 pub struct Log(pub(crate) OpenLog);
 
 impl Log {
-    /// Opens a file, or the log in a folder, and detects its format by content.
+    /// Opens a file, or the log in a folder, and detects its format by content. A folder with no log of
+    /// its own opens those below it, each as a [run](LogFile::run).
     ///
     /// Opening reads only the start of each file. The exceptions are a whole-file `.gz` or `.zst`,
     /// a pipe, and `-` for standard input, which are first written to an unnamed temporary file.

@@ -1,6 +1,6 @@
 use std::path::{Path, PathBuf};
 
-use maplog_core::{Engine, FileSet, ProgressHook};
+use maplog_core::{Engine, FileSet, ProgressHook, expand_globs};
 use maplog_index::{OpenLog, ReadOptions};
 
 #[cfg(feature = "urls")]
@@ -129,6 +129,7 @@ impl OpenOptions {
     }
 
     /// Opens files and folders as one log, in the order given. Their formats may differ.
+    /// A path that names no file may be a glob, in which `**` stands for any depth of folders.
     /// With the feature `urls`, a path may be an `s3://`, `gs://`, `az://` or `http(s)://` URL.
     ///
     /// # Errors
@@ -143,7 +144,9 @@ impl OpenOptions {
                 return urls::open(paths, &self.0, &self.1).map(Log);
             }
         }
-        Ok(Log(OpenLog::new(FileSet::open(&paths, &self.0.files)?, paths, self.0.clone())))
+        let mut options = self.0.clone();
+        let paths = expand_globs(paths, &mut options.files)?;
+        Ok(Log(OpenLog::new(FileSet::open(&paths, &options.files)?, paths, options)))
     }
 
     /// Opens bytes in memory. `name` stands in for the file's: it appears in damage, and some

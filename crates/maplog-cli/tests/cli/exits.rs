@@ -40,7 +40,7 @@ fn a_failure_names_the_file_the_cause_and_the_remedy() {
         ),
         (env!("CARGO_BIN_EXE_maplog"), ["a program", "--format"]),
         ("examples/data", ["several formats", "pick one with --format"]),
-        ("crates", ["no log in this folder: it holds maplog/", "name a log file"]),
+        ("benches", ["no log in this folder: it holds Cargo.toml", "name a log file"]),
     ];
     for (path, parts) in cases {
         let ran = maplog(&["info", path]);

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::{ClockFlags, LogFile};
+use super::{ClockFlags, LogFile, RunPlace};
 use crate::bytes::{SharedBytes, Stamp, let_settle};
 use crate::names::{folder_of, plain_name};
 use crate::{Damage, DamageKind, Flaw, Format, Limits};
@@ -16,6 +16,9 @@ pub trait LogFileExt {
 
     /// The stream that all the file's records belong to.
     fn stream(&self) -> Option<&[u8]>;
+
+    /// Where it stands among its log's runs.
+    fn run_place(&self) -> &RunPlace;
 
     /// The file's path, and that of the sidecar that goes with it.
     fn paths(&self) -> impl Iterator<Item = PathBuf>;
@@ -84,6 +87,11 @@ impl LogFileExt for LogFile {
     #[inline]
     fn stream(&self) -> Option<&[u8]> {
         self.0.stream.as_deref()
+    }
+
+    #[inline]
+    fn run_place(&self) -> &RunPlace {
+        &self.0.run
     }
 
     fn paths(&self) -> impl Iterator<Item = PathBuf> {

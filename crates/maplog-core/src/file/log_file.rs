@@ -5,9 +5,9 @@ use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use super::ClockFlags;
 use super::buffer::PayloadBuffer;
 use super::thread_buffer::LargeBuffers;
+use super::{ClockFlags, RunPlace};
 use crate::bytes::{Access, ChangeDetector, SharedBytes, Stamp};
 use crate::format::AnyFraming;
 use crate::format::contract::{FileContext, SetContext};
@@ -21,6 +21,7 @@ pub(crate) struct FileSpec<'a> {
     /// Only an empty file may have none.
     pub(crate) format: Option<Format>,
     pub(crate) set: &'a SetContext,
+    pub(crate) run: &'a RunPlace,
     pub(crate) limits: Limits,
     pub(crate) salvage: bool,
     pub(crate) database: Settings,
@@ -55,6 +56,7 @@ pub(super) struct Shared {
     pub(super) framing: AnyFraming,
     pub(super) ties: Option<Box<Ties>>,
     pub(super) stream: Option<Box<[u8]>>,
+    pub(super) run: RunPlace,
     pub(super) compression: Option<Codec>,
     pub(super) spool_flaw: Option<Flaw>,
     pub(super) limits: Limits,
@@ -84,7 +86,7 @@ impl LogFile {
 
     fn with_clock(spec: &FileSpec<'_>, contents: Contents, clock: Arc<ClockFlags>) -> Self {
         static NEXT_ID: AtomicU64 = AtomicU64::new(0);
-        let FileSpec { path, format, set, limits, salvage, database } = *spec;
+        let FileSpec { path, format, set, run, limits, salvage, database } = *spec;
         let Contents { bytes, compression, flaw, sidecar, stamp, detector } = contents;
         let sidecar_len = sidecar.as_ref().map(|it| it.len() as u64);
         let context = FileContext { bytes: &bytes, name: &plain_name(path), sidecar, set, salvage };
@@ -102,6 +104,7 @@ impl LogFile {
             bytes,
             format,
             stream: set.stream.clone(),
+            run: run.clone(),
             compression,
             spool_flaw: flaw,
             limits,
@@ -122,7 +125,7 @@ impl LogFile {
     /// The same file over a copy of its borrowed bytes, which have no folder and were not inflated.
     #[cold]
     fn copy(&self) -> &Self {
-        let Shared { path, bytes, format, limits, framing, ties, clock, copy, .. } = &*self.0;
+        let Shared { path, bytes, format, limits, framing, ties, run, clock, copy, .. } = &*self.0;
         copy.get_or_init(|| {
             let (set, salvage) = (&SetContext::default(), framing.keys().is_salvaged());
             let contents = Contents {
@@ -134,7 +137,8 @@ impl LogFile {
                 detector: None,
             };
             let database = ties.as_ref().map(|it| it.settings).unwrap_or_default();
-            let spec = FileSpec { path, format: *format, set, limits: *limits, salvage, database };
+            let spec =
+                FileSpec { path, format: *format, set, run, limits: *limits, salvage, database };
             Self::with_clock(&spec, contents, Arc::clone(clock))
         })
     }
@@ -142,6 +146,12 @@ impl LogFile {
     /// The path that the file was opened by.
     pub fn path(&self) -> &Path {
         &self.0.path
+    }
+
+    /// The run that the file is of, if its log has several: the run's path below the folder that they share.
+    #[inline]
+    pub fn run(&self) -> Option<&Path> {
+        self.0.run.name.as_deref()
     }
 
     /// The format. `None` for an empty file whose name gives no hint.

@@ -34,7 +34,9 @@ pub(super) fn notices<'r>(
         found.logs.retain(|log| !log.canonicalize().is_ok_and(|it| real.contains(&it)));
         let message = match found.list(root) {
             Some(list) => {
-                format!("logs in subfolders are left out: {list}. Name a folder to read its log")
+                format!(
+                    "logs in subfolders are left out: {list}. Name a folder to read its log, or add /** to read all"
+                )
             }
             None if found.is_partial => {
                 "its subfolders are left out, and too many to search for logs".into()

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::gather::{Folders, gather};
+use super::gather::{Depth, Folders, Gathered, gather};
 use super::member::Member;
 use super::{FileOptions, below, load, outline, placement, vanished};
 use crate::bytes::{SharedBytes, install_guard};
@@ -14,8 +14,8 @@ const TRIES: usize = 4;
 
 struct Opened {
     files: Vec<LogFile>,
-    members: Vec<Member>,
-    folders: Folders,
+    /// With a member for each file.
+    gathered: Gathered,
     notices: Vec<Notice>,
 }
 
@@ -52,25 +52,26 @@ impl FileSet {
         options: &FileOptions,
     ) -> Result<Self, Error> {
         let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().to_owned()).collect();
-        let Opened { files, members, folders, mut notices } =
-            Self::open_steadily(&paths, options).map_err(below::explain)?;
-        let roots = paths.iter().filter(|path| *path != load::STDIN && path.is_dir());
-        notices.extend(below::notices(roots, &files));
+        let Opened { files, gathered: Gathered { members, folders, shallow }, mut notices } =
+            Self::open_steadily(&paths, Depth::Fleets, options).map_err(below::explain)?;
+        notices.extend(below::notices(shallow.iter(), &files));
         let placements = members.iter().map(placement::of).collect();
         Ok(Self { placements, folders: folders.into(), ..Self::new(files, notices) })
     }
 
     /// As [`open`](Self::open), for a caller that puts the files together with others. It does not
-    /// look into subfolders for logs that are left out.
+    /// look below a folder, neither for runs nor for logs that are left out.
     pub fn open_files(
         paths: impl IntoIterator<Item: AsRef<Path>>,
         options: &FileOptions,
     ) -> Result<(Vec<LogFile>, Vec<Notice>), Error> {
-        Self::open_steadily(paths, options).map(|opened| (opened.files, opened.notices))
+        Self::open_steadily(paths, Depth::OwnLogs, options)
+            .map(|opened| (opened.files, opened.notices))
     }
 
     fn open_steadily(
         paths: impl IntoIterator<Item: AsRef<Path>>,
+        depth: Depth,
         options: &FileOptions,
     ) -> Result<Opened, Error> {
         if options.guard {
@@ -83,35 +84,31 @@ impl FileSet {
         let mut tries_left = TRIES;
         loop {
             let mut notices = Vec::new();
-            let opened = Self::open_once(&paths, options, &mut notices);
+            let opened = Self::open_once(&paths, depth, options, &mut notices);
             tries_left -= 1;
             // A writer that deletes a file has often made another, which the listing may lack.
             if tries_left == 0 || !vanished::is_among(&notices) || !can_retry() {
-                return opened.map(|(files, members, folders)| Opened {
-                    files,
-                    members,
-                    folders,
-                    notices,
-                });
+                return opened.map(|(files, gathered)| Opened { files, gathered, notices });
             }
         }
     }
 
-    /// The files, their members, and the folders that were listed for them.
     fn open_once(
         paths: &[PathBuf],
+        depth: Depth,
         options: &FileOptions,
         notices: &mut Vec<Notice>,
-    ) -> Result<(Vec<LogFile>, Vec<Member>, Folders), Error> {
-        let (members, folders) = match &options.placements {
-            Some(placements) => (placement::members(paths, placements)?, Folders::default()),
-            None => gather(paths, options, notices)?,
+    ) -> Result<(Vec<LogFile>, Gathered), Error> {
+        let Gathered { members, folders, shallow } = match &options.placements {
+            Some(it) => Gathered { members: placement::members(paths, it)?, ..Gathered::default() },
+            None => gather(paths, depth, options, notices)?,
         };
         let (mut files, mut opened) = (Vec::new(), Vec::new());
         let load = if options.outline { outline::load } else { load::load };
-        let contents = load(&members, options)?;
-        for (member, contents) in members.into_iter().zip(contents) {
-            match contents {
+        let readable = Vec::from_iter(members.iter().filter(|it| it.failure.is_none()).cloned());
+        let mut loaded = load(&readable, options)?.into_iter();
+        for member in members {
+            match member.stand_in().or_else(|| loaded.next()?) {
                 Some(contents) => {
                     files.push(member.log_file(contents, options)?);
                     opened.push(member);
@@ -120,7 +117,7 @@ impl FileSet {
             }
         }
         crate::file::relate(&files, notices);
-        Ok((files, opened, folders))
+        Ok((files, Gathered { members: opened, folders, shallow }))
     }
 
     /// Opens bytes that are already in memory, as a file called `name` would be.

@@ -1,5 +1,6 @@
 //! Finding the log in a folder.
 
+pub(super) mod run;
 mod server;
 
 use std::collections::{BTreeMap, HashSet};
@@ -36,7 +37,7 @@ pub(super) fn members(
         Err(error) if matches!(error.kind(), ErrorKind::NoLogs(_) | ErrorKind::Io(_)) => error,
         settled => return settled,
     };
-    let Some((format, place)) = server::streams_in(folder, options.format)? else {
+    let Some((format, place)) = server::streams_in(folder, options.format) else {
         return Err(error);
     };
     notices.truncate(known);
@@ -101,24 +102,33 @@ fn streams(
     Ok(members)
 }
 
+#[derive(Default)]
 struct Listing {
     files: Vec<PathBuf>,
     folders: Vec<PathBuf>,
+    /// Of the entries that are named as logs are, and cannot be reached.
+    failures: Vec<Error>,
 }
 
 impl Listing {
     fn read(folder: &Path, notices: &mut Vec<Notice>) -> Result<Self, Error> {
-        let mut listing = Self { files: Vec::new(), folders: Vec::new() };
+        let mut listing = Self::read_all(folder, notices)?;
+        listing.failures.pop().map_or(Ok(listing), Err)
+    }
+
+    fn read_all(folder: &Path, notices: &mut Vec<Notice>) -> Result<Self, Error> {
+        let mut listing = Self::default();
         for entry in fs::read_dir(folder).map_err(Error::io(folder))? {
             let path = entry.map_err(Error::io(folder))?.path();
             match fs::metadata(&path) {
                 Ok(about) if about.is_dir() => listing.folders.push(path),
                 Ok(about) if about.is_file() => listing.files.push(path),
                 Err(error) if detect::by_name(&plain_name(&path)).is_some() => {
-                    if !vanished::is_cause(&path, &error) {
-                        return Err(Error::io(&path)(error));
+                    if vanished::is_cause(&path, &error) {
+                        notices.push(vanished::notice(&path));
+                    } else {
+                        listing.failures.push(Error::io(&path)(error));
                     }
-                    notices.push(vanished::notice(&path));
                 }
                 // Sockets, pipes and the dangling links that browsers use as locks.
                 _ => {}
@@ -126,6 +136,7 @@ impl Listing {
         }
         listing.files.sort();
         listing.folders.sort();
+        listing.failures.sort_by(|one, other| one.path().cmp(other.path()));
         Ok(listing)
     }
 
@@ -175,10 +186,29 @@ fn some_of(names: &[String]) -> String {
     }
 }
 
+#[derive(Clone)]
 struct Examined {
     verdict: Verdict,
     candidate: Candidate,
     is_implied: bool,
+}
+
+impl Examined {
+    fn format_by_contents(&self) -> Option<Format> {
+        match self.verdict {
+            Verdict::Log(format) | Verdict::Unsupported(format, _) => Some(format),
+            _ => None,
+        }
+    }
+
+    fn format_by_name(&self) -> Option<Format> {
+        detect::by_name(&self.candidate.name).filter(|_| matches!(self.verdict, Verdict::Unclear))
+    }
+}
+
+fn is_neighbour(path: &Path) -> bool {
+    let name = plain_name(path);
+    Format::ALL.iter().any(|format| format.rules().is_neighbour(&name))
 }
 
 /// Examines the files that could be part of a log. Only one is open at a time.
@@ -187,9 +217,8 @@ fn examine_all<'p>(
     options: &FileOptions,
     notices: &mut Vec<Notice>,
 ) -> Result<Vec<Examined>, Error> {
-    let is_neighbour = |name: &str| Format::ALL.iter().any(|it| it.rules().is_neighbour(name));
     let mut files = Vec::new();
-    for path in paths.filter(|path| !is_neighbour(&plain_name(path))) {
+    for path in paths.filter(|path| !is_neighbour(path)) {
         match examine(path, options) {
             Ok(file) => files.push(file),
             Err(error) if vanished::is_cause(path, &error) => notices.push(vanished::notice(path)),
@@ -240,15 +269,9 @@ fn sole_format(folder: &Path, files: &[Examined]) -> Result<Option<Format>, Erro
         }
         names
     };
-    let mut found = group_by(|file| match file.verdict {
-        Verdict::Log(format) | Verdict::Unsupported(format, _) => Some(format),
-        _ => None,
-    });
+    let mut found = group_by(Examined::format_by_contents);
     if found.is_empty() {
-        found = group_by(|file| match file.verdict {
-            Verdict::Unclear => detect::by_name(&file.candidate.name),
-            _ => None,
-        });
+        found = group_by(Examined::format_by_name);
     }
     if found.len() > 1 {
         let lists = found.iter().map(|(format, names)| format!("{format} ({})", some_of(names)));
@@ -299,13 +322,12 @@ fn select(
         }
     }
     let members = chosen.iter().enumerate().map(|(place, file)| Member {
-        path: file.path.clone(),
-        format: Some(format),
         origin: if implied.contains(&file.name) { Origin::Implied } else { Origin::Listed },
         set: SetContext {
             stream: stream.map(Box::from),
             successor: chosen.get(place + 1).map(|next| next.name.clone()),
         },
+        ..Member::named(&file.path, Some(format))
     });
     Ok(members.collect())
 }

@@ -5,25 +5,72 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::member::{Member, Origin};
-use super::{FileOptions, folder, load, repeats};
+use super::tree::Walk;
+use super::{FileOptions, folder, load, repeats, runs};
 use crate::names::{NaturalKey, folder_of, plain_name};
-use crate::{Error, Format, Notice};
+use crate::{Error, ErrorKind, Format, Notice};
 
 pub(super) type Folders = BTreeSet<(PathBuf, Format)>;
 
-/// The files of the log at `paths`, in log order, and the folders that were listed for them.
+/// Whether a folder that has no log of its own stands for those below it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Depth {
+    OwnLogs,
+    Fleets,
+}
+
+#[derive(Default)]
+pub(super) struct Gathered {
+    /// In log order.
+    pub(super) members: Vec<Member>,
+    /// The folders that were listed for them.
+    pub(super) folders: Folders,
+    /// The named folders of which only their own log is read.
+    pub(super) shallow: Vec<PathBuf>,
+}
+
+/// The files of the log at `paths`.
 pub(super) fn gather(
     paths: &[PathBuf],
+    depth: Depth,
     options: &FileOptions,
     notices: &mut Vec<Notice>,
-) -> Result<(Vec<Member>, Folders), Error> {
-    let mut members = Vec::new();
+) -> Result<Gathered, Error> {
+    let (mut members, mut walk) = (Vec::new(), Walk::new(options));
+    let (mut roots, mut shallow) = (Vec::new(), Vec::new());
     for path in paths {
-        if path != Path::new(load::STDIN) && path.is_dir() {
-            members.extend(folder::members(path, options, notices)?);
-        } else {
-            members.push(Member::named(path, options.format));
+        let is_matched = options.matched.as_ref().is_some_and(|it| it.contains(path));
+        let is_folder = path != Path::new(load::STDIN) && path.is_dir();
+        let known = notices.len();
+        match (is_matched, is_folder) {
+            (false, false) => members.push(Member::named(path, options.format)),
+            (true, false) => members.extend(folder::run::matched(path, options, notices)),
+            (true, true) => {
+                members.extend(walk.members(path, notices)?);
+                roots.extend((paths.len() == 1).then_some(path.as_path()));
+            }
+            (false, true) => match folder::members(path, options, notices) {
+                Ok(own) => {
+                    members.extend(own);
+                    shallow.push(path.clone());
+                }
+                Err(error) if depth == Depth::Fleets && is_without_log(&error) => {
+                    notices.truncate(known);
+                    let (is_new, below) = (!walk.has_entered(path), walk.members(path, notices)?);
+                    if is_new && !has_readable(&below) {
+                        return Err(error);
+                    }
+                    members.extend(below);
+                    roots.push(path.as_path());
+                }
+                Err(error) => return Err(error),
+            },
         }
+    }
+    if let (Some(first), Some(_), false) = (paths.first(), &options.matched, has_readable(&members))
+    {
+        let kind = ErrorKind::NoLogs("a glob matched it, and nothing that is a log".to_owned());
+        return Err(Error::new(first, kind));
     }
     // A folder counts even if all its files turn out to be repeats.
     let folders = listed_folders(&members);
@@ -31,9 +78,21 @@ pub(super) fn gather(
     if paths.len() > 1 {
         members = complete_named_streams(&members, options);
         link_named_segments(&mut members, notices);
+    }
+    let is_fleet = !roots.is_empty() || options.matched.is_some();
+    runs::assign(&mut members, &roots, is_fleet);
+    if paths.len() > 1 || is_fleet {
         name_streams(&mut members, notices);
     }
-    Ok((members, folders))
+    Ok(Gathered { members, folders, shallow })
+}
+
+fn is_without_log(error: &Error) -> bool {
+    matches!(error.kind(), ErrorKind::NoLogs(_))
+}
+
+fn has_readable(members: &[Member]) -> bool {
+    members.iter().any(|member| member.failure.is_none())
 }
 
 /// Each folder once, by the first path that led to it.

@@ -1,4 +1,5 @@
-use std::path::Path;
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::bytes::spool::Spool;
@@ -28,6 +29,8 @@ pub struct FileOptions {
     pub outline: bool,
     /// If the paths are files of a larger log, the [placement](super::FileSet::placements) of each.
     pub placements: Option<Arc<[Vec<u8>]>>,
+    /// The paths that a [glob](super::expand_globs) stood for.
+    pub matched: Option<Arc<HashSet<PathBuf>>>,
     /// Opens the paths that are not in the file system.
     pub store: Option<Arc<dyn Store>>,
     /// Ends the reading of a lone pipe, compressed file, copy or stored file early. The file then

@@ -164,7 +164,9 @@ fn logs_in_subfolders_are_named_when_they_are_left_out() {
     let list = "all_namespaces/kind_a/output-0 and 10 beside it, all_namespaces/kind_b/output-0.";
     assert!(note.contains("left out") && note.contains(list), "{note}");
 
-    let error = Log::open(root.path().join("all_namespaces")).unwrap_err();
+    let below = root.path().join("all_namespaces");
+    assert_eq!(payloads(&Log::open(&below).unwrap()).len(), 12);
+    let error = Log::options().format(maplog::Format::Lcm).open(below).unwrap_err();
     assert!(matches!(error.kind(), ErrorKind::NoLogs(it) if it.contains("kind_b/output-0")));
 }
 

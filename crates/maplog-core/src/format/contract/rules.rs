@@ -69,6 +69,16 @@ pub(crate) trait Rules: Sync {
     fn companion(&self, _folder: &Path) -> Option<Companion> {
         None
     }
+
+    /// Whether a file of this name is a run, or a numbered part of one, apart from the others in its folder.
+    fn is_recording(&self, _name: &str) -> bool {
+        false
+    }
+
+    /// Whether a file whose name [suggests](Self::suggested_by) the format can hardly be anything else.
+    fn has_telling_names(&self) -> bool {
+        true
+    }
 }
 
 /// Something that the records of only some formats have.
@@ -98,6 +108,7 @@ impl From<bool> for Probe {
 }
 
 /// A file in a folder that is either of the format, or empty or too damaged to tell.
+#[derive(Clone)]
 pub(crate) struct Candidate {
     pub(crate) path: PathBuf,
     pub(crate) name: String,

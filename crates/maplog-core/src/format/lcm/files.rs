@@ -57,6 +57,10 @@ impl Rules for Files {
             .flat_map(oldest_first)
             .collect()
     }
+
+    fn is_recording(&self, _: &str) -> bool {
+        true
+    }
 }
 
 struct Part<'c> {

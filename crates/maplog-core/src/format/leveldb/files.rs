@@ -77,6 +77,10 @@ impl Rules for Files {
     fn companion(&self, folder: &Path) -> Option<Companion> {
         manifest::current(folder)
     }
+
+    fn is_recording(&self, name: &str) -> bool {
+        matches!(purpose(name), Purpose::Wandb | Purpose::SwanLab)
+    }
 }
 
 /// What a file is for, as far as its name and header tell.

@@ -80,6 +80,11 @@ impl Rules for Files {
         });
         files
     }
+
+    /// Rotated text logs are named the same way.
+    fn has_telling_names(&self) -> bool {
+        false
+    }
 }
 
 /// The size of the first three samples in a row: what is left to show when the declarations are gone.

@@ -55,14 +55,21 @@ pub(super) fn by_signature(bytes: &[u8]) -> Option<&'static str> {
     known.map(|&(_, _, kind)| kind).or_else(|| unread_log(bytes))
 }
 
+const PROMETHEUS: &str = "a Prometheus write-ahead log, which has LevelDB's blocks but other headers; \
+                          promtool tsdb dump reads its data folder";
+const RAFT: &str = "a Raft log of RabbitMQ's quorum queues or its metadata, not a stream's";
+
+/// Whether `kind` is one that [`unread_log`] gives.
+pub(crate) fn is_unread_log(kind: &str) -> bool {
+    [PROMETHEUS, RAFT].contains(&kind)
+}
+
 /// The kind of log that `bytes` start as, if users may well take it for one of ours.
 pub(crate) fn unread_log(bytes: &[u8]) -> Option<&'static str> {
     if is_prometheus_wal(bytes) {
-        Some(
-            "a Prometheus write-ahead log, which has LevelDB's blocks but other headers; promtool tsdb dump reads its data folder",
-        )
+        Some(PROMETHEUS)
     } else if bytes.starts_with(b"RAWA") || bytes.starts_with(b"RASG") {
-        Some("a Raft log of RabbitMQ's quorum queues or its metadata, not a stream's")
+        Some(RAFT)
     } else {
         None
     }

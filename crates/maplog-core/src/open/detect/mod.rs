@@ -2,7 +2,7 @@
 
 mod foreign;
 
-pub(super) use self::foreign::unread_log;
+pub(super) use self::foreign::{is_unread_log, unread_log};
 use crate::bytes::{head, is_zero};
 use crate::format::contract::Probe;
 use crate::{Codec, ErrorKind, Format};
@@ -10,7 +10,10 @@ use crate::{Codec, ErrorKind, Format};
 /// How much is examined first in a file with a damaged start. Each further try takes 16 times more.
 const FIRST_WINDOW: usize = 1 << 20;
 
+pub(super) const NO_INTACT_RECORD: &str = "binary data with no intact record of any format";
+
 /// What a file's contents show.
+#[derive(Clone)]
 pub(super) enum Verdict {
     Log(Format),
     /// A log of a version, named by the text, that maplog does not know.
@@ -92,7 +95,7 @@ pub(super) fn format_of(bytes: &[u8], name: &str) -> Result<Option<Format>, Erro
         }
         (Verdict::Foreign(kind), _) => kind,
         (Verdict::Unclear, _) if is_zero(bytes) => "nothing but zeros",
-        (Verdict::Unclear, _) => "binary data with no intact record of any format",
+        (Verdict::Unclear, _) => NO_INTACT_RECORD,
     };
     Err(ErrorKind::NotALog(seems.to_owned()))
 }

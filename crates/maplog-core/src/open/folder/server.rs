@@ -2,15 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use super::some_of;
 use crate::names::folder_of;
 use crate::{Error, ErrorKind, Format, Notice};
 
 /// Where the one server that has its data in `folder`, or below it, keeps its streams.
-pub(super) fn streams_in(
-    folder: &Path,
-    wanted: Option<Format>,
-) -> Result<Option<(Format, PathBuf)>, Error> {
+pub(super) fn streams_in(folder: &Path, wanted: Option<Format>) -> Option<(Format, PathBuf)> {
     let formats = Format::ALL.iter().filter(|&&format| wanted.is_none_or(|it| it == format));
     let places = |&format: &Format| {
         format.rules().servers_streams(folder).into_iter().map(move |place| (format, place))
@@ -21,13 +17,8 @@ pub(super) fn streams_in(
     if found.iter().any(|(_, place)| is_used(place)) {
         found.retain(|(_, place)| is_used(place));
     }
-    if found.len() > 1 {
-        let nodes: Vec<_> =
-            found.iter().map(|(_, it)| folder_of(it).display().to_string()).collect();
-        let text = format!("it holds several nodes, so name one of {}", some_of(&nodes));
-        return Err(Error::new(folder, ErrorKind::NoLogs(text)));
-    }
-    Ok(found.pop())
+    // Several are a fleet.
+    found.pop().filter(|_| found.is_empty())
 }
 
 pub(super) fn without_streams(folder: &Path, beside: &str) -> Error {

@@ -28,13 +28,14 @@ fn a_node_without_streams_says_what_it_has() {
 }
 
 #[test]
-fn of_several_nodes_with_streams_one_must_be_named() {
+fn several_nodes_with_streams_are_runs() {
     let folder = tempfile::tempdir().unwrap();
     for node in ["rabbit@a", "rabbit@b"] {
         copy(&home().join(NODE), &folder.path().join(node));
     }
-    let error = Log::open(folder.path()).unwrap_err().to_string();
-    assert!(error.contains("rabbit@a, ") && error.contains("several nodes"), "{error}");
+    let log = Log::open(folder.path()).unwrap();
+    let runs = log.summary().unwrap().runs.into_iter().map(|it| (it.name.to_str(), it.records));
+    assert!(runs.eq([(Some("rabbit@a/stream"), 27), (Some("rabbit@b/stream"), 27)]));
     fs::remove_dir_all(folder.path().join("rabbit@a/stream")).unwrap();
     assert_eq!(Log::open(folder.path()).unwrap().verify().records, 27);
 }
