@@ -25,7 +25,7 @@ impl SelectionArgs {
     }
 }
 
-fn flags() -> [Arg; 16] {
+fn flags() -> [Arg; 17] {
     let orders = [
         PossibleValue::new("log").help("As the records lie in the files"),
         PossibleValue::new("time").help("By time, across all files; ties keep their log order"),
@@ -76,6 +76,9 @@ fn flags() -> [Arg; 16] {
         ),
         with_value("head", "N").conflicts_with("tail").help("Only the first N records"),
         with_value("tail", "N").help("Only the last N records"),
+        flag("each").action(ArgAction::SetTrue).help(
+            "Apply relative times, --head and --tail to each run by itself",
+        ),
         flag("seek").action(ArgAction::SetTrue).conflicts_with("no_seek").help(
             "Let --tail and times from the end skip by an osiris stream's .index files; damage in \
              what is skipped goes unseen",

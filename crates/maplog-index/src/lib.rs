@@ -40,7 +40,7 @@ pub use query::{
     QueryRecords, fill_pages, nearest_names, no_such_column,
 };
 pub use scan::Batch;
-pub use stats::{Activity, Report, StreamSummary, Summary};
+pub use stats::{Activity, Report, RunSummary, StreamSummary, Summary};
 
 /// A record, or a loss.
 type Item<'a> = Result<maplog_core::Record<'a>, maplog_core::Damage>;

@@ -81,7 +81,7 @@ pub fn files(query: &Query<'_>, dependence: Dependence) -> Vec<FilePlan> {
 /// Fails if `query` does not fall into splits. It reads nothing.
 pub fn check_splittable(query: &Query<'_>) -> Result<(), QueryError> {
     let terms = &query.terms;
-    let counts = terms.limit.is_some() || terms.every.is_some();
+    let counts = terms.limit.is_some() || terms.every.is_some() || query.goes_by_runs();
     let is_whole = !query.is_in_log_order() || counts || terms.split.is_some();
     if is_whole { Err(QueryError::CannotSplit) } else { Ok(()) }
 }

@@ -185,8 +185,8 @@ pub use maplog_core::{
 pub use maplog_index::{
     Activity, Batch, ClockJump, FinishedPage, Follower, Index, IndexFile, IndexOrigin,
     IndexRecords, LookupError, Order, OwnedIndex, Page, ParRecords, PatternError, PortableSplit,
-    Query, QueryError, QueryIndex, QueryRecords, Report, StreamIndex, StreamPattern, StreamSummary,
-    Summary, fill_pages,
+    Query, QueryError, QueryIndex, QueryRecords, Report, RunSummary, StreamIndex, StreamPattern,
+    StreamSummary, Summary, fill_pages,
 };
 
 pub use self::borrowed::BorrowedLog;

@@ -112,8 +112,8 @@ impl<'a> Pace<'a> {
         self.jumps.first.clone()
     }
 
-    /// The time that passed and the steps taken, if the stream has a jump, or a pause across one of
-    /// the log's `jumps`: a slow stream does not show by itself what a fast one does.
+    /// The time that passed and the steps taken, if the stream spans a fleet, has a jump, or has a pause
+    /// across one of the log's `jumps`: a slow stream does not show by itself what a fast one does.
     pub(crate) fn steady_apart_from(&mut self, jumps: &[ClockJump]) -> Option<(i128, u64)> {
         self.take_pauses(|step| {
             let next = jumps.get(jumps.partition_point(|jump| jump.index <= step.from.index));
@@ -123,7 +123,8 @@ impl<'a> Pace<'a> {
                         .contains(&jump.from_ns.midpoint(jump.to_ns))
             })
         });
-        (self.jumps.count > 0).then(|| self.steady())
+        (self.jumps.count > 0 || self.whole.is_some_and(|it| it.crosses_fleet()))
+            .then(|| self.steady())
     }
 
     fn take_pauses(&mut self, mut is_jump: impl FnMut(&Step<'a>) -> bool) {

@@ -41,7 +41,7 @@ pub(super) enum Verdict {
     Jump,
     /// Forward, and a jump only if nothing explains it.
     Pause,
-    /// Back, but into the file of another run.
+    /// Into another run: back, or in a fleet either way.
     Seam,
 }
 
@@ -56,12 +56,19 @@ impl Step<'_> {
         let is_recording = !after.format().is_some_and(Format::may_idle);
         match self.length() {
             _ if is_short(self.from.time_ns, self.to.time_ns) => Verdict::Ordinary,
+            _ if self.crosses_fleet() => Verdict::Seam,
             length if length.abs() >= YEAR.into() => Verdict::Jump,
             ..0 if is_within_file || are_parts(before, after) => Verdict::Jump,
             ..0 => Verdict::Seam,
             _ if is_within_file && is_recording => Verdict::Pause,
             _ => Verdict::Ordinary,
         }
+    }
+
+    /// Whether it leads from one run of a fleet to another.
+    pub(super) fn crosses_fleet(&self) -> bool {
+        let [from, to] = [self.from, self.to].map(|tick| tick.file.run_place());
+        from.is_in_fleet && from.number != to.number
     }
 
     /// Whether a pause is too long for a stream that otherwise took `steps` in `elapsed`.

@@ -1,8 +1,9 @@
 //! The second half of a filter: what a record's header cannot settle.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use maplog_core::{Record, RecordExt};
+use maplog_core::{LogFileExt, Record, RecordExt};
 
 use super::{Clock, ClockReader, Filter, Tester};
 use crate::Item;
@@ -39,6 +40,7 @@ impl<'a> Inspector<'a> {
         let Ok(record) = item else { return true };
         self.filter.chosen.as_ref().is_none_or(|it| it.binary_search(&record.index()).is_ok())
             && (self.clock.is_none() || self.is_in_time(record))
+            && self.filter.run_times.as_ref().is_none_or(|it| is_in_time_of_run(record, it))
             && self.tester.as_mut().is_none_or(|tester| tester.passes(record))
     }
 
@@ -70,4 +72,10 @@ impl<'a> Inspector<'a> {
             (Err(_), _) => true,
         }
     }
+}
+
+/// A record that has come this far without a time is one whose loss is still to be reported.
+fn is_in_time_of_run(record: &Record<'_>, ranges: &[RangeInclusive<i64>]) -> bool {
+    let range = ranges.get(record.file().run_place().number);
+    record.time_ns().is_none_or(|time| range.is_some_and(|range| range.contains(&time)))
 }

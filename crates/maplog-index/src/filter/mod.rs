@@ -36,6 +36,8 @@ pub(crate) struct Filter {
     pub(crate) first_record: u64,
     /// The sorted numbers of the only records that can be wanted.
     pub(crate) chosen: Option<Arc<Vec<u64>>>,
+    /// By each run's number, those of the wanted times that are wanted of it.
+    pub(crate) run_times: Option<Arc<[RangeInclusive<i64>]>>,
     pub(crate) clocked: Option<Clocked>,
     pub(crate) condition: Option<Arc<dyn Condition>>,
 }
@@ -64,7 +66,10 @@ impl Filter {
 
     /// Whether it needs an [`Inspector`] after its [`matcher`](Self::matcher).
     pub(crate) fn inspects(&self) -> bool {
-        self.chosen.is_some() || self.clocked.is_some() || self.condition.is_some()
+        self.chosen.is_some()
+            || self.run_times.is_some()
+            || self.clocked.is_some()
+            || self.condition.is_some()
     }
 
     pub(crate) fn clock(&self) -> Option<&dyn Clock> {

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::num::NonZeroU64;
 
 use foldhash::HashMap;
-use maplog_core::Record;
+use maplog_core::{LogFileExt, Record};
 
 use crate::Item;
 
@@ -20,10 +20,12 @@ pub enum Every {
     Interval(NonZeroU64),
 }
 
-/// Applies an [`Every`] to records that come in log order.
+/// Applies an [`Every`] to records that come in log order. It starts again with each run.
 #[derive(Debug, Clone)]
 pub(crate) struct Thinner {
     every: Every,
+    /// The number of the last record's run.
+    run: Option<usize>,
     unnamed: Seen,
     named: HashMap<Box<[u8]>, Seen>,
 }
@@ -37,12 +39,19 @@ struct Seen {
 
 impl Thinner {
     pub(crate) fn new(every: Every) -> Self {
-        Self { every, unnamed: Seen::default(), named: HashMap::default() }
+        Self { every, run: None, unnamed: Seen::default(), named: HashMap::default() }
+    }
+
+    fn enter(&mut self, run: usize) {
+        if self.run != Some(run) {
+            *self = Self { run: Some(run), ..Self::new(self.every) };
+        }
     }
 
     /// Passes the records to be kept, and all damage.
     pub(crate) fn keeps(&mut self, item: &Item<'_>) -> bool {
         let Ok(record) = item else { return true };
+        self.enter(record.file().run_place().number);
         let Some(name) = record.stream() else { return self.unnamed.add(self.every, record) };
         match self.named.get_mut(name) {
             Some(seen) => seen.add(self.every, record),
@@ -50,9 +59,10 @@ impl Thinner {
         }
     }
 
-    /// Moves on past the records that `tally` has seen. Returns a thinner for those records alone,
+    /// Moves on past the records of one file that `tally` has seen. Returns a thinner for those records alone,
     /// which knows as much of the earlier ones as it needs.
     pub(crate) fn pass_over(&mut self, mut tally: Self) -> Self {
+        tally.run.into_iter().for_each(|run| self.enter(run));
         self.unnamed.pass_over(&mut tally.unnamed);
         for (name, later) in &mut tally.named {
             self.named.entry(name.clone()).or_default().pass_over(later);

@@ -95,6 +95,8 @@ impl Follower {
         let log = query.log;
         let files = log.files();
         if query.terms.split.is_some()
+            || query.goes_by_runs()
+            || log.is_fleet() && log.paths().iter().any(|path| path.is_dir())
             || files.iter().any(|file| file.stamp().is_none() || is_url(file.path()))
             || files.iter().all(|it| it.compression().is_some())
         {

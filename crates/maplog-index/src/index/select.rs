@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use maplog_core::{Field, LogFileExt, Record, RecordExt};
+use maplog_core::{Field, LogFile, LogFileExt, Record, RecordExt};
 
 use super::encode::MAX_NAME_LEN;
 use super::layout::{ShardEntry, ZONE_RECORDS, Zone};
@@ -166,6 +166,14 @@ impl<'a> Index<'a> {
     /// The earliest and latest time in a shard; the wrong way round if it has no times.
     pub(crate) fn times(&self, shard: usize) -> [i64; 2] {
         self.root.shards[shard].zone.time_ns.map(i64::from)
+    }
+
+    /// Each shard's file and latest time.
+    pub(crate) fn latest_by_shard(&self) -> impl Iterator<Item = (&'a LogFile, Option<i64>)> {
+        self.root.shards.iter().enumerate().map(|(shard, entry)| {
+            let [earliest, latest] = self.times(shard);
+            (self.file_of(entry), (earliest <= latest).then_some(latest))
+        })
     }
 
     pub(crate) fn has_timeless_records(&self, shard: usize) -> bool {

@@ -46,7 +46,9 @@ pub enum QueryError {
         advice: String,
     },
     /// The query does not fall into [`splits`](Query::splits).
-    #[error("a query with a head, a tail, an every or another order cannot be split")]
+    #[error(
+        "a query with a head, a tail, an every, times for each run or another order cannot be split"
+    )]
     CannotSplit,
     /// The log's [`CancelFlag`](maplog_core::CancelFlag) was set before the index was ready.
     #[error("{}", maplog_core::ErrorKind::Cancelled)]

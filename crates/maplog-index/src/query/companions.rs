@@ -1,10 +1,11 @@
 //! Whether the log's own software could use the files around it.
 
+use std::collections::HashMap;
 use std::path::Path;
 
 use maplog_core::{
-    CancelFlag, Companion, Damage, DamageKind, FileSet, Flaw, Format, FormatExt, LogFileExt,
-    ProgressHook,
+    CancelFlag, Companion, Damage, DamageKind, FileSet, Flaw, Format, FormatExt, LogFile,
+    LogFileExt, ProgressHook,
 };
 
 use super::Query;
@@ -58,9 +59,17 @@ impl OpenLog {
 
     fn check_companions(&self, check: Check<'_>) -> Report {
         let mut report = Report::default();
+        let mut by_name: HashMap<_, Vec<&Path>> = HashMap::new();
+        for path in self.files().iter().map(LogFile::path) {
+            by_name.entry(path.file_name()).or_default().push(path);
+        }
+        let is_held = |path: &Path| {
+            let mut namesakes = by_name.get(&path.file_name()).into_iter().flatten();
+            namesakes.any(|it| it.canonicalize().ok() == path.canonicalize().ok())
+        };
         for (folder, format) in self.file_set.folders() {
-            let mut last = None;
-            for found in (0..TRIES).map_while(|_| self.check_companion(folder, format, check)) {
+            let (mut last, once) = (None, |_| self.check_companion(folder, format, check, is_held));
+            for found in (0..TRIES).map_while(once) {
                 let is_absent = |it: &Damage| it.kind() == DamageKind::Missing;
                 let may_pass = found.damage.iter().chain(&found.warnings).any(is_absent);
                 last = Some(found);
@@ -82,17 +91,26 @@ impl OpenLog {
     }
 
     fn note_each_database(&self, message: &str) {
-        for (folder, format) in self.file_set.folders() {
-            if format.companion(folder).is_some() {
-                self.notify(folder, message);
-            }
+        let folders = self.file_set.folders();
+        let mut databases = folders.filter(|(folder, format)| format.companion(folder).is_some());
+        if !self.is_fleet() {
+            databases.for_each(|(folder, _)| self.notify(folder, message));
+        } else if databases.next().is_some() {
+            self.notify(self.name(), format!("of each database, {message}"));
         }
     }
 
-    fn check_companion(&self, folder: &Path, format: Format, check: Check<'_>) -> Option<Report> {
+    /// `None` if there is none, or it `is_held` by the log itself.
+    fn check_companion(
+        &self,
+        folder: &Path,
+        format: Format,
+        check: Check<'_>,
+        is_held: impl Fn(&Path) -> bool,
+    ) -> Option<Report> {
         let warning = |it| Report { warnings: vec![it], ..Report::default() };
         let path = match format.companion(folder)? {
-            Companion::Log(path) if self.holds(&path) => return None,
+            Companion::Log(path) if is_held(&path) => return None,
             Companion::Log(path) => path,
             Companion::Lost(loss) => return Some(Report::of_losses(vec![loss])),
             Companion::InDoubt(doubt) => return Some(warning(doubt)),
@@ -116,12 +134,5 @@ impl OpenLog {
         (options.files.progress, options.files.cancel) =
             (ProgressHook::default(), CancelFlag::new());
         Ok(Self::new(FileSet::open([path], &options.files)?, vec![path.to_owned()], options))
-    }
-
-    fn holds(&self, path: &Path) -> bool {
-        let namesakes = self.files().iter().filter(|it| it.path().file_name() == path.file_name());
-        namesakes
-            .map(|file| file.path().canonicalize().ok())
-            .any(|it| it == path.canonicalize().ok())
     }
 }

@@ -1,8 +1,9 @@
 //! What maplog's other crates need of a query, and its users do not.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use maplog_core::{Damage, Error, Record};
+use maplog_core::{Damage, Error, LogFileExt, Record};
 
 use super::{Query, Terms};
 use crate::cancel::Cancelled;
@@ -47,6 +48,18 @@ pub trait QueryExt<'a> {
 
     /// The latest time in the whole log, by the query's clock. Unless it seeks, that takes the index or a scan.
     fn log_end_ns(&self) -> Result<Option<i64>, Error>;
+
+    /// Has a head or a tail count in each run by itself.
+    fn in_each_run(self) -> Self;
+
+    /// When each run starts, by its number and by the query's clock.
+    fn starts_of_runs(&self) -> Result<Vec<Option<i64>>, Error>;
+
+    /// The latest time in each. That takes the index or a scan.
+    fn ends_of_runs(&self) -> Result<Vec<Option<i64>>, Error>;
+
+    /// Wants of each run only these times, which must lie within those that the query wants.
+    fn times_of_runs(self, ranges: Vec<RangeInclusive<i64>>) -> Self;
 
     /// A query for all records of the streams that this one wants.
     fn whole_streams(&self) -> Query<'a>;
@@ -130,6 +143,31 @@ impl<'a> QueryExt<'a> for Query<'a> {
         }
         let end = self.timeline().latest_ns();
         self.log.check_not_cancelled().map(|()| end)
+    }
+
+    fn in_each_run(mut self) -> Self {
+        self.terms.each = self.log.has_runs();
+        self
+    }
+
+    fn starts_of_runs(&self) -> Result<Vec<Option<i64>>, Error> {
+        let mut starts = Vec::new();
+        for files in self.log.runs() {
+            self.log.check_not_cancelled()?;
+            // A log that was opened in part lacks some runs.
+            starts.resize(files[0].run_place().number, None);
+            starts.push(self.timeline().start_of(files));
+        }
+        self.log.check_not_cancelled().map(|()| starts)
+    }
+
+    fn ends_of_runs(&self) -> Result<Vec<Option<i64>>, Error> {
+        self.latest_of_runs().map_err(|Cancelled| self.cancel.error())
+    }
+
+    fn times_of_runs(mut self, ranges: Vec<RangeInclusive<i64>>) -> Self {
+        self.terms.filter.run_times = Some(ranges.into());
+        self
     }
 
     fn whole_streams(&self) -> Self {

@@ -2,6 +2,7 @@
 
 mod check;
 mod companions;
+mod each;
 mod ext;
 mod numbered;
 mod on_index;
@@ -78,6 +79,8 @@ pub(crate) struct Terms {
     /// It applies to what passes the filter, in log order, before any limit.
     pub(crate) every: Option<Every>,
     pub(crate) limit: Option<Limit>,
+    /// Whether the limit is for each of several runs.
+    each: bool,
     order: Order,
     reverse: bool,
     /// Whether the log's end may be found by the format's own index.
@@ -212,9 +215,7 @@ impl<'a> Query<'a> {
     pub fn splits(&self, size: usize) -> Result<Vec<PortableSplit>, QueryError> {
         let cancelled = |Cancelled| QueryError::Cancelled;
         self.note_times().map_err(cancelled)?;
-        if !self.terms.is_plain() || self.terms.every.is_some() || self.terms.split.is_some() {
-            return Err(QueryError::CannotSplit);
-        }
+        crate::parts::check_splittable(self)?;
         Ok(self.log.obtain_index(self.cancel).map_err(cancelled)?.splits(&self.terms.filter, size))
     }
 

@@ -80,6 +80,9 @@ impl<'a> Query<'a> {
     fn limited(&self) -> Result<Items<'a, 'a>, Cancelled> {
         self.note_times()?;
         let Terms { filter, every, limit, reverse, .. } = &self.terms;
+        if let Some(limit) = limit.filter(|_| self.terms.each) {
+            return self.unlimited(self.limited_in_each_run(limit)?, *reverse);
+        }
         let goes_forward = self.terms.is_in_log_order() && !matches!(limit, Some(Limit::Tail(_)));
         let (filter, thinner) = match every {
             Some(_) if !goes_forward => (self.thinned_beforehand()?, None),
@@ -97,15 +100,20 @@ impl<'a> Query<'a> {
 
     /// A filter for just the records that thinning keeps, which then may be read in any order.
     fn thinned_beforehand(&self) -> Result<Filter, Cancelled> {
+        let numbers = self.list_numbers(self.scan_before_limit()?);
+        self.cancel.check()?;
+        Ok(Filter { chosen: Some(Arc::new(numbers)), ..self.terms.filter.clone() })
+    }
+
+    /// What passes the filter and the thinning, in log order and numbered as by the index.
+    pub(super) fn scan_before_limit(&self) -> Result<Scan<'a>, Cancelled> {
         let Terms { filter, every, split, .. } = &self.terms;
         if split.is_none() {
             // It will be needed anyway, and a scan that seeks might number the records otherwise.
             self.log.obtain_index(self.cancel)?;
         }
         let feed = self.filtered_feed(Arc::new(filter.clone()))?.thinned(*every);
-        let numbers = self.list_numbers(Scan::new(feed, &self.log.options, false, self.cancel));
-        self.cancel.check()?;
-        Ok(Filter { chosen: Some(Arc::new(numbers)), ..filter.clone() })
+        Ok(Scan::new(feed, &self.log.options, false, self.cancel))
     }
 
     fn unlimited(&self, filter: Filter, reverse: bool) -> Result<Items<'a, 'a>, Cancelled> {

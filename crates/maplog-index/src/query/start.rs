@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 
 use maplog_core::scan::{self, Stretch, until_cancelled};
-use maplog_core::{Field, Format, LogFile, Record, RecordExt};
+use maplog_core::{Field, LogFile, Record, RecordExt};
 
 use crate::cancel::Cancel;
 use crate::clock::{DAY, YEAR, instant};
@@ -30,8 +30,13 @@ impl OpenLog {
 impl<'a> Timeline<'a, '_> {
     /// As [`OpenLog::start_ns`].
     pub(super) fn start_ns(self) -> Option<i64> {
+        self.start_of(self.log.files())
+    }
+
+    /// The same for some of the log's `files`.
+    pub(super) fn start_of(self, files: &'a [LogFile]) -> Option<i64> {
         let (mut zeros, mut times) = (Vec::new(), Vec::new());
-        for file in self.timed_files() {
+        for file in files.iter().filter(|file| self.has_times(file)) {
             let mut timed = self.records(file).filter_map(|it| Some((it.time_ns()?, it)));
             match timed.next() {
                 Some((0, first)) => {
@@ -92,8 +97,11 @@ impl<'a> Timeline<'a, '_> {
     }
 
     pub(super) fn timed_files(self) -> impl Iterator<Item = &'a LogFile> {
-        let is_timed = move |format: Format| self.clock.is_some() || format.has(Field::Time);
-        self.log.files().iter().filter(move |file| file.format().is_some_and(is_timed))
+        self.log.files().iter().filter(move |file| self.has_times(file))
+    }
+
+    fn has_times(self, file: &LogFile) -> bool {
+        file.format().is_some_and(|format| self.clock.is_some() || format.has(Field::Time))
     }
 
     pub(super) fn records(self, file: &'a LogFile) -> impl Iterator<Item = Record<'a>> {

@@ -53,10 +53,11 @@ impl<'a> Query<'a> {
     /// If there are more streams than the log's limits allow, or the work is cancelled.
     pub fn summary(&self) -> Result<Summary<'a>, Error> {
         let catalog = self.catalog_of_whole_streams();
-        let mut summary = self.scan().summary(self.log.name(), catalog, !self.terms.reverse)?;
+        let (mut summary, runs) = self.scan().summary(self.log, catalog, !self.terms.reverse)?;
         self.name_queues(&mut summary);
         self.add_store(&mut summary.report, false, &|it| it.scan().verify());
         self.log.check_not_cancelled()?;
+        summary.runs = runs.describe(self.log, &summary.report.damage);
         if !summary.jumps.is_empty() {
             self.timeline().note_jumps();
         }
@@ -73,7 +74,7 @@ impl<'a> Query<'a> {
 
     /// Adds what the files around the log show, unless the query was to stop short of the log's end.
     fn add_store(&self, report: &mut Report, thorough: bool, check: Check<'_>) -> bool {
-        let stopped = matches!(self.terms.limit, Some(Limit::Head(_)))
+        let stopped = matches!(self.terms.limit, Some(Limit::Head(_))) && !self.terms.each
             || self.terms.split.is_some()
             || report.is_cancelled()
             || self.log.options.strict && !report.is_clean();

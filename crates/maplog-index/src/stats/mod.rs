@@ -2,8 +2,10 @@
 
 mod activity;
 mod report;
+mod runs;
 mod summary;
 
 pub use activity::Activity;
 pub use report::Report;
+pub use runs::RunSummary;
 pub use summary::{StreamSummary, Summary};

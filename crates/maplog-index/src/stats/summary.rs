@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
-use std::path::Path;
 
 use foldhash::HashMap;
 use maplog_core::format::StreamState;
@@ -12,7 +11,9 @@ use maplog_core::{Error, ErrorKind, Limits, Record};
 
 use super::activity::Activity;
 use super::report::Report;
+use super::runs::{RunSummary, RunTotals};
 use crate::clock::{ClockJump, Pace, merge_jumps};
+use crate::open_log::OpenLog;
 use crate::scan::Scan;
 
 /// The totals and the streams of a log.
@@ -25,6 +26,8 @@ pub struct Summary<'a> {
     pub streams: Vec<StreamSummary<'a>>,
     /// Where the clock was set, in log order: up to 64 for each stream, and none in reverse.
     pub jumps: Vec<ClockJump>,
+    /// The runs in log order, if there are several.
+    pub runs: Vec<RunSummary<'a>>,
 }
 
 impl Summary<'_> {
@@ -142,26 +145,31 @@ impl<'a> Scan<'a> {
     /// declare and track is added to `catalog`. Steps between records count only if `forward`.
     pub(crate) fn summary(
         self,
-        name: &Path,
+        log: &OpenLog,
         mut catalog: Catalog<'a>,
         forward: bool,
-    ) -> Result<Summary<'a>, Error> {
+    ) -> Result<(Summary<'a>, RunTotals), Error> {
         let Limits { damage_entries, streams: most_streams, .. } = self.options.files.limits;
 
         let (mut report, mut streams) = (Report::default(), Streams::default());
+        let (has_runs, mut runs) = (log.has_runs(), RunTotals::default());
         self.in_order(
             |batch| {
-                let mut streams = Streams::default();
+                let (mut streams, mut runs) = (Streams::default(), RunTotals::default());
                 let report = Report::of(batch, |record, length| {
                     let (stream, pace) = streams.entry(record.stream()).or_insert_with(|| {
                         let type_name = record.type_name();
                         (StreamSummary { type_name, ..Default::default() }, Pace::default())
                     });
                     stream.add(record, length, pace);
+                    if has_runs {
+                        runs.add(record, length);
+                    }
                 });
-                (report, streams, batch.whole_split().map(Batch::catalog).unwrap_or_default())
+                (report, streams, runs, batch.whole_split().map(Batch::catalog).unwrap_or_default())
             },
-            |(its_report, its_streams, its_catalog), _| {
+            |(its_report, its_streams, its_runs, its_catalog), _| {
+                runs.append(its_runs);
                 report.append(its_report, damage_entries);
                 catalog.append(its_catalog);
                 for (name, (its_stream, its_pace)) in its_streams {
@@ -171,14 +179,15 @@ impl<'a> Scan<'a> {
                 }
                 let too_many = streams.len().max(catalog.declared().size_hint().0) > most_streams;
                 if too_many {
-                    Err(Error::new(name, ErrorKind::StreamLimit(most_streams)))
+                    Err(Error::new(log.name(), ErrorKind::StreamLimit(most_streams)))
                 } else {
                     Ok(())
                 }
             },
         )?;
         let jumps = if forward { settle_jumps(&mut streams) } else { Vec::new() };
-        Ok(Summary { report, streams: describe(streams, catalog), jumps })
+        let streams = describe(streams, catalog);
+        Ok((Summary { report, streams, jumps, runs: Vec::new() }, runs))
     }
 }
 

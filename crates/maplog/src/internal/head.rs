@@ -13,6 +13,7 @@ const SETTLED_AT_ONCE: &[&str] = &[
     "order",
     "reverse",
     "seek",
+    "each",
     "stream",
     "stream_name",
     "stream_regex",

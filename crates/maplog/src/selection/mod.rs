@@ -3,6 +3,7 @@
 mod clock;
 #[cfg(feature = "decode")]
 mod columns;
+mod each;
 mod error;
 mod every;
 #[cfg(feature = "decode")]
@@ -60,12 +61,13 @@ use crate::{Log, Order, Query};
 /// | `stream_regex`… | a [regular expression](crate::StreamPattern::regex) |
 /// | `exclude`… | a stream to leave out, written as for `stream` |
 /// | `where` | an SQL expression over the tidy columns, such as `speed > 3 and stream like 'POSE%'`. It needs the feature `sql` |
-/// | `every` | `10` for each stream's first record and every tenth after it, or `1s` for its first in each second. It applies to what the other settings leave, before a head or a tail |
+/// | `every` | `10` for each stream's first record and every tenth after it, or `1s` for its first in each second. It applies to what the other settings leave, in each run and before a head or a tail |
 /// | `clock` | where times come from: `real`, `log:ns`, `FIELD:us`, or `FIELD` if that is a timestamp. The units are `s`, `ms`, `us` and `ns`. A field needs the feature `decode` |
 /// | `start`, `end` | the first time, and the time to stop before: `2024-06-10T06:13:20Z`, `2024-06-10 08:13 +02:00`, `06:13:25` on the day that the log starts, `1718000000s`, `+30s` after its start or `-5m` before its end. UTC unless a zone is given |
 /// | `sequence` | `A..B`, `A..=B`, `A..`, `..B` or `A` |
 /// | `filter_value`…, `match_unfiltered` | as for [`Query::filter_values`]; the second is `true` or `false` |
 /// | `head`, `tail` | a count; only one of the two |
+/// | `each` | `true` to apply relative times, a head and a tail to each [run](crate::LogFile::run) by itself |
 /// | `seek` | `true` or `false`, as for [`Query::seek`] |
 /// | `table` | of Weights & Biases runs: `history`, `config`, `summary`, `system` or `console`. The other settings then go by its rows, with steps for a `sequence`, and any `Table` of the query has those rows. It needs the feature `decode` |
 /// | `order` | `log` or `time` |
@@ -180,7 +182,8 @@ impl Selection {
     }
 
     /// The same selection with `start` and `end` as they fall in `log` now. It then means the same to a
-    /// process that opens the log after it has grown, and needs no index there.
+    /// process that opens the log after it has grown, and needs no index there. Times that `each` run has
+    /// for itself stay as they are.
     ///
     /// # Errors
     ///
@@ -191,6 +194,9 @@ impl Selection {
     }
 
     fn with_times_of(mut self, query: &Query<'_>) -> Result<Self, SelectionError> {
+        if self.settings.has_times_for_each_run(query) {
+            return Ok(self);
+        }
         let (start, end) = self.settings.times(query)?;
         for (name, time_ns) in [("start", start), ("end", end)] {
             if let Some(time_ns) = time_ns {

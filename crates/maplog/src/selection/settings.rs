@@ -7,6 +7,7 @@ use maplog_core::LogFileExt;
 use maplog_index::{Clock, Every, QueryExt};
 
 use super::clock::ClockSource;
+use super::each::within_each_run;
 use super::every::parse_every;
 use super::range::{Range, intersect, parse_range};
 #[cfg(feature = "decode")]
@@ -39,6 +40,7 @@ pub(super) const NAMES: &[&str] = &[
     "clock",
     "seek",
     "table",
+    "each",
 ];
 
 pub(super) fn is_repeatable(name: &str) -> bool {
@@ -75,6 +77,7 @@ pub(super) struct Counts {
     pub(super) every: Option<Every>,
     pub(super) head: Option<u64>,
     pub(super) tail: Option<u64>,
+    pub(super) each: bool,
     pub(super) order: Order,
     pub(super) reverse: bool,
 }
@@ -93,6 +96,7 @@ impl Counts {
         let query = self.every.into_iter().fold(query.order(self.order), Query::every);
         let query = self.head.into_iter().fold(query, Query::head);
         let query = self.tail.into_iter().fold(query, Query::tail);
+        let query = if self.each { query.in_each_run() } else { query };
         if self.reverse { query.reverse() } else { query }
     }
 }
@@ -125,6 +129,7 @@ impl Settings {
             "match_unfiltered" => self.match_unfiltered = parse_switch(text()?)?,
             "head" => self.counts.head = Some(parse_count(text()?)?),
             "tail" => self.counts.tail = Some(parse_count(text()?)?),
+            "each" => self.counts.each = parse_switch(text()?)?,
             "seek" => self.seek = parse_switch(text()?)?,
             "order" => self.counts.order = parse_order(text()?)?,
             "reverse" => self.counts.reverse = parse_switch(text()?)?,
@@ -195,10 +200,7 @@ impl Settings {
         if self.start.is_some() || self.end.is_some() {
             // Finding the log's end may take a scan, which is of no use in a log without times.
             query.clone().time(..).check_fields()?;
-            let (start, end) = self.times(&query)?;
-            time_ns.0 = start.map_or(Bound::Unbounded, Bound::Included);
-            time_ns.1 = end.map_or(Bound::Unbounded, Bound::Excluded);
-            query = query.time(time_ns);
+            (query, time_ns) = self.within_times(query)?;
         }
         self.counts.apply(query.clone()).check_fields()?;
         #[cfg(feature = "sql")]
@@ -214,6 +216,24 @@ impl Settings {
             query = query.within(split)?;
         }
         Ok(self.apply_hints(query, time_ns))
+    }
+
+    /// Narrows `query` by `start` and `end`, and returns the range that this leaves.
+    fn within_times<'a>(&self, query: Query<'a>) -> Result<(Query<'a>, Range), SelectionError> {
+        if self.has_times_for_each_run(&query) {
+            return within_each_run(query, self.start.as_ref(), self.end.as_ref());
+        }
+        let (start, end) = self.times(&query)?;
+        let start = start.map_or(Bound::Unbounded, Bound::Included);
+        let time_ns = (start, end.map_or(Bound::Unbounded, Bound::Excluded));
+        Ok((query.time(time_ns), time_ns))
+    }
+
+    pub(super) fn has_times_for_each_run(&self, query: &Query<'_>) -> bool {
+        let mut times = self.start.iter().chain(&self.end);
+        self.counts.each
+            && query.log().has_runs()
+            && times.any(|time| !matches!(time, TimeBound::Absolute(_)))
     }
 
     /// A run's table has rows only for its history, which thinning all its records may miss altogether.

@@ -9,7 +9,7 @@ use jiff::{Span, SpanRelativeTo, Timestamp};
 use maplog_index::QueryExt;
 
 use super::SelectionError;
-use crate::Query;
+use crate::{Error, Query};
 
 const FORMS: &str = "write a time such as 2024-06-10T06:13:20Z, '2024-06-10 08:13 +02:00', \
                      06:13:25, 1718000000s, +30s or -5m";
@@ -27,11 +27,21 @@ pub(super) enum TimeBound {
 impl TimeBound {
     /// Nanoseconds since 1970 UTC; the nearest that fits. The log's start and end are by `query`'s clock.
     pub(super) fn resolve(&self, setting: &str, query: &Query<'_>) -> Result<i64, SelectionError> {
-        let start = || query.log_start_ns().map(|start| i128::from(start.unwrap_or(0)));
+        self.resolve_by(setting, || query.log_start_ns(), || query.log_end_ns())
+    }
+
+    /// The same for whatever has this `start` and `end`.
+    pub(super) fn resolve_by(
+        &self,
+        setting: &str,
+        start: impl Fn() -> Result<Option<i64>, Error>,
+        end: impl Fn() -> Result<Option<i64>, Error>,
+    ) -> Result<i64, SelectionError> {
+        let start = || start().map(|start| i128::from(start.unwrap_or(0)));
         let nanos = match self {
             Self::Absolute(nanos) => *nanos,
             Self::AfterStart(nanos) => start()? + nanos,
-            Self::BeforeEnd(nanos) => i128::from(query.log_end_ns()?.unwrap_or(0)) - nanos,
+            Self::BeforeEnd(nanos) => i128::from(end()?.unwrap_or(0)) - nanos,
             Self::TimeOfDay(time, zone) => Timestamp::from_nanosecond(start()?)
                 .and_then(|start| {
                     zone.to_timestamp(zone.to_datetime(start).date().to_datetime(*time))

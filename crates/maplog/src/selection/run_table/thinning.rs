@@ -4,6 +4,7 @@ use std::num::NonZeroU64;
 use std::sync::Arc;
 
 use foldhash::HashSet;
+use maplog_core::LogFileExt;
 use maplog_decode::RunTableKind;
 use maplog_index::{Every, QueryExt};
 
@@ -11,7 +12,9 @@ use super::rows::{Picks, Rows};
 use crate::selection::settings::Counts;
 use crate::{Error, Order, PayloadBuffer, Query};
 
+#[derive(Clone)]
 struct Row {
+    run: usize,
     record: u64,
     time_ns: Option<i64>,
     /// Its place among the record's rows, and how many those are.
@@ -34,8 +37,9 @@ pub(in crate::selection) fn count_by_row<'a>(
     for record in query.records().flatten() {
         let of = condition.table.count_rows(&record, &mut buffer);
         let (number, time_ns) = (record.index(), record.time_ns());
+        let run = record.file().run_place().number;
         let mut own =
-            Vec::from_iter((0..of).map(|place| Row { record: number, time_ns, place, of }));
+            Vec::from_iter((0..of).map(|place| Row { run, record: number, time_ns, place, of }));
         filter.retain(&record, &mut own);
         rows.append(&mut own);
     }
@@ -51,7 +55,16 @@ pub(in crate::selection) fn count_by_row<'a>(
 }
 
 impl Counts {
-    fn leave(&self, mut rows: Vec<Row>) -> Vec<Row> {
+    fn leave(&self, rows: Vec<Row>) -> Vec<Row> {
+        let runs = rows.chunk_by(|one, next| one.run == next.run).map(|it| self.thin(it.to_vec()));
+        if self.each {
+            runs.flat_map(|rows| self.limit(rows)).collect()
+        } else {
+            self.limit(runs.flatten().collect())
+        }
+    }
+
+    fn thin(&self, mut rows: Vec<Row>) -> Vec<Row> {
         let (mut numbers, mut intervals) = (0.., HashSet::default());
         rows.retain(|row| match self.every {
             Some(Every::Nth(step)) => numbers.next().is_some_and(|it: u64| it % step == 0),
@@ -60,6 +73,10 @@ impl Counts {
             }),
             None => true,
         });
+        rows
+    }
+
+    fn limit(&self, mut rows: Vec<Row>) -> Vec<Row> {
         if self.order == Order::Time {
             rows.sort_by_key(|row| row.time_ns.unwrap_or(i64::MAX));
         }

@@ -43,7 +43,8 @@ fn is_in(own: Own, file: &LogFile) -> bool {
         Own::Sequence => has(Field::Sequence),
         Own::Time => has(Field::Time),
         Own::Index | Own::Length | Own::Payload | Own::Error => true,
-        Own::File | Own::Position | Own::Run => false,
+        Own::Run => file.run().is_some(),
+        Own::File | Own::Position => false,
     }
 }
 

@@ -142,7 +142,10 @@ impl RecordRow<'_, '_> {
             Own::Length => Some(Datum::whole(values.length as u64)),
             Own::Payload => Some(Datum::Bytes(record.as_slice().unwrap_or(&values.payload))),
             Own::Error => values.error.as_deref().map(|error| Datum::Text(error.as_bytes())),
-            Own::File | Own::Position | Own::Run => None,
+            Own::Run => {
+                record.file().run().map(|it| Datum::Text(it.as_os_str().as_encoded_bytes()))
+            }
+            Own::File | Own::Position => None,
         };
         datum.unwrap_or(Datum::Null)
     }
