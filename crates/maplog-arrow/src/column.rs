@@ -27,6 +27,8 @@ pub enum Column {
     File,
     /// Where the record starts in that file, as `Int64`.
     Position,
+    /// The [run](maplog_core::LogFile::run) that it is of, as `Utf8`. It is null unless the log has several.
+    Run,
 }
 
 impl Column {
@@ -40,6 +42,7 @@ impl Column {
         Self::Payload,
         Self::File,
         Self::Position,
+        Self::Run,
     ];
 
     /// The columns of [`Layout::raw`](crate::Layout::raw).
@@ -56,13 +59,14 @@ impl Column {
             Self::Payload => OwnColumn::Payload,
             Self::File => OwnColumn::File,
             Self::Position => OwnColumn::Position,
+            Self::Run => OwnColumn::Run,
         };
         own.name()
     }
 
     pub(crate) fn data_type(self, plain_binary: bool) -> DataType {
         match self {
-            Self::Stream | Self::File => DataType::Utf8,
+            Self::Stream | Self::File | Self::Run => DataType::Utf8,
             Self::Time => DataType::Timestamp(TimeUnit::Nanosecond, Some("UTC".into())),
             Self::Payload if plain_binary => DataType::Binary,
             Self::Payload => DataType::BinaryView,

@@ -128,7 +128,7 @@ impl Layout {
 
     /// Typed columns for the payloads of `query`'s records, which it scans to find their types.
     ///
-    /// The columns are `index`; `stream`, `sequence` and `time` where the records have them; the
+    /// The columns are `run` in a fleet, or if tidy with any several runs; `index`; `stream`, `sequence` and `time` where the records have them; the
     /// payloads' `fields`; and `error`. Several types give the union of their fields. A field whose
     /// name is taken gets the prefix `value_`. If no payload has a type, `payload` is kept.
     /// A query that selects nothing has the columns of its streams.

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use indexmap::{IndexMap, IndexSet};
 use maplog_core::format::pocolog::Block;
-use maplog_core::{Error, ErrorKind, NativeReader, Record};
+use maplog_core::{Error, ErrorKind, LogFile, LogFileExt, NativeReader, Record};
 use maplog_decode::{Decoder, Projection, RunTable, Step, Survey, Type, leaves};
 use maplog_index::{Query, QueryExt};
 
@@ -27,6 +27,8 @@ pub struct Shape {
 
     /// Whether any has a stream, a sequence number and a time.
     has: [bool; 3],
+    /// Whether their table shows their runs.
+    has_runs: bool,
     /// The fields whose columns are called otherwise.
     labels: HashMap<String, String>,
     /// The run's table that the rows are of, which has its own columns.
@@ -34,6 +36,11 @@ pub struct Shape {
 }
 
 impl Shape {
+    /// The shape of undecoded records from the log that has `file`.
+    pub fn raw(file: Option<&LogFile>) -> Self {
+        Self { has_runs: has_runs(file, false), ..Self::default() }
+    }
+
     /// The shape of all of a query's records together.
     pub fn of_query(
         query: &Query<'_>,
@@ -56,7 +63,9 @@ impl Shape {
             }
             Ok(streams)
         };
-        Ok(shapes(look, fields, decoder)?.pop().unwrap_or_default())
+        Ok(shapes(look, fields, decoder, records.first().map(Record::file))?
+            .pop()
+            .unwrap_or_default())
     }
 
     /// What to call the column of one of the row's fields.
@@ -70,10 +79,19 @@ impl Shape {
             return run_table_columns(table);
         }
         let optional = [Column::Stream, Column::Sequence, Column::Time].into_iter().zip(self.has);
-        let all = [(Column::Index, true)].into_iter().chain(optional);
+        let all = [(Column::Run, self.has_runs), (Column::Index, true)].into_iter().chain(optional);
         let all = all.chain([(Column::Payload, self.row_type == Type::Null)]);
         all.filter_map(|(column, is_there)| is_there.then_some(column)).collect()
     }
+
+    /// The columns of a table that is not decoded.
+    pub fn raw_columns(&self) -> Vec<Column> {
+        self.has_runs.then_some(Column::Run).iter().chain(Column::DEFAULT).copied().collect()
+    }
+}
+
+fn has_runs(file: Option<&LogFile>, is_tidy: bool) -> bool {
+    file.is_some_and(|file| file.run_place().has_column(is_tidy))
 }
 
 #[derive(Default)]
@@ -127,7 +145,7 @@ pub fn survey(
         }
         if streams.is_empty() { declared(query, decoder, by_stream) } else { Ok(streams) }
     };
-    shapes(look, fields, decoder)
+    shapes(look, fields, decoder, query.log().files().first())
 }
 
 fn scan<'a>(
@@ -207,11 +225,12 @@ fn check_count(query: &Query<'_>, streams: &Streams<'_>) -> Result<(), Error> {
     if streams.len() > limits.streams.max(1) { Err(too_many()) } else { Ok(()) }
 }
 
-/// `look` surveys the records for at least the fields that it is given.
+/// `look` surveys the records for at least the fields that it is given. `file` is any of their log's.
 fn shapes<'a>(
     look: impl Fn(&Projection) -> Result<Streams<'a>, Error>,
     fields: &Projection,
     decoder: &Decoder,
+    file: Option<&LogFile>,
 ) -> Result<Vec<Shape>, LayoutError> {
     let (is_tidy, run_table) = (decoder.is_tidy(), RunTable::of(decoder));
     let shape = |(name, Seen { survey, has, records }): (Option<&[u8]>, _)| Shape {
@@ -220,6 +239,7 @@ fn shapes<'a>(
         row_type: survey.into_type(),
         is_selected: records > 0,
         has,
+        has_runs: has_runs(file, is_tidy),
         run_table: run_table.cloned(),
     };
     let mut shapes = Vec::from_iter(look(fields)?.into_iter().map(shape));

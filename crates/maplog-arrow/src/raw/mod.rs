@@ -58,6 +58,7 @@ pub(crate) struct RecordColumns<'r, 'a> {
     length: Option<Vec<i64>>,
     payload: Payloads<'a>,
     file: Option<Strings>,
+    run: Option<Strings>,
     position: Option<Vec<i64>>,
     /// Payloads in the map that are shorter than this need no work until they are flushed.
     waits_below: usize,
@@ -88,6 +89,7 @@ impl<'r, 'a> RecordColumns<'r, 'a> {
             length: numbers(Column::Length),
             payload,
             file: wants(Column::File).then(|| Strings::new(pool)),
+            run: wants(Column::Run).then(|| Strings::new(pool)),
             position: numbers(Column::Position),
             waits_below,
             buffer: PayloadBuffer::new(),
@@ -150,6 +152,11 @@ impl<'r, 'a> RecordColumns<'r, 'a> {
                 rows.clone().map(|row| Some(row.file.path().as_os_str().as_encoded_bytes()));
             self.size += column.set_names(first, paths, &[]);
         }
+        if let Some(column) = &mut self.run {
+            let names =
+                rows.clone().map(|row| Some(row.file.run()?.as_os_str().as_encoded_bytes()));
+            self.size += column.set_names(first, names, &[]);
+        }
         if let Payloads::Views(views) = &mut self.payload {
             views.extend_mapped(&self.waiting);
         }
@@ -204,6 +211,7 @@ impl<'r, 'a> RecordColumns<'r, 'a> {
             Column::Position => dense(self.position.take()?),
             Column::Stream => self.stream.take()?.into_text(rows, pool),
             Column::File => self.file.take()?.into_text(rows, pool),
+            Column::Run => self.run.take()?.into_text(rows, pool),
             Column::Sequence => {
                 let (values, nulls) = self.sequence.take()?.finish(rows, pool);
                 Ok(Arc::new(Int64Array::new(values, nulls)))

@@ -1,5 +1,6 @@
 //! A survey in parts, which other processes make and use.
 
+use maplog_core::LogFile;
 use maplog_core::wire::{Reader, Writer};
 use maplog_decode::{Decoder, Projection, Survey};
 use maplog_index::{Query, QueryExt};
@@ -44,15 +45,16 @@ impl Shape {
         Ok(streams.values().next().map(Seen::to_bytes).unwrap_or_default())
     }
 
-    /// The shape that a `survey` found. `None` if the bytes are none.
+    /// The shape that a `survey` found in the log that has `file`. `None` if the bytes are none.
     pub fn of_survey(
+        file: Option<&LogFile>,
         survey: &[u8],
         decoder: &Decoder,
         fields: &Projection,
     ) -> Result<Option<Self>, LayoutError> {
         let look =
             |_: &Projection| Ok(Streams::from_iter(Seen::from_bytes(survey).map(|it| (None, it))));
-        Ok(shapes(look, fields, decoder)?.pop())
+        Ok(shapes(look, fields, decoder, file)?.pop())
     }
 }
 

@@ -20,6 +20,8 @@ pub(super) struct Line<'l> {
     pub(super) record: &'l Record<'l>,
     /// `None` for the usual ones.
     pub(super) columns: Option<&'l [Column]>,
+    /// Whether the usual ones start with the run.
+    pub(super) has_run: bool,
     pub(super) length: usize,
     pub(super) payload: Option<&'l [u8]>,
     pub(super) encoding: Option<PayloadEncoding>,
@@ -52,6 +54,9 @@ impl Line<'_> {
             Some(columns) => columns.iter().for_each(|&it| self.push_text_column(output, it)),
             // One by one, so that each call is compiled for its column.
             None => {
+                if self.has_run {
+                    self.push_text_column(output, Column::Run);
+                }
                 self.push_text_column(output, Column::Index);
                 self.push_text_column(output, Column::Time);
                 self.push_text_column(output, Column::Stream);
@@ -79,6 +84,7 @@ impl Line<'_> {
                 output.extend_from_slice(b" B");
             }
             Column::File => push_escaped(output, self.file()),
+            Column::Run if let Some(run) = self.run() => push_escaped(output, run),
             Column::Position => {
                 output.push(b'@');
                 push_number(output, record.position());
@@ -90,6 +96,10 @@ impl Line<'_> {
 
     fn file(&self) -> &[u8] {
         self.record.file().path().as_os_str().as_encoded_bytes()
+    }
+
+    fn run(&self) -> Option<&[u8]> {
+        Some(self.record.file().run()?.as_os_str().as_encoded_bytes())
     }
 
     pub(super) fn push_text(&self, output: &mut Vec<u8>) {
@@ -128,6 +138,9 @@ impl Line<'_> {
         match self.columns {
             Some(columns) => columns.iter().for_each(|&it| self.push_json_column(output, it)),
             None => {
+                if self.has_run {
+                    self.push_json_column(output, Column::Run);
+                }
                 self.push_json_column(output, Column::Index);
                 self.push_json_column(output, Column::Stream);
                 self.push_json_column(output, Column::Sequence);
@@ -183,6 +196,7 @@ impl Line<'_> {
                 }
             }
             Column::File => push_json_text(output, self.file()),
+            Column::Run if let Some(run) = self.run() => push_json_text(output, run),
             Column::Position => push_number(output, record.position()),
             _ => output.extend_from_slice(b"null"),
         }

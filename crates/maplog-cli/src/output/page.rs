@@ -34,6 +34,7 @@ pub(crate) struct Formatter<'t> {
     table: &'t Table,
     /// The records' own columns, if they are not the usual ones.
     columns: Option<Vec<Column>>,
+    has_run: bool,
     /// For the forms that show a body or one field.
     extractor: Option<Extractor>,
     spare: Mutex<Vec<Vec<u8>>>,
@@ -78,7 +79,16 @@ impl<'t> Formatter<'t> {
     ) -> Self {
         let extractor =
             table.extractor(query).filter(|_| matches!(form, Form::Parts(_) | Form::Glance(_)));
-        Self { form, table, columns, extractor, spare: Mutex::default(), buffers: Mutex::default() }
+        let has_run = table.has_run_column(query);
+        Self {
+            form,
+            table,
+            columns,
+            has_run,
+            extractor,
+            spare: Mutex::default(),
+            buffers: Mutex::default(),
+        }
     }
 
     /// What comes before the first record.
@@ -134,7 +144,7 @@ impl<'t> Formatter<'t> {
 impl Lines<'_> {
     #[inline(never)]
     fn push(&mut self, record: &Record<'_>) -> Result<(), Damage> {
-        let Formatter { form, table, columns, .. } = self.formatter;
+        let Formatter { form, table, columns, has_run, .. } = self.formatter;
         if let Form::Raw = form {
             self.text.bytes.extend_from_slice(record.payload_in(&mut self.buffer)?);
             return Ok(());
@@ -153,6 +163,7 @@ impl Lines<'_> {
             let line = Line {
                 record,
                 columns: None,
+                has_run: false,
                 length,
                 payload,
                 encoding,
@@ -177,8 +188,16 @@ impl Lines<'_> {
             self.text.undecoded.add(record, error)?;
         }
         let is_tidy = table.decoder().is_some_and(Decoder::is_tidy);
-        let line =
-            Line { record, columns, length, payload, encoding, value: value.as_ref(), is_tidy };
+        let line = Line {
+            record,
+            columns,
+            has_run: *has_run,
+            length,
+            payload,
+            encoding,
+            value: value.as_ref(),
+            is_tidy,
+        };
         match form {
             Form::Jsonl => line.push_json(&mut self.text.bytes),
             Form::Glance(width) => {

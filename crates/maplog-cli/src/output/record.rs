@@ -41,7 +41,7 @@ pub(crate) struct RecordFormat {
     /// How to show payloads [default: their start in text, base64 in jsonl and csv]
     #[arg(long, value_name = "ENCODING", value_parser = encodings())]
     payload: Option<PayloadEncoding>,
-    /// The records' own columns, such as index,file,position [default: all but file and position]
+    /// The records' own columns, such as index,file,position [default: all but file and position; run in a fleet]
     #[arg(long, value_name = "NAMES", value_delimiter = ',', value_parser = columns())]
     columns: Vec<Column>,
     #[command(flatten)]

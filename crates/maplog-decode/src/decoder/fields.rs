@@ -82,6 +82,7 @@ fn is_own_column(path: &str, record: &Record<'_>) -> bool {
         Some(OwnColumn::Stream) => record.stream().is_some(),
         Some(OwnColumn::Sequence) => record.sequence().is_some(),
         Some(OwnColumn::Time) => record.time_ns().is_some(),
+        Some(OwnColumn::Run) => record.file().run().is_some(),
         _ => false,
     }
 }

@@ -21,7 +21,7 @@ pub enum OwnColumn {
     Position,
     /// Why its payload would not decode.
     Error,
-    /// The run that it is of. No table has it, but the name is kept free.
+    /// The run that it is of.
     Run,
 }
 

@@ -76,6 +76,8 @@ mod surveys {
     /// What [`Table::layout`] gives for the query that `survey` is of. It reads nothing.
     pub fn layout(table: &Table, query: &Query<'_>, survey: &[u8]) -> Result<Layout, LayoutError> {
         let Some(decoder) = table.decoder() else { return table.layout(query) };
-        Ok(table.lay_out(&Shape::of_survey(survey, decoder, table.fields())?.unwrap_or_default()))
+        let file = maplog_index::QueryExt::log(query).files().first();
+        let shape = Shape::of_survey(file, survey, decoder, table.fields())?;
+        Ok(table.lay_out(&shape.unwrap_or_else(|| Shape::raw(file))))
     }
 }

@@ -194,6 +194,9 @@ impl Csv {
                 let path = record.file().path().as_os_str();
                 self.text.push_text(output, path.as_encoded_bytes());
             }
+            Column::Run if let Some(run) = record.file().run() => {
+                self.text.push_text(output, run.as_os_str().as_encoded_bytes());
+            }
             Column::Position => push_number(output, Some(record.position())),
             _ => {}
         }

@@ -98,6 +98,9 @@ impl Extractor {
             OwnColumn::Stream => Some(Value::Text(record.stream_lossy()?.into_owned().into())),
             OwnColumn::Sequence => Some(Value::Number(Number::I64(record.sequence()?))),
             OwnColumn::Time => Some(Value::Number(Number::I64(record.time_ns()?))),
+            OwnColumn::Run => {
+                Some(Value::Text(record.file().run()?.to_string_lossy().into_owned().into()))
+            }
             _ => None,
         }
     }

@@ -27,6 +27,8 @@ mod run_rows;
 
 use maplog_arrow::Shape;
 pub use maplog_arrow::UnknownName;
+use maplog_core::LogFileExt;
+use maplog_index::QueryExt;
 
 pub use self::csv::{Csv, CsvPage, CsvRows};
 pub use self::encoding::PayloadEncoding;
@@ -51,7 +53,7 @@ pub struct Table {
 }
 
 impl Table {
-    /// A row for each record, with the [default](Column::DEFAULT) columns.
+    /// A row for each record, with the [default](Column::DEFAULT) columns, after `run` in a fleet.
     pub fn raw() -> Self {
         Self::default()
     }
@@ -124,9 +126,20 @@ impl Table {
     pub fn csv_of(&self, records: &[Record<'_>]) -> Result<Csv, LayoutError> {
         let shape = match &self.decoder {
             Some(decoder) => Shape::of(records, decoder, &self.fields)?,
-            None => Shape::default(),
+            None => Shape::raw(records.first().map(Record::file)),
         };
         Ok(Csv::new(self, &shape, None))
+    }
+
+    /// Whether the table of `query` has the column [`Run`](Column::Run).
+    pub fn has_run_column(&self, query: &Query<'_>) -> bool {
+        let is_tidy = self.is_tidy() || crate::selection::table_of(query).is_some();
+        match &self.columns {
+            Some(columns) => columns.contains(&Column::Run),
+            None => {
+                query.log().files().first().is_some_and(|it| it.run_place().has_column(is_tidy))
+            }
+        }
     }
 
     pub(crate) fn is_tidy(&self) -> bool {
@@ -137,7 +150,7 @@ impl Table {
     pub(crate) fn shape(&self, query: &Query<'_>) -> Result<Shape, LayoutError> {
         match &self.decoder {
             Some(decoder) => Shape::of_query(query, decoder, &self.fields),
-            None => Ok(Shape::default()),
+            None => Ok(Shape::raw(query.log().files().first())),
         }
     }
 
@@ -150,7 +163,7 @@ impl Table {
     pub(crate) fn own_columns(&self, shape: &Shape) -> Vec<Column> {
         self.columns_or(|| match self.decoder {
             Some(_) => shape.columns(),
-            None => Column::DEFAULT.to_vec(),
+            None => shape.raw_columns(),
         })
     }
 

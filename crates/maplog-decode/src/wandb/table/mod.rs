@@ -41,6 +41,8 @@ pub struct RunTable {
     run_columns: Vec<String>,
     /// Whether several runs have one id.
     needs_files: bool,
+    /// Whether the log has several runs, which their paths then tell apart.
+    has_run_paths: bool,
     finals: HashMap<Place, Values>,
     lines: Lines,
     undecoded: u64,
@@ -72,9 +74,10 @@ impl RunTable {
     /// The columns of maplog's own that it has unless others are asked for.
     pub fn own_columns(&self) -> Vec<OwnColumn> {
         let all = [
+            (OwnColumn::Run, self.has_run_paths),
             (OwnColumn::Index, self.kind.has_times()),
             (OwnColumn::Time, self.kind.has_times()),
-            (OwnColumn::File, self.needs_files),
+            (OwnColumn::File, self.needs_files && !self.has_run_paths),
             (OwnColumn::Error, !self.kind.combines_records()),
         ];
         all.into_iter().filter_map(|(column, is_there)| is_there.then_some(column)).collect()

@@ -21,6 +21,7 @@ impl RunTable {
     pub fn read(kind: RunTableKind, files: &[LogFile], is_cancelled: &dyn Fn() -> bool) -> Self {
         let mut table = Self {
             kind,
+            has_run_paths: files.first().is_some_and(|file| file.run().is_some()),
             names: Names::default(),
             runs: Vec::new(),
             run_by_id: HashMap::default(),
