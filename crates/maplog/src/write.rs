@@ -54,7 +54,8 @@ impl Log {
     /// Writes the records of `query`, which must be on this log, as a new and clean log of the same
     /// format and variant. Each loss goes to `on_damage`.
     ///
-    /// One file gives a file, and a folder or several files a folder. In another order than the
+    /// One file gives a file, and a folder or several files a folder. A fleet gives its tree, less the
+    /// runs of which nothing is selected. In another order than the
     /// log's, LCM or pocolog records are merged into one file. The output appears whole or not at all.
     /// What must be known before it is used, such as that a MANIFEST lacks edits, is added to the
     /// [notices](Self::notices).

@@ -32,7 +32,7 @@ Examples:
 pub(crate) struct Args {
     #[command(flatten)]
     log: Paths,
-    /// A .parquet, .arrow or .csv file, or - for standard output. Several decoded streams make it a folder with a file for each
+    /// A .parquet, .arrow or .csv file, or - for standard output. Several decoded streams make it a folder with a file for each, and in a fleet a folder for each run
     #[arg(long, short, value_name = "OUT")]
     output: PathBuf,
     /// The kind of file, where OUT's extension does not say; files is one for each record [default for a folder: parquet]
@@ -41,7 +41,7 @@ pub(crate) struct Args {
     /// Replace OUT, or these tables in it. An input or any other file is never replaced
     #[arg(long)]
     force: bool,
-    /// The records' own columns [default: all but file and position]
+    /// The records' own columns [default: all but file and position; run in a fleet]
     #[arg(long, value_name = "NAMES", value_delimiter = ',', value_parser = columns())]
     columns: Vec<Column>,
     /// How CSV shows payloads [default: base64]. With none, any table leaves them out

@@ -70,6 +70,8 @@ pub struct Destination {
     written: Vec<PathBuf>,
     /// The same, and the files of an earlier run that go with no new one in their place.
     replaced: BTreeSet<PathBuf>,
+    /// Folders within it that are part of it even if they get no file.
+    included: Vec<PathBuf>,
 }
 
 #[derive(Debug)]
@@ -97,7 +99,7 @@ impl OutputFile {
     }
 }
 
-impl Write for &OutputFile {
+impl Write for OutputFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.open()?.write(bytes)
     }
@@ -124,7 +126,8 @@ impl Destination {
             stream::open(&path).map(|file| Route::Stream(Arc::new(file)))
         };
         let route = route.map_err(cannot_write(&path))?;
-        Ok(Self { path, is_folder, rules, route, written: Vec::new(), replaced: BTreeSet::new() })
+        let (written, replaced, included) = Default::default();
+        Ok(Self { path, is_folder, rules, route, written, replaced, included })
     }
 
     pub(crate) fn is_folder(&self) -> bool {
@@ -172,6 +175,11 @@ impl Destination {
         self.replaced.insert(relative);
     }
 
+    /// Has what stays in the folder at `relative` count as [left](Self::left_in_folder), even if it gets no file.
+    pub fn include(&mut self, relative: PathBuf) {
+        self.included.push(relative);
+    }
+
     pub(crate) fn written(&self) -> &[PathBuf] {
         &self.written
     }
@@ -189,7 +197,10 @@ impl Destination {
     /// What stays beside the new files of an output folder, in order.
     pub fn left_in_folder(&self) -> Vec<PathBuf> {
         let in_folder = self.written.iter().filter(|_| self.is_folder);
-        let folders: BTreeSet<_> = in_folder.filter_map(|file| file.parent()).collect();
+        let folders: BTreeSet<_> = in_folder
+            .filter_map(|file| file.parent())
+            .chain(self.included.iter().map(PathBuf::as_path))
+            .collect();
         let entries = folders.iter().flat_map(|it| fs::read_dir(self.path.join(it))).flatten();
         let mut left: Vec<_> =
             entries.flatten().map(|it| it.path()).filter(|it| !self.replaces(it)).collect();

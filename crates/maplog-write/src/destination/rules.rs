@@ -54,11 +54,11 @@ impl Rules {
         if is_empty { Ok(()) } else { self.check_may_replace(path) }
     }
 
-    /// Checks a file that is in `folder`, or in a stream's folder within it.
+    /// Checks a file that is in `folder`, or in a stream's or a run's folder within it.
     pub(super) fn check_in(&self, folder: &Path, relative: &Path) -> Result<(), Error> {
         let path = folder.join(relative);
-        if relative.components().count() > 1 {
-            let within = folder_of(&path);
+        let below = relative.components().count().saturating_sub(1);
+        for within in Vec::from_iter(path.ancestors().skip(1).take(below)).into_iter().rev() {
             match fs::symlink_metadata(within) {
                 Err(_) => return Ok(()),
                 // What it leads to lies outside the output.

@@ -6,7 +6,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use maplog_core::names::folder_of;
+use maplog_core::names::{STAGING_PREFIX, folder_of};
 
 /// The process's hidden folders. Nothing is made in one, or moved out of it, without this lock.
 static UNFINISHED: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
@@ -36,7 +36,7 @@ pub(super) struct Staging {
 impl Staging {
     pub(super) fn new(parent: &Path) -> io::Result<Self> {
         let mut folders = unfinished();
-        let root = tempfile::Builder::new().prefix(".maplog").tempdir_in(parent)?;
+        let root = tempfile::Builder::new().prefix(STAGING_PREFIX).tempdir_in(parent)?;
         let new = root.path().join("new");
         fs::create_dir(&new)?;
         let root = root.keep();
@@ -106,9 +106,9 @@ impl Staging {
         // A segment was made before its index, and appears after it.
         for relative in written.iter().rev() {
             let (from, to) = (self.new.join(relative), folder.join(relative));
-            if !folder_of(&to).exists() {
-                moves.make_folder(folder_of(&to))?;
-            }
+            let missing =
+                Vec::from_iter(folder_of(&to).ancestors().take_while(|it| is_missing(it)));
+            missing.iter().rev().try_for_each(|folder| moves.make_folder(folder))?;
             moves.rename(from, to)?;
         }
         Ok(())
@@ -148,14 +148,18 @@ impl Moves {
 
     fn undo(self) -> io::Result<()> {
         self.renamed.iter().rev().try_for_each(|(from, to)| fs::rename(to, from))?;
-        self.folders.iter().for_each(|folder| _ = fs::remove_dir(folder));
+        self.folders.iter().rev().for_each(|folder| _ = fs::remove_dir(folder));
         Ok(())
     }
 }
 
-/// Syncs `root`, and each folder in it that holds one of `files`.
+fn is_missing(folder: &Path) -> bool {
+    !folder.as_os_str().is_empty() && !folder.exists()
+}
+
+/// Syncs `root`, and each folder in it that leads to one of `files`.
 fn sync_folders(root: &Path, files: &[PathBuf]) -> io::Result<()> {
-    let within = files.iter().filter_map(|file| file.parent()).chain([Path::new("")]);
+    let within = files.iter().flat_map(|file| file.ancestors().skip(1)).chain([Path::new("")]);
     let within = BTreeSet::from_iter(within);
     within.iter().rev().try_for_each(|folder| sync_folder(&root.join(folder).join(".")))
 }

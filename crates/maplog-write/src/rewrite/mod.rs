@@ -6,11 +6,13 @@ mod neighbours;
 mod segments;
 mod single;
 mod streams;
+mod tree;
 
 use std::collections::HashSet;
 use std::io;
 use std::path::PathBuf;
 
+use maplog_core::names::plain_name;
 use maplog_core::{Error, Format, LogFile, LogFileExt, Notice, Record, RecordExt};
 
 use self::segments::Segments;
@@ -73,12 +75,26 @@ fn copy_files<'a>(
             && a.path().parent() == b.path().parent()
     };
     let named: HashSet<_> = input.paths.iter().map(PathBuf::as_path).collect();
-    for group in input.files.chunk_by(same_stream) {
-        if group[0].format() == Some(Format::Osiris) {
-            let is_whole = destination.is_folder() && !named.contains(group[0].path());
-            Segments::new(&group[0], destination, outcome).copy(group, is_whole, chosen)?;
-        } else {
-            single::copy(&group[0], chosen, destination, outcome)?;
+    let is_mirrored = destination.is_folder() && tree::is_mirrored(input.files);
+    for run in input.files.chunk_by(|one, next| one.run_place().number == next.run_place().number) {
+        let is_left_out = is_mirrored && run[0].run().is_some() && !chosen.is_next_in(run);
+        for group in run.chunk_by(same_stream) {
+            let (file, is_folder) = (&group[0], destination.is_folder());
+            let folder =
+                if is_folder { tree::folder_for(file, is_mirrored) } else { PathBuf::new() };
+            match file.format() {
+                // It stands for what could not be read.
+                None if is_mirrored => {}
+                Some(Format::Osiris) if is_left_out => {
+                    Segments::new(folder, destination, outcome).leave_out(group);
+                }
+                Some(Format::Osiris) => {
+                    let is_whole = is_folder && !named.contains(file.path());
+                    Segments::new(folder, destination, outcome).copy(group, is_whole, chosen)?;
+                }
+                _ if is_left_out => destination.supersede(folder.join(plain_name(file.path()))),
+                _ => single::copy(file, &folder, chosen, destination, outcome)?,
+            }
         }
     }
     match chosen.next {
@@ -118,6 +134,10 @@ impl Place {
 impl<'a, 'c, I: Iterator<Item = Record<'a>>> Chosen<'c, I> {
     fn new(mut records: I, check_cancel: CheckCancel<'c>) -> Self {
         Self { next: records.next().as_ref().map(Place::of), records, check_cancel }
+    }
+
+    fn is_next_in(&self, files: &[LogFile]) -> bool {
+        self.next.is_some_and(|next| files.iter().any(|file| file.id() == next.file_id))
     }
 
     /// How many chosen records belong to the frame at `position`, the next in `file`.

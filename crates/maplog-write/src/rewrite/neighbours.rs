@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use maplog_core::names::plain_name;
 use maplog_core::{Error, ErrorKind, FileOptions, FileSet, Format, LogFile, Notice};
 
+use super::tree::is_mirrored;
 use crate::Destination;
 
 /// Refuses an output folder that would keep a file that a reader could take for part of the log.
@@ -36,10 +37,15 @@ fn other_log(inputs: &[LogFile], destination: &Destination) -> Result<Option<Pat
     if !destination.is_folder() || !destination.folder().exists() {
         return Ok(None);
     }
+    // A tree is read with all that lies below it.
+    let open = |options: &FileOptions| match is_mirrored(inputs) {
+        true => FileSet::open([destination.folder()], options).map(|it| it.files().to_vec()),
+        false => FileSet::open_files([destination.folder()], options).map(|(files, _)| files),
+    };
     for &format in Format::ALL {
         let mut options = FileOptions::default();
         options.format = Some(format);
-        let found = match FileSet::open([destination.folder()], &options) {
+        let found = match open(&options) {
             Ok(found) => found,
             Err(error) if matches!(error.kind(), ErrorKind::NoLogs(_)) => continue,
             Err(error) if destination.replaces(error.path()) => continue,
@@ -47,7 +53,7 @@ fn other_log(inputs: &[LogFile], destination: &Destination) -> Result<Option<Pat
         };
         // An empty file is picked by its name alone, and only for a log of its own format.
         let is_written = inputs.iter().any(|file| file.format() == Some(format));
-        let mut logs = found.files().iter().filter(|it| is_written || !it.bytes().is_empty());
+        let mut logs = found.iter().filter(|it| is_written || !it.bytes().is_empty());
         if let Some(file) = logs.find(|file| !destination.replaces(file.path())) {
             return Ok(Some(file.path().to_owned()));
         }

@@ -1,6 +1,7 @@
 //! Copying a file that stands alone: any but an osiris segment.
 
 use std::io::{self, Write};
+use std::path::Path;
 
 use maplog_core::format::lcm;
 use maplog_core::format::leveldb::{self, Entry};
@@ -22,9 +23,10 @@ const RENUMBERED: &str = "\
 its streams have new indexes. Ruby pocolog joins the parts of a split log by index, so merge any \
 parts in time order before it reads them together";
 
-/// Copies the chosen records of `file` and all that they depend on.
+/// Copies the chosen records of `file` and all that they depend on, to `folder` within the output.
 pub(super) fn copy<'a>(
     file: &'a LogFile,
+    folder: &Path,
     chosen: &mut Chosen<'_, impl Iterator<Item = Record<'a>>>,
     destination: &mut Destination,
     outcome: &mut Outcome,
@@ -36,6 +38,7 @@ pub(super) fn copy<'a>(
     let is_named_manifest = [&*old_name, &name.to_string_lossy()]
         .iter()
         .any(|it| it.to_uppercase().contains("MANIFEST"));
+    let name = folder.join(name);
     let (path, mut output) = (destination.folder().join(&name), destination.create(name)?);
     let mut released = 0;
     let mut is_chosen = |position| {

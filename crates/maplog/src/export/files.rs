@@ -3,10 +3,12 @@
 use std::io::Write;
 
 use foldhash::HashMap;
+use maplog_core::LogFileExt;
 use maplog_index::QueryExt;
 use maplog_write::{Destination, cannot_write};
 
 use super::names::FileNames;
+use super::outlets::{is_tree, run_folders};
 use super::{ExportError, Exported, magic};
 use crate::table::{Extractor, Note, Table, Undecoded};
 use crate::write::{Output, input_of};
@@ -16,6 +18,7 @@ use crate::{Damage, FinishedPage, Page, Query, Record};
 const FILE_OVERHEAD: usize = 128;
 
 struct File<'a> {
+    run: usize,
     stream: Option<&'a [u8]>,
     record: u64,
     /// Its place among the record's rows.
@@ -53,6 +56,7 @@ impl<'a> Page<'a> for FilePage<'a> {
             self.size += bytes.len() + FILE_OVERHEAD;
             let extension = magic::extension(&bytes);
             files.push(File {
+                run: record.file().run_place().number,
                 stream: record.stream(),
                 record: record.index(),
                 row,
@@ -97,6 +101,8 @@ pub(super) fn export(
     let extractor = table.extractor(query).ok_or(ExportError::SeveralFields)?;
     let mut destination = Destination::new(&input_of(query), output, true)?;
     let (mut namer, mut totals, mut records) = (Namer::default(), Files::default(), 0);
+    let folders = if is_tree(query) { run_folders(query) } else { HashMap::default() };
+    folders.values().for_each(|folder| destination.include(folder.clone()));
     query.for_each_page(
         || FilePage { extractor: extractor.clone(), done: Files::default(), size: 0 },
         |FinishedPage { contents, records: more, damage, .. }| {
@@ -105,7 +111,8 @@ pub(super) fn export(
             totals.lacking += contents.lacking;
             totals.undecoded.merge(contents.undecoded);
             let written = contents.files.iter().try_for_each(|file| {
-                (&destination.reserve(namer.name(file).into())?).write_all(&file.bytes)
+                let folder = folders.get(&file.run).cloned().unwrap_or_default();
+                destination.reserve(folder.join(namer.name(file)))?.write_all(&file.bytes)
             });
             written.map_err(cannot_write(&output.path))
         },

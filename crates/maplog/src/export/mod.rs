@@ -21,6 +21,7 @@ mod error;
 mod files;
 mod magic;
 mod names;
+mod outlets;
 mod router;
 mod tables;
 mod target;
@@ -33,7 +34,8 @@ use maplog_write::{Destination, cannot_write};
 
 pub use self::error::ExportError;
 use self::names::FileNames;
-use self::tables::{Filler, TableFile};
+use self::outlets::{Outlets, is_tree, run_folders};
+use self::tables::Filler;
 use self::target::Plan;
 pub use self::target::{ExportFormat, Target};
 use crate::arrow::LayoutError;
@@ -62,6 +64,7 @@ impl Table {
     /// Writes the table of `query`. Each loss goes to `on_damage`.
     ///
     /// Several decoded streams make the output a folder with a file for each, whatever its extension.
+    /// A folder made of a fleet has one within it for each run that has rows.
     /// It appears whole or not at all, and memory stays bounded however many streams there are.
     ///
     /// # Errors
@@ -99,6 +102,9 @@ impl Table {
             ExportFormat::Csv => None,
             ExportFormat::Files => return files::export(self, query, output, &mut on_damage),
         };
+        if wants_folder && table.decoder().is_none() && !is_tree(query) {
+            return Err(ExportError::PathNeedsFormat);
+        }
         let shapes = shapes_of_files(query, table, wants_folder)?;
         let is_folder = wants_folder || shapes.len() > 1;
         if output.is_pipe_or_device() {
@@ -108,21 +114,20 @@ impl Table {
             // What goes to a pipe cannot be taken back.
             query.check_streams()?;
         }
-        let mut destination = Destination::new(&input_of(query), output, is_folder)?;
+        let destination = Destination::new(&input_of(query), output, is_folder)?;
         if destination.is_terminal() && format != ExportFormat::Csv {
             return Err(ExportError::Terminal);
         }
-        let (mut names, mut files) = (FileNames::new(format.name()), Vec::new());
+        let mut names = FileNames::new(format.name());
         let run_table = table_of(query).map(|it| it.kind().name().as_bytes());
-        for shape in shapes {
-            let name = destination.name_for(&names.next(shape.name.as_deref().or(run_table)));
-            let file = destination.reserve(name).map_err(cannot_write(&output.path))?;
-            files.push(TableFile { file, shape });
-        }
-        destination.check()?;
-        let filler =
-            Filler::new(query, table, &output.path, destination.is_terminal(), &mut on_damage);
-        let totals = filler.fill(&files, file_format)?;
+        let names = shapes.iter().map(|shape| names.next(shape.name.as_deref().or(run_table)));
+        let names = names.map(|name| destination.name_for(&name)).collect();
+        let folders = (is_folder && is_tree(query)).then(|| run_folders(query));
+        let mut outlets =
+            Outlets::new(destination, names, folders).map_err(cannot_write(&output.path))?;
+        outlets.destination.check()?;
+        let filler = Filler::new(query, table, &shapes, &mut outlets, &output.path, &mut on_damage);
+        let (totals, destination) = (filler.fill(file_format)?, outlets.destination);
         // A mistyped name must not leave an empty table behind.
         query.check_streams_after(totals.records)?;
         query.log().check_not_cancelled()?;
@@ -151,13 +156,14 @@ fn shapes_of_files(
     table: &Table,
     wants_folder: bool,
 ) -> Result<Vec<Shape>, LayoutError> {
-    let Some(decoder) = table.decoder() else { return Ok(vec![Shape::default()]) };
+    let raw = || vec![Shape::raw(query.log().files().first())];
+    let Some(decoder) = table.decoder() else { return Ok(raw()) };
     let shapes = survey(query, decoder, table.fields(), true)?;
     // Only streams that have rows turn a file into a folder.
     if wants_folder || shapes.len() == 1 || shapes.iter().any(|it| it.is_selected) {
         Ok(shapes)
     } else if shapes.is_empty() {
-        Ok(vec![Shape::default()])
+        Ok(raw())
     } else {
         Ok(vec![table.shape(query)?])
     }

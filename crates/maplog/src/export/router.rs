@@ -2,6 +2,9 @@
 
 use foldhash::HashMap;
 
+use maplog_core::LogFileExt;
+
+use super::outlets::Outlet;
 use crate::{Damage, Page, Record};
 
 /// What a page costs before it has any record.
@@ -11,6 +14,8 @@ const PAGE_OVERHEAD: usize = 4096;
 pub(super) struct Routes<'r> {
     /// The number of each stream's table. `None` if one table takes everything.
     pub(super) tables: Option<HashMap<Option<&'r [u8]>, usize>>,
+    /// Whether each run has its own files.
+    pub(super) by_run: bool,
     /// Whether the records of other streams are still checked for damage.
     pub(super) checks_others: bool,
 }
@@ -18,7 +23,7 @@ pub(super) struct Routes<'r> {
 pub(super) struct Router<'r, P, F> {
     routes: &'r Routes<'r>,
     new_page: F,
-    pages: HashMap<usize, P>,
+    pages: HashMap<Outlet, P>,
     size: usize,
 }
 
@@ -29,8 +34,8 @@ impl<'r, P, F> Router<'r, P, F> {
 }
 
 impl<'a, P: Page<'a>, F: Fn(usize) -> P> Page<'a> for Router<'_, P, F> {
-    /// Each table that got a record, by number.
-    type Contents = Vec<(usize, P::Contents)>;
+    /// Each file that got a record.
+    type Contents = Vec<(Outlet, P::Contents)>;
 
     #[inline(never)]
     fn push(&mut self, record: &Record<'a>) -> Result<(), Damage> {
@@ -38,7 +43,8 @@ impl<'a, P: Page<'a>, F: Fn(usize) -> P> Page<'a> for Router<'_, P, F> {
         let Some(&table) = table else {
             return if self.routes.checks_others { record.try_len().map(drop) } else { Ok(()) };
         };
-        let page = self.pages.entry(table).or_insert_with(|| {
+        let run = if self.routes.by_run { record.file().run_place().number } else { 0 };
+        let page = self.pages.entry(Outlet { run, table }).or_insert_with(|| {
             self.size += PAGE_OVERHEAD;
             (self.new_page)(table)
         });
@@ -53,6 +59,6 @@ impl<'a, P: Page<'a>, F: Fn(usize) -> P> Page<'a> for Router<'_, P, F> {
     }
 
     fn finish(self) -> Self::Contents {
-        self.pages.into_iter().map(|(table, page)| (table, page.finish())).collect()
+        self.pages.into_iter().map(|(outlet, page)| (outlet, page.finish())).collect()
     }
 }

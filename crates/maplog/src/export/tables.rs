@@ -1,12 +1,16 @@
 //! Filling any number of files, in one scan unless they have very many columns.
 
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 use std::io::{self, BufWriter, Write};
+use std::ops::Range;
 use std::path::Path;
 
 use maplog_arrow::{BufferPool, Builder, FileFormat, FileWriter, Origin, Shape, origins};
 use maplog_index::QueryExt;
 use maplog_write::{OutputFile, cannot_write};
 
+use super::outlets::{Outlet, Outlets};
 use super::router::{Router, Routes};
 use crate::decode::Type;
 use crate::table::{Csv, Note, Table, Undecoded};
@@ -19,12 +23,6 @@ const MOST_HELD: usize = 128 << 20;
 /// the row groups would be tiny.
 const MOST_COLUMNS: usize = 1000;
 
-/// One file to write, and the records that go into it.
-pub(super) struct TableFile {
-    pub(super) file: OutputFile,
-    pub(super) shape: Shape,
-}
-
 #[derive(Default)]
 pub(super) struct Totals {
     pub(super) records: u64,
@@ -35,14 +33,101 @@ pub(super) struct Totals {
 
 type OnDamage<'f> = &'f mut (dyn FnMut(Damage) + Send);
 
+/// A file that is being written.
+trait Sink: Send {
+    type Rows;
+
+    fn write(&mut self, rows: &Self::Rows) -> io::Result<()>;
+
+    /// The memory that [`relieve`](Self::relieve) would free.
+    fn held_bytes(&self) -> usize {
+        0
+    }
+
+    fn relieve(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+
+    fn close(self) -> io::Result<()>;
+}
+
+impl Sink for OutputFile {
+    type Rows = Vec<u8>;
+
+    fn write(&mut self, rows: &Vec<u8>) -> io::Result<()> {
+        self.write_all(rows)
+    }
+
+    fn close(self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Sink for FileWriter<BufWriter<OutputFile>> {
+    type Rows = crate::arrow::arrow_array::RecordBatch;
+
+    fn write(&mut self, rows: &Self::Rows) -> io::Result<()> {
+        FileWriter::write(self, rows)
+    }
+
+    fn held_bytes(&self) -> usize {
+        FileWriter::held_bytes(self)
+    }
+
+    fn relieve(&mut self) -> io::Result<()> {
+        FileWriter::flush(self)
+    }
+
+    fn close(self) -> io::Result<()> {
+        self.finish()?.flush()
+    }
+}
+
+/// The files that are open, and the memory that they hold.
+struct Sinks<S> {
+    open: BTreeMap<Outlet, S>,
+    held: usize,
+}
+
+impl<S: Sink> Sinks<S> {
+    fn write(
+        &mut self,
+        outlet: Outlet,
+        rows: &S::Rows,
+        open: impl FnOnce() -> io::Result<S>,
+    ) -> io::Result<()> {
+        let sink = match self.open.entry(outlet) {
+            Entry::Occupied(entry) => entry.into_mut(),
+            Entry::Vacant(entry) => entry.insert(open()?),
+        };
+        self.held = self.held.saturating_sub(sink.held_bytes());
+        sink.write(rows)?;
+        self.held += sink.held_bytes();
+        if self.held > MOST_HELD {
+            self.open.values_mut().try_for_each(S::relieve)?;
+            self.held = self.open.values().map(S::held_bytes).sum();
+        }
+        Ok(())
+    }
+
+    fn close_runs_before(&mut self, run: usize) -> io::Result<()> {
+        while let Some(entry) = self.open.first_entry().filter(|it| it.key().run < run) {
+            self.held = self.held.saturating_sub(entry.get().held_bytes());
+            entry.remove().close()?;
+        }
+        Ok(())
+    }
+}
+
 pub(super) struct Filler<'f, 'a> {
     query: &'f Query<'a>,
     table: &'f Table,
+    /// That of each table.
+    shapes: &'f [Shape],
+    outlets: &'f mut Outlets,
     output: &'f Path,
     /// The first scan takes it: the others meet the same damage again.
     on_damage: Option<OnDamage<'f>>,
-    is_terminal: bool,
-    has_one_file: bool,
     totals: Totals,
 }
 
@@ -50,37 +135,34 @@ impl<'f, 'a> Filler<'f, 'a> {
     pub(super) fn new(
         query: &'f Query<'a>,
         table: &'f Table,
+        shapes: &'f [Shape],
+        outlets: &'f mut Outlets,
         output: &'f Path,
-        is_terminal: bool,
         on_damage: OnDamage<'f>,
     ) -> Self {
         let (on_damage, totals) = (Some(on_damage), Totals::default());
-        Self { query, table, output, on_damage, is_terminal, has_one_file: false, totals }
+        Self { query, table, shapes, outlets, output, on_damage, totals }
     }
 
-    /// Even with no file it scans once, for the damage. With no `format` it writes CSV.
-    pub(super) fn fill(
-        mut self,
-        mut files: &[TableFile],
-        format: Option<FileFormat>,
-    ) -> Result<Totals, Error> {
-        self.has_one_file = files.len() == 1;
+    /// Even with no table it scans once, for the damage. With no `format` it writes CSV.
+    pub(super) fn fill(mut self, format: Option<FileFormat>) -> Result<Totals, Error> {
+        let mut first = 0;
         loop {
-            let (now, later) = files.split_at(self.count_for_one_scan(files));
+            let tables = first..first + self.count_for_one_scan(&self.shapes[first..]);
+            first = tables.end;
             match format {
-                Some(format) => self.write_batches(now, format),
-                None => self.write_csv(now),
+                Some(format) => self.write_batches(tables, format),
+                None => self.write_csv(tables),
             }?;
-            if later.is_empty() {
+            if first == self.shapes.len() {
                 return Ok(self.totals);
             }
-            files = later;
         }
     }
 
-    fn count_for_one_scan(&self, files: &[TableFile]) -> usize {
+    fn count_for_one_scan(&self, shapes: &[Shape]) -> usize {
         let mut columns = 0;
-        let fitting = files.iter().take_while(|TableFile { shape, .. }| {
+        let fitting = shapes.iter().take_while(|shape| {
             let own = self.table.own_columns(shape).len();
             columns += own
                 + origins(&self.table.lay_out(shape))
@@ -89,88 +171,90 @@ impl<'f, 'a> Filler<'f, 'a> {
                     .sum::<usize>();
             columns <= MOST_COLUMNS
         });
-        fitting.count().max(1).min(files.len())
+        fitting.count().max(1).min(shapes.len())
     }
 
-    fn write_csv(&mut self, files: &[TableFile]) -> Result<(), Error> {
-        let tables = files.iter().map(|it| Csv::new(self.table, &it.shape, Some(self.query)));
-        let tables =
-            Vec::from_iter(tables.map(|it| if self.is_terminal { it.for_terminal() } else { it }));
-        for (it, csv) in files.iter().zip(&tables) {
-            (&it.file).write_all(csv.header()).map_err(cannot_write(self.output))?;
-        }
+    fn write_csv(&mut self, tables: Range<usize>) -> Result<(), Error> {
+        let (first, is_terminal) = (tables.start, self.outlets.destination.is_terminal());
+        let shapes = self.shapes[tables.clone()].iter();
+        let csvs = shapes.map(|shape| Csv::new(self.table, shape, Some(self.query)));
+        let csvs = Vec::from_iter(csvs.map(|it| if is_terminal { it.for_terminal() } else { it }));
         self.scan(
-            files,
-            |number| tables[number].page(Vec::new()),
-            |number, page| {
-                (&files[number].file).write_all(&page.bytes)?;
-                Ok((page.rows, page.undecoded))
-            },
+            tables,
+            |table| csvs[table - first].page(Vec::new()),
+            |page| Ok((page.bytes, page.rows, page.undecoded)),
+            |table, mut file| file.write_all(csvs[table - first].header()).map(|()| file),
         )?;
-        self.totals.csv_note = self.totals.csv_note.take().or(tables.iter().find_map(Csv::note));
+        self.totals.csv_note = self.totals.csv_note.take().or(csvs.iter().find_map(Csv::note));
         Ok(())
     }
 
-    fn write_batches(&mut self, files: &[TableFile], format: FileFormat) -> Result<(), Error> {
-        let failed = cannot_write(self.output);
-        let (mut layouts, mut writers) = (Vec::new(), Vec::new());
-        for TableFile { file, shape } in files {
-            let layout = self.table.lay_out(shape).plain_binary(true);
-            let writer = FileWriter::new(BufWriter::new(file), format, layout.schema());
-            writers.push(writer.map_err(&failed)?);
-            layouts.push(layout);
-        }
-        let (query, pool, mut held) = (self.query, BufferPool::default(), 0);
+    fn write_batches(&mut self, tables: Range<usize>, format: FileFormat) -> Result<(), Error> {
+        let (first, shapes) = (tables.start, self.shapes[tables.clone()].iter());
+        let layouts = Vec::from_iter(shapes.map(|it| self.table.lay_out(it).plain_binary(true)));
+        let (query, pool) = (self.query, BufferPool::default());
         self.scan(
-            files,
-            |number| Builder::new(&layouts[number], query.row_filter(), &pool),
-            |number, rows| {
-                let (rows, writer) = (rows.map_err(io::Error::other)?, &mut writers[number]);
-                held -= writer.held_bytes();
-                writer.write(&rows.batch)?;
-                held += writer.held_bytes();
-                if held > MOST_HELD {
-                    writers.iter_mut().try_for_each(FileWriter::flush)?;
-                    held = writers.iter().map(FileWriter::held_bytes).sum();
-                }
+            tables,
+            |table| Builder::new(&layouts[table - first], query.row_filter(), &pool),
+            |rows| {
+                let rows = rows.map_err(io::Error::other)?;
                 let undecoded = Undecoded { count: rows.undecoded, first: rows.first_error };
-                Ok((rows.batch.num_rows() as u64, undecoded))
+                let count = rows.batch.num_rows() as u64;
+                Ok((rows.batch, count, undecoded))
             },
-        )?;
-        writers.into_iter().try_for_each(|writer| writer.finish()?.flush()).map_err(failed)
-    }
-
-    /// `write` takes a page of the file with that number, and returns its count of rows and what did
-    /// not decode.
-    fn scan<P: Page<'a>>(
-        &mut self,
-        files: &[TableFile],
-        new_page: impl Fn(usize) -> P + Sync,
-        mut write: impl FnMut(usize, P::Contents) -> io::Result<(u64, Undecoded)> + Send,
-    ) -> Result<(), Error> {
-        let (mut on_damage, totals) = (self.on_damage.take(), &mut self.totals);
-        let numbers = files.iter().map(|it| it.shape.name.as_deref()).zip(0..);
-        let routes = Routes {
-            tables: (!self.has_one_file).then(|| numbers.collect()),
-            checks_others: on_damage.is_some(),
-        };
-        self.query.for_each_page(
-            || Router::new(&routes, &new_page),
-            |FinishedPage { mut contents, records, damage, .. }| {
-                if let Some(on_damage) = &mut on_damage {
-                    damage.into_iter().for_each(|(_, loss)| on_damage(loss));
-                    totals.records += records;
-                }
-                contents.sort_unstable_by_key(|(number, _)| *number);
-                for (number, page) in contents {
-                    let (rows, undecoded) =
-                        write(number, page).map_err(cannot_write(self.output))?;
-                    totals.rows += rows;
-                    totals.undecoded.merge(undecoded);
-                }
-                Ok(())
+            |table, file| {
+                FileWriter::new(BufWriter::new(file), format, layouts[table - first].schema())
             },
         )
+    }
+
+    /// `unpack` gives a page's rows, their count and what did not decode. `start` begins a table's file.
+    fn scan<P: Page<'a>, S: Sink>(
+        &mut self,
+        tables: Range<usize>,
+        new_page: impl Fn(usize) -> P + Sync,
+        unpack: impl Fn(P::Contents) -> io::Result<(S::Rows, u64, Undecoded)> + Sync,
+        start: impl Fn(usize, OutputFile) -> io::Result<S> + Sync,
+    ) -> Result<(), Error> {
+        let (mut on_damage, totals) = (self.on_damage.take(), &mut self.totals);
+        let (outlets, failed) = (&mut *self.outlets, cannot_write(self.output));
+        let numbers = tables.clone().map(|table| (self.shapes[table].name.as_deref(), table));
+        let routes = Routes {
+            tables: (self.shapes.len() != 1).then(|| numbers.collect()),
+            by_run: outlets.is_tree(),
+            checks_others: on_damage.is_some(),
+        };
+        let mut open = |outlet: Outlet| start(outlet.table, outlets.take(outlet)?);
+        let mut sinks = Sinks { open: BTreeMap::new(), held: 0 };
+        // Outside a tree, a table is written even if it has no row.
+        for outlet in tables.filter(|_| !routes.by_run).map(|table| Outlet { run: 0, table }) {
+            sinks.open.insert(outlet, open(outlet).map_err(&failed)?);
+        }
+        let is_in_log_order = self.query.is_in_log_order();
+        let mut write = |outlet: Outlet, page| {
+            let (rows, count, undecoded) = unpack(page)?;
+            totals.rows += count;
+            totals.undecoded.merge(undecoded);
+            if is_in_log_order {
+                sinks.close_runs_before(outlet.run)?;
+            }
+            if count > 0 { sinks.write(outlet, &rows, || open(outlet)) } else { Ok(()) }
+        };
+        let mut records = 0;
+        self.query.for_each_page(
+            || Router::new(&routes, &new_page),
+            |FinishedPage { mut contents, records: more, damage, .. }| {
+                if let Some(on_damage) = &mut on_damage {
+                    damage.into_iter().for_each(|(_, loss)| on_damage(loss));
+                    records += more;
+                }
+                contents.sort_unstable_by_key(|(outlet, _)| *outlet);
+                let written = contents.into_iter().try_for_each(|(it, page)| write(it, page));
+                written.map_err(cannot_write(self.output))
+            },
+        )?;
+        totals.records += records;
+        sinks.close_runs_before(usize::MAX).map_err(failed)
     }
 }
 

@@ -62,7 +62,7 @@ impl FromStr for ExportFormat {
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Target {
-    /// The file or folder. For a decoded table, a path that ends in a separator is a folder, and so is
+    /// The file or folder. For a decoded table or a fleet, a path that ends in a separator is a folder, and so is
     /// one with no extension unless a `format` is given. With the feature `urls`, it may be in a bucket.
     pub output: Output,
     /// The kind of file. Without one the path's extension says, and a folder gets Parquet.
@@ -108,11 +108,7 @@ impl Target {
         }
         let wants_folder = path.to_string_lossy().ends_with(std::path::is_separator)
             || path.extension().is_none() && self.format.is_none();
-        let format = if wants_folder {
-            table.decoder().is_some().then_some(format.unwrap_or(ExportFormat::Parquet))
-        } else {
-            format
-        };
+        let format = format.or(wants_folder.then_some(ExportFormat::Parquet));
         Ok(Plan { format: format.ok_or(ExportError::PathNeedsFormat)?, wants_folder })
     }
 }

@@ -34,6 +34,10 @@ impl Earlier {
         Self(segments.collect())
     }
 
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     /// Whether a segment starts at `offset`, and has a chunk of this time there or is empty.
     pub(super) fn starts_at(&self, offset: u64, time_ms: i64) -> bool {
         self.0.get(&offset).is_some_and(|time| time.is_none_or(|time| time == time_ms))

@@ -14,7 +14,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use maplog_core::format::osiris::{Chunk, ChunkType, TrackingEntry, TrackingKind, TrackingState};
-use maplog_core::{LogFile, LogFileExt, NativeReader, Notice, Record};
+use maplog_core::{LogFile, NativeReader, Notice, Record};
 
 use self::earlier::Earlier;
 use self::tail::Tail;
@@ -46,7 +46,7 @@ type SegmentWriter = Writer<BufWriter<Arc<File>>, Box<dyn Write>>;
 
 /// Writes one stream.
 pub(super) struct Segments<'a, 'w> {
-    /// The stream's folder within the output, if the output is a broker's.
+    /// The stream's folder within the output, if the output is a broker's or a fleet's.
     folder: PathBuf,
     destination: &'w mut Destination,
     outcome: &'w mut Outcome,
@@ -62,13 +62,10 @@ pub(super) struct Segments<'a, 'w> {
 
 impl<'a, 'w> Segments<'a, 'w> {
     pub(super) fn new(
-        first: &LogFile,
+        folder: PathBuf,
         destination: &'w mut Destination,
         outcome: &'w mut Outcome,
     ) -> Self {
-        let folder = first.stream().and(first.path().parent()).and_then(|it| it.file_name());
-        let folder = folder.filter(|_| destination.is_folder()).map(PathBuf::from);
-        let folder = folder.unwrap_or_default();
         let earlier = if destination.is_folder() {
             Earlier::in_folder(&destination.folder().join(&folder))
         } else {
@@ -84,6 +81,14 @@ impl<'a, 'w> Segments<'a, 'w> {
             tracking: TrackingState::default(),
             unwritten: BTreeMap::new(),
             left_out: None,
+        }
+    }
+
+    /// Writes nothing of the stream in `files`, and has what was written of it before go.
+    pub(super) fn leave_out(mut self, files: &[LogFile]) {
+        self.destination.include(self.folder.clone());
+        if !self.earlier.is_empty() {
+            files.iter().flat_map(chunks).for_each(|it| self.supersede_earlier(Mark::of(&it)));
         }
     }
 
