@@ -18,11 +18,14 @@ use crate::iterator::{Courier, Records};
 use crate::job::{self, Job, Task};
 use crate::options::Options;
 use crate::record::Record;
-use crate::runs::RunFields;
+use crate::runs::{RunFields, WandbRunFields};
 use crate::selection::{Choice, Selection};
 use crate::streams::{self, StreamFields};
 use crate::table::Table;
 use crate::writing;
+
+/// The streams, the damage, the number of records, and the runs.
+type Totals = (Vec<StreamFields>, Vec<Loss>, u64, Vec<RunFields>);
 
 /// The totals, the damage and the warnings of Python's `Report`.
 type ReportFields = ((u64, u64, u64, u64), Vec<Loss>, Vec<Loss>);
@@ -182,18 +185,21 @@ impl OpenLog {
         Ok(Record::new(py, record, stream)?)
     }
 
-    /// The streams, the damage, and the number of records.
-    fn summary(&self, py: Python<'_>) -> PyResult<(Vec<StreamFields>, Vec<Loss>, u64)> {
+    fn summary(&self, py: Python<'_>) -> PyResult<Totals> {
         let types = self.context.decoder.lcm_types().clone();
         self.run(py, move |log| {
             let summary = log.summary()?;
             let streams = streams::describe(log, &summary, &types)?;
-            Ok((streams, summary.report.damage.iter().map(loss).collect(), summary.report.records))
+            let (report, runs) =
+                (summary.report, summary.runs.into_iter().map(Into::into).collect());
+            Ok((streams, report.damage.iter().map(loss).collect(), report.records, runs))
         })
     }
 
-    fn runs(&self, py: Python<'_>) -> PyResult<Vec<RunFields>> {
-        self.run(py, |log| Ok(maplog::decode::runs(log)?.into_iter().map(Into::into).collect()))
+    fn wandb_runs(&self, py: Python<'_>) -> PyResult<Vec<WandbRunFields>> {
+        self.run(py, |log| {
+            Ok(maplog::decode::wandb_runs(log)?.into_iter().map(Into::into).collect())
+        })
     }
 
     fn store_index(&self, py: Python<'_>) -> PyResult<PathBuf> {

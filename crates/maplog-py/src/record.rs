@@ -149,6 +149,12 @@ impl Record {
         self.record.file().path()
     }
 
+    /// The run that it is of, if its log has several.
+    #[getter]
+    fn run(&self) -> Option<String> {
+        Some(self.record.file().run()?.to_string_lossy().into_owned())
+    }
+
     /// Where the record starts in that file.
     #[getter]
     fn position(&self) -> u64 {

@@ -64,10 +64,10 @@ def test_runs_are_compared_in_sql():
 
 
 def test_a_log_describes_its_runs():
-    (run,) = maplog.open(RUN).runs
+    (run,) = maplog.open(RUN).wandb_runs
     assert (run.name, run.project, run.state, run.steps) == ("brisk-dawn", "vision", "finished", 6)
     assert (run.files, run.last_step, run.metrics[2]) == ([RUN], 50, "error")
-    assert maplog.open(LCM).runs == []
+    assert maplog.open(LCM).wandb_runs == []
 
 
 def test_a_table_is_refused_where_it_means_nothing(tmp_path):

@@ -25,10 +25,10 @@ mod runs;
 
 pub use maplog_decode::{
     DecodeError, DecodeErrorKind, Decoder, Encoding, Fields, FoundPaths, LcmTypes, Number,
-    NumberType, Numbers, OwnedNumbers, Projection, Run, RunState, Type, TypeFileError,
+    NumberType, Numbers, OwnedNumbers, Projection, Run as WandbRun, RunState, Type, TypeFileError,
     TypeNameError, TypelibType, Value,
 };
 
 pub use self::channels::{ChannelTypes, channel_types};
 pub use self::definitions::{StreamTypes, TypeDefinition, stream_types};
-pub use self::runs::runs;
+pub use self::runs::wandb_runs;

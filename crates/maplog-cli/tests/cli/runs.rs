@@ -76,13 +76,13 @@ fn info_describes_the_run() {
     {
         assert!(page.text().contains(line), "{}", page.text());
     }
-    let run = &maplog(&["info", RUN, "--json"]).json()["runs"][0];
+    let run = &maplog(&["info", RUN, "--json"]).json()["wandb_runs"][0];
     assert_eq!(
         [&run["name"], &run["project"], &run["state"]],
         ["brisk-dawn", "vision", "finished"]
     );
     assert_eq!((&run["steps"], &run["metrics"][2]), (&json!(6), &json!("error")));
-    assert!(maplog(&["info", LCM, "--json"]).json().get("runs").is_none());
+    assert!(maplog(&["info", LCM, "--json"]).json().get("wandb_runs").is_none());
 }
 
 #[test]

@@ -77,7 +77,7 @@ class Wandb(unittest.TestCase):
                     losses = [it["loss"] for it in rows(path, "--table=history")]
                     self.assertEqual(losses, [3, 1.5, 2, 2.5, 1.75, 2.25])
                     self.assertEqual(rows(path, "--table=console")[0]["line"], "step 0")
-                    (run,) = json.loads(maplog("info", path, "--json"))["runs"]
+                    (run,) = json.loads(maplog("info", path, "--json"))["wandb_runs"]
                     self.assertEqual((run["name"], run["state"]), ("brisk-dawn", state))
 
     def test_its_reader_takes_a_recovered_run(self):

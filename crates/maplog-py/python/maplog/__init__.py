@@ -12,7 +12,7 @@ from maplog._partition import Partition
 from maplog._polars import scan_polars
 from maplog._query import ArrowStream, Query, Split
 from maplog._results import Exported, Report, Written
-from maplog._runs import Run
+from maplog._runs import Run, WandbRun
 
 __version__ = _VERSION
 __all__ = [
@@ -30,6 +30,7 @@ __all__ = [
     "Run",
     "Split",
     "Stream",
+    "WandbRun",
     "Written",
     "open",
     "scan_polars",

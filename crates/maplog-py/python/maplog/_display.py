@@ -22,8 +22,13 @@ def _facts(log: "Log") -> list[str]:
         f"{log.size:,} bytes" + f" in {files:,} files" * (files > 1),
     ]
     if _is_summed_up(log):
-        streams, damage, records = log._summary
-        counts = {"record": records, "stream": len(streams), "damaged range": len(damage)}
+        streams, damage, records, runs = log._summary
+        counts = {
+            "run": len(runs),
+            "record": records,
+            "stream": len(streams),
+            "damaged range": len(damage),
+        }
         facts += [
             f"{n:,} {noun}{'s' * (n != 1)}" for noun, n in counts.items() if n or noun == "record"
         ]

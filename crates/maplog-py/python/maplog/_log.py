@@ -15,8 +15,8 @@ from maplog._inputs import Copies, Inputs
 from maplog._maplog import Record, Selection, default_spool_limit
 from maplog._query import Query
 from maplog._results import Written
-from maplog._runs import Run, TableName
-from maplog._settings import Setting, each, every_text, sequence_text
+from maplog._runs import Run, TableName, WandbRun
+from maplog._settings import Setting, as_tuple, every_text, sequence_text
 from maplog._spec import OnePath, Options, absolute
 from maplog._time import Time, to_text
 from maplog._types import TypeSources, type_paths
@@ -70,8 +70,9 @@ def open(
     """Open a file, a folder, or a list of them as one log. Only the start of each file is read.
 
     Args:
-        path: Paths, in which `~` is expanded, or binary file objects. An object is read from where
-            it stands, into a temporary copy unless it is a plain file at its start.
+        path: Paths, in which `~` and globs are expanded, or binary file objects. A folder with no
+            log of its own stands for the runs below it. An object is read from where it stands,
+            into a temporary copy unless it is a plain file at its start.
         format: The format, in place of detecting it.
         types: What to decode LCM messages by: `.lcm` and `.zcm` files, what lcm-gen wrote for
             Python, as files or imported, or folders of any of them.
@@ -165,13 +166,19 @@ class Log(Query):
 
     @property
     def runs(self) -> list[Run]:
+        """The runs in log order, if there are several. It checks the whole log, as `streams` does."""
+        return list(self._summary[3])
+
+    @property
+    def wandb_runs(self) -> list[WandbRun]:
         """The Weights & Biases runs among the files. It reads those whole."""
-        return [Run(**it) for it in self._handle.native().runs()]
+        return [WandbRun(**it) for it in self._handle.native().wandb_runs()]
 
     @cached_property
-    def _summary(self) -> tuple[list[Stream], list[Damage], int]:
-        streams, damage, records = self._handle.native().summary()
-        return [Stream(*it) for it in streams], [Damage(*it) for it in damage], records
+    def _summary(self) -> tuple[list[Stream], list[Damage], int, list[Run]]:
+        streams, damage, records, runs = self._handle.native().summary()
+        losses = [Damage(*it) for it in damage]
+        return [Stream(*it) for it in streams], losses, records, [Run(**it) for it in runs]
 
     def __len__(self) -> int:
         return self._handle.native().length()
@@ -216,6 +223,7 @@ class Log(Query):
         clock: str | None = None,
         seek: bool = False,
         table: TableName | None = None,
+        each: bool = False,
     ) -> Query:
         """Select records. Nothing is read until the query is used, except for a `table`.
 
@@ -242,13 +250,14 @@ class Log(Query):
                 Damage in what is skipped goes unseen.
             table: One of a Weights & Biases run's tables. The other arguments then go by its rows,
                 and frames, `arrow` and `export` have those.
+            each: Apply relative times, `head` and `tail` to each run by itself.
         """
-        streams, regexes = each(stream), each(stream_regex)
+        streams, regexes = as_tuple(stream), as_tuple(stream_regex)
         settings: list[Setting] = [
             *(("stream" if isinstance(it, str) else "stream_name", it) for it in streams),
             *(("stream_regex", it) for it in regexes),
-            *(("exclude", it) for it in each(exclude)),
-            *(("filter_value", it) for it in each(filter_value)),
+            *(("exclude", it) for it in as_tuple(exclude)),
+            *(("filter_value", it) for it in as_tuple(filter_value)),
         ]
         single = {
             "start": None if start is None else to_text(start),
@@ -264,6 +273,7 @@ class Log(Query):
             "clock": clock,
             "seek": None if seek is False else str(seek),
             "table": table,
+            "each": None if each is False else str(each),
         }
         settings += [(name, text) for name, text in single.items() if text is not None]
         selection = Selection().plus(settings)
@@ -328,5 +338,5 @@ def _stream_types(types: StreamTypes) -> tuple[tuple[bytes, str], ...]:
     return tuple(
         (stream.encode() if isinstance(stream, str) else stream, name)
         for stream, names in types.items()
-        for name in each(names)
+        for name in as_tuple(names)
     )

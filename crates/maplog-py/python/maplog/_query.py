@@ -24,7 +24,7 @@ from maplog._partition import Columns, Partition
 from maplog._planning import Map, Plan
 from maplog._results import Exported, Report, Written
 from maplog._runs import TableName
-from maplog._settings import each
+from maplog._settings import as_tuple
 from maplog._sizes import INDEX_STEP, bytes_in
 from maplog._spec import OnePath, output_path
 
@@ -76,7 +76,7 @@ class Readable:
         """
         native, selection = self._handle.native(), self._of(table)._selection
         layout = Layout(native, selection, self._table(decode, tidy, fields), plain_binary)
-        chosen = layout if columns is None else layout.select(each(columns))
+        chosen = layout if columns is None else layout.select(as_tuple(columns))
         return ArrowStream(self._handle, selection, chosen)
 
     def to_pandas(self, fields: Fields = None, *, table: TableName | None = None) -> "pd.DataFrame":
@@ -198,8 +198,8 @@ class Readable:
         columns: str | Iterable[str] | None = None,
         payload: str | None = None,
     ) -> Table:
-        paths = each(fields) if decode or tidy or fields is not None else None
-        names = None if columns is None else each(columns)
+        paths = as_tuple(fields) if decode or tidy or fields is not None else None
+        names = None if columns is None else as_tuple(columns)
         return Table(self._handle.native(), paths, tidy, names, payload)
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
@@ -362,8 +362,8 @@ class Query(Readable):
         """
         if self._handle.options.has_copies:
             raise ValueError("a log from a file object has no partitions; open it by a path")
-        paths = each(fields) if decode or tidy or fields is not None else None
-        wanted = Columns(paths, tidy, None if columns is None else each(columns))
+        paths = as_tuple(fields) if decode or tidy or fields is not None else None
+        wanted = Columns(paths, tidy, None if columns is None else as_tuple(columns))
         size = bytes_in(size, "the size of a partition")
         return Plan(self._handle, self._selection, wanted, size, map).partitions()
 

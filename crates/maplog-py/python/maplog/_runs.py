@@ -1,4 +1,4 @@
-"""Weights & Biases runs."""
+"""The runs of a fleet, and those of Weights & Biases."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,6 +9,24 @@ TableName: TypeAlias = Literal["history", "config", "summary", "system", "consol
 
 @dataclass(frozen=True)
 class Run:
+    """The totals of one of a log's several runs.
+
+    Attributes:
+        name: Its path below the folder that the runs share, as the column `run` has it.
+        bytes: Those of its payloads.
+        losses: How many entries of the log's `damage` are its own.
+    """
+
+    name: str
+    records: int
+    bytes: int
+    start_ns: int | None
+    end_ns: int | None
+    losses: int
+
+
+@dataclass(frozen=True)
+class WandbRun:
     """A Weights & Biases run. What its records do not say is `None`.
 
     Attributes:

@@ -11,7 +11,7 @@ Setting: TypeAlias = tuple[str, str | bytes]
 LOWEST, HIGHEST = -(2**63), 2**63 - 1
 
 
-def each(names: Name | Iterable[Name] | None) -> tuple[Name, ...]:
+def as_tuple(names: Name | Iterable[Name] | None) -> tuple[Name, ...]:
     if names is None:
         return ()
     return (names,) if isinstance(names, str | bytes) else tuple(names)

@@ -1,8 +1,9 @@
 //! What there is to say of Weights & Biases runs as wholes.
 
-use maplog_decode::{Run, describe_runs};
+use maplog_decode::describe_runs;
 use maplog_index::QueryExt;
 
+use super::WandbRun;
 use crate::{Error, Log};
 
 /// The Weights & Biases runs among the files of `log`, which it reads whole. Other files cost nothing.
@@ -10,7 +11,7 @@ use crate::{Error, Log};
 /// # Errors
 ///
 /// If the log changes meanwhile, or the work is cancelled.
-pub fn runs(log: &Log) -> Result<Vec<Run>, Error> {
+pub fn wandb_runs(log: &Log) -> Result<Vec<WandbRun>, Error> {
     let open = log.query().log();
     let runs = describe_runs(log.files(), &|| open.check_not_cancelled().is_err());
     open.check_not_cancelled()?;

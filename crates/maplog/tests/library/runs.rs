@@ -5,7 +5,7 @@ mod states;
 use std::path::{Path, PathBuf};
 
 use maplog::arrow::Column;
-use maplog::decode::{Decoder, Projection, RunState, runs};
+use maplog::decode::{Decoder, Projection, RunState, wandb_runs};
 use maplog::table::Table;
 use maplog::write::Output;
 use maplog::{IndexFile, Log, NativeReader, Selection};
@@ -235,19 +235,19 @@ fn a_record_that_does_not_decode_is_told_of() {
 
 #[test]
 fn a_run_says_what_it_is() {
-    let [finished] = &runs(&run(GO)).unwrap()[..] else { panic!() };
+    let [finished] = &wandb_runs(&run(GO)).unwrap()[..] else { panic!() };
     let texts = [&finished.name, &finished.project, &finished.id].map(Option::as_deref);
     assert_eq!(texts, ["brisk-dawn", "vision", "a1b2"].map(Some));
     assert_eq!((finished.state, finished.steps), (RunState::Finished, 6));
     assert_eq!(finished.step_range, Some(0..=50));
-    assert_eq!(finished.metrics, runs(&run(PYTHON)).unwrap()[0].metrics);
+    assert_eq!(finished.metrics, wandb_runs(&run(PYTHON)).unwrap()[0].metrics);
     assert_eq!(finished.metrics[..3], ["Loss", "acc", "error"]);
 
-    let failed = runs(&run("failed/run.wandb")).unwrap().remove(0);
+    let failed = wandb_runs(&run("failed/run.wandb")).unwrap().remove(0);
     assert_eq!((failed.state, failed.exit_code), (RunState::Failed, Some(3)));
     let cut = open("run.wandb", std::fs::read(path(GO)).unwrap()[..4000].to_vec());
-    assert_eq!(runs(&cut).unwrap()[0].state, RunState::RunningOrCrashed);
-    assert_eq!(runs(&Log::open(fault("leveldb/swanlab/run.swanlab")).unwrap()).unwrap(), []);
+    assert_eq!(wandb_runs(&cut).unwrap()[0].state, RunState::RunningOrCrashed);
+    assert_eq!(wandb_runs(&Log::open(fault("leveldb/swanlab/run.swanlab")).unwrap()).unwrap(), []);
 }
 
 #[test]

@@ -23,6 +23,9 @@ pub(super) fn describe(log: &Log, summary: &Summary<'_>, channels: &Channels<'_>
     if log.files().iter().any(|file| file.format() == Some(Format::Osiris)) {
         value["queues"] = queues_of(log, summary).map(queue).collect();
     }
+    if !summary.runs.is_empty() {
+        value["runs"] = summary.runs.iter().map(super::runs::describe).collect();
+    }
     value["jumps"] = summary.jumps.iter().map(jump).collect();
     value["tracking"] = tracking.collect();
     value["files"] = log.files().iter().map(file).collect();
@@ -85,11 +88,15 @@ fn tracked(stream: &StreamSummary<'_>, entry: TrackingEntry<'_>) -> Value {
 }
 
 fn file(file: &LogFile) -> Value {
-    json!({
+    let mut value = json!({
         "path": file.path().to_string_lossy(),
         "format": file.format().map(Format::name),
         "variant": file.variant(),
         "size": file.bytes().len(),
         "compression": file.compression().map(|codec| codec.to_string()),
-    })
+    });
+    if let Some(run) = file.run() {
+        value["run"] = run.to_string_lossy().into();
+    }
+    value
 }

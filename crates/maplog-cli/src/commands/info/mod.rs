@@ -2,6 +2,7 @@ mod json;
 mod runs;
 mod sparkline;
 mod text;
+mod wandb;
 
 use std::collections::BTreeMap;
 use std::io::Write;
@@ -62,16 +63,20 @@ fn show(
     args: &Args,
     console: &Console,
 ) -> Result<Outcome, Failure> {
-    let runs = maplog::decode::runs(log)?;
+    let wandb_runs = maplog::decode::wandb_runs(log)?;
     console.clear_progress();
     let mut page = Vec::new();
     if args.json {
         let mut description = json::describe(log, summary, channels);
-        runs::add_json(&mut description, &runs);
+        wandb::add_json(&mut description, &wandb_runs);
         page = crate::output::json::render(&description);
     } else {
         text::write(&mut page, &args.log.paths, log, summary, channels)?;
-        runs::write(&mut page, &runs)?;
+        if summary.runs.is_empty() {
+            wandb::write(&mut page, &wandb_runs)?;
+        } else {
+            crate::output::table::write(&mut page, runs::columns(log, &summary.runs, &wandb_runs))?;
+        }
     }
     // Names were read from the map up to here.
     log.check_unchanged()?;

@@ -57,6 +57,7 @@ fn facts(paths: &[PathBuf], log: &Log, summary: &Summary<'_>) -> Vec<(&'static s
             format!("{}, with {} of payload", grouped(report.records), units::size(report.bytes)),
         ),
     ];
+    facts.extend((!summary.runs.is_empty()).then(|| ("Runs", grouped(summary.runs.len() as u64))));
     if let Some(span) = summary.span_ns() {
         let length = units::duration(span.end().abs_diff(*span.start()));
         facts.push((

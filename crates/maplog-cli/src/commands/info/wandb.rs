@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::ops::RangeInclusive;
 
-use maplog::decode::Run;
+use maplog::decode::WandbRun;
 use serde_json::{Value, json};
 
 use crate::output::escape::Escaped;
@@ -14,14 +14,14 @@ const LABEL_WIDTH: usize = 8;
 /// `--json` lists them all.
 const METRICS_LISTED: usize = 50;
 
-/// Adds the key `runs`, if there are any.
-pub(super) fn add_json(description: &mut Value, runs: &[Run]) {
+/// Adds the key `wandb_runs`, if there are any.
+pub(super) fn add_json(description: &mut Value, runs: &[WandbRun]) {
     if !runs.is_empty() {
-        description["runs"] = runs.iter().map(describe).collect();
+        description["wandb_runs"] = runs.iter().map(describe).collect();
     }
 }
 
-fn describe(run: &Run) -> Value {
+fn describe(run: &WandbRun) -> Value {
     json!({
         "id": run.id,
         "name": run.name,
@@ -39,7 +39,7 @@ fn describe(run: &Run) -> Value {
     })
 }
 
-pub(super) fn write(output: &mut impl Write, runs: &[Run]) -> io::Result<()> {
+pub(super) fn write(output: &mut impl Write, runs: &[WandbRun]) -> io::Result<()> {
     let width = terminal::width();
     for run in runs {
         writeln!(output)?;
@@ -55,7 +55,7 @@ pub(super) fn write(output: &mut impl Write, runs: &[Run]) -> io::Result<()> {
     Ok(())
 }
 
-fn facts(run: &Run) -> impl Iterator<Item = (&'static str, String)> {
+fn facts(run: &WandbRun) -> impl Iterator<Item = (&'static str, String)> {
     let name = match (&run.name, &run.id) {
         (Some(name), Some(id)) => format!("{name} (id {id})"),
         (name, id) => name.as_deref().or(id.as_deref()).unwrap_or("unnamed").to_owned(),

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use maplog::Log;
-use maplog::decode::runs;
+use maplog::decode::wandb_runs;
 use maplog::table::Table;
 use serde_json::{Value, json};
 
@@ -73,7 +73,7 @@ fn a_resumed_run_is_one_row_in_whichever_order_its_files_come() {
         let (config, summary) = (state(&log, "config"), state(&log, "summary"));
         assert_eq!([&config["lr"], &config["epochs"]], [&json!(0.2), &json!(2)]);
         assert_eq!([&summary["index"], &summary["_step"]], [15, 60]);
-        let [whole] = &runs(&log).unwrap()[..] else { panic!() };
+        let [whole] = &wandb_runs(&log).unwrap()[..] else { panic!() };
         assert_eq!((whole.steps, &whole.files[..]), (7, &parts[..]));
     }
 }
@@ -90,5 +90,5 @@ fn several_runs_are_told_apart() {
     // These share an id, but neither resumes the other.
     let twins = Log::options().open_all([GO, PYTHON].map(path)).unwrap();
     assert_eq!(rows(&twins, "table=summary").len(), 2);
-    assert_eq!(names(&twins, "table=summary", &Table::raw())[..2], ["file", "run_id"]);
+    assert_eq!(names(&twins, "table=summary", &Table::raw())[..2], ["run", "run_id"]);
 }
