@@ -8,6 +8,7 @@ mod engines;
 mod exits;
 mod export;
 mod filling;
+mod fleets;
 mod hostile;
 mod index;
 mod reports;
