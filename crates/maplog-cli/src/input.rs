@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use maplog::internal::lazy;
 use maplog::{Engine, Format, IndexFile, Limits, Log, OpenOptions, Selection};
 
 use crate::args::one_of;
@@ -37,7 +38,7 @@ pub(crate) struct InputArgs {
     /// Search inside damaged LevelDB blocks too; a log in a damaged payload may then be read as records
     #[arg(long, global = true)]
     salvage: bool,
-    /// The index file, in place of the one in the cache folder
+    /// The index file, or its URL, in place of the one in the cache folder
     #[arg(long, global = true, value_name = "FILE")]
     index: Option<PathBuf>,
     /// Without an index, check all of an osiris stream instead of skipping by its .index files
@@ -80,6 +81,17 @@ impl InputArgs {
         read(&self.open_with_notes(paths, console)?, console, work)
     }
 
+    /// As [`with_log`](Self::with_log), for `work` that reads only by queries and lookups. With an
+    /// index, it fetches of a URL only what those need.
+    pub(crate) fn with_parts_of_log<T>(
+        &self,
+        paths: &[PathBuf],
+        console: &Console,
+        work: impl FnOnce(&Log) -> Result<T, Failure>,
+    ) -> Result<T, Failure> {
+        read(&noted(self.open_lazily(paths, console)?, console), console, work)
+    }
+
     /// As [`with_log`](Self::with_log), for `work` that reads only the records of `selection`.
     pub(crate) fn with_start_of_log<T>(
         &self,
@@ -91,7 +103,7 @@ impl InputArgs {
     ) -> Result<T, Failure> {
         // An index that was named is checked, which takes the whole log.
         if self.index.is_some() {
-            return self.with_log(paths, console, work);
+            return self.with_parts_of_log(paths, console, work);
         }
         let log =
             maplog::internal::open_start(selection, &self.set_up(console)?, paths, to_decode)?;
@@ -105,24 +117,18 @@ impl InputArgs {
         paths: &[PathBuf],
         console: &Console,
     ) -> Result<Log, Failure> {
-        let log = self.open(paths, console)?;
-        // Whoever names an index wants to hear what is wrong with it, even if it is not needed.
-        if let Some(index) = &self.index
-            && log.stored_index().is_none()
-            && !index.exists()
-        {
-            console.note(format_args!(
-                "{}: there is no such index; maplog index makes it",
-                index.display()
-            ));
-        }
-        console.notices(&log);
-        Ok(log)
+        Ok(noted(self.open(paths, console)?, console))
     }
 
     /// Sets up the thread pool and opens the log.
-    pub(crate) fn open(&self, paths: &[PathBuf], console: &Console) -> Result<Log, Failure> {
+    fn open(&self, paths: &[PathBuf], console: &Console) -> Result<Log, Failure> {
         Ok(self.set_up(console)?.open_all(paths)?)
+    }
+
+    /// As [`open`](Self::open), but with an index a URL is fetched only as it is read.
+    pub(crate) fn open_lazily(&self, paths: &[PathBuf], console: &Console) -> Result<Log, Failure> {
+        let options = self.set_up(console)?;
+        Ok(if self.index.is_some() { lazy::lazily(options) } else { options }.open_all(paths)?)
     }
 
     fn set_up(&self, console: &Console) -> Result<OpenOptions, Failure> {
@@ -166,6 +172,16 @@ impl InputArgs {
         limits.empty_values = self.max_empty_values.unwrap_or(limits.empty_values);
         limits
     }
+}
+
+fn noted(log: Log, console: &Console) -> Log {
+    // Whoever names an index wants to hear what is wrong with it, even if it is not needed.
+    if let Some(index) = lazy::missing_index(&log) {
+        let index = index.display();
+        console.note(format_args!("{index}: there is no such index; maplog index makes it"));
+    }
+    console.notices(&log);
+    log
 }
 
 fn read<T>(

@@ -79,10 +79,9 @@ impl Error {
     pub fn kind(&self) -> &ErrorKind {
         &self.kind
     }
+}
 
-    /// The cause, for an error about another path.
-    #[doc(hidden)]
-    pub fn into_kind(self) -> ErrorKind {
-        self.kind
-    }
+/// `error`, as one about another `path`. The `maplog` crate does not export this.
+pub fn with_path(error: Error, path: PathBuf) -> Error {
+    Error { path, kind: error.kind }
 }

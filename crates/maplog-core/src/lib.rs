@@ -39,20 +39,21 @@ pub mod text;
 pub mod wire;
 
 pub use self::bytes::{
-    Access, Copies, Enough, RangeSource, SharedBytes, Stamp, Store, fingerprint,
+    Access, Copies, Enough, Partial, RangeSource, SharedBytes, SparseSpool, Stamp, Store,
+    fingerprint, several_at_once,
 };
 pub use cancel::CancelFlag;
 pub use codec::{Codec, inflate};
 pub use damage::{Damage, DamageKind, Flaw};
 pub use engine::{Engine, UnknownEngine};
-pub use error::{Error, ErrorKind};
-pub use file::{ClockFlags, DatabaseExt, Flag, LogFile, LogFileExt, PayloadBuffer};
+pub use error::{Error, ErrorKind, with_path};
+pub use file::{ClockFlags, DatabaseExt, Flag, LogFile, LogFileExt, PartialExt, PayloadBuffer};
 pub use format::leveldb::database::{Database, Digest, Digester};
 pub use format::{
     Companion, Field, Format, FormatExt, Locator, Native, NativeReader, Pieces, UnknownFormat,
 };
 pub use limits::Limits;
 pub use notice::Notice;
-pub use open::{FileOptions, FileSet, HeldFile, describe};
+pub use open::{FileOptions, FileSet, HeldFile, describe, telling_start};
 pub use progress::{Progress, ProgressHook, Stage};
 pub use record::{OwnedRecord, Record, RecordExt};

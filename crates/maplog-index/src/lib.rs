@@ -19,6 +19,7 @@ mod portable_split;
 mod query;
 mod queues;
 mod scan;
+mod split_fetch;
 mod stats;
 mod stream_table;
 
@@ -29,11 +30,14 @@ pub use filter::{
     Clock, ClockReader, Condition, Every, PatternError, RowFilter, StreamPattern, Tester,
 };
 pub use follow::Follower;
-pub use index::{Index, IndexOrigin, IndexRecords, LookupError, OwnedIndex, StreamIndex};
+pub use index::{
+    Index, IndexOrigin, IndexRecords, LookupError, OwnedIndex, RemoteIndex, StreamIndex,
+    fetch_root, stored_len,
+};
 pub use last_loss::LastLoss;
 pub use notifier::Notifier;
 pub use open_log::OpenLog;
-pub use options::{IndexFile, ReadOptions};
+pub use options::{IndexFile, ReadOptions, StorageOptions};
 pub use portable_split::PortableSplit;
 pub use query::{
     FinishedPage, Order, OwnedQuery, Page, ParRecords, Query, QueryError, QueryExt, QueryIndex,

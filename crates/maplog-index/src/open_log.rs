@@ -89,8 +89,25 @@ impl OpenLog {
         &self.options.files.limits
     }
 
-    /// Checks that no file of the log, nor its stored index, has been cut or written over.
+    /// How it was opened.
+    pub fn options(&self) -> &ReadOptions {
+        &self.options
+    }
+
+    /// Whether it or its index is fetched from a store only as it is read.
+    pub fn is_lazy(&self) -> bool {
+        self.options.files.sparse_spool.is_some()
+    }
+
+    /// Checks that no such fetch has failed. It makes no system call.
+    pub fn check_fetched(&self) -> Result<(), Error> {
+        self.options.files.sparse_spool.as_ref().map_or(Ok(()), |spool| spool.check())
+    }
+
+    /// Checks that no file of the log, nor its stored index, has been cut or written over, or could not
+    /// be fetched.
     pub fn check_unchanged(&self) -> Result<(), Error> {
+        self.check_fetched()?;
         if let Some(Some(table)) = self.shared.stored.get() {
             table.check_unchanged()?;
         }

@@ -1,8 +1,12 @@
 //! How a log is opened and read.
 
+use std::fmt;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use maplog_core::FileOptions;
+
+use crate::index::RemoteIndex;
 
 /// Where a log's index is stored.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -11,10 +15,20 @@ pub enum IndexFile {
     /// In the user's cache folder, under a name made from the log's path.
     #[default]
     Cache,
-    /// In this file.
+    /// In this file. With the feature `urls`, it may be a URL.
     At(PathBuf),
     /// Nowhere: no stored index is looked for.
     None,
+}
+
+/// Settings for a store's client, which may be secret.
+#[derive(Clone, Default)]
+pub struct StorageOptions(pub Vec<(String, String)>);
+
+impl fmt::Debug for StorageOptions {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.0.iter().map(|(name, _)| name)).finish()
+    }
 }
 
 /// How a log is opened and read.
@@ -31,6 +45,10 @@ pub struct ReadOptions {
     pub seek: bool,
     /// Where the index is stored.
     pub index_file: IndexFile,
+    /// Set if that is in a store.
+    pub remote_index: Option<Arc<dyn RemoteIndex>>,
+    /// For the stores that the log is read from or exported to.
+    pub storage: StorageOptions,
 }
 
 impl Default for ReadOptions {
@@ -42,6 +60,8 @@ impl Default for ReadOptions {
             strict: false,
             seek: true,
             index_file: IndexFile::Cache,
+            remote_index: None,
+            storage: StorageOptions::default(),
         }
     }
 }

@@ -117,5 +117,6 @@ pub fn renumbered(mut split: PortableSplit, before: u64) -> PortableSplit {
 pub fn whole(file: &LogFile) -> PortableSplit {
     let range = 0..file.bytes().len();
     let mark = mark(file, &range).unwrap_or(0);
-    PortableSplit { path: file.path().to_owned(), range, records: 0..0, context: Vec::new(), mark }
+    let path = file.path().to_owned();
+    PortableSplit { path, range, records: 0..0, context: Vec::new(), mark, losses: 0 }
 }

@@ -5,9 +5,11 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use maplog_core::scan::Stretch;
-use maplog_core::{Access, Error, ErrorKind, LogFile, LogFileExt};
+use maplog_core::{Access, Error, ErrorKind, LogFile, LogFileExt, PartialExt};
 use zerocopy::little_endian::{U32, U64};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
+
+use crate::split_fetch;
 
 /// How much of a split's start is compared to know it again.
 const MARK_LEN: usize = 32;
@@ -15,6 +17,8 @@ const MARK_LEN: usize = 32;
 const MOST_ANNOUNCED: usize = 256 << 20;
 /// The last byte is the version.
 const MAGIC: [u8; 4] = *b"MLS\x01";
+/// That of a split with a digest of its losses, which follows the header.
+const MAGIC_WITH_LOSSES: [u8; 4] = *b"MLS\x02";
 
 /// A run of whole records in one file, with all that it takes to read them in any process that sees
 /// the file under the same path.
@@ -28,8 +32,10 @@ pub struct PortableSplit {
     pub(crate) records: Range<u64>,
     /// Where the things lie that its records depend on, such as declarations.
     pub(crate) context: Vec<usize>,
-    /// The checksum of its first bytes.
+    /// The checksum of its first bytes, or of an object's version.
     pub(crate) mark: u32,
+    /// In an object, a [digest](split_fetch::with_loss) of its damage; else 0.
+    pub(crate) losses: u32,
 }
 
 /// The start of a split's bytes. The context and the path follow, and then a CRC-32C of all that.
@@ -62,8 +68,9 @@ impl PortableSplit {
     /// The split as bytes, to be sent to another process.
     pub fn to_bytes(&self) -> Vec<u8> {
         let edges = |range: Range<u64>| [range.start.into(), range.end.into()];
+        let losses = (self.losses != 0).then(|| U32::new(self.losses));
         let header = Header {
-            magic: MAGIC,
+            magic: if losses.is_some() { MAGIC_WITH_LOSSES } else { MAGIC },
             mark: self.mark.into(),
             range: edges(self.range()),
             records: edges(self.records()),
@@ -71,7 +78,8 @@ impl PortableSplit {
         };
         let context: Vec<U64> = self.context.iter().map(|&it| (it as u64).into()).collect();
         let path = self.path.as_os_str().as_encoded_bytes();
-        let mut bytes = [header.as_bytes(), context.as_bytes(), path].concat();
+        let mut bytes =
+            [header.as_bytes(), losses.as_slice().as_bytes(), context.as_bytes(), path].concat();
         bytes.extend(crc32c::crc32c(&bytes).to_le_bytes());
         bytes
     }
@@ -81,6 +89,11 @@ impl PortableSplit {
     pub fn from_bytes(bytes: &[u8]) -> Option<Self> {
         let (checked, checksum) = U32::read_from_suffix(bytes).ok()?;
         let (header, rest) = Header::ref_from_prefix(checked).ok()?;
+        let (losses, rest) = match header.magic {
+            MAGIC => (U32::ZERO, rest),
+            MAGIC_WITH_LOSSES => U32::read_from_prefix(rest).ok().filter(|(it, _)| *it != 0)?,
+            _ => return None,
+        };
         let size = |number: &U64| usize::try_from(number.get()).ok();
         let (context, path) =
             <[U64]>::ref_from_prefix_with_elems(rest, size(&header.contexts)?).ok()?;
@@ -90,9 +103,9 @@ impl PortableSplit {
             records: header.records[0].get()..header.records[1].get(),
             context: context.iter().map(size).collect::<Option<_>>()?,
             mark: header.mark.get(),
+            losses: losses.get(),
         };
-        let is_ours = header.magic == MAGIC && checksum == crc32c::crc32c(checked);
-        (is_ours && split.is_consistent()).then_some(split)
+        (checksum == crc32c::crc32c(checked) && split.is_consistent()).then_some(split)
     }
 
     /// Whether it could have been cut from a log. Numbering its records then cannot overflow.
@@ -111,6 +124,10 @@ impl PortableSplit {
         let changed = ErrorKind::Changed("it is not what it was when it was split");
         let file =
             files.iter().position(holds_it).ok_or_else(|| Error::new(&self.path, changed))?;
+        if files[file].partial().is_some() {
+            split_fetch::fetch(&files[file], self);
+            files[file].check_unchanged()?;
+        }
         Ok(LocatedSplit { file, split: self.clone() })
     }
 }
@@ -136,6 +153,9 @@ impl LocatedSplit {
 
 pub(crate) fn mark(file: &LogFile, range: &Range<usize>) -> Option<u32> {
     let bytes = file.bytes().get(range.clone())?;
+    if let Some(stamp) = file.stamp().filter(|_| file.is_object()) {
+        return Some(crc32c::crc32c(stamp.version.map(U64::new).as_bytes()));
+    }
     let start = file.share(range.start..range.start + bytes.len().min(MARK_LEN));
     // The system would otherwise read megabytes around them.
     start.expect(Access::Random);

@@ -19,7 +19,7 @@ use crate::{CancelFlag, Error, Format, IndexFile, Limits, Log, Progress};
 /// ```
 #[derive(Debug, Clone, Default)]
 #[must_use]
-pub struct OpenOptions(pub(crate) ReadOptions, #[cfg(feature = "urls")] urls::StorageOptions);
+pub struct OpenOptions(pub(crate) ReadOptions);
 
 impl OpenOptions {
     /// Reads files as `format` instead of detecting it. In a folder, picks that format's files.
@@ -112,10 +112,11 @@ impl OpenOptions {
     }
 
     /// Sets an option of the client for URLs, such as `endpoint` or `region`, in place of its
-    /// environment variable. The names are those of the `object_store` crate.
+    /// environment variable. The names are those of the `object_store` crate. It also holds for the
+    /// index, and for an export of the log to the same kind of store.
     #[cfg(feature = "urls")]
     pub fn storage_option(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
-        self.1.0.push((name.into(), value.into()));
+        self.0.storage.0.push((name.into(), value.into()));
         self
     }
 
@@ -137,13 +138,12 @@ impl OpenOptions {
     pub fn open_all(&self, paths: impl IntoIterator<Item: AsRef<Path>>) -> Result<Log, Error> {
         let paths: Vec<PathBuf> = paths.into_iter().map(|path| path.as_ref().to_owned()).collect();
         #[cfg(feature = "urls")]
-        {
-            urls::check_index(&self.0.index_file)?;
-            if paths.iter().any(|path| urls::is_url(path)) {
-                return urls::open(paths, &self.0, &self.1).map(Log);
-            }
+        if urls::are_needed(&paths, &self.0) {
+            return urls::open(paths, &self.0).map(Log);
         }
-        Ok(Log(OpenLog::new(FileSet::open(&paths, &self.0.files)?, paths, self.0.clone())))
+        let mut options = self.0.clone();
+        options.files.sparse_spool = None;
+        Ok(Log(OpenLog::new(FileSet::open(&paths, &options.files)?, paths, options)))
     }
 
     /// Opens bytes in memory. `name` stands in for the file's: it appears in damage, and some
@@ -157,6 +157,10 @@ impl OpenOptions {
         name: impl AsRef<Path>,
         bytes: impl AsRef<[u8]> + Send + Sync + 'static,
     ) -> Result<Log, Error> {
+        #[cfg(feature = "urls")]
+        if let IndexFile::At(path) = &self.0.index_file {
+            urls::check_local(path, "the index of bytes in memory must be a local file")?;
+        }
         let file_set = FileSet::from_bytes(name.as_ref(), bytes, &self.0.files)?;
         Ok(Log(OpenLog::new(file_set, Vec::new(), self.0.clone())))
     }

@@ -77,7 +77,7 @@ pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<O
     };
     let (paths, to_decode) = (&args.log.paths, table.decoder().is_some());
     if args.format.needs_survey(run_table) {
-        input.with_log(paths, console, print)
+        input.with_parts_of_log(paths, console, print)
     } else {
         input.with_start_of_log(paths, &args.selection, to_decode, console, print)
     }

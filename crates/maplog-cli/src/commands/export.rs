@@ -66,7 +66,7 @@ pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<O
     target.format = args.kind;
     target.check(&table)?;
     let decoder = table.decoder().cloned().unwrap_or_default();
-    input.with_log(&args.log.paths, console, |log| {
+    input.with_parts_of_log(&args.log.paths, console, |log| {
         let (query, mut losses) =
             (args.selection.query_with(log, &decoder)?, Losses::new(console, input));
         writing::prepare(&target.output, console)?;

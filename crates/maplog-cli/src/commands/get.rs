@@ -2,6 +2,7 @@ use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
+use maplog::internal::lazy;
 use maplog::{Damage, Index, Log, LookupError, Record};
 
 use crate::console::Console;
@@ -14,6 +15,7 @@ const EXAMPLES: &str = "\
 Examples:
   maplog get drive.lcmlog 0 80000000 --output jsonl
   maplog get stream/ 41 --output raw > message.bin
+  maplog get s3://logs/drive.lcmlog 41 --index s3://logs/drive.mlix
 
 It is instant once maplog index has been run, and reads up to the last record asked for otherwise.";
 
@@ -34,15 +36,16 @@ type Found<'a> = (Vec<Damage>, BTreeMap<u64, Result<Record<'a>, Damage>>);
 
 pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<Outcome, Failure> {
     let table = args.format.prepare(None, console)?;
-    input.with_log(std::slice::from_ref(&args.path), console, |log| {
+    input.with_parts_of_log(std::slice::from_ref(&args.path), console, |log| {
         let highest = args.numbers.iter().copied().max().unwrap_or(0);
         let found = match log.stored_index() {
             Some(index) => look_up(&index, &args.numbers, highest),
             None => scan(log, &args.numbers, highest),
         };
+        lazy::check_fetched(log)?;
         let (damage, records) = found.map_err(|len| {
             let error = LookupError::OutOfRange { number: highest, len };
-            Failure::Other(format!("{}: {error}", args.path.display()))
+            Failure::Other(format!("{}: {error}", lazy::name_of(log).display()))
         })?;
         console.forbid_progress();
         let records = args.numbers.iter().filter_map(|number| records.get(number).cloned());

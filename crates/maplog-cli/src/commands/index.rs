@@ -1,6 +1,7 @@
 use std::io::{self, Write};
 
 use maplog::IndexOrigin;
+use maplog::internal::lazy;
 
 use crate::console::Console;
 use crate::failure::{Failure, Outcome};
@@ -11,7 +12,8 @@ use crate::output::units::{count_of, size};
 const EXAMPLES: &str = "\
 Examples:
   maplog index drive.lcmlog                     into your cache folder, where later commands find it
-  maplog index stream/ --index stream.mlix      into a file, which later commands need --index for";
+  maplog index stream/ --index stream.mlix      into a file, which later commands need --index for
+  maplog index s3://logs/drive.lcmlog --index s3://logs/drive.mlix";
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -21,7 +23,7 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<Outcome, Failure> {
-    let log = input.open(&args.log.paths, console)?;
+    let log = input.open_lazily(&args.log.paths, console)?;
     let index = log.index()?;
     let path = index.store()?;
     console.clear_progress();
@@ -37,8 +39,7 @@ pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<O
         IndexOrigin::Extended => "extended",
         _ => "built",
     };
-    let (records, bytes) =
-        (count_of(index.len(), "record", "records"), path.metadata().map_or(0, |it| it.len()));
+    let (records, bytes) = (count_of(index.len(), "record", "records"), lazy::stored_len(&index));
     writeln!(
         io::stdout(),
         "{what}: {records} in {} ({})",

@@ -5,14 +5,18 @@
 use std::fs::File;
 use std::io;
 use std::ops::{Deref, Range};
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 #[cfg(unix)]
 use memmap2::Advice;
-use memmap2::Mmap;
+use memmap2::{Mmap, MmapOptions};
 
 use super::guard::Registration;
+use super::partial::{Partial, SparseSpool};
+use super::ranges::RangeSource;
+use crate::Error;
 
 /// Linux gives a process 65,530 mappings by default, and the allocator needs some of them.
 const MAX_MAPS: usize = 48_000;
@@ -44,6 +48,8 @@ pub enum Access {
 struct Map {
     registration: Option<Registration>,
     pages: Mmap,
+    /// Set if the pages are filled only as they are asked for.
+    partial: Option<Arc<Partial>>,
 }
 
 impl Drop for Map {
@@ -85,18 +91,60 @@ impl SharedBytes {
         // and deleting keep to it. If it is broken, every access is still bounds-checked against the
         // map's fixed length and any byte is a valid value, so the result is wrong data, or SIGBUS
         // past a cut. The guard turns the second into the first, and `check_unchanged` reports both.
-        let map = unsafe { Mmap::map(file) }?;
-        LIVE_MAPS.fetch_add(1, Ordering::Relaxed);
-        let registration = Registration::new(map.as_ptr().addr()..map.as_ptr().addr() + map.len());
-        let map = Arc::new(Map { registration, pages: map });
-        let view = ::bytes::Bytes::from_owner(MapOwner(Arc::clone(&map)));
-        Ok(Self { view, backing: Backing::Map(map) })
+        Ok(Self::of_pages(unsafe { Mmap::map(file) }?, None))
     }
 
-    /// Whether the guard has put zeros in place of part of the map.
+    /// Maps room in `spool` for all of `source`, which is at `path`. Nothing may be read before
+    /// [`partial`](Self::partial) has fetched it.
+    pub fn unfetched(
+        path: &Path,
+        source: Arc<dyn RangeSource>,
+        spool: &Arc<SparseSpool>,
+    ) -> io::Result<Self> {
+        let partial = Partial::new(path, source, spool)?;
+        if partial.length == 0 {
+            return Ok(Self::owned([]));
+        }
+        let mut options = MmapOptions::new();
+        options.offset(partial.offset).len(partial.length);
+        // SAFETY: the file is unnamed and never cut, and each byte changes once: from zero to what was
+        // fetched, by a system call that ends before a reader is told of it. A scan's guesses may look
+        // at bytes before that, but any byte is a valid value, and guesses decide nothing.
+        let pages = unsafe { options.map(&*partial.file) }?;
+        Ok(Self::of_pages(pages, Some(Arc::new(partial))))
+    }
+
+    fn of_pages(map: Mmap, partial: Option<Arc<Partial>>) -> Self {
+        LIVE_MAPS.fetch_add(1, Ordering::Relaxed);
+        let registration = Registration::new(map.as_ptr().addr()..map.as_ptr().addr() + map.len());
+        let map = Arc::new(Map { registration, pages: map, partial });
+        let view = ::bytes::Bytes::from_owner(MapOwner(Arc::clone(&map)));
+        Self { view, backing: Backing::Map(map) }
+    }
+
+    /// What to ask before reading, unless all of the file is there. Its ranges count in the file.
+    #[inline]
+    pub fn partial(&self) -> Option<&Arc<Partial>> {
+        let Backing::Map(map) = &self.backing else { return None };
+        map.partial.as_ref().filter(|it| !it.is_complete())
+    }
+
+    /// Fetches all that is missing of the file. `false` if that fails, and the map has faulted.
+    pub fn fetch_all(&self) -> bool {
+        self.partial().is_none_or(|it| it.fetch_all())
+    }
+
+    /// Checks that no fetch for the log that these bytes belong to has failed.
+    pub fn check_fetched(&self) -> Result<(), Error> {
+        let Backing::Map(map) = &self.backing else { return Ok(()) };
+        map.partial.as_ref().map_or(Ok(()), |it| it.spool().check())
+    }
+
+    /// Whether zeros stand in for part of the map: the guard's, or those that a fetch failed to fill.
     pub fn has_faulted(&self) -> bool {
         let Backing::Map(map) = &self.backing else { return false };
         map.registration.as_ref().is_some_and(Registration::has_faulted)
+            || map.partial.as_ref().is_some_and(|it| it.has_failed())
     }
 
     /// Takes over memory.

@@ -6,6 +6,7 @@ use std::io::{self, Read};
 use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread::{self, JoinHandle};
 
 use ::bytes::{Buf, Bytes};
@@ -41,6 +42,61 @@ pub trait Store: Debug + Send + Sync {
     ///
     /// If there is none, or it cannot be reached.
     fn open(&self, path: &Path) -> io::Result<Arc<dyn RangeSource>>;
+
+    /// The names of the files in `folder` itself; none if the store does not list them.
+    ///
+    /// # Errors
+    ///
+    /// If it cannot be reached.
+    fn names_in(&self, _folder: &Path) -> io::Result<Vec<String>> {
+        Ok(Vec::new())
+    }
+}
+
+/// As [`RangeSource::fetch`], without taking the source's word for the length.
+pub(crate) fn fetch_exactly(source: &dyn RangeSource, range: Range<u64>) -> io::Result<Bytes> {
+    let wanted = range.end - range.start;
+    let bytes = source.fetch(range)?;
+    match bytes.len() as u64 {
+        given if given == wanted => Ok(bytes),
+        given => Err(io::Error::other(format!("{given} bytes came where {wanted} were asked for"))),
+    }
+}
+
+/// Maps `items` by `request`, which mostly waits for a store, on a few threads.
+///
+/// # Errors
+///
+/// That of the first item that fails. Later ones may not have been tried.
+pub fn several_at_once<I: Sync, T: Send, E: Send>(
+    items: &[I],
+    request: impl Fn(&I) -> Result<T, E> + Sync,
+) -> Result<Vec<T>, E> {
+    if items.len() < 2 {
+        return items.iter().map(request).collect();
+    }
+    let next = AtomicUsize::new(0);
+    let work = || {
+        let places = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+        let done = places.map_while(|place| Some((place, request(items.get(place)?))));
+        let failed = |(_, result): &(usize, Result<T, E>)| {
+            if result.is_err() {
+                next.store(items.len(), Ordering::Relaxed);
+            }
+        };
+        Vec::from_iter(done.inspect(failed))
+    };
+    let mut results = thread::scope(|scope| {
+        let spawn = |_| thread::Builder::new().spawn_scoped(scope, work).ok();
+        let helpers = Vec::from_iter((1..MOST_REQUESTS.min(items.len())).filter_map(spawn));
+        let mut results = work();
+        for helper in helpers {
+            results.extend(helper.join().unwrap_or_else(|it| std::panic::resume_unwind(it)));
+        }
+        results
+    });
+    results.sort_unstable_by_key(|(place, _)| *place);
+    results.into_iter().map(|(_, result)| result).collect()
 }
 
 /// Reads a source from end to end, with requests running ahead of the reader.
@@ -70,14 +126,8 @@ impl ReadAhead {
             let Range { start, end } = self.unrequested;
             let end = end.min(start.saturating_add(self.request_len));
             let source = Arc::clone(&self.source);
-            self.requests.push_back(thread::Builder::new().spawn(move || {
-                let bytes = source.fetch(start..end)?;
-                if bytes.len() as u64 == end - start {
-                    return Ok(bytes);
-                }
-                let (wanted, given) = (end - start, bytes.len());
-                Err(io::Error::other(format!("{given} bytes came where {wanted} were asked for")))
-            })?);
+            let fetch = move || fetch_exactly(&*source, start..end);
+            self.requests.push_back(thread::Builder::new().spawn(fetch)?);
             self.unrequested.start = end;
         }
         self.width = MOST_REQUESTS.min(self.width + 1);

@@ -16,6 +16,16 @@ impl Stamp {
         self.version == [0; 3]
     }
 
+    /// The stamp of an object in a store, from hashes of its name and of its version.
+    pub fn of_object(name: u64, size: u64, version: u64) -> Self {
+        Self { identity: [name, 0], version: [size, version, 1] }
+    }
+
+    /// Whether [`of_object`](Self::of_object) made it. No file was changed a nanosecond into 1970.
+    pub fn is_of_object(&self) -> bool {
+        self.version[2] == 1
+    }
+
     /// The stamp in `about`. Fields that a system lacks are 0.
     pub fn of(about: &Metadata) -> Self {
         let nanos = |time: std::io::Result<SystemTime>| {

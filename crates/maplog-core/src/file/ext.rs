@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::{ClockFlags, LogFile};
+use super::{ClockFlags, LogFile, PartialExt};
 use crate::bytes::{SharedBytes, Stamp, let_settle};
 use crate::names::{folder_of, plain_name};
 use crate::{Damage, DamageKind, Flaw, Format, Limits};
@@ -110,12 +110,15 @@ impl LogFileExt for LogFile {
 
     fn warning(&self, thorough: bool) -> Option<Damage> {
         // That software has no use for a pipe or a compressed copy.
-        if self.0.stamp.is_none() || self.0.compression.is_some() {
+        if self.0.stamp.is_none() || self.0.compression.is_some() || !self.fetch_all() {
             return None;
         }
         let flaw = self.0.framing.describe().warning(&self.0.bytes, thorough);
         self.release(0..self.0.bytes.len());
         let flaw = flaw?;
+        if self.is_object() {
+            return Some(self.damage(flaw));
+        }
         // A live writer adds to the sidecar last, and deletes it first.
         let_settle(&[&self.0.path, folder_of(&self.0.path)]);
         let sidecar_len = self.paths().nth(1).and_then(|it| it.metadata().ok()).map(|it| it.len());

@@ -172,6 +172,7 @@ impl LogFile {
 
     /// The format's own reader, told all that the file's name and neighbours say about it.
     pub fn reader(&self) -> NativeReader<'_> {
+        self.fetch_all();
         self.0.framing.reader(&self.0.bytes, 0, &[])
     }
 
@@ -182,6 +183,7 @@ impl LogFile {
     ///
     /// If the file was cut short or written over. Appending, renaming and deleting do no harm.
     pub fn check_unchanged(&self) -> Result<(), Error> {
+        self.0.bytes.check_fetched()?;
         let Shared { path, bytes, framing, detector: Some(detector), .. } = &*self.0 else {
             return Ok(());
         };

@@ -5,6 +5,7 @@ mod clock_flags;
 mod database;
 mod ext;
 mod log_file;
+mod partial;
 mod thread_buffer;
 
 pub use buffer::PayloadBuffer;
@@ -14,3 +15,4 @@ pub(crate) use database::relate;
 pub use ext::LogFileExt;
 pub use log_file::LogFile;
 pub(crate) use log_file::{Contents, FileSpec};
+pub use partial::PartialExt;

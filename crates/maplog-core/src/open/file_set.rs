@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::gather::{Folders, gather};
 use super::member::Member;
-use super::{FileOptions, below, load, outline, placement, vanished};
+use super::{FileOptions, below, lazy, load, outline, placement, vanished};
 use crate::bytes::{SharedBytes, install_guard};
 use crate::{Error, Format, LogFile, Notice};
 
@@ -108,7 +108,7 @@ impl FileSet {
             None => gather(paths, options, notices)?,
         };
         let (mut files, mut opened) = (Vec::new(), Vec::new());
-        let load = if options.outline { outline::load } else { load::load };
+        let load = if options.outline { outline::load } else { lazy::load };
         let contents = load(&members, options)?;
         for (member, contents) in members.into_iter().zip(contents) {
             match contents {

@@ -6,15 +6,18 @@ mod file_set;
 mod folder;
 mod gather;
 mod held;
+mod lazy;
 mod load;
 mod member;
 mod options;
 mod outline;
 mod placement;
 mod repeats;
+mod starts;
 mod vanished;
 
 pub use detect::describe;
 pub use file_set::FileSet;
 pub use held::HeldFile;
 pub use options::FileOptions;
+pub use starts::telling_start;

@@ -1,6 +1,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use crate::bytes::SparseSpool;
 use crate::bytes::spool::Spool;
 use crate::{CancelFlag, Copies, Engine, Enough, Format, Limits, ProgressHook, Stamp, Store};
 
@@ -30,6 +31,8 @@ pub struct FileOptions {
     pub placements: Option<Arc<[Vec<u8>]>>,
     /// Opens the paths that are not in the file system.
     pub store: Option<Arc<dyn Store>>,
+    /// With this, the store's files are fetched into it only as their readers ask.
+    pub sparse_spool: Option<Arc<SparseSpool>>,
     /// Ends the reading of a lone pipe, compressed file, copy or stored file early. The file then
     /// holds only its start.
     pub enough: Option<Enough>,
@@ -38,6 +41,11 @@ pub struct FileOptions {
 }
 
 impl FileOptions {
+    /// An empty spool that keeps to these options.
+    pub fn new_sparse_spool(&self) -> Arc<SparseSpool> {
+        SparseSpool::new(self.limits.spooled_bytes, self.progress.clone())
+    }
+
     pub(super) fn store_of(&self, path: &Path) -> Option<&dyn Store> {
         self.store.as_deref().filter(|store| store.takes(path))
     }

@@ -3,28 +3,34 @@
 use std::fs::File;
 use std::io::Read;
 
-use super::member::Member;
-use super::{FileOptions, detect, load};
-use crate::Error;
-use crate::bytes::spool::inflate;
-use crate::bytes::{SharedBytes, Stamp};
+use super::member::{Member, Origin};
+use super::starts::{COMPRESSED_LEN, START_LEN, inflated_start, start_up_to};
+use super::{FileOptions, detect, lazy};
+use crate::bytes::{SharedBytes, Stamp, several_at_once};
 use crate::file::Contents;
+use crate::{Error, cancel};
 
-/// Enough to tell a format by: a LevelDB block, after any file header.
-const START_LEN: usize = 33 << 10;
-/// Enough to inflate that much from: the largest block of zstd's, and its headers.
-const COMPRESSED_LEN: usize = 132 << 10;
-
-/// As [`load::load`], but each file has only its start, unless that does not show what it is.
+/// Loads only the start of each file, unless that does not show what it is.
 pub(super) fn load(
     members: &[Member],
     options: &FileOptions,
 ) -> Result<Vec<Option<Contents>>, Error> {
-    let starts = Vec::from_iter(members.iter().map(start_of));
-    let unclear = members.iter().zip(&starts).filter(|(_, start)| start.is_none());
-    let unclear = Vec::from_iter(unclear.map(|(member, _)| member.clone()));
-    let mut loaded = load::load(&unclear, options)?.into_iter();
-    Ok(starts.into_iter().map(|start| start.or_else(|| loaded.next()?)).collect())
+    let starts = match options.store {
+        Some(_) => several_at_once(members, |member| stored_start_of(member, options))?,
+        None => Vec::from_iter(members.iter().map(start_of)),
+    };
+    lazy::load_the_rest(members, starts, options)
+}
+
+fn stored_start_of(member: &Member, options: &FileOptions) -> Result<Option<Contents>, Error> {
+    let path = &member.path;
+    let Some(store) = options.store_of(path).filter(|_| member.origin != Origin::Implied) else {
+        return Ok(start_of(member));
+    };
+    cancel::check(&options.cancel, path)?;
+    let source = store.open(path).map_err(Error::io(path))?;
+    let start = start_up_to(&*source, COMPRESSED_LEN).map_err(Error::io(path))?;
+    Ok(contents_of(member, start, Some(source.stamp())))
 }
 
 fn start_of(member: &Member) -> Option<Contents> {
@@ -38,14 +44,16 @@ fn start_of(member: &Member) -> Option<Contents> {
             break;
         }
     }
+    if detect::compression(&start).is_some() {
+        (&file).take((COMPRESSED_LEN - START_LEN) as u64).read_to_end(&mut start).ok()?;
+    }
+    contents_of(member, start, stamp)
+}
+
+fn contents_of(member: &Member, mut start: Vec<u8>, stamp: Option<Stamp>) -> Option<Contents> {
     let compression = detect::compression(&start);
     if let Some(codec) = compression {
-        (&file).take(COMPRESSED_LEN as u64).read_to_end(&mut start).ok()?;
-        let compressed = std::mem::take(&mut start);
-        let _stopped_or_ended = inflate(codec, &compressed, |more| {
-            start.extend(more.iter().take(START_LEN - start.len()));
-            if start.len() < START_LEN { Ok(()) } else { Err(()) }
-        });
+        start = inflated_start(codec, &start);
     }
     let is_clear = member.format.is_some() || detect::probe(&start).is_some();
     let bytes = SharedBytes::owned(start);

@@ -65,6 +65,7 @@ impl<'a> Iterator for Splitter<'a> {
             Some(last) => (last.range.end, last.shared),
             None => {
                 let stretch = self.stretches.next()?;
+                stretch.file.fetch_for_scan(&stretch.range);
                 let budget = Budget::new(stretch.range.len().saturating_mul(3));
                 (stretch.range.start, Arc::new(Shared { stretch, budget }))
             }

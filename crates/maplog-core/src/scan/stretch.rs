@@ -93,12 +93,13 @@ impl<'a> Stretch<'a> {
     /// The latest time that the format's own indexes list for any record of `files`.
     pub fn latest_listed(files: impl IntoIterator<Item = &'a LogFile>) -> Option<i64> {
         let latest = |file: &LogFile| each_format!(AnyFraming, file.framing(), it => it.latest_listed(file.bytes()));
-        files.into_iter().filter_map(latest).max()
+        files.into_iter().filter(|file| file.fetch_all()).filter_map(latest).max()
     }
 }
 
 /// All of the file, unless it has an index to go by.
 fn window(file: &LogFile, wanted: &Wanted, from: usize) -> Window {
+    file.fetch_all();
     each_format!(AnyFraming, file.framing(), it => it.window(file.bytes(), wanted, from))
         .unwrap_or(Window { range: 0..file.bytes().len(), before: 0, after: 0 })
 }

@@ -5,7 +5,7 @@
 
 use std::sync::atomic::Ordering;
 
-use maplog_core::LogFileExt;
+use maplog_core::{LogFileExt, PartialExt};
 
 use super::lookup::Index;
 use super::shard::Shard;
@@ -22,18 +22,23 @@ fn region_bit(position: usize) -> u64 {
 }
 
 impl<'a> Index<'a> {
-    /// Fetches `frame`, which holds record `within` of `shard`, unless that has been done.
+    /// Fetches `frame`, which holds record `within` of `shard`, unless that has been done. `None` if
+    /// it lies in a store and cannot be had.
     #[inline(always)]
-    pub(super) fn fetch(&self, shard: usize, within: usize, frame: usize) {
+    pub(super) fn fetch(&self, shard: usize, within: usize, frame: usize) -> Option<()> {
         let fetched = self.table.fetched.get(shard);
         if fetched.is_some_and(|it| it.load(Ordering::Relaxed) & region_bit(frame) == 0) {
-            self.fetch_region(shard, within, frame);
+            return self.fetch_region(shard, within, frame);
         }
+        Some(())
     }
 
     #[cold]
-    fn fetch_region(&self, shard: usize, within: usize, frame: usize) {
+    fn fetch_region(&self, shard: usize, within: usize, frame: usize) -> Option<()> {
         let (file, bit) = (self.file_of(&self.root.shards[shard]), region_bit(frame));
+        if let Some(partial) = file.partial() {
+            return self.fetch_record(partial, shard, within);
+        }
         let earlier = self.table.fetched[shard].fetch_or(bit, Ordering::Relaxed);
         if earlier == 0 {
             // The check for a cut looks at the file's last page.
@@ -42,11 +47,12 @@ impl<'a> Index<'a> {
         // Lookups that go from one region to the next are a scan.
         let neighbours = [(bit << 1) | (bit << 2), (bit >> 1) | (bit >> 2)];
         if neighbours.into_iter().any(|both| (earlier & both).count_ones() == 2) {
-            return;
+            return Some(());
         }
         let start = frame - frame % REGION_LEN;
         let end = self.next_frame(shard, within, start.saturating_add(REGION_LEN));
         file.will_need(start..end.min(start.saturating_add(MOST_AT_ONCE)));
+        Some(())
     }
 
     /// Fetches records `first` to `last` of a shard, with all between.
@@ -62,22 +68,13 @@ impl<'a> Index<'a> {
     /// Where the first frame from `position` on starts, going by the records after `within`.
     fn next_frame(&self, shard: usize, within: usize, position: usize) -> usize {
         let entry = &self.root.shards[shard];
-        let (view, records) = (self.shard(shard, entry), entry.records.get() as usize);
-        let frame_of = |within| Some(view?.locator(within)?.frame);
-        let (mut low, mut high) = (within, records);
-        while low < high {
-            let middle = low.midpoint(high);
-            if frame_of(middle).is_some_and(|it| it < position) {
-                low = middle + 1;
-            } else {
-                high = middle;
-            }
-        }
+        let records = within..entry.records.get() as usize;
+        let in_shard =
+            self.shard(shard, entry).and_then(|it| it.first_frame_from(position, records));
         let in_next_shard = || {
             let (number, next) = self.root.find(entry.end_record())?;
             (next.file == entry.file).then(|| Some(self.shard(number, next)?.locator(0)?.frame))?
         };
-        let next = if low < records { frame_of(low) } else { in_next_shard() };
-        next.unwrap_or(usize::MAX).max(position)
+        in_shard.or_else(in_next_shard).unwrap_or(usize::MAX).max(position)
     }
 }

@@ -1,8 +1,8 @@
 //! Telling whether a file is still the one that was indexed.
 
-use maplog_core::fingerprint::{FULLY_READ, fingerprint};
+use maplog_core::fingerprint::{FULLY_READ, fingerprint, samples};
 use maplog_core::names::plain_name;
-use maplog_core::{LogFile, LogFileExt};
+use maplog_core::{LogFile, LogFileExt, PartialExt};
 
 use super::layout::FileEntry;
 
@@ -30,9 +30,17 @@ pub(super) fn name_key(file: &LogFile) -> u32 {
     )
 }
 
+/// The fingerprint of the `start` of `file`.
+fn fingerprint_of(file: &LogFile, start: &[u8]) -> u32 {
+    if let Some(partial) = file.partial() {
+        partial.fetch(samples(start.len()));
+    }
+    fingerprint(start)
+}
+
 impl FileEntry {
     pub(super) fn of(file: &LogFile) -> Self {
-        let fingerprint = fingerprint(file.bytes()).into();
+        let fingerprint = fingerprint_of(file, file.bytes()).into();
         file.release(0..file.bytes().len());
         Self { fingerprint, ..Self::unread(file) }
     }
@@ -89,7 +97,7 @@ impl FileEntry {
             return Freshness::Stale("was replaced or recycled");
         }
         if !self.is_untouched(file) {
-            if fingerprint(indexed) != self.fingerprint.get() {
+            if fingerprint_of(file, indexed) != self.fingerprint.get() {
                 return Freshness::Stale("was replaced or written over");
             }
             // Samples prove little, so they are believed only of a file that was appended to.

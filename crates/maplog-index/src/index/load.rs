@@ -24,6 +24,9 @@ pub(super) fn load(
 ) -> Result<Option<Table>, Cancelled> {
     let Some(stored) = open(log, path) else { return Ok(None) };
     let (matches, complaint) = match_files(log, &stored);
+    if log.check_fetched().is_err() {
+        return Ok(None);
+    }
     let is_same = |(place, found): (usize, &Match)| *found == Some((place, Freshness::Current));
     if complaint.is_none() && matches.iter().enumerate().all(is_same) {
         return Ok(Some(stored));
@@ -43,7 +46,9 @@ pub(super) fn load(
 }
 
 fn open(log: &OpenLog, path: &Path) -> Option<Table> {
-    let read = if log.options.files.copy {
+    let read = if let Some(remote) = &log.options.remote_index {
+        Ok(remote.bytes()?)
+    } else if log.options.files.copy {
         std::fs::read(path).map(SharedBytes::owned)
     } else {
         File::open(path).and_then(|file| SharedBytes::map(&file))

@@ -115,15 +115,19 @@ impl<'a> Index<'a> {
     /// The losses that a scan reports, in log order, each with the number of records before it.
     pub fn damage(&self) -> impl DoubleEndedIterator<Item = (u64, Damage)> + use<'a> {
         let index = *self;
-        let damaged = self.root.shards.iter().enumerate().filter(|(_, entry)| entry.losses > 0);
-        damaged.flat_map(move |(number, entry)| {
-            let details =
-                index.shard(number, entry).and_then(|shard| shard.details()).unwrap_or_default();
-            let file = index.file_of(entry);
-            details.losses().map(move |(after, flaw)| {
-                (entry.first_record.get() + after as u64, file.damage(flaw))
-            })
-        })
+        (0..self.root.shards.len()).flat_map(move |shard| index.damage_of(shard))
+    }
+
+    /// The same for one shard, which is not read if it has none.
+    pub(super) fn damage_of(
+        &self,
+        shard: usize,
+    ) -> impl DoubleEndedIterator<Item = (u64, Damage)> + use<'a> {
+        let entry = &self.root.shards[shard];
+        let details = (entry.losses > 0).then(|| self.shard(shard, entry)?.details()).flatten();
+        let (file, first) = (self.file_of(entry), entry.first_record.get());
+        let losses = details.unwrap_or_default().losses();
+        losses.map(move |(after, flaw)| (first + after as u64, file.damage(flaw)))
     }
 
     #[inline(always)]
@@ -131,7 +135,7 @@ impl<'a> Index<'a> {
         let (shard, entry) = self.root.find(number)?;
         let within = (number - entry.first_record.get()) as usize;
         let locator = self.shard(shard, entry)?.locator(within)?;
-        self.fetch(shard, within, locator.frame);
+        self.fetch(shard, within, locator.frame)?;
         Record::at(self.file_of(entry), number, locator)
     }
 
@@ -173,6 +177,8 @@ impl<'a> Index<'a> {
 
     #[cold]
     fn replacement(&self, number: usize) -> Option<&'a [u8]> {
+        // A shard that did not arrive is not corrupt, and the log says so when it is checked.
+        self.log.check_fetched().ok()?;
         let shards = self.table.replacements.get_or_init(|| {
             let path = self.table.path.as_deref().unwrap_or(self.log.name());
             self.log.notify(path, "not using this index: it is corrupt");

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use maplog_core::{Field, LogFileExt, Record, RecordExt};
+use maplog_core::{Field, LogFileExt, PartialExt, Record, RecordExt};
 
 use super::encode::MAX_NAME_LEN;
 use super::layout::{ShardEntry, ZONE_RECORDS, Zone};
@@ -118,24 +118,25 @@ impl<'a> Index<'a> {
         let mut inspector = Inspector::of(filter);
         let candidates = view.map(|view| candidates(view, entry, filter));
         let candidates = candidates.unwrap_or_default();
-        if let Some(view) = view {
-            self.fetch_candidates(shard, view, &candidates);
-        }
+        // If they cannot be had at once, each is looked up, which tells of that.
+        let view = view.filter(|&view| self.fetch_candidates(shard, view, &candidates).is_some());
         candidates.into_iter().filter_map(move |within| {
             let (within, number) =
                 (usize::from(within), entry.first_record.get() + u64::from(within));
-            let record =
-                view?.locator(within).and_then(|locator| Record::at(file, number, locator));
+            let record = view.and_then(|view| Record::at(file, number, view.locator(within)?));
             let item = record.map_or_else(|| index.item(number), Ok);
             let mut item = if wanted(&item) { check(item)? } else { return None };
             inspector.as_mut().is_none_or(|it| it.keeps(&mut item)).then_some((within, item))
         })
     }
 
-    fn fetch_candidates(&self, shard: usize, view: Shard<'a>, candidates: &[u16]) {
+    fn fetch_candidates(&self, shard: usize, view: Shard<'a>, candidates: &[u16]) -> Option<()> {
+        if let Some(partial) = self.file_of(&self.root.shards[shard]).partial() {
+            return self.fetch_records(partial, (shard, view), candidates);
+        }
         let located = |&within: &u16| Some((within.into(), view.locator(within.into())?.frame));
         let ends = candidates.first().and_then(located).zip(candidates.last().and_then(located));
-        let Some(((first, start), (last, end))) = ends else { return };
+        let Some(((first, start), (last, end))) = ends else { return Some(()) };
         if end.saturating_sub(start) / candidates.len() < WORTH_READING_THROUGH {
             self.fetch_all(shard, view, [first, last]);
         } else {
@@ -143,6 +144,7 @@ impl<'a> Index<'a> {
                 self.fetch(shard, within, frame);
             }
         }
+        Some(())
     }
 
     /// Checks the checksums of records whose index is older than this process's view of the log.

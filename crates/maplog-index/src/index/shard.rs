@@ -1,5 +1,7 @@
 //! Reading a shard in place. Its checksum has been checked, but nothing else is trusted.
 
+use std::ops::Range;
+
 use maplog_core::{DamageKind, Flaw, Locator};
 use zerocopy::FromBytes;
 use zerocopy::little_endian::U64;
@@ -83,6 +85,21 @@ impl<'t> Shard<'t> {
             slot: Some(first_slot.wrapping_add(step as u16)),
             context: 0,
         })
+    }
+
+    /// Where the first frame from `position` on starts, among those of these `records`.
+    pub(super) fn first_frame_from(&self, position: usize, records: Range<usize>) -> Option<usize> {
+        let frame_of = |number| Some(self.locator(number)?.frame);
+        let Range { start: mut low, end: mut high } = records;
+        while low < high {
+            let middle = low.midpoint(high);
+            if frame_of(middle).is_some_and(|it| it < position) {
+                low = middle + 1;
+            } else {
+                high = middle;
+            }
+        }
+        (low < records.end).then(|| frame_of(low))?
     }
 }
 

@@ -2,10 +2,13 @@
 
 use std::ops::Range;
 
+use maplog_core::PartialExt;
+
 use super::layout::NO_RESUME;
 use super::lookup::Index;
 use crate::filter::Filter;
 use crate::portable_split::{PortableSplit, mark};
+use crate::split_fetch::with_loss;
 
 impl Index<'_> {
     /// Splits of about `size` bytes that hold all the damage, and all records that `filter` wants.
@@ -57,12 +60,17 @@ impl Index<'_> {
                         records: first.first_record.get()..end_record,
                         context: context.clone(),
                         mark: 0,
+                        losses: 0,
                     });
                 }
             }
+            if let Some(last) = splits.last_mut().filter(|_| is_wanted && file.is_object()) {
+                let losses = numbers.clone().flat_map(|shard| self.damage_of(shard));
+                last.losses = losses.fold(last.losses, |digest, (_, it)| with_loss(digest, &it));
+            }
             may_extend = is_wanted && next.is_some();
-            let shards =
-                numbers.zip(group).filter_map(|(it, entry)| self.shard(it, entry)?.details());
+            let shards = numbers.zip(group).filter(|_| file.has_context());
+            let shards = shards.filter_map(|(it, entry)| self.shard(it, entry)?.details());
             context.extend(shards.flat_map(super::shard::Details::contexts));
             if next.is_none() {
                 context.clear();

@@ -65,6 +65,7 @@ impl Index<'_> {
             .map(|(number, it)| self.table.shard_bytes(number, it))
             .collect::<Option<Vec<_>>>()
         else {
+            self.log.check_fetched()?;
             self.log.notify(&path, "not using this index: it is corrupt");
             let cancel = self.log.cancel();
             let table = build(self.log, cancel).map_err(|Cancelled| cancel.error())?;
@@ -79,11 +80,17 @@ impl Index<'_> {
         if self.origin() == IndexOrigin::Loaded && files.clone().all(is_up_to_date) {
             return Ok(path);
         }
-        self.log.check_unchanged()?;
-        self.check_replaceable(&path)?;
         let entries: Vec<_> = files.map(|(file, entry)| entry.renewed(file)).collect();
-        write(&path, &entries, self.root.shards, &bodies)
-            .map_err(|cause| Error::new(&path, ErrorKind::Write(cause)))?;
+        self.log.check_unchanged()?;
+        let fill = |file: &File| write(file, &entries, self.root.shards, &bodies);
+        let written = if let Some(remote) = &self.log.options.remote_index {
+            let file = tempfile::tempfile().and_then(|file| fill(&file).map(|()| file));
+            file.map_err(ErrorKind::Spool).and_then(|file| remote.replace(file, &MAGIC))
+        } else {
+            self.check_replaceable(&path)?;
+            replace(&path, fill).map_err(ErrorKind::Write)
+        };
+        written.map_err(|kind| Error::new(&path, kind))?;
         Ok(path)
     }
 
@@ -108,18 +115,31 @@ impl Index<'_> {
     }
 }
 
-fn write(
-    path: &Path,
-    files: &[FileEntry],
-    shards: &[ShardEntry],
-    bodies: &[&[u8]],
-) -> io::Result<()> {
+/// The size of the file that holds `index` once it is stored.
+pub fn stored_len(index: &Index<'_>) -> u64 {
+    let shards: u64 = index.root.shards.iter().map(|shard| u64::from(shard.length.get())).sum();
+    let root = Root::encode(index.root.files, &mut index.root.shards.to_vec());
+    shards + (size_of::<Header>() + root.len()) as u64
+}
+
+fn replace(path: &Path, fill: impl FnOnce(&File) -> io::Result<()>) -> io::Result<()> {
     let folder = folder_of(path);
     fs::create_dir_all(folder)?;
     let temporary = tempfile::Builder::new()
         .prefix(".maplog")
         .make_in(folder, |path| File::create_new(path))?;
-    let mut output = BufWriter::with_capacity(256 * 1024, temporary.as_file());
+    fill(temporary.as_file())?;
+    // It is not synced: whatever a power cut leaves fails its checksums, and is built again.
+    temporary.persist(path).map(drop).map_err(|failure| failure.error)
+}
+
+fn write(
+    file: &File,
+    files: &[FileEntry],
+    shards: &[ShardEntry],
+    bodies: &[&[u8]],
+) -> io::Result<()> {
+    let mut output = BufWriter::with_capacity(256 * 1024, file);
     output.write_all(Header { magic: MAGIC, version: VERSION.into() }.as_bytes())?;
     let (mut shards, mut offset) = (shards.to_vec(), size_of::<Header>() as u64);
     for (shard, body) in shards.iter_mut().zip(bodies) {
@@ -128,8 +148,5 @@ fn write(
         offset += body.len() as u64;
     }
     output.write_all(&Root::encode(files, &mut shards))?;
-    output.flush()?;
-    drop(output);
-    // It is not synced: whatever a power cut leaves fails its checksums, and is built again.
-    temporary.persist(path).map(drop).map_err(|failure| failure.error)
+    output.flush()
 }

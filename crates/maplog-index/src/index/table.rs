@@ -12,6 +12,10 @@ use super::layout::{FileEntry, Footer, Header, MAGIC, SHARD_ITEMS, ShardEntry, V
 use super::postings::StreamDirectory;
 use super::shard::Shard;
 
+/// After so many neighbours, a store is asked for this much of the shards that follow.
+const SHARDS_IN_A_ROW: usize = 4;
+const READ_AHEAD: usize = 512 * 1024;
+
 /// Where an [`Index`](crate::Index) came from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -239,16 +243,26 @@ impl Table {
         }
         let bytes = stored[offset..].get(..entry.length.get() as usize)?;
         let checked = self.checked.get(number)?;
-        (checked.load(Ordering::Relaxed) || self.check(offset, bytes, entry, checked))
+        (checked.load(Ordering::Relaxed) || self.check(number, offset, bytes, entry))
             .then_some(bytes)
     }
 
     #[cold]
-    fn check(&self, offset: usize, bytes: &[u8], entry: &ShardEntry, checked: &AtomicBool) -> bool {
+    fn check(&self, number: usize, offset: usize, bytes: &[u8], entry: &ShardEntry) -> bool {
+        if let Some(partial) = self.stored.partial()
+            && !partial.has(offset..offset + bytes.len())
+        {
+            let mut earlier = self.checked[..number].iter().rev().take(SHARDS_IN_A_ROW);
+            let is_scan = number >= SHARDS_IN_A_ROW && earlier.all(|it| it.load(Ordering::Relaxed));
+            let length = if is_scan { bytes.len().max(READ_AHEAD) } else { bytes.len() };
+            if !partial.fetch_range(offset..offset + length) {
+                return false;
+            }
+        }
         self.stored.will_need(offset..offset + bytes.len());
         let sound = entry.checksum == crc32c::crc32c(bytes)
             && Shard::new(bytes).and_then(|it| it.details()).is_some();
-        checked.store(sound, Ordering::Relaxed);
+        self.checked[number].store(sound, Ordering::Relaxed);
         sound
     }
 }

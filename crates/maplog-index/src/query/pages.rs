@@ -185,11 +185,14 @@ impl<'a> Query<'a> {
             },
             |outcome, batch| {
                 let (page, taken) = outcome?;
+                // What could not be fetched must not pass for damage.
+                self.log.check_fetched()?;
                 deliver(page)?;
                 let Some(taken) = taken else { return Ok(()) };
                 // A batch that overflows its page may fill very many.
                 fill(batch.records().skip(taken), &new_page, |page| {
                     self.log.check_not_cancelled()?;
+                    self.log.check_fetched()?;
                     deliver(page)
                 })
             },

@@ -111,7 +111,7 @@ impl<'a> Query<'a> {
     fn unlimited(&self, filter: Filter, reverse: bool) -> Result<Items<'a, 'a>, Cancelled> {
         let filter = Arc::new(filter);
         let index = match (self.terms.order, reverse) {
-            (Order::Log, false) if filter.wants_all() => None,
+            (Order::Log, false) if filter.wants_all() && !self.log.is_lazy() => None,
             (Order::Log, false) => self.index_at_hand()?,
             _ if self.terms.split.is_some() => {
                 return Ok(Box::new(self.sorted(self.stretches(), &filter, reverse)?.into_iter()));

@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 
 use maplog_core::scan::{self, Stretch, until_cancelled};
-use maplog_core::{Field, Format, LogFile, Record, RecordExt};
+use maplog_core::{Field, Format, LogFile, PartialExt, Record, RecordExt};
 
 use crate::cancel::Cancel;
 use crate::clock::{DAY, YEAR, instant};
@@ -99,9 +99,14 @@ impl<'a> Timeline<'a, '_> {
     pub(super) fn records(self, file: &'a LogFile) -> impl Iterator<Item = Record<'a>> {
         // Another clock may have to be looked for through the whole file.
         let cancel = if self.clock.is_some() { self.log.cancel() } else { Cancel::never() };
-        let items = until_cancelled(scan::records(vec![Stretch::whole(file)], false), cancel.flag);
+        // A scan would fetch all of a file that lies in a store.
+        let index = file.partial().and_then(|_| self.log.stored_index());
+        let stretches = Vec::from_iter(index.is_none().then(|| Stretch::whole(file)));
+        let scanned = until_cancelled(scan::records(stretches, false), cancel.flag).flatten();
+        let indexed = index.into_iter().flat_map(move |index| index.records_of(file));
+        let indexed = indexed.take_while(move |_| cancel.check().is_ok());
         let mut reader = self.clock.map(Clock::reader);
-        items.flatten().map(move |record| timed(&mut reader, record))
+        scanned.chain(indexed).map(move |record| timed(&mut reader, record))
     }
 }
 

@@ -1,7 +1,7 @@
 //! Blocking calls to one bucket or host.
 
 use std::io;
-use std::sync::{Arc, mpsc};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
 
 use object_store::aws::{AmazonS3Builder, AmazonS3ConfigKey};
 use object_store::azure::MicrosoftAzureBuilder;
@@ -16,9 +16,16 @@ use super::failure::explain;
 
 const RETRIES: usize = 6;
 
+pub(super) fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 /// The threads that requests run on. They are never global, as a forked process would lack them.
 #[derive(Debug)]
-pub(super) struct Threads(Option<Runtime>);
+pub(super) struct Threads {
+    runtime: Option<Runtime>,
+    process: u32,
+}
 
 impl Threads {
     pub(super) fn start() -> io::Result<Self> {
@@ -27,27 +34,36 @@ impl Threads {
         // It fails if the program has chosen a provider, which then serves.
         _ = provider.install_default();
         let count = std::thread::available_parallelism().map_or(1, usize::from).min(4);
-        Ok(Self(Some(Builder::new_multi_thread().worker_threads(count).enable_all().build()?)))
+        let runtime = Builder::new_multi_thread().worker_threads(count).enable_all().build()?;
+        Ok(Self { runtime: Some(runtime), process: std::process::id() })
+    }
+
+    /// Whether this process was forked from the one that has them.
+    fn are_gone(&self) -> bool {
+        self.process != std::process::id()
     }
 }
 
 impl Drop for Threads {
     fn drop(&mut self) {
-        // Waiting would panic in a caller's own runtime.
-        if let Some(runtime) = self.0.take() {
-            runtime.shutdown_background();
+        match self.runtime.take() {
+            // Its sockets and its poller are still the parent's.
+            Some(runtime) if self.are_gone() => std::mem::forget(runtime),
+            // Waiting would panic in a caller's own runtime.
+            Some(runtime) => runtime.shutdown_background(),
+            None => {}
         }
     }
 }
 
 #[derive(Clone)]
-pub(super) struct Client {
+struct Connection {
     store: Arc<dyn ObjectStore>,
     threads: Arc<Threads>,
 }
 
-impl Client {
-    pub(super) fn new(
+impl Connection {
+    fn new(
         address: &Address,
         query: Option<&str>,
         settings: &[(String, String)],
@@ -88,6 +104,37 @@ impl Client {
         };
         Ok(Self { store: store.map_err(explain)?, threads })
     }
+}
+
+type Connect = dyn Fn(Arc<Threads>) -> io::Result<Connection> + Send + Sync;
+
+#[derive(Clone)]
+pub(super) struct Client {
+    connection: Arc<Mutex<Connection>>,
+    connect: Arc<Connect>,
+}
+
+impl Client {
+    pub(super) fn new(
+        address: Address,
+        query: Option<String>,
+        settings: Vec<(String, String)>,
+        threads: Arc<Threads>,
+    ) -> io::Result<Self> {
+        let connect =
+            move |threads| Connection::new(&address, query.as_deref(), &settings, threads);
+        Ok(Self { connection: Arc::new(Mutex::new(connect(threads)?)), connect: Arc::new(connect) })
+    }
+
+    /// A forked process gets one of its own.
+    fn connection(&self) -> io::Result<Connection> {
+        let mut connection = locked(&self.connection);
+        if connection.threads.are_gone() {
+            let own = (self.connect)(Arc::new(Threads::start()?))?;
+            std::mem::forget(std::mem::replace(&mut *connection, own));
+        }
+        Ok(connection.clone())
+    }
 
     /// Waits for `request`, on any thread.
     pub(super) fn run<T, F>(&self, request: impl FnOnce(Arc<dyn ObjectStore>) -> F) -> io::Result<T>
@@ -95,8 +142,9 @@ impl Client {
         T: Send + 'static,
         F: Future<Output = object_store::Result<T>> + Send + 'static,
     {
-        let (request, (sender, answer)) = (request(Arc::clone(&self.store)), mpsc::channel());
-        if let Some(runtime) = &self.threads.0 {
+        let Connection { store, threads } = self.connection()?;
+        let (request, (sender, answer)) = (request(store), mpsc::channel());
+        if let Some(runtime) = &threads.runtime {
             runtime.spawn(async move { _ = sender.send(request.await) });
         }
         answer.recv().map_err(|_| invalid("no request can be made of this URL"))?.map_err(explain)

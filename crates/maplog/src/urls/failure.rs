@@ -17,7 +17,13 @@ pub(super) fn explain(error: Error) -> io::Error {
         }
         Error::Precondition { .. } => return changed(),
         Error::NotSupported { .. } => (ErrorKind::Unsupported, "the server ignores ranges"),
-        other => return io::Error::other(root_cause(&other)),
+        other => {
+            let cause = root_cause(&other);
+            // A listing that is denied has no error of its own.
+            let is_denied = cause == "the server answers with 403";
+            let kind = if is_denied { ErrorKind::PermissionDenied } else { ErrorKind::Other };
+            return io::Error::new(kind, cause);
+        }
     };
     io::Error::new(kind, text)
 }

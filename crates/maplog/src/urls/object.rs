@@ -2,20 +2,24 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::Range;
+use std::sync::Mutex;
 use std::{fmt, io};
 
 use bytes::Bytes;
-use maplog_core::RangeSource;
-use maplog_core::Stamp;
+use maplog_core::{RangeSource, Stamp};
 use object_store::path::Path as Key;
 use object_store::{GetOptions, ObjectMeta, ObjectStoreExt};
 
-use super::client::Client;
+use super::client::{Client, locked};
 use super::failure::changed;
+
+/// Up to this much of an object's start is kept, as opening it looks there several times.
+const KEPT_LEN: u64 = 33 << 10;
 
 pub(super) struct Object {
     client: Client,
     about: ObjectMeta,
+    start: Mutex<Bytes>,
 }
 
 impl Object {
@@ -32,11 +36,29 @@ impl Object {
                 Err(error) => Err(error),
             }
         })?;
-        Ok(Self { client, about })
+        Ok(Self::listed(client, about))
     }
 
     pub(super) fn listed(client: Client, about: ObjectMeta) -> Self {
-        Self { client, about }
+        Self { client, about, start: Mutex::default() }
+    }
+
+    fn request(&self, range: Range<u64>) -> io::Result<Bytes> {
+        let about = self.about.clone();
+        let options = GetOptions {
+            range: Some(range.into()),
+            // A weak ETag never matches, so the answer's is compared as well.
+            if_match: about.e_tag.clone().filter(|it| it.starts_with('"')),
+            ..GetOptions::default()
+        };
+        let bytes = self.client.run(|store| async move {
+            let answer = store.get_opts(&about.location, options).await?;
+            if version_of(&answer.meta) != version_of(&about) {
+                return Ok(None);
+            }
+            answer.bytes().await.map(Some)
+        })?;
+        bytes.ok_or_else(changed)
     }
 }
 
@@ -59,26 +81,22 @@ fn hash(value: impl Hash) -> u64 {
 
 impl RangeSource for Object {
     fn stamp(&self) -> Stamp {
-        let version = [self.about.size, hash(version_of(&self.about)), 1];
-        Stamp { identity: [hash(&self.about.location), 0], version }
+        let about = &self.about;
+        Stamp::of_object(hash(&about.location), about.size, hash(version_of(about)))
     }
 
     fn fetch(&self, range: Range<u64>) -> io::Result<Bytes> {
-        let about = self.about.clone();
-        let options = GetOptions {
-            range: Some(range.into()),
-            // A weak ETag never matches, so the answer's is compared as well.
-            if_match: about.e_tag.clone().filter(|it| it.starts_with('"')),
-            ..GetOptions::default()
-        };
-        let bytes = self.client.run(|store| async move {
-            let answer = store.get_opts(&about.location, options).await?;
-            if version_of(&answer.meta) != version_of(&about) {
-                return Ok(None);
-            }
-            answer.bytes().await.map(Some)
-        })?;
-        bytes.ok_or_else(changed)
+        let kept = locked(&self.start).clone();
+        let kept_len = kept.len() as u64;
+        if range.end <= kept_len {
+            return Ok(kept.slice(range.start as usize..range.end as usize));
+        }
+        if range.start > kept_len || range.end > KEPT_LEN {
+            return self.request(range);
+        }
+        let start = Bytes::from([kept, self.request(kept_len..range.end)?].concat());
+        locked(&self.start).clone_from(&start);
+        Ok(start.slice(range.start as usize..))
     }
 }
 

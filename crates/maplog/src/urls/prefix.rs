@@ -1,17 +1,14 @@
 //! Prefixes as folders. The rules for folders choose among local copies of the objects' starts.
 
 use std::path::{Path, PathBuf};
-use std::{fs, io, thread};
+use std::{fs, io};
 
-use maplog_core::{FileOptions, FileSet, Store};
+use maplog_core::names::plain_name;
+use maplog_core::{FileOptions, FileSet, Store, several_at_once, telling_start, with_path};
 
 use super::address::{Address, Service, invalid, is_url};
 use super::stores::{Stores, failed};
 use crate::{Error, ErrorKind, Notice};
-
-/// As far as the rules look into a file.
-const START_LEN: u64 = 1 << 20;
-const FETCHERS: usize = 8;
 
 /// The files of a log, and what their folders say of them.
 pub(super) struct Chosen {
@@ -86,28 +83,22 @@ impl Starts<'_> {
                 return Err(Error::new(url, ErrorKind::Cancelled));
             }
             let object = stores.open(url).map_err(failed(url))?;
-            let start = match object.stamp().version[0].min(START_LEN) {
-                0 => bytes::Bytes::new(),
-                length => object.fetch(0..length).map_err(failed(url))?,
-            };
+            let start = telling_start(&*object, &plain_name(url)).map_err(failed(url))?;
             let local = self.local(url);
             (local.parent().map_or(Ok(()), fs::create_dir_all))
                 .and_then(|()| fs::write(&local, start))
                 .map_err(|error| Error::new(url, ErrorKind::Spool(error)))
         };
-        thread::scope(|scope| {
-            let shares = urls.chunks(urls.len().div_ceil(FETCHERS).max(1));
-            let fetchers: Vec<_> =
-                shares.map(|share| scope.spawn(|| share.iter().try_for_each(&fetch_one))).collect();
-            (fetchers.into_iter())
-                .try_for_each(|it| it.join().unwrap_or_else(|it| std::panic::resume_unwind(it)))
-        })
+        several_at_once(urls, fetch_one).map(drop)
     }
 
     fn choose(&self, urls: &[PathBuf], options: &FileOptions) -> Result<Chosen, Error> {
         let mut options = options.clone();
         options.outline = true;
-        let of_url = |error: Error| Error::new(&self.url(error.path()), error.into_kind());
+        let of_url = |error: Error| {
+            let url = self.url(error.path());
+            with_path(error, url)
+        };
         let set = FileSet::open(urls.iter().map(|it| self.local(it)), &options).map_err(of_url)?;
         let files = || set.files().iter().map(crate::LogFile::path);
         // What the files say without their folders, they will say again when they are whole.

@@ -2,14 +2,14 @@
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::{fmt, io};
 
 use maplog_core::{RangeSource, Store};
+use maplog_index::StorageOptions;
 
-use super::StorageOptions;
-use super::address::{Address, is_url, redact};
-use super::client::{Client, Threads};
+use super::address::{Address, Service, is_url, redact};
+use super::client::{Client, Threads, locked};
 use super::object::Object;
 use crate::{Error, ErrorKind};
 
@@ -26,10 +26,6 @@ pub(super) struct Stores {
 
 pub(super) fn failed(path: &Path) -> impl Fn(io::Error) -> Error {
     move |error| Error::new(path, ErrorKind::Io(error))
-}
-
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Stores {
@@ -60,10 +56,15 @@ impl Stores {
         if let Some(client) = clients.get(&name) {
             return Ok((client.clone(), address));
         }
-        let (query, threads) = (query.map(String::as_str), Arc::clone(&self.threads));
-        let client = Client::new(&address, query, &self.settings.0, threads)?;
+        let (settings, threads) = (self.settings.0.clone(), Arc::clone(&self.threads));
+        let client = Client::new(address.clone(), query.cloned(), settings, threads)?;
         clients.insert(name, client.clone());
         Ok((client, address))
+    }
+
+    /// Has the next opening of `url` ask the store anew.
+    pub(super) fn forget(&self, url: &Path) {
+        locked(&self.objects).remove(url);
     }
 
     /// The URLs of the objects below `prefix`.
@@ -101,6 +102,24 @@ impl Store for Stores {
         let object = Arc::new(Object::find(client, &address.key)?);
         locked(&self.objects).insert(url.to_owned(), Arc::clone(&object));
         Ok(object)
+    }
+
+    fn names_in(&self, folder: &Path) -> io::Result<Vec<String>> {
+        if Address::of(folder)?.service == Service::Web {
+            return Ok(Vec::new());
+        }
+        let (client, Address { key, .. }) = self.client(folder)?;
+        let listing = match client.run(|it| async move { it.list_with_delimiter(Some(&key)).await })
+        {
+            // Leave to read an object is not leave to list its neighbours.
+            Err(error) if error.kind() == io::ErrorKind::PermissionDenied => return Ok(Vec::new()),
+            listing => listing?,
+        };
+        Ok(listing
+            .objects
+            .iter()
+            .filter_map(|it| Some(it.location.filename()?.to_owned()))
+            .collect())
     }
 }
 

@@ -1,22 +1,17 @@
 //! Exports to a URL: written to a temporary folder, then sent.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use maplog_core::Store;
-use maplog_index::QueryExt;
-use object_store::{ObjectStoreExt, WriteMultipart};
+use maplog_index::{OpenLog, QueryExt, StorageOptions};
 
-use super::StorageOptions;
-use super::address::{Address, Service, invalid};
+use super::address::{Address, redact};
+use super::send::{check_writable, send};
 use super::stores::Stores;
 use crate::export::{ExportError, Exported, Target};
 use crate::{Error, ErrorKind, Query};
-
-/// Stores take 10,000 parts, so an object may have 312 GiB.
-const PART_LEN: usize = 32 << 20;
-const PARTS_AT_ONCE: usize = 4;
 
 /// Has `write` export to a local stand-in for `target`, and sends what it wrote.
 pub(crate) fn export(
@@ -25,12 +20,10 @@ pub(crate) fn export(
     write: impl FnOnce(&Target) -> Result<Exported, ExportError>,
 ) -> Result<Exported, ExportError> {
     let mut urls = [target.output.path.clone()];
-    let stores = Stores::new(&mut urls, &StorageOptions::default())?;
+    let stores = Stores::new(&mut urls, &settings_for(query.log(), &target.output.path))?;
     let [url] = urls;
     let cannot_write = |error| Error::new(&url, ErrorKind::Write(error));
-    if Address::of(&url).map_err(cannot_write)?.service == Service::Web {
-        return Err(cannot_write(invalid("only s3://, gs:// and az:// can be written to")).into());
-    }
+    check_writable(&url).map_err(cannot_write)?;
     let folder = tempfile::tempdir().map_err(cannot_write)?;
     let mut local = target.clone();
     let text = url.to_string_lossy();
@@ -49,10 +42,22 @@ pub(crate) fn export(
     }
     for (file, url) in exported.files.iter().zip(&urls) {
         query.log().check_not_cancelled()?;
-        send(&stores, file, url).map_err(|error| Error::new(url, ErrorKind::Write(error)))?;
+        (File::open(file).and_then(|file| send(&stores, file, url)))
+            .map_err(|error| Error::new(url, ErrorKind::Write(error)))?;
     }
     exported.files = urls;
     Ok(exported)
+}
+
+/// The log's settings, unless they are for another kind of store.
+fn settings_for(log: &OpenLog, url: &Path) -> StorageOptions {
+    let service = |path: &Path| Some(Address::of(&redact(path).0).ok()?.service);
+    let is_other = |path: &PathBuf| service(path).is_some_and(|it| Some(it) != service(url));
+    if log.paths().iter().any(is_other) {
+        StorageOptions::default()
+    } else {
+        log.options().storage.clone()
+    }
 }
 
 fn check_free(
@@ -72,34 +77,4 @@ fn check_free(
         Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
         Err(error) => Err(ErrorKind::Write(error)),
     }
-}
-
-fn send(stores: &Stores, file: &Path, url: &Path) -> io::Result<()> {
-    let (client, Address { key, .. }) = stores.client(url)?;
-    let file = File::open(file)?;
-    let next_part = move || {
-        let mut part = Vec::new();
-        (&file).take(PART_LEN as u64).read_to_end(&mut part).map(|_| part)
-    };
-    let mut part = next_part()?;
-    client.run(|store| async move {
-        if part.len() < PART_LEN {
-            return store.put(&key, part.into()).await.map(|_| Ok(()));
-        }
-        let mut upload =
-            WriteMultipart::new_with_chunk_size(store.put_multipart(&key).await?, PART_LEN);
-        while !part.is_empty() {
-            upload.put(part.into());
-            // Parts that are left behind cost their owner money.
-            if let Err(error) = upload.wait_for_capacity(PARTS_AT_ONCE).await {
-                _ = upload.abort().await;
-                return Err(error);
-            }
-            part = match next_part() {
-                Ok(part) => part,
-                Err(error) => return upload.abort().await.map(|()| Err(error)),
-            };
-        }
-        upload.finish().await.map(|_| Ok(()))
-    })?
 }

@@ -31,4 +31,6 @@ mod splits;
 mod stores;
 mod support;
 mod tables;
+#[cfg(unix)]
+mod urls;
 mod wrapped;

@@ -8,9 +8,9 @@ use crate::format::contract::Companion;
 use crate::names::is_digits;
 use crate::{Damage, DamageKind, Flaw};
 
-const CURRENT: &str = "CURRENT";
+pub(super) const CURRENT: &str = "CURRENT";
 /// More than any sound `CURRENT` holds.
-const LONGEST_CURRENT: u64 = 256;
+pub(super) const LONGEST_CURRENT: u64 = 256;
 
 pub(super) fn is_manifest(name: &str) -> bool {
     name.strip_prefix("MANIFEST-").is_some_and(is_digits)
@@ -25,18 +25,29 @@ fn is_table(name: &str) -> bool {
 pub(super) fn current(folder: &Path) -> Option<Companion> {
     let entries = fs::read_dir(folder).ok()?.flatten();
     let names: Vec<String> = entries.filter_map(|it| it.file_name().into_string().ok()).collect();
+    let text = || read_start(&folder.join(CURRENT), LONGEST_CURRENT);
+    current_among(folder, &names, |name| folder.join(name).is_file(), text)
+}
+
+/// As [`current`], for a `folder` that has these `names`, and this `text` in its `CURRENT`.
+pub(super) fn current_among(
+    folder: &Path,
+    names: &[String],
+    is_file: impl Fn(&str) -> bool,
+    text: impl FnOnce() -> io::Result<Vec<u8>>,
+) -> Option<Companion> {
     let harm = |name: &str, kind, length, reason: &str| {
         Damage::new(folder.join(name), Flaw::new(kind, 0..length, reason.to_owned()))
     };
     if let Some((_, name)) = names.iter().filter_map(|name| pebble_marker(name)).max() {
-        return Some(if folder.join(name).is_file() {
+        return Some(if is_file(name) {
             Companion::Log(folder.join(name))
         } else {
             let reason = "a marker file names this MANIFEST, but it is not there";
             Companion::InDoubt(harm(name, DamageKind::Missing, 0, reason))
         });
     }
-    let text = match read_start(&folder.join(CURRENT), LONGEST_CURRENT) {
+    let text = match text() {
         Ok(text) => text,
         Err(error) => {
             let is_database =
@@ -48,7 +59,7 @@ pub(super) fn current(folder: &Path) -> Option<Companion> {
     };
     let name = str::from_utf8(&text).ok().and_then(|it| it.strip_suffix('\n'));
     Some(match name.filter(|name| is_manifest(name)) {
-        Some(name) if folder.join(name).is_file() => Companion::Log(folder.join(name)),
+        Some(name) if is_file(name) => Companion::Log(folder.join(name)),
         Some(name) => {
             let reason =
                 "CURRENT names this MANIFEST, but it is not there; the database won't open";

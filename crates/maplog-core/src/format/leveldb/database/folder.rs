@@ -1,20 +1,21 @@
 //! What the other files in a database's folder say.
 
+use std::convert::Infallible;
 use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use memchr::memmem;
 
 use super::super::Dialect;
 use super::super::files::wal_number;
-use super::super::manifest::{current, read_start};
+use super::super::manifest::{CURRENT, LONGEST_CURRENT, current, current_among, read_start};
 use super::{Digest, Digester, Digests, payloads};
-use crate::Engine;
-use crate::bytes::SharedBytes;
+use crate::bytes::{SharedBytes, SparseSpool, fetch_exactly};
 use crate::format::contract::Companion;
 use crate::names::plain_name;
+use crate::{Engine, Error, ErrorKind, Store};
 
 /// Where both engines keep the logs that they are done with.
 const ARCHIVE: &str = "archive";
@@ -24,6 +25,8 @@ const OPTIONS_LEN: u64 = 64 * 1024;
 pub(super) struct Folder {
     path: PathBuf,
     listing: OnceLock<Listing>,
+    /// Set if the folder is in a store: the MANIFEST to go by.
+    stored_manifest: OnceLock<Option<SharedBytes>>,
     manifest: Digests,
 }
 
@@ -41,7 +44,38 @@ impl Folder {
     pub(super) fn new(path: &Path) -> Self {
         // It is read later, when the working folder may be another.
         let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
-        Self { path, listing: OnceLock::new(), manifest: Digests::default() }
+        let (listing, stored_manifest) = (OnceLock::new(), OnceLock::new());
+        Self { path, listing, stored_manifest, manifest: Digests::default() }
+    }
+
+    /// Takes the folder to be `path` in `store`. Gives its MANIFEST, which is yet to be fetched.
+    pub(super) fn fetch(
+        &self,
+        path: &Path,
+        store: &dyn Store,
+        spool: &Arc<SparseSpool>,
+    ) -> Result<Option<&SharedBytes>, Error> {
+        let start_of = |path: &Path, length: u64| {
+            let start = store.open(path).and_then(|it| match length.min(it.stamp().version[0]) {
+                0 => Ok(Vec::new()),
+                length => fetch_exactly(&*it, 0..length).map(Vec::from),
+            });
+            start.map_err(Error::io(path))
+        };
+        let names_in = |path: &Path| store.names_in(path).map_err(Error::io(path));
+        let (listing, names) = Listing::read(path, names_in, start_of)?;
+        let has = |name: &str| names.iter().any(|it| it == name);
+        let text = has(CURRENT).then(|| start_of(&listing.home.join(CURRENT), LONGEST_CURRENT));
+        let text = text.transpose()?.ok_or_else(|| io::ErrorKind::NotFound.into());
+        let manifest = listing.manifest(current_among(&listing.home, &names, has, || text));
+        let manifest = manifest.map(|path| {
+            let source = store.open(&path).map_err(Error::io(&path))?;
+            SharedBytes::unfetched(&path, source, spool)
+                .map_err(|error| Error::new(&path, ErrorKind::Spool(error)))
+        });
+        let manifest = manifest.transpose()?;
+        self.listing.get_or_init(|| listing);
+        Ok(self.stored_manifest.get_or_init(|| manifest).as_ref())
     }
 
     pub(super) fn engine(&self) -> Option<Engine> {
@@ -62,12 +96,12 @@ impl Folder {
     /// The digest of the current MANIFEST, or of the newest if nothing names one.
     pub(super) fn manifest(&self, copy: bool, digester: Digester) -> &Digest {
         self.manifest.get(digester, |read| {
-            let Listing { home, newest_manifest, .. } = self.listing();
-            let path = match current(home) {
-                Some(Companion::Log(path)) => Some(path),
-                _ => newest_manifest.clone(),
+            let on_disk = || {
+                let listing = self.listing();
+                load(&listing.manifest(current(&listing.home))?, copy).ok()
             };
-            let Some(Ok(bytes)) = path.map(|path| load(&path, copy)) else {
+            let bytes = self.stored_manifest.get().map_or_else(on_disk, Clone::clone);
+            let Some(bytes) = bytes.filter(SharedBytes::fetch_all) else {
                 return Digest::default();
             };
             read(&mut payloads(&bytes, Dialect::detect(&bytes, None), false))
@@ -75,24 +109,33 @@ impl Folder {
     }
 
     fn listing(&self) -> &Listing {
-        self.listing.get_or_init(|| Listing::read(&self.path))
+        self.listing.get_or_init(|| {
+            let start_of = |path: &Path, length| Ok(read_start(path, length).unwrap_or_default());
+            let Ok::<_, Infallible>((listing, _)) =
+                Listing::read(&self.path, |path| Ok(names_in(path)), start_of);
+            listing
+        })
     }
 }
 
 impl Listing {
-    fn read(folder: &Path) -> Self {
-        let mut names = names_in(folder);
+    /// Also gives the names in the database's own folder.
+    fn read<E>(
+        folder: &Path,
+        names_in: impl Fn(&Path) -> Result<Vec<String>, E>,
+        start_of: impl Fn(&Path, u64) -> Result<Vec<u8>, E>,
+    ) -> Result<(Self, Vec<String>), E> {
+        let mut names = names_in(folder)?;
         let mut logs: Vec<_> =
             names.iter().filter_map(|it| wal_number(&plain_name(Path::new(it)))).collect();
         logs.sort_unstable();
         let is_archive = folder.ends_with(ARCHIVE) && newest(&names, "MANIFEST-").is_none();
         let home = folder.parent().filter(|_| is_archive).unwrap_or(folder);
         if is_archive {
-            names = names_in(home);
+            names = names_in(home)?;
         }
-        let options = newest(&names, "OPTIONS-")
-            .and_then(|name| read_start(&home.join(name), OPTIONS_LEN).ok())
-            .unwrap_or_default();
+        let options = newest(&names, "OPTIONS-").map(|it| start_of(&home.join(it), OPTIONS_LEN));
+        let options = options.transpose()?.unwrap_or_default();
         let says = |text: &str| memmem::find(&options, text.as_bytes()).is_some();
         let has_segments = logs.iter().any(|&(_, segment)| segment > 0);
         let is_marker = |name: &String| {
@@ -105,12 +148,21 @@ impl Listing {
             let is_rocksdb = says("rocksdb_version=") || names.iter().any(|it| it == "IDENTITY");
             is_rocksdb.then_some(Engine::RocksDb)
         };
-        Self {
+        let listing = Self {
             home: home.to_owned(),
             engine,
             may_fail_over: has_segments || says("[WAL Failover]"),
             newest_manifest: newest(&names, "MANIFEST-").map(|name| home.join(name)),
             logs,
+        };
+        Ok((listing, names))
+    }
+
+    /// The `current` MANIFEST, or the newest if nothing names one.
+    fn manifest(&self, current: Option<Companion>) -> Option<PathBuf> {
+        match current {
+            Some(Companion::Log(path)) => Some(path),
+            _ => self.newest_manifest.clone(),
         }
     }
 }

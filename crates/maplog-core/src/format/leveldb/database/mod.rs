@@ -15,9 +15,9 @@ use super::blocks::{Blocks, closed_log_number};
 use super::files::{Purpose, purpose, wal_number};
 use super::layout::BLOCK_SIZE;
 use super::{Dialect, Entry, HeaderKind, LogFraming, Reader};
-use crate::bytes::SharedBytes;
+use crate::bytes::{SharedBytes, SparseSpool};
 use crate::names::{folder_of, plain_name};
-use crate::{Engine, Notice};
+use crate::{Engine, Error, Notice, Store};
 
 /// What reading all records of a file has shown. The decoder fills it in, and it is kept here.
 #[derive(Debug, Default)]
@@ -154,6 +154,20 @@ impl<'a> Database<'a> {
         Some(self.folder()?.manifest(self.ties.settings.copy, digester))
     }
 
+    /// Has a file of `store` go by its folder there. Gives the MANIFEST, which has room in `spool`
+    /// but is not fetched.
+    ///
+    /// # Errors
+    ///
+    /// If the store cannot be reached.
+    pub fn fetch_folder(
+        self,
+        store: &dyn Store,
+        spool: &Arc<SparseSpool>,
+    ) -> Result<Option<&'a SharedBytes>, Error> {
+        self.folder().map_or(Ok(None), |it| it.fetch(folder_of(self.path), store, spool))
+    }
+
     /// Whether an earlier failover segment that was opened with this one has the same `batch`.
     #[inline]
     pub fn repeats(self, batch: &[u8]) -> bool {
@@ -221,9 +235,9 @@ impl<'a> Database<'a> {
             _ if dialect.compression.is_some() => Some(Engine::RocksDb),
             _ if is_later_segment => Some(Engine::Pebble),
             HeaderKind::Synced => Some(Engine::Pebble),
-            HeaderKind::Recyclable => {
-                is_closed(Blocks::new(self.bytes, *dialect)).then_some(Engine::Pebble)
-            }
+            HeaderKind::Recyclable => (self.bytes.fetch_all()
+                && is_closed(Blocks::new(self.bytes, *dialect)))
+            .then_some(Engine::Pebble),
             HeaderKind::Plain => None,
         }
     }
@@ -240,7 +254,8 @@ fn is_closed(blocks: Blocks<'_>) -> bool {
 
 /// The joined payloads of the intact records. Only RocksDB compresses them, and only those of a
 /// write-ahead log, of which nothing is asked here then.
-fn payloads(bytes: &[u8], dialect: Dialect, salvage: bool) -> impl Iterator<Item = Vec<u8>> {
+fn payloads(bytes: &SharedBytes, dialect: Dialect, salvage: bool) -> impl Iterator<Item = Vec<u8>> {
+    let bytes: &[u8] = if bytes.fetch_all() { bytes } else { &[] };
     Reader::new(bytes, dialect).salvaging(salvage).filter_map(|entry| match entry {
         Ok(Entry::Record(record)) if record.codec().is_none() => {
             let mut payload = Vec::with_capacity(record.stored_len());
