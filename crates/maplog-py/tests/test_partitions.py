@@ -206,3 +206,15 @@ def test_a_name_that_depends_on_other_runs_opens_them_too():
     for where, files in [("_step > 0.5", 1), ("length > 10", 2)]:
         first, *_ = check(log.query(where=where), 2000, elsewhere, tidy=True)
         assert len(first._handle.options.paths) == files
+
+
+@pytest.mark.parametrize("by_folder", [True, False])
+def test_a_split_in_another_process_replaces_no_file_of_its_log(tmp_path_factory, by_folder):
+    files = sorted(small_files(tmp_path_factory.mktemp("log"), 20).iterdir())
+    log = maplog.open(files[0].parent if by_folder else files)
+    split, before = pickle.loads(pickle.dumps(log.splits()[0])), files[5].read_bytes()
+    pytest.raises(OSError, split.filter, files[5], force=True).match("will not replace")
+    pytest.raises(OSError, split.export, files[5], format="csv", force=True)
+    assert files[5].read_bytes() == before
+    output = tmp_path_factory.mktemp("output") / "part.lcmlog"
+    assert [split.filter(output, force=True).records for _ in range(2)] == [3, 3]

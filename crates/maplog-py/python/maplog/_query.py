@@ -20,6 +20,7 @@ from maplog._maplog import (
     Selection,
     Table,
 )
+from maplog._outputs import WholeLog
 from maplog._partition import Columns, Partition
 from maplog._planning import Map, Plan
 from maplog._results import Exported, Report, Written
@@ -177,7 +178,7 @@ class Readable:
         """
         native, selection = self._handle.native(), self._of(table)._selection
         wanted = self._table(decode, tidy or selection.has_table, fields, columns, payload)
-        return Exported(*native.export(selection, wanted, output_path(path), format, force))
+        return Exported(*native.export(selection, wanted, self._output(path), format, force))
 
     def filter(self, path: OnePath, *, force: bool = False) -> Written:
         """Write the records as a new, clean log of the same format. It appears whole or not at all.
@@ -188,7 +189,10 @@ class Readable:
         """
         if self._selection.combines_records:
             raise ValueError("filter takes only the tables history and system; export the others")
-        return Written(*self._handle.native().write(self._selection, output_path(path), force))
+        return Written(*self._handle.native().write(self._selection, self._output(path), force))
+
+    def _output(self, path: OnePath) -> str:
+        return output_path(path)
 
     def _table(
         self,
@@ -231,15 +235,27 @@ class Split(Readable):
     """A run of whole records in one file, which any process that sees the file can read alone."""
 
     def __init__(
-        self, handle: Handle, selection: Selection, place: Place, alone: Handle | None = None
+        self,
+        handle: Handle,
+        selection: Selection,
+        place: Place,
+        alone: Handle | None = None,
+        whole: WholeLog | None = None,
     ) -> None:
         super().__init__(handle, selection)
         self._place = place
         # What another process opens, in place of the whole log.
         self._alone = alone or handle
+        self._whole = whole
 
-    def __reduce__(self) -> tuple[type["Split"], tuple[Handle, Selection, Place]]:
-        return Split, (self._alone, self._selection, self._place)
+    def __reduce__(self) -> tuple[type["Split"], tuple[object, ...]]:
+        return Split, (self._alone, self._selection, self._place, None, self._whole)
+
+    def _output(self, path: OnePath) -> str:
+        output = output_path(path)
+        if self._whole and self._handle is self._alone:
+            self._whole.check_output(output)
+        return output
 
     @property
     def file(self) -> Path:
@@ -332,10 +348,12 @@ class Query(Readable):
             return [Split(self._handle, selection, place) for selection, place in splits]
         files = Files(self._handle, self._selection)
         places = {file.path: place for place, file in enumerate(files.all)}
-        return [
-            Split(self._handle, it, place, files.handle_of(files.needed_for([places[place[0]]])))
-            for it, place in splits
-        ]
+        whole = WholeLog.at(self._handle.options.paths)
+
+        def alone(place: Place) -> Handle:
+            return files.handle_of(files.needed_for([places[place[0]]]))
+
+        return [Split(self._handle, it, place, alone(place), whole) for it, place in splits]
 
     def partitions(
         self,
