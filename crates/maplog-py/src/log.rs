@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 
 use maplog::decode::Decoder;
 use maplog::export::Target;
+use maplog::internal::lazy;
 use maplog::{CancelFlag, Damage, Format, Index, Log, LogFile, LookupError, Report};
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyIndexError;
@@ -86,9 +87,16 @@ impl OpenLog {
         result
     }
 
+    /// Does brief `work` on this thread, without the GIL if it may have to wait for a store.
+    #[inline]
+    pub(crate) fn briefly<T: Send>(&self, py: Python<'_>, work: impl FnOnce() -> T + Send) -> T {
+        if lazy::is_lazy(&self.log) { py.detach(work) } else { work() }
+    }
+
     /// Whether the index is there without a scan.
-    pub(crate) fn has_index(&self) -> bool {
-        self.is_indexed.load(Ordering::Relaxed) || self.log.stored_index().is_some()
+    pub(crate) fn has_index(&self, py: Python<'_>) -> bool {
+        self.is_indexed.load(Ordering::Relaxed)
+            || self.briefly(py, || self.log.stored_index().is_some())
     }
 
     /// The error for a record that a lookup found lost. A change to the log explains that best.
@@ -164,7 +172,8 @@ impl OpenLog {
     fn get<'py>(&self, py: Python<'py>, number: i64) -> Outcome<Bound<'py, Record>> {
         let index = self.index(py)?;
         let from_the_end = || index.len().wrapping_add_signed(number);
-        let record = match index.get(u64::try_from(number).unwrap_or_else(|_| from_the_end())) {
+        let place = u64::try_from(number).unwrap_or_else(|_| from_the_end());
+        let record = match self.briefly(py, || index.get(place)) {
             Ok(record) => record,
             Err(LookupError::Damaged(damage)) => return Err(self.lost(py, &damage)),
             Err(_) => {
@@ -213,7 +222,8 @@ impl OpenLog {
         let choice = self.choice(selection);
         let (may_scan, Choice { selection, decoder }) = (choice.may_scan(), choice);
         let resolve = move |log: &Log| Ok(Selection(selection.resolve_with(log, &decoder)?));
-        if may_scan { Ok(self.run(py, resolve)?) } else { resolve(&self.log) }
+        let may_wait = may_scan || lazy::is_lazy(&self.log);
+        if may_wait { Ok(self.run(py, resolve)?) } else { resolve(&self.log) }
     }
 
     fn records(&self, selection: &Selection) -> PyResult<Records> {
@@ -301,6 +311,7 @@ impl OpenLog {
     ) -> PyResult<(u64, u64)> {
         let (choice, output) = (self.choice(selection), writing::output(path, force));
         writing::run(py, self, move |log, on_damage| {
+            lazy::fetch_all(log)?;
             let query = choice.query(log)?;
             query.check_streams()?;
             let written = log.write(&query, &output, on_damage)?;

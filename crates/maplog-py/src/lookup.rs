@@ -36,7 +36,7 @@ impl Listing {
     /// for it, or read past a head.
     #[staticmethod]
     fn count(py: Python<'_>, log: &OpenLog, selection: &Selection) -> PyResult<u64> {
-        if selection.0.get("head").is_none() && log.has_index() {
+        if selection.0.get("head").is_none() && log.has_index(py) {
             return Ok(Self::new(py, log, selection)?.0.len());
         }
         let choice = log.choice(selection);
@@ -68,7 +68,7 @@ impl Listing {
     }
 
     fn get<'py>(&self, py: Python<'py>, log: &OpenLog, place: u64) -> Outcome<Bound<'py, Record>> {
-        let record = self.0.get(place).map_err(|error| match error {
+        let record = log.briefly(py, || self.0.get(place)).map_err(|error| match error {
             LookupError::Damaged(loss) => log.lost(py, &loss),
             other => pyo3::exceptions::PyIndexError::new_err(other.to_string()).into(),
         })?;

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 
 use maplog::decode::LcmTypes;
-use maplog::internal::parts;
+use maplog::internal::{lazy, parts};
 use maplog::{IndexFile, Limits, Log, OpenOptions};
 use pyo3::prelude::*;
 
@@ -29,6 +29,7 @@ pub(crate) struct Options {
     split_size: Option<usize>,
     limits: HashMap<String, u64>,
     is_outline: bool,
+    is_lazy: bool,
     placements: Option<Vec<Vec<u8>>>,
     storage_options: Option<StorageOptions>,
 }
@@ -63,6 +64,9 @@ impl Options {
         }
         if let Some(placements) = &self.placements {
             options = parts::placed(options, placements);
+        }
+        if self.is_lazy {
+            options = lazy::lazily(options);
         }
         Ok(if self.is_outline { parts::outlined(options) } else { options })
     }

@@ -1,5 +1,6 @@
 """The Spark source, on a cluster of two executor processes on 127.0.0.1."""
 
+import gzip
 import os
 import shutil
 import sys
@@ -9,6 +10,7 @@ from pathlib import Path
 
 import pyspark
 import pytest
+import servers
 import support
 from pyspark.sql import SparkSession, functions
 from support import LCM, OSIRIS, POCOLOG, SAMPLES, TYPES
@@ -23,7 +25,18 @@ pytestmark = pytest.mark.skipif(
 
 
 @pytest.fixture(scope="module")
-def cluster(tmp_path_factory):
+def s3():
+    with servers.s3() as port_and_client:
+        yield port_and_client
+
+
+@pytest.fixture(scope="module")
+def bucket(s3):
+    return s3[1]
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory, s3):
     scratch = tmp_path_factory.mktemp("spark")
     with pytest.MonkeyPatch.context() as patch:
         (scratch / "examples").symlink_to(support.ROOT / "examples")
@@ -34,8 +47,14 @@ def cluster(tmp_path_factory):
             "SPARK_LOCAL_IP": "127.0.0.1",
             "SPARK_LOCAL_HOSTNAME": "127.0.0.1",
             "PYSPARK_PYTHON": sys.executable,
+            "AWS_ENDPOINT_URL": f"http://127.0.0.1:{s3[0]}",
+            "AWS_ACCESS_KEY_ID": servers.KEY,
+            "AWS_SECRET_ACCESS_KEY": servers.SECRET,
+            "NO_PROXY": "127.0.0.1",
+            "no_proxy": "127.0.0.1",
         }.items():
             patch.setenv(name, value)
+        patch.delenv("AWS_ENDPOINT_URL_S3", raising=False)
         builder = SparkSession.builder.master("local-cluster[2,1,1024]").config(
             map={
                 "spark.driver.host": "127.0.0.1",
@@ -166,3 +185,42 @@ def test_decoded_rows_of_several_formats_equal_a_local_scan(spark, on_executors)
     local = maplog.open(paths, types=TYPES).query(where="index % 3 = 0").to_arrow()
     assert frame.columns == local.column_names and frame.rdd.getNumPartitions() > 1
     support.assert_same_table(frame.toArrow().cast(local.schema), local)
+
+
+@pytest.fixture(scope="module")
+def fleet(tmp_path_factory, bucket):
+    """A folder of runs, of which one is compressed, and its URL."""
+    root = tmp_path_factory.mktemp("fleet")
+    for name in ("a.lcmlog", "b.lcmlog.gz", "c.lcmlog"):
+        data = LCM.read_bytes()
+        (root / name).write_bytes(gzip.compress(data) if name.endswith(".gz") else data)
+    for file in filter(Path.is_file, root.rglob("*")):
+        key = f"fleet/{file.relative_to(root)}"
+        bucket.put_object(Bucket="logs", Key=key, Body=file.read_bytes())
+    return root, "s3://logs/fleet/"
+
+
+@pytest.mark.parametrize("on_executors", [False, True])
+def test_a_fleets_decoded_rows_from_a_bucket_equal_a_local_scan(spark, fleet, on_executors):
+    root, url = fleet
+    read = maplog.spark.read if on_executors else load
+    frame = read(spark, url, types=str(TYPES), tidy=True, stream="POSE", partition_size="200k")
+    local = maplog.open(root, types=TYPES).query("POSE").to_arrow()
+    assert frame.columns == local.column_names and frame.rdd.getNumPartitions() > 2
+    support.assert_same_table(frame.toArrow().cast(local.schema), local)
+
+
+def test_with_an_index_the_tasks_fetch_a_log_once_and_the_driver_hardly_any(spark, s3, bucket):
+    data = b"".join(support.event(n, b"A", bytes([n % 256]) * 4000) for n in range(3000))
+    bucket.put_object(Bucket="logs", Key="large.lcmlog", Body=data)
+    url, index, sent = "s3://logs/large.lcmlog", "s3://logs/large.mlix", []
+    assert str(maplog.open(url, index=index).store_index()) == index
+    with servers.proxy(s3[0], sent=sent) as port:
+        storage = {"endpoint": f"http://127.0.0.1:{port}", "secret_access_key": "hush"}
+        frame = maplog.spark.read(
+            spark, url, index=index, partition_size="4M", storage_options=storage
+        )
+        assert 0 < sum(sent) < len(data) / 100
+        assert frame.rdd.getNumPartitions() > 2
+        assert frame.toArrow()["payload"].to_pylist() == [it.payload for it in maplog.open(url)]
+        assert len(data) < sum(sent) < 1.1 * len(data)

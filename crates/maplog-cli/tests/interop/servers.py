@@ -80,8 +80,11 @@ def s3():
 
 
 @contextlib.contextmanager
-def proxy(upstream, fault):
-    """Passes on GETs. `fault` takes a request's number, and may say "drop", "cut" or "delay"."""
+def proxy(upstream, fault=lambda number: None, sent=None):
+    """Passes on GETs, and adds the size of each answer to the list `sent`.
+
+    `fault` takes a request's number, and may say "drop", "cut", "delay" or "deny".
+    """
     numbers = iter(range(10_000))
 
     class Handler(http.server.BaseHTTPRequestHandler):
@@ -89,12 +92,16 @@ def proxy(upstream, fault):
             what = fault(next(numbers))
             if what == "drop":
                 return
+            if what == "deny":
+                return self.send_error(403)
             if what == "delay":
                 time.sleep(0.2)
             with contextlib.closing(http.client.HTTPConnection("127.0.0.1", upstream)) as server:
                 server.request("GET", self.path, headers=dict(self.headers))
                 answer = server.getresponse()
                 body = answer.read()
+            if sent is not None:
+                sent.append(len(body))
             self.send_response_only(answer.status)
             for name, value in answer.getheaders():
                 if name.lower() not in ("connection", "transfer-encoding"):
@@ -102,6 +109,9 @@ def proxy(upstream, fault):
             self.end_headers()
             with contextlib.suppress(ConnectionError):
                 self.wfile.write(body[: len(body) // 2] if what == "cut" else body)
+
+        def log_message(self, *message):
+            pass
 
     with http.server.ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         threading.Thread(target=server.serve_forever).start()

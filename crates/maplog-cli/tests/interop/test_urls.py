@@ -15,6 +15,7 @@ ROOT = Path(__file__).resolve().parents[4]
 SAMPLES = ROOT / "examples/data"
 FAULTS = ROOT / "crates/maplog/tests/faults"
 LCM = SAMPLES / "drive.lcmlog"
+MIB = 1 << 20
 
 
 def lcm_log(events, size, seed):
@@ -116,7 +117,48 @@ class Urls(unittest.TestCase):
         self.assert_refused("refused", "info", f"http://127.0.0.1:{servers.free_port()}/log?hush")
         self.assert_refused("password", "info", self.web.replace("//", "//me:hush@") + "/log")
         self.assert_refused("password", "info", "s3://me:hush/hush@logs/log")
-        self.assert_refused("local file", "info", LCM, "--index", signed)
+        self.assert_refused("no record", "get", signed, 10**9)
+        self.assert_refused("written to", "index", LCM, "--index", signed)
+        absent = f"{self.web}/signed{self.work}/absent?signature=hush"
+        messages = self.maplog("info", LCM, "--index", absent)[2]
+        self.assertIn("absent: there is no such index", messages)
+
+    def indexed(self):
+        """A log of small records, whose index is larger than a MiB, and the flag for that."""
+        log, url = self.work / "many.lcmlog", f"{self.web}{self.work}/many.lcmlog"
+        if not log.exists():
+            dice, header = random.Random(3), struct.Struct(">Iqqii")
+            shapes = [(dice.randbytes(2), bytes(dice.randrange(3))) for _ in range(10_000)]
+            events = (header.pack(0xEDA1DA01, 0, 0, 2, len(it)) + name + it for name, it in shapes)
+            log.write_bytes(b"".join(events) * 50)
+            status, output, _ = self.maplog("index", url, "--index", "s3://logs/many.mlix")
+            self.assertEqual(status, 0)
+            self.assertIn("built: 500,000 records in s3://logs/many.mlix", output)
+        return log, "--index=s3://logs/many.mlix"
+
+    def test_an_index_spares_fetching_the_log(self):
+        (log, index), sent = self.indexed(), []
+        self.assertGreater(
+            self.s3.head_object(Bucket="logs", Key="many.mlix")["ContentLength"], MIB
+        )
+        with (
+            servers.proxy(self.web_port, sent=sent) as web,
+            servers.proxy(self.s3_port, sent=sent) as s3,
+        ):
+            url = f"http://127.0.0.1:{web}{log}"
+            found = self.maplog("get", url, 333_333, index, port=s3)
+        self.assertEqual(found, self.maplog("get", log, 333_333))
+        self.assertLess(sum(sent), MIB)
+
+    def test_a_lookup_that_cannot_fetch_is_an_error(self):
+        log, index = self.indexed()
+        for words in (["get", "--", "URL", 333_333], ["cat", "--tail=2", "URL"], ["cat", "URL"]):
+            # Opening takes three requests.
+            with servers.proxy(self.web_port, lambda it: "deny" if it > 2 else None) as port:
+                url = f"http://127.0.0.1:{port}{log}"
+                found = self.maplog(index, *(url if it == "URL" else it for it in words))
+            self.assertEqual(found[:2], (1, ""))
+            self.assertTrue(found[2].startswith(f"error: {url}: the server denies"), found)
 
     def test_export(self):
         def stored(key):

@@ -54,6 +54,7 @@ class Files:
             paths=absolute(restored(self.all[place].path) for place in places),
             placements=tuple(self.all[place].placement for place in places),
             is_outline=False,
+            is_lazy=True,
             index_file=None,
             uses_index_file=False,
         )

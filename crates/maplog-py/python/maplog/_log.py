@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import timedelta
 from functools import cached_property
 from pathlib import Path
-from typing import Literal, Self, SupportsIndex, TypeAlias, overload
+from typing import Literal, Self, SupportsIndex, TypeAlias, cast, overload
 
 from maplog import _display
 from maplog._errors import Damage
@@ -20,7 +20,7 @@ from maplog._settings import Setting, each, every_text, sequence_text
 from maplog._spec import OnePath, Options, absolute
 from maplog._time import Time, to_text
 from maplog._types import TypeSources, type_paths
-from maplog._urls import StorageOptions
+from maplog._urls import StorageOptions, restored
 
 StreamTypes: TypeAlias = Mapping[str, str | Iterable[str]] | Mapping[bytes, str | Iterable[str]]
 
@@ -80,7 +80,8 @@ def open(
             the bytes of a field as a message.
         strict: Raise `DamageError` at damage, instead of warning once and going on.
         salvage: Search inside a damaged LevelDB block too, instead of going on at the next.
-        index: The stored index: `True` for the one in the cache folder, a path, or `False` for none.
+        index: The stored index: `True` for the one in the cache folder, a path or URL, or `False` for
+            none. With a path or URL, a log at a URL is fetched only as it is read.
         mmap: With `False`, read the files into a temporary copy, as for a network file system.
         seek: Whether a query without an index may skip by a RabbitMQ stream's own `.index` files.
         threads: The threads of each scan; by default one for each core.
@@ -88,8 +89,8 @@ def open(
         limits: Caps to change, such as `{"inflated_bytes": 4 << 30}`.
         zcm_byte_order: That of ZCM messages whose fingerprint does not give it.
         engine: What wrote a write-ahead log or a MANIFEST, in place of telling it from the files.
-        storage_options: For paths that are URLs, which are fetched at once: settings such as
-            `endpoint` and `region`, in place of their environment variables.
+        storage_options: For a log, an index or an export at a URL: settings such as `endpoint` and
+            `region`, in place of their environment variables.
 
     Raises:
         OSError: A file cannot be read.
@@ -119,6 +120,7 @@ def open(
             has_copies=bool(copies),
             zcm_byte_order=zcm_byte_order,
             engine=engine,
+            is_lazy=not isinstance(index, bool),
             storage_options=StorageOptions(storage_options) if storage_options else None,
         )
         log = Log(Handle(options))
@@ -288,7 +290,7 @@ class Log(Query):
 
         Later opens find it there, in workers too.
         """
-        return self._handle.native().store_index()
+        return cast(Path, restored(self._handle.native().store_index()))
 
     def check_unchanged(self) -> None:
         """Raise `OSError` if a file was cut short or written over since it was opened.

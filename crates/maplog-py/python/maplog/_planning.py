@@ -18,6 +18,7 @@ from maplog._handle import Handle
 from maplog._maplog import Layout, Planning, Selection
 from maplog._partition import Columns, Partition, Piece, schema_of
 from maplog._sizes import INDEX_STEP
+from maplog._urls import Url
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -99,8 +100,12 @@ class Plan:
     def _has_index(self) -> bool:
         """Whether there is a stored index that can be checked without reading the log."""
         if self._outline is not self._handle:
+            options = self._handle.options
+            # The cache folder has none for a URL, and opening that may fetch much of it.
+            if options.index_file is None and any(isinstance(it, Url) for it in options.paths):
+                return False
             files = Files(self._outline, Selection()).all
-            if not self._handle.options.mmap or not all(it.can_be_cut for it in files):
+            if not options.mmap or not all(it.can_be_cut for it in files):
                 return False
         return Planning.has_stored_index(self._handle.native())
 

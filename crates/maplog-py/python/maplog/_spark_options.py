@@ -13,6 +13,7 @@ from maplog._runs import TableName
 from maplog._sizes import bytes_in
 from maplog._spec import Options as Opening
 from maplog._spec import absolute
+from maplog._urls import StorageOptions, Url
 
 TABLES = ("records", "damage", *get_args(TableName))
 # The source has its own `table`, and makes its own splits.
@@ -20,24 +21,30 @@ SELECTING = [it for it in SETTINGS if it not in ("table", "split")]
 OWN = [
     *("path", "paths", "table", "columns", "decode", "tidy", "fields", "partition_size"),
     *("format", "types", "type", "zcm_byte_order", "engine", "strict", "salvage"),
-    *("index", "mmap", "threads", "split_size", "limits"),
+    *("index", "mmap", "threads", "split_size", "limits", "storage_options"),
 ]
+NO_SECRETS = (
+    "Spark shows options in its plans, so give keys to the driver and the executors as the store's "
+    "environment variables"
+)
 # What a user may well try, and why it is no option.
 REFUSED = {
-    "storage_options": "Spark shows options in its plans. Give the driver and the executors the "
-    "store's environment variables instead",
     "pathglobfilter": "put the glob in the path instead",
     "recursivefilelookup": "the logs below a folder are read anyway",
 }
 
 
 class Options:
-    """Checked options. A mistake is a `ValueError`, which never shows an unknown option's value."""
+    """Checked options. A mistake is a `ValueError`, which never shows an unknown option's value.
 
-    def __init__(self, given: Mapping[str, str]) -> None:
+    `storage` is for options that Spark never sees, which may thus be secret.
+    """
+
+    def __init__(self, given: Mapping[str, str], storage: StorageOptions | None = None) -> None:
         self._given = {name.lower(): value for name, value in given.items()}
         for name in self._given:
             _check_known(name)
+        self._storage = storage or self._public_storage()
         self.table = self._given.get("table", "records")
         if self.table not in TABLES:
             raise ValueError(f"table must be one of {', '.join(TABLES)}, not {self.table!r}")
@@ -68,7 +75,11 @@ class Options:
             stream_types=tuple((stream.encode(), name) for stream, name in types),
             zcm_byte_order=get("zcm_byte_order"),
             engine=get("engine"),
+            is_lazy=True,
+            storage_options=self._storage,
         )
+        if any(isinstance(it, Url) and it.has_query for it in (*opening.paths, opening.index_file)):
+            raise ValueError("a URL's query may be a secret, so it cannot be sent to executors")
         return Handle(opening)
 
     def plan(self, map: Map | None = None, columns: Columns | None = None) -> Plan:
@@ -89,6 +100,12 @@ class Options:
             fields = ()
         return Columns(fields, is_tidy, self._list("columns"))
 
+    def _public_storage(self) -> StorageOptions:
+        options = storage_options(self._given.get("storage_options", "{}"))
+        if dict(options.pairs) != options.public():
+            raise ValueError(f"storage_options may only say where the store is. {NO_SECRETS}")
+        return options
+
     def _flag(self, name: str, default: bool) -> bool:
         text = self._given.get(name, str(default)).lower()
         if text not in ("true", "false"):
@@ -103,10 +120,7 @@ class Options:
         text = self._given.get(name)
         if text is None:
             return None
-        try:
-            items = json.loads(text)
-        except ValueError:
-            items = None
+        items = _json_or_none(text)
         if isinstance(items, list) and all(isinstance(it, str) for it in items):
             return tuple(items)
         return tuple(it.strip() for it in text.split(","))
@@ -116,6 +130,26 @@ class Options:
         if not all(key and value for key, _, value in pairs):
             raise ValueError(f"{name} takes pairs such as {example}, with commas between")
         return [(key, value) for key, _, value in pairs]
+
+
+def storage_options(given: object) -> StorageOptions:
+    """From a mapping, the same as JSON, or pairs with commas between."""
+    if isinstance(given, str):
+        pairs = [it.strip().partition("=") for it in given.split(",")]
+        if given.lstrip().startswith("{"):
+            given = _json_or_none(given)
+        elif all(sign for _, sign, _ in pairs):
+            given = {name: value for name, _, value in pairs}
+    if not isinstance(given, Mapping):
+        raise ValueError(f"storage_options takes pairs such as region=eu-west-1. {NO_SECRETS}")
+    return StorageOptions(given)
+
+
+def _json_or_none(text: str) -> object:
+    try:
+        return json.loads(text)
+    except ValueError:
+        return None
 
 
 def _check_known(name: str) -> None:

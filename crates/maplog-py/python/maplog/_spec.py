@@ -36,6 +36,8 @@ class Options:
     placements: tuple[bytes, ...] | None = None
     # Whether only the start of each file is wanted, to plan by.
     is_outline: bool = False
+    # Whether a URL is fetched only as it is read.
+    is_lazy: bool = False
     storage_options: StorageOptions | None = None
 
 

@@ -8,7 +8,8 @@ _SCHEME = r"(s3|gs|az|https?):/"
 # The options that say where a store is, and not who asks.
 _PUBLIC = re.compile(
     r"(aws_|azure_(storage_)?|google_)?(endpoint(_url)?|(default_)?region|allow_http|account_name"
-    r"|base_url|virtual_hosted_style_request|skip_signature|use_emulator|request_payer|timeout)"
+    r"|base_url|virtual_hosted_style_request|skip_signature|use_emulator|request_payer"
+    r"|(connect_)?timeout)"
 )
 
 
@@ -44,6 +45,10 @@ class Url:
     def __reduce__(self) -> tuple[type["Url"], tuple[str]]:
         return Url, (str(self),)
 
+    @property
+    def has_query(self) -> bool:
+        return "?" in self._text
+
     def is_absolute(self) -> bool:
         return True
 
@@ -63,6 +68,8 @@ class StorageOptions:
             for name, it in options.items()
         )
 
+    def public(self) -> dict[str, str]:
+        return {name: _shown(it) for name, it in self.pairs if _PUBLIC.fullmatch(name)}
+
     def __reduce__(self) -> tuple[type["StorageOptions"], tuple[dict[str, str]]]:
-        public = {name: _shown(it) for name, it in self.pairs if _PUBLIC.fullmatch(name)}
-        return StorageOptions, (public,)
+        return StorageOptions, (self.public(),)

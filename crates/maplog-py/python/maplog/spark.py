@@ -23,9 +23,10 @@ from pyspark.sql.types import StructType
 
 from maplog._log import Log
 from maplog._partition import Columns, Partition
-from maplog._spark_options import Options
+from maplog._spark_options import Options, storage_options
 from maplog._spark_types import for_spark, spark_schema
 from maplog._spec import Paths
+from maplog._urls import restored
 
 __all__ = ["DataSource", "read", "register"]
 
@@ -45,14 +46,18 @@ def read(spark: SparkSession, path: Paths, **options: object) -> DataFrame:
 
     Args:
         path: A path or URL, or several.
-        options: The source's options. Lists and mappings may be given as such.
+        options: The source's options. Lists and mappings may be given as such. Keys among the
+            `storage_options` serve only the driver: executors take theirs from the environment.
     """
     paths = [path] if isinstance(path, str | bytes | os.PathLike) else path
+    storage = storage_options(options.pop("storage_options", None) or {})
     given = {name: _text(value) for name, value in options.items() if value is not None}
     given["paths"] = json.dumps([os.fsdecode(it) for it in paths])
-    checked = Options(given)
+    checked = Options(given, storage)
     if checked.table == "damage":
         register(spark)
+        checked.handle()
+        given["storage_options"] = json.dumps(storage.public())
         return spark.read.format("maplog").options(**given).load()
     context = spark.sparkContext
 
@@ -149,4 +154,4 @@ class _DamageReader(api.DataSourceReader):
 
     def read(self, partition: api.InputPartition) -> Iterator[tuple[str, str, int, int, str]]:
         for it in Log(partition.value).damage:
-            yield it.kind, str(it.file), it.start, it.end, it.reason
+            yield it.kind, str(restored(it.file)), it.start, it.end, it.reason
