@@ -60,6 +60,8 @@ enum Suite {
     Broker,
     /// The bytes that Spark's driver and tasks read
     Spark,
+    /// `verify` of a URL beside `curl`, and the bytes that an index saves
+    Urls,
 }
 
 fn main() -> Result {
@@ -76,6 +78,7 @@ fn main() -> Result {
             Suite::Tidy => suites::tidy::run(&settings)?,
             Suite::Broker => suites::broker::run(&settings)?,
             Suite::Spark => suites::spark::run(&settings)?,
+            Suite::Urls => suites::urls::run(&settings)?,
             Suite::Cold => suites::cold::run(&settings)?,
             Suite::Memory => suites::memory::run(&settings)?,
         }

@@ -11,3 +11,4 @@ pub(crate) mod scan;
 pub(crate) mod spark;
 pub(crate) mod tables;
 pub(crate) mod tidy;
+pub(crate) mod urls;

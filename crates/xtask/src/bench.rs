@@ -3,7 +3,11 @@ use crate::shell::{self, Result, cargo};
 
 pub(crate) fn run(args: &[String]) -> Result {
     let runs_all = args.first().is_none_or(|first| first.starts_with('-') && first != "--help");
-    if runs_all || args.iter().any(|suite| suite == "python" || suite == "tidy") {
+    let runs = |suite: &str| runs_all || args.iter().any(|it| it == suite);
+    if runs("urls") {
+        crate::nginx::unpacked()?;
+    }
+    if ["python", "tidy", "spark", "urls"].into_iter().any(runs) {
         install_package("release")?;
         shell::run(&mut python(READERS, "--version")?)?;
     }

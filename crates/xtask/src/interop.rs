@@ -23,14 +23,7 @@ pub(crate) fn run() -> Result {
     let version = fs::read_dir(folder.join("usr/lib/rabbitmq/lib"))?
         .next()
         .ok_or("the broker's package is empty")??;
-    // Likewise nginx. `.ci/run` installs the libraries that it needs.
-    let nginx = root().join("target/nginx/usr/sbin/nginx");
-    if !nginx.exists() {
-        let folder = root().join("target/nginx");
-        fs::create_dir_all(&folder)?;
-        let script = "apt-get download nginx && dpkg -x nginx_*.deb .";
-        shell::run(command("sh", "-c").arg(script).current_dir(&folder))?;
-    }
+    let nginx = crate::nginx::unpacked()?;
     shell::run(&mut cargo("build --locked --release"))?;
     let mut tests =
         python(READERS, "-m unittest discover --verbose crates/maplog-cli/tests/interop")?;

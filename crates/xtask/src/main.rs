@@ -6,6 +6,7 @@ mod fuzz;
 mod install;
 mod interop;
 mod lint;
+mod nginx;
 mod python;
 mod shell;
 mod test;
