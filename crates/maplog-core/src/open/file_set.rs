@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::gather::{Depth, Folders, Gathered, gather};
 use super::member::Member;
-use super::{FileOptions, below, load, outline, placement, vanished};
+use super::{FileOptions, below, lazy, load, outline, placement, vanished};
 use crate::bytes::{SharedBytes, install_guard};
 use crate::{Error, Format, LogFile, Notice};
 
@@ -104,7 +104,7 @@ impl FileSet {
             None => gather(paths, depth, options, notices)?,
         };
         let (mut files, mut opened) = (Vec::new(), Vec::new());
-        let load = if options.outline { outline::load } else { load::load };
+        let load = if options.outline { outline::load } else { lazy::load };
         let readable = Vec::from_iter(members.iter().filter(|it| it.failure.is_none()).cloned());
         let mut loaded = load(&readable, options)?.into_iter();
         for member in members {

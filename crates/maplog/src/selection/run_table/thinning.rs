@@ -46,7 +46,7 @@ pub(in crate::selection) fn count_by_row<'a>(
     query.log().check_not_cancelled()?;
 
     let mut picks = Picks::default();
-    for Row { record, place, of, .. } in counts.leave(rows) {
+    for Row { record, place, of, .. } in counts.leave(&rows) {
         picks.entry(record).or_insert_with(|| vec![false; of])[place] = true;
     }
     // The query must still know that it is thinned, or it would let itself be split.
@@ -55,7 +55,7 @@ pub(in crate::selection) fn count_by_row<'a>(
 }
 
 impl Counts {
-    fn leave(&self, rows: Vec<Row>) -> Vec<Row> {
+    fn leave(&self, rows: &[Row]) -> Vec<Row> {
         let runs = rows.chunk_by(|one, next| one.run == next.run).map(|it| self.thin(it.to_vec()));
         if self.each {
             runs.flat_map(|rows| self.limit(rows)).collect()
