@@ -79,6 +79,7 @@ struct Server {
 impl Server {
     fn start(settings: &Settings) -> Result<Self> {
         let port = TcpListener::bind("127.0.0.1:0")?.local_addr()?.port();
+        fs::create_dir_all(&settings.folder)?;
         let folder = settings.folder.canonicalize()?;
         let (config, root) = (folder.join("nginx.conf"), folder.display());
         let temporary = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]

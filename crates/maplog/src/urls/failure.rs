@@ -9,6 +9,12 @@ pub(super) fn changed() -> io::Error {
     io::Error::other("the object changed while it was being read")
 }
 
+pub(super) fn ignores_ranges(error: &Error) -> bool {
+    // A bucket's client says so only in words.
+    matches!(error, Error::NotSupported { .. })
+        || root_cause(error).starts_with("Received non-partial response")
+}
+
 pub(super) fn explain(error: Error) -> io::Error {
     let (kind, text) = match error {
         Error::NotFound { .. } => (ErrorKind::NotFound, "there is no such object"),
@@ -16,7 +22,7 @@ pub(super) fn explain(error: Error) -> io::Error {
             (ErrorKind::PermissionDenied, "the server denies access")
         }
         Error::Precondition { .. } => return changed(),
-        Error::NotSupported { .. } => (ErrorKind::Unsupported, "the server ignores ranges"),
+        other if ignores_ranges(&other) => (ErrorKind::Unsupported, "the server ignores ranges"),
         other => {
             let cause = root_cause(&other);
             // A listing that is denied has no error of its own.

@@ -11,7 +11,7 @@ use object_store::path::Path as Key;
 use object_store::{GetOptions, ObjectMeta, ObjectStoreExt};
 
 use super::client::{Client, locked};
-use super::failure::changed;
+use super::failure::{changed, ignores_ranges};
 
 /// Up to this much of an object's start is kept, as opening it looks there several times.
 const KEPT_LEN: u64 = 33 << 10;
@@ -64,7 +64,7 @@ impl Object {
 
 /// Servers answer a range of nothing with 416, or with all of it.
 fn may_be_empty(error: &object_store::Error) -> bool {
-    matches!(error, object_store::Error::NotSupported { .. }) || error.to_string().contains(" 416 ")
+    ignores_ranges(error) || error.to_string().contains(" 416 ")
 }
 
 /// What tells versions apart. A listing may leave out the quotes of a tag, and has finer times.

@@ -40,6 +40,7 @@ impl Bucket {
     pub(super) fn options(&self) -> OpenOptions {
         (Log::options().storage_option("endpoint", &self.endpoint))
             .storage_option("proxy_url", &self.endpoint)
+            .storage_option("disable_system_certificates", "true")
             .storage_option("access_key_id", "dummy-key")
             .storage_option("secret_access_key", "dummy-secret")
     }
