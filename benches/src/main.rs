@@ -58,6 +58,8 @@ enum Suite {
     Tidy,
     /// The end of a RabbitMQ stream, and following one of many segments
     Broker,
+    /// Opening a folder of many runs
+    Fleet,
     /// The bytes that Spark's driver and tasks read
     Spark,
     /// `verify` of a URL beside `curl`, and the bytes that an index saves
@@ -77,6 +79,7 @@ fn main() -> Result {
             Suite::Python => suites::python::run(&settings)?,
             Suite::Tidy => suites::tidy::run(&settings)?,
             Suite::Broker => suites::broker::run(&settings)?,
+            Suite::Fleet => suites::fleet::run(&settings)?,
             Suite::Spark => suites::spark::run(&settings)?,
             Suite::Urls => suites::urls::run(&settings)?,
             Suite::Cold => suites::cold::run(&settings)?,

@@ -2,6 +2,7 @@
 
 pub(crate) mod broker;
 pub(crate) mod cold;
+pub(crate) mod fleet;
 pub(crate) mod hostile;
 pub(crate) mod index;
 pub(crate) mod memory;

@@ -370,3 +370,16 @@ fn a_sweep_has_a_row_for_each_run() {
     let info = tree.clean("info wandb");
     assert!(info.text().lines().any(|it| it.starts_with("run-2") && it.contains("failed")));
 }
+
+#[test]
+fn backups_of_one_stream_do_not_mix_their_consumers() {
+    let tree = Tree::empty();
+    tree.copy(OSIRIS, "backups/monday/meters");
+    tree.copy(OSIRIS, "backups/monday/only_then");
+    tree.copy(OSIRIS, "backups/tuesday/meters");
+    let ran = tree.clean("info backups --json");
+    assert_eq!(ran.stderr.lines().count(), 1, "{}", ran.stderr);
+    let alone = tree.clean("info backups/monday --json --stream only_then").json();
+    assert_ne!(alone["tracking"], json!([]));
+    assert_eq!(ran.json()["tracking"], alone["tracking"]);
+}

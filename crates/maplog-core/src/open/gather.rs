@@ -81,7 +81,10 @@ pub(super) fn gather(
     }
     let is_fleet = !roots.is_empty() || options.matched.is_some();
     runs::assign(&mut members, &roots, is_fleet);
-    if paths.len() > 1 || is_fleet {
+    if is_fleet {
+        // Its runs tell streams of one name apart.
+        name_streams(&mut members, &mut Vec::new());
+    } else if paths.len() > 1 {
         name_streams(&mut members, notices);
     }
     Ok(Gathered { members, folders, shallow })

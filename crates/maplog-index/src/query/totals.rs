@@ -1,5 +1,6 @@
 //! Checking and summing up what a query selects.
 
+use std::collections::{HashMap, HashSet};
 use std::convert::Infallible;
 
 use maplog_core::scan::{Batch, Catalog, Stretch};
@@ -55,6 +56,7 @@ impl<'a> Query<'a> {
         let catalog = self.catalog_of_whole_streams();
         let (mut summary, runs) = self.scan().summary(self.log, catalog, !self.terms.reverse)?;
         self.name_queues(&mut summary);
+        self.drop_mixed_tracking(&mut summary);
         self.add_store(&mut summary.report, false, &|it| it.scan().verify());
         self.log.check_not_cancelled()?;
         summary.runs = runs.describe(self.log, &summary.report.damage);
@@ -69,6 +71,23 @@ impl<'a> Query<'a> {
         for stream in &mut summary.streams {
             let names = queues.queue(stream.name).map(|it| (it.queue.into(), it.host.into()));
             (stream.queue, stream.virtual_host) = names.unzip();
+        }
+    }
+
+    /// In a fleet, a stream's tracking means nothing if it is joined from several runs, as from backups.
+    fn drop_mixed_tracking(&self, summary: &mut Summary<'a>) {
+        let (mut first_runs, mut mixed) = (HashMap::new(), HashSet::new());
+        for file in self.log.files().iter().filter(|it| self.log.is_fleet() && is_segment(it)) {
+            let run = file.run_place().number;
+            if *first_runs.entry(file.stream()).or_insert(run) != run {
+                mixed.insert(file.stream());
+            }
+        }
+        for stream in summary.streams.iter_mut().filter(|it| mixed.contains(&it.name)) {
+            stream.forget_tracking();
+            let message = "producers, consumers and lag are left out for streams that are in \
+                           several runs; open one run to see them";
+            self.log.notify(self.log.name(), message);
         }
     }
 

@@ -76,6 +76,10 @@ impl<'a> StreamSummary<'a> {
         self.lags.get(consumer.as_ref()).copied()
     }
 
+    pub(crate) fn forget_tracking(&mut self) {
+        (self.tracking, self.lags) = Default::default();
+    }
+
     fn with_state(self, state: Option<StreamState<'a>>) -> Self {
         let Some(StreamState { tracking, tally, .. }) = state else { return self };
         let stored = tracking.entries().filter_map(|entry| match entry.value {

@@ -96,8 +96,8 @@ fn show(
 
 /// The variants of the log's files, each once. Empty files count only if there are no others.
 fn variant(log: &Log) -> String {
-    let mut variants = Vec::new();
-    for file in log.files().iter().filter(|file| log.size() == 0 || !file.bytes().is_empty()) {
+    let (mut variants, is_empty) = (Vec::new(), log.size() == 0);
+    for file in log.files().iter().filter(|file| is_empty || !file.bytes().is_empty()) {
         let variant = file.variant();
         if !variants.contains(&variant) {
             variants.push(variant);
