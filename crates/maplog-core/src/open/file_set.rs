@@ -23,6 +23,7 @@ struct Opened {
 #[derive(Debug)]
 pub struct FileSet {
     files: Arc<[LogFile]>,
+    size: u64,
     /// One for each file, unless that is bytes in memory.
     placements: Arc<[Vec<u8>]>,
     folders: Arc<Folders>,
@@ -37,7 +38,7 @@ impl Clone for FileSet {
             [file] if file.is_borrowed() => Arc::new([file.clone()]),
             _ => Arc::clone(&self.files),
         };
-        Self { files, placements: Arc::clone(&self.placements), folders, notices }
+        Self { files, size: self.size, placements: Arc::clone(&self.placements), folders, notices }
     }
 }
 
@@ -158,6 +159,7 @@ impl FileSet {
             |file: &LogFile| Some(Notice::new(file.path(), file.framing().describe().notice()?));
         notices.extend(files.iter().filter_map(notice));
         Self {
+            size: files.iter().map(|file| file.bytes().len() as u64).sum(),
             files: files.into(),
             placements: Arc::default(),
             folders: Arc::default(),
@@ -188,6 +190,6 @@ impl FileSet {
 
     /// The bytes in all files, after any `.gz` or `.zst` is inflated.
     pub fn size(&self) -> u64 {
-        self.files.iter().map(|file| file.bytes().len() as u64).sum()
+        self.size
     }
 }

@@ -39,14 +39,27 @@ pub(in crate::open) fn contents(
         failures.extend(files.iter().filter_map(|file| no_log(file, options, notices)));
         for &format in Format::ALL {
             if format.rules().has_stream_folders() && is_wanted(format, options) {
-                // A stream that fails here is entered as a folder of its own, and is damage there.
-                let of_stream = |it| streams(std::slice::from_ref(it), format, options, notices);
-                members.extend(listing.folders.iter().flat_map(of_stream).flatten());
+                let of_stream = |it: &PathBuf| stream(it, format, options, notices);
+                members.extend(listing.folders.iter().flat_map(of_stream));
             }
         }
     }
     members.extend(failures.iter().map(|it| Member::unreadable(it, Origin::Listed)));
     Ok((members, listing.folders))
+}
+
+/// The files of the stream in `folder`. If there are none, it will be entered as a folder of its own,
+/// and what is wrong with it is said then.
+fn stream(
+    folder: &Path,
+    format: Format,
+    options: &FileOptions,
+    notices: &mut Vec<Notice>,
+) -> Vec<Member> {
+    let mut found = Vec::new();
+    let members = streams(&[folder.to_owned()], format, options, &mut found).unwrap_or_default();
+    notices.extend(found.into_iter().filter(|_| !members.is_empty()));
+    members
 }
 
 /// The file at `path`, which a glob matched, unless it is no log.
