@@ -1,7 +1,7 @@
 //! Opening a store's files with only their starts fetched, for readers that ask for the rest.
 
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::detect::{self, Verdict};
@@ -11,7 +11,6 @@ use super::{FileOptions, load};
 use crate::bytes::{RangeSource, SharedBytes, SparseSpool, is_zero, several_at_once, spare_maps};
 use crate::file::Contents;
 use crate::format::leveldb::{Checksum, Dialect, Entry, Reader};
-use crate::names::plain_name;
 use crate::{DamageKind, Error, ErrorKind, Format, Store, cancel};
 
 /// How much of a W&B run is sampled for its dialect.
@@ -96,21 +95,15 @@ fn map(
     SharedBytes::unfetched(path, source, spool).map_err(|it| Error::new(path, ErrorKind::Spool(it)))
 }
 
-type Sidecar = (std::path::PathBuf, Arc<dyn RangeSource>);
+type Sidecar = (PathBuf, Arc<dyn RangeSource>);
 
 fn sidecar_of(member: &Member, store: &dyn Store) -> Result<Option<Sidecar>, Error> {
-    let name = member.likely_format().and_then(|it| it.rules().sidecar(&plain_name(&member.path)));
-    let Some(path) = name.map(|name| member.path.with_file_name(name)) else { return Ok(None) };
+    let Some(path) = load::sidecar_name(member) else { return Ok(None) };
     match store.open(&path) {
         Ok(source) => Ok(Some((path, source))),
-        Err(error) if is_absence(&error) => Ok(None),
+        Err(error) if load::is_absence(&error) => Ok(None),
         Err(error) => Err(Error::io(&path)(error)),
     }
-}
-
-/// A store denies what is not there to whoever may not list it.
-pub(super) fn is_absence(error: &io::Error) -> bool {
-    matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::PermissionDenied)
 }
 
 /// A start of `source` that settles its format and dialect, whatever follows.

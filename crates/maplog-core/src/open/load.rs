@@ -61,8 +61,7 @@ pub(super) fn load(
     {
         cancel::check(&options.cancel, &member.path)?;
         // A live writer adds to a sidecar last, so reading it first keeps it from running ahead.
-        // It is only a hint, and one that cannot be read is done without.
-        let sidecar = sidecar.as_deref().and_then(|path| loader.stage_path(path, false).ok());
+        let sidecar = sidecar.as_deref().map_or(Ok(None), |path| loader.stage_sidecar(path))?;
         let is_alone = members.len() == 1 && member.origin == Origin::Named && sidecar.is_none();
         loader.enough = options.enough.as_ref().filter(|_| is_alone);
         let file = if member.origin == Origin::Implied {
@@ -102,10 +101,15 @@ pub(super) fn sidecar_path(member: &Member) -> Option<PathBuf> {
     sidecar_name(member).filter(|path| path.is_file())
 }
 
-fn sidecar_name(member: &Member) -> Option<PathBuf> {
+pub(super) fn sidecar_name(member: &Member) -> Option<PathBuf> {
     let name = plain_name(&member.path);
     let format = member.likely_format()?;
     Some(member.path.with_file_name(format.rules().sidecar(&name)?))
+}
+
+/// A store denies what is not there to whoever may not list it.
+pub(super) fn is_absence(error: &io::Error) -> bool {
+    matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::PermissionDenied)
 }
 
 /// With more files than the process may map, the smallest are copied to the spool: this is the
@@ -127,6 +131,18 @@ struct Loader<'a> {
 }
 
 impl Loader<'_> {
+    /// It is only a hint, and one that cannot be read is done without, unless a store has failed.
+    fn stage_sidecar(&mut self, path: &Path) -> Result<Option<Staged>, Error> {
+        match self.stage_path(path, false) {
+            Err(ErrorKind::Io(error))
+                if self.options.store_of(path).is_some() && !is_absence(&error) =>
+            {
+                Err(Error::io(path)(error))
+            }
+            staged => Ok(staged.ok()),
+        }
+    }
+
     fn stage_path(&mut self, path: &Path, keep_open: bool) -> Result<Staged, ErrorKind> {
         if let Some(store) = self.options.store_of(path) {
             let source = store.open(path).map_err(ErrorKind::Io)?;
