@@ -189,10 +189,11 @@ def test_decoded_rows_of_several_formats_equal_a_local_scan(spark, on_executors)
 
 @pytest.fixture(scope="module")
 def fleet(tmp_path_factory, bucket):
-    """A folder of runs, of which one is compressed, and its URL."""
+    """A dated tree of runs, of which one is compressed, and its URL."""
     root = tmp_path_factory.mktemp("fleet")
-    for name in ("a.lcmlog", "b.lcmlog.gz", "c.lcmlog"):
+    for name in ("06-09/rover/a.lcmlog", "06-10/b.lcmlog.gz", "06-11/c.lcmlog"):
         data = LCM.read_bytes()
+        (root / name).parent.mkdir(parents=True)
         (root / name).write_bytes(gzip.compress(data) if name.endswith(".gz") else data)
     for file in filter(Path.is_file, root.rglob("*")):
         key = f"fleet/{file.relative_to(root)}"
@@ -206,8 +207,14 @@ def test_a_fleets_decoded_rows_from_a_bucket_equal_a_local_scan(spark, fleet, on
     read = maplog.spark.read if on_executors else load
     frame = read(spark, url, types=str(TYPES), tidy=True, stream="POSE", partition_size="200k")
     local = maplog.open(root, types=TYPES).query("POSE").to_arrow()
+    assert local["run"].unique().to_pylist() == ["06-09/rover", "06-10", "06-11"]
     assert frame.columns == local.column_names and frame.rdd.getNumPartitions() > 2
     support.assert_same_table(frame.toArrow().cast(local.schema), local)
+
+
+def test_times_in_each_run_are_refused(spark, fleet):
+    with pytest.raises(ValueError, match="cannot be split"):
+        maplog.spark.read(spark, fleet[1], each=True, end="+1s")
 
 
 def test_with_an_index_the_tasks_fetch_a_log_once_and_the_driver_hardly_any(spark, s3, bucket):

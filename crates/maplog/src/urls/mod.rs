@@ -15,7 +15,7 @@ pub(crate) mod upload;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use maplog_core::{FileOptions, FileSet};
+use maplog_core::{FileOptions, FileSet, expand_globs};
 use maplog_index::{OpenLog, ReadOptions};
 
 pub(crate) use self::address::is_url;
@@ -50,6 +50,9 @@ pub(crate) fn open(mut paths: Vec<PathBuf>, options: &ReadOptions) -> Result<Ope
         let index = IndexObject::open(Arc::clone(&stores), &url, &options.files)?;
         options.index_file = IndexFile::At(url);
         options.remote_index = Some(Arc::new(index));
+    }
+    if !paths.iter().any(|path| is_url(path)) {
+        paths = expand_globs(paths, &mut options.files)?;
     }
     let (files, notices) = open_files(&paths, options.files.clone(), Arc::clone(&stores))?;
     if !options.files.outline {

@@ -1,10 +1,13 @@
-//! Prefixes as folders. The rules for folders choose among local copies of the objects' starts.
+//! Prefixes as folders, and globs. The rules for those choose among local copies of the objects' starts.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use maplog_core::names::plain_name;
-use maplog_core::{FileOptions, FileSet, Store, several_at_once, telling_start, with_path};
+use maplog_core::{
+    FileOptions, FileSet, Store, expand_globs, several_at_once, telling_start, with_path,
+};
 
 use super::address::{Address, Service, invalid, is_url};
 use super::stores::{Stores, failed};
@@ -17,7 +20,7 @@ pub(super) struct Chosen {
     pub(super) notices: Vec<Notice>,
 }
 
-/// `None` if no path is a prefix.
+/// `None` if no path is a prefix or a glob.
 pub(super) fn choose(
     stores: &Stores,
     paths: &[PathBuf],
@@ -41,11 +44,20 @@ pub(super) fn choose(
     let starts = Starts(folder.path());
     objects.sort();
     objects.dedup();
-    starts.fetch(stores, &objects, options)?;
-    starts.choose(paths, options).map(Some)
+    let mut options = options.clone();
+    let named = starts.expand(paths, &mut objects, &mut options)?;
+    starts.fetch(stores, &objects, &options)?;
+    starts.choose(&named, options).map(Some)
 }
 
-/// `None` if `url` is an object.
+/// The prefix that holds all that `url` can match, if it could be a glob. A `?` starts a query.
+fn before_wildcards(url: &Path) -> Option<&Path> {
+    let text = url.to_str()?;
+    let end = text[..text.find(['*', '[', '{'])?].rfind('/')?;
+    Some(Path::new(&text[..=end])).filter(|prefix| Address::of(prefix).is_ok())
+}
+
+/// `None` if `url` is an object. For a glob, all that it could match.
 fn objects_below(stores: &Stores, url: &Path) -> io::Result<Option<Vec<PathBuf>>> {
     let Address { service, key, .. } = Address::of(url)?;
     if service == Service::Web {
@@ -57,7 +69,10 @@ fn objects_below(stores: &Stores, url: &Path) -> io::Result<Option<Vec<PathBuf>>
             opened => return opened.map(|_| None),
         }
     }
-    let objects = stores.list(url)?;
+    let mut objects = stores.list(url)?;
+    if let Some(prefix) = before_wildcards(url).filter(|_| objects.is_empty()) {
+        objects = stores.list(prefix)?;
+    }
     if objects.is_empty() {
         return Err(io::Error::new(io::ErrorKind::NotFound, "there is no such object or prefix"));
     }
@@ -77,29 +92,52 @@ impl Starts<'_> {
         below.to_string_lossy().replacen('/', "://", 1).into()
     }
 
+    fn of_url(&self, error: Error) -> Error {
+        let url = self.url(error.path());
+        with_path(error, url)
+    }
+
+    fn write(&self, url: &Path, start: &[u8]) -> Result<(), Error> {
+        let local = self.local(url);
+        (local.parent().map_or(Ok(()), fs::create_dir_all))
+            .and_then(|()| fs::write(&local, start))
+            .map_err(|error| Error::new(url, ErrorKind::Spool(error)))
+    }
+
+    /// The local paths that `urls` stand for. Of the `objects`, it leaves those in or below them.
+    fn expand(
+        &self,
+        urls: &[PathBuf],
+        objects: &mut Vec<PathBuf>,
+        options: &mut FileOptions,
+    ) -> Result<Vec<PathBuf>, Error> {
+        let named = Vec::from_iter(urls.iter().map(|it| self.local(it)));
+        if urls.iter().all(|it| before_wildcards(it).is_none()) {
+            return Ok(named);
+        }
+        // A glob goes by names alone.
+        objects.iter().try_for_each(|url| self.write(url, &[]))?;
+        let named = expand_globs(named, options).map_err(|it| self.of_url(it))?;
+        let wanted: HashSet<&Path> = named.iter().map(PathBuf::as_path).collect();
+        objects.retain(|url| self.local(url).ancestors().any(|it| wanted.contains(it)));
+        Ok(named)
+    }
+
     fn fetch(&self, stores: &Stores, urls: &[PathBuf], options: &FileOptions) -> Result<(), Error> {
         let fetch_one = |url: &PathBuf| {
             if options.cancel.is_cancelled() {
                 return Err(Error::new(url, ErrorKind::Cancelled));
             }
             let object = stores.open(url).map_err(failed(url))?;
-            let start = telling_start(&*object, &plain_name(url)).map_err(failed(url))?;
-            let local = self.local(url);
-            (local.parent().map_or(Ok(()), fs::create_dir_all))
-                .and_then(|()| fs::write(&local, start))
-                .map_err(|error| Error::new(url, ErrorKind::Spool(error)))
+            self.write(url, &telling_start(&*object, &plain_name(url)).map_err(failed(url))?)
         };
         several_at_once(urls, fetch_one).map(drop)
     }
 
-    fn choose(&self, urls: &[PathBuf], options: &FileOptions) -> Result<Chosen, Error> {
-        let mut options = options.clone();
+    fn choose(&self, named: &[PathBuf], mut options: FileOptions) -> Result<Chosen, Error> {
         options.outline = true;
-        let of_url = |error: Error| {
-            let url = self.url(error.path());
-            with_path(error, url)
-        };
-        let set = FileSet::open(urls.iter().map(|it| self.local(it)), &options).map_err(of_url)?;
+        let of_url = |error| self.of_url(error);
+        let set = FileSet::open(named, &options).map_err(of_url)?;
         let files = || set.files().iter().map(crate::LogFile::path);
         // What the files say without their folders, they will say again when they are whole.
         options.placements = Some(set.placements().into());

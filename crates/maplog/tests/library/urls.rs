@@ -16,7 +16,7 @@ use maplog::{
 use maplog_testkit::{Dice, Payloads, Specimen, for_seeds, seen};
 
 use self::bucket::{Bucket, url};
-use crate::support::{Case, append, fault, lcm_log};
+use crate::support::{Case, append, fault, gzip, lcm_log};
 
 /// The items as text, in which a URL is the path of its file.
 fn shown<'a>(items: impl IntoIterator<Item = Result<Record<'a>, Damage>>) -> Vec<String> {
@@ -109,6 +109,42 @@ fn what_is_not_fetched_changes_no_answer_whatever_the_damage() {
             check_lazy_readings(&local, &path, &indexed(options, &path, folder.path()), dice);
         }
     });
+}
+
+#[test]
+fn prefixes_and_globs_are_fleets() {
+    let (bucket, folder) = (Bucket::start(), tempfile::tempdir().unwrap());
+    let log =
+        |first: i64| lcm_log(&Vec::from_iter((first..first + 9).map(|it| (it, &[7; 500][..]))));
+    let files = [
+        ("06-9/rover/a.lcmlog", log(0)),
+        ("06-10/b.lcmlog.gz", gzip(&log(100))),
+        ("06-10/notes.txt", b"It rained.".into()),
+        ("06-11/c.lcmlog", b"This is no log at all.".into()),
+        ("07-1/[d].lcmlog", log(200)),
+    ];
+    for (name, bytes) in files {
+        let path = folder.path().join(name);
+        fs::create_dir_all(path.parent().unwrap()).and_then(|()| fs::write(path, bytes)).unwrap();
+    }
+    let told = |log: Log| {
+        let runs = Vec::from_iter(log.files().iter().map(|it| format!("{:?}", it.run())));
+        let notices = format!("{:?}", log.notices()).replace("s3://logs", "");
+        (runs, notices, shown(log.records()))
+    };
+    for name in ["", "**/*.lcmlog*", "06-*/", "06-1{0,1}/*", "07-1/[d].lcmlog"] {
+        let path = folder.path().join(name);
+        let local = told(Log::open(&path).unwrap());
+        for options in [bucket.options(), lazily(bucket.options())] {
+            assert_eq!(told(options.open(url(&path)).unwrap()), local, "{name}");
+        }
+    }
+    let refusal = bucket.options().open(url(&folder.path().join("*.none"))).unwrap_err();
+    assert!(refusal.to_string().starts_with("s3://") && refusal.to_string().contains("no match"));
+
+    let (local, elsewhere) = (Log::open(folder.path()).unwrap(), tempfile::tempdir().unwrap());
+    let options = indexed(bucket.options(), folder.path(), elsewhere.path());
+    check_lazy_readings(&local, folder.path(), &options, &mut Dice::seeded(1));
 }
 
 /// 8 MB in 8,000 events, a millisecond apart, with garbage a third of the way in.
