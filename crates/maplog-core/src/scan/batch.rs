@@ -165,7 +165,7 @@ impl<'a> Batch<'a> {
         let (framing, bytes) = (self.file().framing(), self.file().bytes());
         for &start in self.context().iter().filter(|&&start| (start as u64) < end) {
             let declared = each_format!(AnyFraming, framing, it => it.declared(bytes, start));
-            if let Some(Declared { name, type_name }) = declared {
+            if let Some(Declared { name, type_name, .. }) = declared {
                 catalog.declare(Some(name), Some(type_name));
             }
         }

@@ -109,6 +109,8 @@ pub(crate) enum View<Record, Records> {
 pub(crate) struct Declared<'a> {
     pub(crate) name: &'a [u8],
     pub(crate) type_name: &'a [u8],
+    /// Where the declaration ends.
+    pub(crate) end: usize,
 }
 
 /// Reading a file that a writer may still have open.

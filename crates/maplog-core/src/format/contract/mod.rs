@@ -10,6 +10,7 @@
 //! | [`Keys`] | a file's framing | telling whether a stored index still holds |
 //! | [`Units`] | a view of a file | naming and describing each physical unit, in a dump |
 //! | [`Walk`] | the reader | confirming guesses |
+//! | [`Settle`] | the reader | reading a source before its end has come |
 //! | [`Frame`] | the frame | finding a guess by its position |
 //! | [`Fields`] | the record | the record that all formats share |
 //!
@@ -32,6 +33,6 @@ pub(crate) use rules::{Candidate, FileContext, Probe, Rules, SetContext};
 pub use rules::{Companion, Field};
 pub(crate) use units::Units;
 pub use units::{Fact, Facts, UnitKind};
-pub(crate) use walk::{Adopted, Step, Walk};
+pub(crate) use walk::{Adopted, Settle, Step, Walk};
 pub use window::Wanted;
 pub(crate) use window::Window;

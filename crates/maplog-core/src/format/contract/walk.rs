@@ -18,6 +18,16 @@ pub(crate) trait Walk {
     fn adopt(&mut self, frames: &mut [Self::Frame], end: usize) -> Adopted;
 }
 
+/// A reader of a file that is still arriving.
+pub(crate) trait Settle<'a>: Walk {
+    /// Goes on in `bytes`, which begin with those that it had.
+    fn grow(&mut self, bytes: &'a [u8]);
+
+    /// Steps only if every file that begins with its bytes would give the same, and leave it in the
+    /// same state. Otherwise it stays where it is.
+    fn settled_step(&mut self) -> Option<Result<Step<Self::Frame>, Flaw>>;
+}
+
 /// What a reader found in one step.
 pub(crate) enum Step<F> {
     Frame {

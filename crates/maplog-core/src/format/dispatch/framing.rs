@@ -20,6 +20,7 @@ pub enum NativeReader<'a> {
     Pocolog(pocolog::Reader<'a>),
 }
 
+#[derive(Clone)]
 pub(crate) enum AnyFraming {
     LevelDb(leveldb::LogFraming),
     Osiris(osiris::SegmentFraming),

@@ -10,6 +10,7 @@ use crate::format::contract::{
 };
 
 /// A frame is an event.
+#[derive(Clone)]
 pub(crate) struct EventFraming;
 
 impl Describe for EventFraming {

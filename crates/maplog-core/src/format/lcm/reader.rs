@@ -8,11 +8,13 @@ use memchr::memmem;
 use super::event::{Event, EventFrame, Plausible};
 use super::layout::{EventHeader, SYNC};
 use crate::bytes::{head, is_zero, starts_like, tail};
-use crate::format::contract::{Adopted, Fields, Step, Walk};
+use crate::format::contract::{Adopted, Fields, Settle, Step, Walk};
 use crate::{DamageKind, Flaw};
 
 /// Disks lose data in whole sectors.
 const SECTOR: usize = 512;
+/// Recovery may look ahead through one event for so many bytes of the file.
+const EVENT_BUDGET: usize = 4;
 
 /// Reads the events of one LCM log in order, and goes on after damage.
 #[derive(Clone)]
@@ -21,6 +23,8 @@ pub struct Reader<'a> {
     position: usize,
     /// How many more events recovery may look ahead through. This keeps it linear.
     lookahead: usize,
+    /// No header that is yet to be read before this position waits for more bytes.
+    complete_until: usize,
 }
 
 impl<'a> Reader<'a> {
@@ -30,7 +34,7 @@ impl<'a> Reader<'a> {
     }
 
     pub(super) fn resume(bytes: &'a [u8], position: usize) -> Self {
-        Self { bytes, position, lookahead: bytes.len() / 4 }
+        Self { bytes, position, lookahead: bytes.len() / EVENT_BUDGET, complete_until: 0 }
     }
 
     /// Deals with a position that holds no confirmed event.
@@ -184,6 +188,43 @@ impl Walk for Reader<'_> {
         self.position = end;
         Adopted::records(frames.len())
     }
+}
+
+impl<'a> Settle<'a> for Reader<'a> {
+    fn grow(&mut self, bytes: &'a [u8]) {
+        self.lookahead += bytes.len() / EVENT_BUDGET - self.bytes.len() / EVENT_BUDGET;
+        self.bytes = bytes;
+    }
+
+    /// Recovery weighs the headers up to where it goes on, and those inside the event that was claimed.
+    fn settled_step(&mut self) -> Option<Result<Step<EventFrame>, Flaw>> {
+        let (bytes, start) = (self.bytes, self.position);
+        if awaits_bytes(bytes, start) {
+            return None;
+        }
+        if Event::confirmed_at(bytes, start).is_some() {
+            return self.step();
+        }
+        let mut trial = self.clone();
+        let step = trial.step()?;
+        let claimed_end = Plausible::at(bytes, start).map_or(start, |it| start + it.event_len());
+        let weighed = start.max(self.complete_until)..trial.position.max(claimed_end) + 1;
+        trial.complete_until = self.complete_until.max(weighed.end);
+        let is_settled = trial.position < bytes.len()
+            && trial.lookahead > 0
+            && !sync_words(bytes, weighed).any(|at| awaits_bytes(bytes, at));
+        is_settled.then(|| {
+            *self = trial;
+            step
+        })
+    }
+}
+
+/// Whether it takes more bytes to tell if a confirmed event starts at `position`.
+fn awaits_bytes(bytes: &[u8], position: usize) -> bool {
+    let needed = Plausible::at(bytes, position)
+        .map_or(size_of::<EventHeader>(), |claim| claim.event_len() + SYNC.len());
+    tail(bytes, position).len() < needed
 }
 
 impl std::fmt::Debug for Reader<'_> {

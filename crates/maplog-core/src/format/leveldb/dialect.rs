@@ -2,11 +2,13 @@
 
 use super::Checksum;
 use super::layout::{
-    Header, RecyclableHeader, SWANLAB_HEADER, SyncedHeader, WANDB_HEADER, WandbHeader,
+    BLOCK_SIZE, Header, RecyclableHeader, SWANLAB_HEADER, SyncedHeader, WANDB_HEADER, WandbHeader,
 };
 use crate::Codec;
 
 pub(super) const WANDB_HEADER_LEN: usize = size_of_val(&WANDB_HEADER);
+/// How much of a file with such a header is sampled to find its block edges.
+pub(super) const SAMPLE_LEN: usize = 8 * BLOCK_SIZE;
 
 /// The header that a file's records have.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -15,6 +15,7 @@ use crate::format::contract::{
 };
 
 /// A frame is a record.
+#[derive(Clone)]
 pub(crate) struct LogFraming {
     pub(super) dialect: Dialect,
     purpose: Purpose,

@@ -4,6 +4,7 @@ use zerocopy::little_endian::U32;
 use zerocopy::{FromBytes, IntoBytes};
 
 use super::blocks::Blocks;
+use super::dialect::SAMPLE_LEN;
 use super::layout::{
     BLOCK_SIZE, COMPRESSION, IGNORABLE, PREDECESSOR, Predecessor, RECYCLABLE_PREDECESSOR,
     RECYCLABLE_TIMESTAMP_SIZES, TIMESTAMP_SIZES, TimestampSize,
@@ -11,7 +12,7 @@ use super::layout::{
 use super::recovery::Recovery;
 use super::{Dialect, Entry, Fragment, Record, RecordFrame};
 use crate::bytes::{is_zero, starts_like};
-use crate::format::contract::{Adopted, Step, Walk};
+use crate::format::contract::{Adopted, Settle, Step, Walk};
 use crate::{DamageKind, Flaw};
 
 /// Reads the entries of one log in order, checks every checksum, and goes on after damage.
@@ -158,6 +159,30 @@ impl Walk for Reader<'_> {
         }
         self.position = end;
         Adopted::records(frames.len())
+    }
+}
+
+impl<'a> Settle<'a> for Reader<'a> {
+    fn grow(&mut self, bytes: &'a [u8]) {
+        self.blocks.bytes = bytes;
+        self.recovery.search.forget_block();
+    }
+
+    /// Recovery goes by whole blocks, and looks into one beyond that in which it stops.
+    fn settled_step(&mut self) -> Option<Result<Step<RecordFrame>, Flaw>> {
+        let (blocks, before) = (self.blocks, (self.position, self.recovery.skip_until));
+        if blocks.dialect.file_header().is_some() && blocks.bytes.len() < SAMPLE_LEN {
+            return None;
+        }
+        let is_plain = self.recovery.must_skip() || blocks.chain_at(self.position).is_ok();
+        let step = self.step();
+        let Recovery { skip_until, search, .. } = &self.recovery;
+        let reach = skip_until.unwrap_or(self.position).max(search.reach);
+        if is_plain || reach + 2 * BLOCK_SIZE <= blocks.bytes.len() {
+            return step;
+        }
+        (self.position, self.recovery.skip_until) = before;
+        None
     }
 }
 

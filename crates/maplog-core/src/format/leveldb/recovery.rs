@@ -20,9 +20,9 @@ const MAX_LOOK_ALIKES: usize = 256;
 pub(super) struct Recovery {
     /// Whether damaged blocks are searched.
     pub(super) salvage: bool,
-    search: Search,
+    pub(super) search: Search,
     /// The end of the intact records that the reader stands at, but must pass over.
-    skip_until: Option<usize>,
+    pub(super) skip_until: Option<usize>,
 }
 
 impl Recovery {

@@ -19,9 +19,16 @@ const PREVIEWED: usize = 32 * BLOCK_SIZE;
 pub(super) struct Search {
     /// The start of the block that was last searched, and its checksums.
     block: Option<(usize, RangeCrc)>,
+    /// The furthest place at which a record that was previewed broke.
+    pub(super) reach: usize,
 }
 
 impl Search {
+    /// Forgets the checksums, whose block may have been cut short.
+    pub(super) fn forget_block(&mut self) {
+        self.block = None;
+    }
+
     /// The first intact fragment from `position` on in its block.
     pub(super) fn rest_of_block<'a>(
         &mut self,
@@ -45,7 +52,10 @@ impl Search {
                 Some(first) if matches!(first.role(), Some(Role::Full | Role::First)) => {
                     match blocks.chain_at(first.start()) {
                         Ok(_) => return Some(first.start()),
-                        Err(broken) => broken.at.max(first.end()),
+                        Err(broken) => {
+                            self.reach = self.reach.max(broken.at);
+                            broken.at.max(first.end())
+                        }
                     }
                 }
                 Some(other) => other.end(),

@@ -3,14 +3,11 @@
 use zerocopy::IntoBytes;
 
 use super::blocks::{Blocks, closed_log_number};
-use super::dialect::WANDB_HEADER_LEN;
+use super::dialect::{SAMPLE_LEN, WANDB_HEADER_LEN};
 use super::layout::{BLOCK_SIZE, SWANLAB_HEADER, WANDB_HEADER, WandbHeader, ZSTD};
 use super::{Checksum, Dialect, Entry, Fragment, HeaderKind, Reader, Role};
 use crate::Codec;
 use crate::bytes::{head, overlay};
-
-/// How much of a file is sampled to find its block edges or its compression.
-const SAMPLE_LEN: usize = 8 * BLOCK_SIZE;
 
 impl Dialect {
     /// Works the dialect out from the first intact fragments. `log_number` is the number in the

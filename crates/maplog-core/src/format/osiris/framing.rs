@@ -17,6 +17,7 @@ use crate::format::contract::{
 use crate::{DamageKind, Flaw};
 
 /// A frame is a chunk.
+#[derive(Clone)]
 pub(crate) struct SegmentFraming {
     index: Option<SharedBytes>,
     audit: OnceLock<Option<Audit>>,

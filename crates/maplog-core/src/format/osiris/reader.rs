@@ -9,7 +9,7 @@ use super::layout::{CHUNK_MAGIC, ChunkHeader, FileHeader, SEGMENT_HEADER, SPEC_C
 use super::resync::Segment;
 use super::{Chunk, ChunkFrame, ChunkType, SegmentIndex};
 use crate::bytes::{head, is_zero, starts_like, tail};
-use crate::format::contract::{Adopted, Step, Walk};
+use crate::format::contract::{Adopted, Settle, Step, Walk};
 use crate::{DamageKind, Flaw};
 
 const FIRST_CHUNK: usize = size_of::<FileHeader>();
@@ -363,6 +363,45 @@ impl Walk for Reader<'_> {
             adopted.records += message_count(&chunk, chunk.header().records.get().into());
         }
         adopted
+    }
+}
+
+impl<'a> Settle<'a> for Reader<'a> {
+    fn grow(&mut self, bytes: &'a [u8]) {
+        self.segment.bytes = bytes;
+    }
+
+    /// Only damage that the next chunk bounds is settled before the end of the file.
+    fn settled_step(&mut self) -> Option<Result<Step<ChunkFrame>, Flaw>> {
+        if self.pending.is_none() && !self.has_all_evidence() {
+            return None;
+        }
+        let mut trial = self.clone();
+        let step = trial.step().filter(|_| !trial.segment.has_searched)?;
+        *self = trial;
+        Some(step)
+    }
+}
+
+impl Reader<'_> {
+    /// Whether the next chunk is all there, with the headers that could have a say in its offset.
+    fn has_all_evidence(&self) -> bool {
+        let (segment, start) = (&self.segment, self.position);
+        let Some(chunk) = Chunk::at(segment.bytes, start) else { return false };
+        let (header, rest) = (chunk.header(), segment.bytes.len() - start);
+        let has_header_after = |position: usize, header: &ChunkHeader| {
+            tail(segment.bytes, position.saturating_add(header.chunk_len())).len()
+                >= size_of::<ChunkHeader>()
+        };
+        let is_expected = self.expected == Some(header.offset.get()) && !chunk.marks_gap();
+        header.chunk_len() <= rest
+            // A step reads the rest at most three times, and a longer file affords more.
+            && segment.affords(start, rest.saturating_mul(3))
+            && (is_expected
+                || has_header_after(start, header)
+                    && segment
+                        .header_after(start, header)
+                        .is_none_or(|(position, next)| has_header_after(position, next)))
     }
 }
 

@@ -23,6 +23,8 @@ pub(super) struct Segment<'a> {
     pub(super) successor: Option<u64>,
     /// Bytes read for checks that led nowhere.
     wasted: usize,
+    /// Whether a chunk has been searched for, which weighs all the rest of the file.
+    pub(super) has_searched: bool,
 }
 
 /// Chunks that lie back to back with unbroken offsets, going by their headers.
@@ -33,7 +35,13 @@ struct Run {
 
 impl<'a> Segment<'a> {
     pub(super) fn new(bytes: &'a [u8]) -> Self {
-        Self { bytes, index: SegmentIndex::default(), successor: None, wasted: 0 }
+        Self {
+            bytes,
+            index: SegmentIndex::default(),
+            successor: None,
+            wasted: 0,
+            has_searched: false,
+        }
     }
 
     /// Whether `cost` more bytes may be read at `position`. Waste is held to a multiple of the file,
@@ -90,6 +98,7 @@ impl<'a> Segment<'a> {
         {
             return Some(chunk);
         }
+        self.has_searched = true;
         let carrier = own.filter(|header| expected.is_none_or(|offset| header.offset == offset));
         loop {
             let chunk = self.search(from, floor)?;

@@ -33,6 +33,7 @@ fn header<'a>(bytes: &'a [u8], record: &IndexRecord) -> Option<&'a ChunkHeader> 
 }
 
 /// What one pass over a segment's index found, which any number of searches can then use.
+#[derive(Clone)]
 pub(super) struct Audit {
     /// The number of each tracking chunk, and the offsets that it and the earlier ones use up.
     tracking: Vec<(usize, u64)>,

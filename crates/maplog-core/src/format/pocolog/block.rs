@@ -49,6 +49,34 @@ pub(super) fn claimed_end(position: usize, header: &BlockHeader) -> usize {
     (position + size_of::<BlockHeader>()).saturating_add(header.body_size.get() as usize)
 }
 
+/// Whether it takes more bytes to tell if a block starts at `position`.
+pub(super) fn awaits_bytes(bytes: &[u8], position: usize) -> bool {
+    let Some((SampleHeader { block, .. }, _)) = overlay(bytes, position) else { return true };
+    let end = claimed_end(position, block);
+    end > bytes.len()
+        && match block.block_type {
+            SAMPLE_BLOCK => sample_shaped(bytes, position).is_some(),
+            DECLARATION_BLOCK => may_declare(bytes, position + size_of::<BlockHeader>()..end),
+            other => other == CONTROL_BLOCK,
+        }
+}
+
+/// Whether the strings of a `body` that is cut short could still fill it exactly.
+fn may_declare(bytes: &[u8], body: Range<usize>) -> bool {
+    if bytes.get(body.start) != Some(&DATA_STREAM) {
+        return false;
+    }
+    let mut next = body.start + 1;
+    for _ in 0..4 {
+        let Some((length, _)) = overlay::<U32>(bytes, next) else { return true };
+        next = (next + size_of::<U32>()).saturating_add(length.get() as usize);
+        if next >= body.end {
+            return next == body.end;
+        }
+    }
+    false
+}
+
 /// The name, type and metadata of a stream.
 #[derive(Clone, Copy)]
 pub struct Declaration<'a> {

@@ -12,6 +12,7 @@ use crate::format::contract::{
 };
 
 /// A frame is a block.
+#[derive(Clone)]
 pub(crate) struct BlockFraming(Option<Prologue>);
 
 impl BlockFraming {
@@ -73,7 +74,8 @@ impl Scan for BlockFraming {
 
     fn declared<'a>(&self, bytes: &'a [u8], start: usize) -> Option<Declared<'a>> {
         let declaration = Declaration::at(bytes, start)?;
-        Some(Declared { name: declaration.name(), type_name: declaration.type_name() })
+        let end = claimed_end(start, declaration.header());
+        Some(Declared { name: declaration.name(), type_name: declaration.type_name(), end })
     }
 }
 

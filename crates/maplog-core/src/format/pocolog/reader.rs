@@ -4,13 +4,13 @@ use std::fmt;
 
 use memchr::{memchr_iter, memchr2_iter, memmem};
 
-use super::block::{claimed_end, sample_at, sample_shaped};
+use super::block::{awaits_bytes, claimed_end, sample_at, sample_shaped};
 use super::layout::{
     BlockHeader, CONTROL_BLOCK, DECLARATION_BLOCK, FileHeader, MAGIC, SAMPLE_BLOCK, SampleHeader,
 };
 use super::{Block, BlockFrame, Control, Declaration, Prologue, Sample};
 use crate::bytes::{head, is_zero, overlay, starts_like, tail};
-use crate::format::contract::{Adopted, Fields, Frame, Step, Walk};
+use crate::format::contract::{Adopted, Fields, Frame, Settle, Step, Walk};
 use crate::{DamageKind, Flaw};
 
 /// The body of the only control commands ever defined: a time, a byte and a time.
@@ -23,13 +23,15 @@ pub struct Reader<'a> {
     position: usize,
     /// Where each stream index was last declared.
     declared: Vec<Option<usize>>,
+    /// Whether recovery has ruled out a block that more bytes could have completed.
+    met_the_end: bool,
 }
 
 impl<'a> Reader<'a> {
     /// Starts after the prologue. A damaged prologue is the first thing reported.
     pub fn new(bytes: &'a [u8]) -> Self {
         let position = Prologue::supported(bytes).map_or(0, |prologue| prologue.size);
-        Self { bytes, position, declared: Vec::new() }
+        Self { bytes, position, declared: Vec::new(), met_the_end: false }
     }
 
     /// Starts at the block at `position`, given where the blocks before it that are no samples lie.
@@ -83,25 +85,34 @@ impl<'a> Reader<'a> {
 
     /// A control block is skipped unread, so garbage or a sample that passed for one would be a
     /// silent loss.
-    fn is_credible(&self, control: &Control<'_>) -> bool {
+    fn is_credible(&mut self, control: &Control<'_>) -> bool {
         let start = control.position() as usize;
         let end = claimed_end(start, control.header());
         control.body().len() <= CONTROL_BODY_LEN
             || sample_shaped(self.bytes, start).is_none()
-                && (self.resumes_at(end) || Control::at(self.bytes, end).is_some())
+                && (self.resumes_at(end) || self.has_control_at(end))
+    }
+
+    fn has_control_at(&mut self, position: usize) -> bool {
+        self.met_the_end |= awaits_bytes(self.bytes, position);
+        Control::at(self.bytes, position).is_some()
     }
 
     /// Whether reading can go on at a position that the chain of sizes did not lead to.
-    fn resumes_at(&self, position: usize) -> bool {
+    fn resumes_at(&mut self, position: usize) -> bool {
+        self.met_the_end |= tail(self.bytes, position).len() < size_of::<SampleHeader>();
         let Some((header, _)) = overlay::<BlockHeader>(self.bytes, position) else {
             return position == self.bytes.len();
         };
-        matches!(header.filler, 0x00 | 0xFF)
-            && (self.sample(position).is_some_and(|sample| sample.header().compressed <= 1)
-                || Declaration::at(self.bytes, position).is_some())
+        if !matches!(header.filler, 0x00 | 0xFF) {
+            return false;
+        }
+        self.met_the_end |= awaits_bytes(self.bytes, position);
+        self.sample(position).is_some_and(|sample| sample.header().compressed <= 1)
+            || Declaration::at(self.bytes, position).is_some()
     }
 
-    fn resume_point(&self, start: usize) -> usize {
+    fn resume_point(&mut self, start: usize) -> usize {
         // Two sizes that agree can be trusted, which keeps the search out of these samples' data.
         let mut from = start;
         while let Some((header, _)) = sample_shaped(self.bytes, from) {
@@ -126,7 +137,7 @@ impl<'a> Reader<'a> {
 
     /// If the search from `start` to `found` went into a log carried as a sample's data: the end
     /// of that sample, by whichever of its two sizes survives.
-    fn end_of_carrier(&self, start: usize, found: usize) -> Option<usize> {
+    fn end_of_carrier(&mut self, start: usize, found: usize) -> Option<usize> {
         let (header, _) = overlay::<SampleHeader>(self.bytes, start)?;
         let data_start = start + size_of::<SampleHeader>();
         memmem::find(self.bytes.get(data_start..found)?, &MAGIC)?;
@@ -215,6 +226,29 @@ impl Walk for Reader<'_> {
         }
         self.position = end;
         Adopted::records(frames.len())
+    }
+}
+
+impl<'a> Settle<'a> for Reader<'a> {
+    fn grow(&mut self, bytes: &'a [u8]) {
+        self.bytes = bytes;
+    }
+
+    fn settled_step(&mut self) -> Option<Result<Step<BlockFrame>, Flaw>> {
+        let (bytes, start) = (self.bytes, self.position);
+        if self.sample(start).is_some() || Declaration::at(bytes, start).is_some() {
+            return self.step();
+        }
+        if awaits_bytes(bytes, start) {
+            return None;
+        }
+        self.met_the_end = false;
+        let step = self.step();
+        if self.met_the_end || self.position == bytes.len() {
+            self.position = start;
+            return None;
+        }
+        step
     }
 }
 
