@@ -70,7 +70,7 @@ impl OpenLog {
 
     /// The bytes in all files.
     pub fn size(&self) -> u64 {
-        self.file_set.size()
+        self.options.inflow.as_ref().map_or_else(|| self.file_set.size(), |it| it.flow.size())
     }
 
     /// What was opened.
@@ -91,6 +91,7 @@ impl OpenLog {
 
     /// Checks that no file of the log, nor its stored index, has been cut or written over.
     pub fn check_unchanged(&self) -> Result<(), Error> {
+        self.options.inflow.iter().try_for_each(|it| it.flow.check())?;
         if let Some(Some(table)) = self.shared.stored.get() {
             table.check_unchanged()?;
         }

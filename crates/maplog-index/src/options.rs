@@ -1,8 +1,11 @@
 //! How a log is opened and read.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use maplog_core::FileOptions;
+
+use crate::scan::Inflow;
 
 /// Where a log's index is stored.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -31,6 +34,8 @@ pub struct ReadOptions {
     pub seek: bool,
     /// Where the index is stored.
     pub index_file: IndexFile,
+    /// What a scan reads in place of the log's one file, which then holds only its start.
+    pub(crate) inflow: Option<Arc<Inflow>>,
 }
 
 impl Default for ReadOptions {
@@ -42,6 +47,7 @@ impl Default for ReadOptions {
             strict: false,
             seek: true,
             index_file: IndexFile::Cache,
+            inflow: None,
         }
     }
 }

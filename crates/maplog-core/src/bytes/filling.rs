@@ -3,76 +3,89 @@
 use std::fmt;
 use std::io::Read;
 use std::path::Path;
-use std::sync::Arc;
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::thread;
-use std::time::{Duration, Instant};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Instant;
 
 use super::SharedBytes;
-use super::inflate::{Ending, pour};
+use super::feeder::{Arrival, Feeder, PAUSE, WAIT_PER_LOOK};
+use super::inflate::Ending;
 use super::spool::Spool;
 use crate::{Codec, ErrorKind};
 
 /// How many pieces the source may be ahead of the spool.
 const PIECES_AHEAD: usize = 8;
-/// How soon a source that has paused is noticed.
-const PAUSE: Duration = Duration::from_millis(10);
-/// While a source trickles, this many times as long is spent waiting as asking.
-const WAIT_PER_QUESTION: u32 = 8;
+/// The same if its rest is wanted too, so that it goes on while a scan is at work: up to 16 MiB.
+const PIECES_AHEAD_OF_A_SCAN: usize = 128;
 
-type Question = dyn Fn(&Path, SharedBytes) -> bool + Send + Sync;
+type Question = dyn Fn(&Path, Option<Codec>, SharedBytes) -> bool + Send + Sync;
 
 /// Says whether the start of a file, inflated, is all that its reader needs.
 #[derive(Clone)]
-pub struct Enough(Arc<Question>);
+pub struct Enough {
+    question: Arc<Question>,
+    /// Where the source is left, if its rest is wanted later.
+    rest: Option<Arc<Mutex<Option<Feeder>>>>,
+}
 
 impl Enough {
-    /// `is_enough` is given the file's path and ever longer starts, which may end anywhere.
-    pub fn new(is_enough: impl Fn(&Path, SharedBytes) -> bool + Send + Sync + 'static) -> Self {
-        Self(Arc::new(is_enough))
+    /// `is_enough` is given the file's path, its compression, and ever longer starts, which may end
+    /// anywhere.
+    pub fn new(
+        is_enough: impl Fn(&Path, Option<Codec>, SharedBytes) -> bool + Send + Sync + 'static,
+    ) -> Self {
+        Self { question: Arc::new(is_enough), rest: None }
     }
 
-    pub(crate) fn is(&self, path: &Path, start: SharedBytes) -> bool {
-        self.0(path, start)
+    /// The same, but the source is kept for [`take_rest`](Self::take_rest).
+    pub(crate) fn for_now(self) -> Self {
+        Self { rest: Some(Arc::default()), ..self }
+    }
+
+    /// The source, if it was left before its end.
+    pub(crate) fn take_rest(&self) -> Option<Feeder> {
+        self.rest.as_ref()?.lock().unwrap_or_else(PoisonError::into_inner).take()
+    }
+
+    /// Pours `source` into `spool` until it ends, or what has come `is_sound` and enough.
+    pub(crate) fn fill(
+        &self,
+        spool: &mut Spool<'_>,
+        path: &Path,
+        source: impl Read + Send + 'static,
+        codec: Option<Codec>,
+        is_sound: impl Fn(&[u8]) -> bool,
+    ) -> Result<Ending, ErrorKind> {
+        let ahead = if self.rest.is_some() { PIECES_AHEAD_OF_A_SCAN } else { PIECES_AHEAD };
+        let (mut feeder, first) = (Feeder::start(source, codec, ahead)?, spool.len());
+        let (mut asked_at_len, mut due) = (0, Instant::now());
+        loop {
+            match feeder.next()? {
+                Arrival::Piece(piece) => {
+                    spool.write(&piece)?;
+                    feeder.recycle(piece);
+                }
+                Arrival::Pause => spool.check_cancelled()?,
+                Arrival::End(ending) => return Ok(ending),
+            }
+            // Each question reads the start again, so they are spaced to keep the whole linear.
+            let (length, now) = (spool.len() - first, Instant::now());
+            if length > asked_at_len && (length / 2 >= asked_at_len || now >= due) {
+                let start = spool.so_far()?.slice(first..first + length);
+                if is_sound(&start) && (self.question)(path, codec, start) {
+                    break;
+                }
+                (asked_at_len, due) = (length, now + PAUSE.max(now.elapsed() * WAIT_PER_LOOK));
+            }
+        }
+        if let Some(rest) = &self.rest {
+            *rest.lock().unwrap_or_else(PoisonError::into_inner) = Some(feeder);
+        }
+        Ok(Ending::Complete)
     }
 }
 
 impl fmt::Debug for Enough {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Enough").finish_non_exhaustive()
-    }
-}
-
-/// Pours `source` into `spool` until it ends, or what has come `is_enough`.
-///
-/// A thread does the reading, as a pipe may stay open and silent. It ends at its next piece.
-pub(crate) fn fill_until(
-    spool: &mut Spool<'_>,
-    source: impl Read + Send + 'static,
-    codec: Option<Codec>,
-    is_enough: impl Fn(SharedBytes) -> bool,
-) -> Result<Ending, ErrorKind> {
-    let (sender, pieces) = mpsc::sync_channel(PIECES_AHEAD);
-    let send = move |piece: &[u8]| sender.send(piece.to_vec()).map_err(|_| ErrorKind::Cancelled);
-    let reader =
-        thread::Builder::new().spawn(move || pour(source, codec, send)).map_err(ErrorKind::Io)?;
-    let start = spool.len();
-    let (mut asked_at_len, mut due) = (0, Instant::now());
-    loop {
-        match pieces.recv_timeout(PAUSE) {
-            Ok(piece) => _ = spool.write(&piece)?,
-            Err(RecvTimeoutError::Timeout) => spool.check_cancelled()?,
-            Err(RecvTimeoutError::Disconnected) => {
-                return reader.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-            }
-        }
-        // Each question reads the start again, so they are spaced to keep the whole linear.
-        let (length, now) = (spool.len() - start, Instant::now());
-        if length > asked_at_len && (length / 2 >= asked_at_len || now >= due) {
-            if is_enough(spool.so_far()?.slice(start..start + length)) {
-                return Ok(Ending::Complete);
-            }
-            (asked_at_len, due) = (length, now + PAUSE.max(now.elapsed() * WAIT_PER_QUESTION));
-        }
     }
 }

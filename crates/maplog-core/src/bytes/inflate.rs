@@ -54,7 +54,12 @@ pub(crate) fn pour(
         Some(codec) => input.inflate(codec, output),
         None => input.pass_on(output),
     }?;
-    input.error.map_or(Ok(ending), |error| Err(ErrorKind::Io(error)))
+    input.error.map_or(Ok(ending), |error| Err(failed_read(error)))
+}
+
+/// A source may wrap a cause of our own in its error.
+pub(crate) fn failed_read(error: io::Error) -> ErrorKind {
+    error.downcast().unwrap_or_else(ErrorKind::Io)
 }
 
 /// A source that ends at its first error, which is kept apart from those of a decoder.

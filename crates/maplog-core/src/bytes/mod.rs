@@ -1,14 +1,18 @@
 //! The bytes under the formats: maps and their guard, temporary copies, and signs of change.
 //! Nothing here knows what a log is.
 
+mod addresses;
 mod change;
 mod copies;
-pub(crate) mod filling;
+pub(crate) mod feeder;
+mod filling;
 pub mod fingerprint;
 mod guard;
 pub(crate) mod inflate;
+pub(crate) mod intake;
 mod map;
 mod ranges;
+pub(crate) mod ring;
 mod slices;
 pub(crate) mod spool;
 mod stamp;

@@ -139,6 +139,25 @@ impl LogFile {
         })
     }
 
+    /// The same file over `bytes` that begin with its own, and may have ended with a `flaw`. It is read
+    /// in the same dialect, but as no database's.
+    pub(crate) fn continued(&self, bytes: SharedBytes, flaw: Option<Flaw>) -> Self {
+        let Shared { path, framing, stream, clock, .. } = &*self.0;
+        Self(Arc::new(Shared {
+            path: Arc::clone(path),
+            bytes,
+            framing: framing.clone(),
+            ties: None,
+            stream: stream.clone(),
+            spool_flaw: flaw,
+            clock: Arc::clone(clock),
+            detector: None,
+            large_buffers: LargeBuffers::default(),
+            copy: OnceLock::new(),
+            ..*self.0
+        }))
+    }
+
     /// The path that the file was opened by.
     pub fn path(&self) -> &Path {
         &self.0.path

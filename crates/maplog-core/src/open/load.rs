@@ -7,8 +7,7 @@ use std::path::{Path, PathBuf};
 
 use super::member::{Member, Origin};
 use super::{FileOptions, detect, vanished};
-use crate::bytes::filling::fill_until;
-use crate::bytes::inflate::pour;
+use crate::bytes::inflate::{failed_read, pour};
 use crate::bytes::spool::Spool;
 use crate::bytes::{Access, CUT, ChangeDetector, ReadAhead, SharedBytes, Stamp, spare_maps};
 use crate::file::Contents;
@@ -189,9 +188,6 @@ impl Loader<'_> {
         let [size, ..] = stamp.version;
         let contents = Exactly(file.try_clone().map_err(ErrorKind::Io)?.take(size));
         match self.read(path, contents) {
-            Err(ErrorKind::Io(error)) if error.kind() == io::ErrorKind::UnexpectedEof => {
-                Err(ErrorKind::Changed(CUT))
-            }
             Ok(_) if file.metadata().map_err(ErrorKind::Io)?.len() < size => {
                 Err(ErrorKind::Changed(CUT))
             }
@@ -205,12 +201,12 @@ impl Loader<'_> {
         path: &Path,
         mut source: impl Read + Send + 'static,
     ) -> Result<Staged, ErrorKind> {
-        let (start, compression) = read_start(&mut source).map_err(ErrorKind::Io)?;
+        let (start, compression) = read_start(&mut source).map_err(failed_read)?;
         let (all, first) = (io::Cursor::new(start).chain(source), self.spool.len());
         let ending = match self.enough {
             // Without a sound start, even the format may depend on what comes later.
-            Some(enough) => fill_until(&mut self.spool, all, compression, |start| {
-                detect::probe(&start).is_some() && enough.is(path, start)
+            Some(enough) => enough.fill(&mut self.spool, path, all, compression, |start| {
+                detect::probe(start).is_some()
             }),
             None => pour(all, compression, |bytes| self.spool.write(bytes).map(drop)),
         }?;
@@ -264,7 +260,7 @@ impl Read for Exactly {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         match self.0.read(buffer)? {
             0 if self.0.limit() > 0 && !buffer.is_empty() => {
-                Err(io::ErrorKind::UnexpectedEof.into())
+                Err(io::Error::other(ErrorKind::Changed(CUT)))
             }
             length => Ok(length),
         }

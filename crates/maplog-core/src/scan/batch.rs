@@ -33,7 +33,7 @@ impl<'a> Batch<'a> {
         if !file.has_faulted() {
             let Findings { frames, runs, .. } = &mut self.found;
             each_format!(AnyFraming, file.framing(), framing => {
-                framing.guess(file.bytes(), range, Guesses { frames: frames.as_mut(), runs }, budget);
+                framing.guess(self.split.bytes(), range, Guesses { frames: frames.as_mut(), runs }, budget);
             });
         }
     }
@@ -169,6 +169,14 @@ impl<'a> Batch<'a> {
                 catalog.declare(Some(name), Some(type_name));
             }
         }
+    }
+
+    /// The bytes of the declarations in the split.
+    pub(super) fn declarations(&self) -> impl Iterator<Item = Range<usize>> {
+        let (framing, bytes) = (self.file().framing(), self.file().bytes());
+        self.context().iter().filter_map(move |&start| {
+            Some(start..each_format!(AnyFraming, framing, it => it.declared(bytes, start))?.end)
+        })
     }
 
     /// Notes the state that the frames with these `numbers` leave the file's stream in.

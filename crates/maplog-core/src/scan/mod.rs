@@ -10,18 +10,24 @@
 //!
 //! Only the sequential reader decides what is a record and what is damage. A guess can save it
 //! time but never change its mind, which is why every size of split gives the same answer.
+//!
+//! A [`Flow`] is a file that is scanned while it arrives. One reader goes through all its rounds, and
+//! stops wherever later bytes could change its mind.
 
 mod batch;
 mod catalog;
 mod findings;
+mod flow;
 mod records;
 mod split;
 mod stretch;
 mod units;
 mod walker;
+mod wary;
 
 pub use batch::{Batch, BatchRecords};
 pub use catalog::Catalog;
+pub use flow::{Flow, FlowPlan, Rounds};
 pub use records::{Records, RecordsExt, records, until_cancelled};
 pub use split::{Split, Splitter};
 pub use stretch::Stretch;

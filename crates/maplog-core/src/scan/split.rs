@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::Stretch;
 use crate::LogFile;
+use crate::bytes::head;
 use crate::format::contract::{Budget, Scan};
 use crate::format::{AnyFraming, each_format};
 
@@ -21,12 +22,24 @@ pub struct Split<'a> {
 struct Shared<'a> {
     stretch: Stretch<'a>,
     budget: Budget,
+    /// If the stretch is a round of a flow: how many of the file's bytes have come.
+    arrived: Option<usize>,
 }
 
 impl<'a> Split<'a> {
-    /// The stretch, if this is its first split.
+    /// The stretch, if this is its first split and it needs a reader of its own.
     pub(super) fn opens(&self) -> Option<&Stretch<'a>> {
-        Some(&self.shared.stretch).filter(|stretch| stretch.range.start == self.range.start)
+        Some(&self.shared.stretch)
+            .filter(|stretch| stretch.range.start == self.range.start && !self.is_of_flow())
+    }
+
+    pub(super) fn is_of_flow(&self) -> bool {
+        self.shared.arrived.is_some()
+    }
+
+    /// As much of the file as has come.
+    pub(super) fn bytes(&self) -> &'a [u8] {
+        head(self.file.bytes(), self.shared.arrived.unwrap_or(usize::MAX))
     }
 
     pub(super) fn budget(&self) -> &Budget {
@@ -48,12 +61,18 @@ pub struct Splitter<'a> {
     stretches: std::vec::IntoIter<Stretch<'a>>,
     size: usize,
     last: Option<Split<'a>>,
+    arrived: Option<usize>,
 }
 
 impl<'a> Splitter<'a> {
     /// Cuts splits of `size` bytes, rounded up as each file's format needs.
     pub fn new(stretches: Vec<Stretch<'a>>, size: usize) -> Self {
-        Self { stretches: stretches.into_iter(), size: size.max(1), last: None }
+        Self { stretches: stretches.into_iter(), size: size.max(1), last: None, arrived: None }
+    }
+
+    /// The same for a round of a flow, of whose file so many bytes have `arrived`.
+    pub(super) fn of_round(stretch: Stretch<'a>, arrived: usize, size: usize) -> Self {
+        Self { arrived: Some(arrived), ..Self::new(vec![stretch], size) }
     }
 }
 
@@ -66,7 +85,7 @@ impl<'a> Iterator for Splitter<'a> {
             None => {
                 let stretch = self.stretches.next()?;
                 let budget = Budget::new(stretch.range.len().saturating_mul(3));
-                (stretch.range.start, Arc::new(Shared { stretch, budget }))
+                (stretch.range.start, Arc::new(Shared { stretch, budget, arrived: self.arrived }))
             }
         };
         let Stretch { file, range, .. } = &shared.stretch;

@@ -146,10 +146,12 @@ impl Query<'_> {
             return Ok(Vec::new());
         }
         // Streams that fill folders are known without reading them.
-        let has_others = !self.log.files().iter().all(is_segment);
+        let passed = self.log.options.inflow.as_ref().map(|it| it.stream_names());
+        let has_others = passed.is_none() && !self.log.files().iter().all(is_segment);
         let index = has_others.then(|| self.log.obtain_index(self.cancel)).transpose();
         let index = index.map_err(|Cancelled| QueryError::Cancelled)?;
-        let indexed = || index.iter().flat_map(Index::stream_names);
+        let passed = || passed.iter().flatten().map(|name| &**name);
+        let indexed = || index.iter().flat_map(Index::stream_names).chain(passed());
         let unmatched = unmet.filter(|it| !indexed().any(|name| it.takes(Some(name))));
         let errors = unmatched.map(|choice| {
             let (pattern, mut names) = (choice.pattern.to_string(), BTreeSet::new());

@@ -20,6 +20,8 @@ pub(crate) struct Feed<'a> {
     pub(super) total: Option<u64>,
     /// How the batches are still to be thinned.
     pub(super) every: Option<Every>,
+    /// The batches that were spent when no split was left, whose memory a next round takes over.
+    spare: Vec<scan::Batch<'a>>,
 }
 
 enum Supply<'a> {
@@ -29,6 +31,10 @@ enum Supply<'a> {
 }
 
 impl<'a> Feed<'a> {
+    fn new(supply: Supply<'a>, total: Option<u64>) -> Self {
+        Self { supply, total, every: None, spare: Vec::new() }
+    }
+
     /// Reads `stretches` of the log's files.
     pub(crate) fn splits(
         stretches: Vec<Stretch<'a>>,
@@ -36,24 +42,29 @@ impl<'a> Feed<'a> {
         filter: Option<Arc<Filter>>,
     ) -> Self {
         let total = Some(stretches.iter().map(|stretch| stretch.range.len() as u64).sum());
-        Self { supply: Supply::Splits(Splitter::new(stretches, size), filter), total, every: None }
+        Self::new(Supply::Splits(Splitter::new(stretches, size), filter), total)
     }
 
     /// Reads the shards of `index` that can hold something for `filter`.
     pub(crate) fn shards(index: Index<'a>, filter: Arc<Filter>) -> Self {
         let shards: Vec<usize> = index.shards_for(&filter).collect();
         let total = Some(shards.iter().map(|&shard| index.span(shard).len() as u64).sum());
-        Self { supply: Supply::Shards(index, shards.into_iter(), filter), total, every: None }
+        Self::new(Supply::Shards(index, shards.into_iter(), filter), total)
     }
 
     /// Shares out items that can only be found one at a time. They must end once the scan is cancelled.
     pub(crate) fn items(items: Items<'a, 'a>) -> Self {
-        Self { supply: Supply::Items(Box::new(items.fuse())), total: None, every: None }
+        Self::new(Supply::Items(Box::new(items.fuse())), None)
     }
 
     /// Keeps only `every` so many records of each stream, if that is given.
     pub(crate) fn thinned(self, every: Option<Every>) -> Self {
         Self { every, ..self }
+    }
+
+    /// The splits that are still to come, if it is made of splits.
+    pub(super) fn splitter(&mut self) -> Option<&mut Splitter<'a>> {
+        if let Supply::Splits(splits, _) = &mut self.supply { Some(splits) } else { None }
     }
 
     /// The next batch, which may take over the memory of a `spent` one. Once the scan is cancelled,
@@ -79,9 +90,13 @@ impl<'a> Feed<'a> {
         });
         Some(Batch(match &mut self.supply {
             Supply::Splits(splits, filter) => {
-                let spent =
-                    if let Some(Contents::Scanned(split, _)) = spent { Some(split) } else { None };
-                Contents::Scanned(scan::Batch::new(splits.next()?, spent), filter.clone())
+                if let Some(Contents::Scanned(split, _)) = spent {
+                    self.spare.push(split);
+                }
+                Contents::Scanned(
+                    scan::Batch::new(splits.next()?, self.spare.pop()),
+                    filter.clone(),
+                )
             }
             Supply::Shards(index, shards, filter) => {
                 Contents::Indexed(*index, shards.next()?, Arc::clone(filter))

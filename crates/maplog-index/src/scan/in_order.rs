@@ -20,6 +20,11 @@ impl<State, Item> InOrder<State, Item> {
         Self(Mutex::new(Queue { next: 0, early: BTreeMap::new(), state: Some(state) }))
     }
 
+    /// The state, unless a panic has lost it.
+    pub(crate) fn state(&mut self) -> Option<&mut State> {
+        self.0.get_mut().ok()?.state.as_mut()
+    }
+
     /// Works on `item` if its turn has come, and on any that waited for it. Otherwise leaves it for
     /// the thread that brings the missing one.
     pub(crate) fn submit(

@@ -3,8 +3,10 @@
 mod batch;
 mod feed;
 mod in_order;
+mod inflow;
 mod pipeline;
 
 pub use batch::Batch;
 pub(crate) use feed::Feed;
+pub(crate) use inflow::Inflow;
 pub(crate) use pipeline::Scan;

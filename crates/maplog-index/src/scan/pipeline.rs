@@ -6,13 +6,16 @@
 //!
 //! A scan that thins its streams has two more steps before the map: each batch is tallied (in
 //! parallel), and told what came before it (in order).
+//!
+//! A source that is still arriving goes through the same pipeline in rounds. Only the calling thread
+//! waits for it, between two rounds.
 
 use std::ops::ControlFlow;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use maplog_core::Stage;
-use maplog_core::scan::Walker;
+use maplog_core::scan::{Flow, Walker};
 use rayon::Scope;
 
 use super::batch::{Batch, Contents};
@@ -72,12 +75,21 @@ impl<'a> Scan<'a> {
         mut finish: impl FnMut(T, &Batch<'a>) -> ControlFlow<()> + Send,
     ) {
         let (mut done, total) = (0, self.feed.total);
+        let (options, inflow) = (self.options, self.options.inflow.as_deref());
+        let map = |ticket, batch: &Batch<'a>| {
+            let mapped = map(ticket, batch);
+            inflow.inspect(|it| it.note_streams(batch, options.files.limits.streams));
+            mapped
+        };
         let finish = move |mapped, batch: &Batch<'a>| {
-            done += batch.weight();
-            self.options.files.progress.report(Stage::Scanning, done, total);
+            // A flow tells of its own progress.
+            if inflow.is_none() {
+                done += batch.weight();
+                options.files.progress.report(Stage::Scanning, done, total);
+            }
             finish(mapped, batch)
         };
-        let pipeline = Pipeline {
+        let mut pipeline = Pipeline {
             thin: self.feed.every.map(|every| (every, InOrder::new(Thinner::new(every)))),
             feed: Mutex::new((0, self.feed)),
             cancel: self.cancel,
@@ -86,11 +98,10 @@ impl<'a> Scan<'a> {
             map,
             finish: InOrder::new(Some(finish)),
         };
-        rayon::scope(|scope| {
-            for _ in 0..rayon::current_num_threads() * SPLITS_PER_THREAD {
-                scope.spawn(|scope| pipeline.start_split(scope, None));
-            }
-        });
+        match inflow {
+            Some(inflow) => pipeline.run_rounds(&inflow.flow, options.split_size),
+            None => pipeline.run(),
+        }
     }
 }
 
@@ -117,6 +128,30 @@ where
     Finish: FnMut(T, &Batch<'a>) -> ControlFlow<()> + Send,
     T: Send,
 {
+    /// Works through all that the feed has.
+    fn run(&self) {
+        rayon::scope(|scope| {
+            for _ in 0..rayon::current_num_threads() * SPLITS_PER_THREAD {
+                scope.spawn(|scope| self.start_split(scope, None));
+            }
+        });
+    }
+
+    /// Works through `flow` in place of the feed's own splits.
+    fn run_rounds(&mut self, flow: &'a Flow, split_size: usize) {
+        let Some(mut rounds) = flow.rounds() else { return };
+        while !*self.no_more_splits.get_mut()
+            && let Some((walker, _)) = self.confirm.state()
+            && let Some(round) = rounds.next(walker, split_size)
+        {
+            match lock(&self.feed).1.splitter() {
+                Some(splits) => *splits = round,
+                None => return flow.refuse(),
+            }
+            self.run();
+        }
+    }
+
     fn start_split<'s>(&'s self, scope: &Scope<'s>, spent: Option<Batch<'a>>)
     where
         Ticket: 's,

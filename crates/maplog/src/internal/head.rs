@@ -1,7 +1,8 @@
 //! Opening only as much of a log as its first records need.
 
 use std::path::Path;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use maplog_core::{DatabaseExt, Enough, ProgressHook, RecordExt};
 
@@ -25,7 +26,7 @@ const SETTLED_AT_ONCE: &[&str] = &[
 
 /// Opens a log that is only to be asked for `selection`'s records. If those are a `head`, a
 /// lone pipe, compressed file or copy is read no further than they need, and the log may then hold
-/// only that start, as bytes in memory. Otherwise this is [`OpenOptions::open_all`].
+/// only that start. Otherwise this is [`OpenOptions::open_all`].
 ///
 /// With `to_decode`, a database's file is read whole, as any part of it may show what wrote it.
 ///
@@ -41,26 +42,35 @@ pub fn open_start(
     let Some(count) = plain_head(selection) else { return options.open_all(paths) };
     let mut quiet = options.clone().index_file(IndexFile::None);
     quiet.0.files.progress = ProgressHook::default();
-    let found = Arc::new(OnceLock::new());
-    let (selection, keep) = (selection.clone(), Arc::clone(&found));
+    let is_start = Arc::new(AtomicBool::new(false));
+    let (selection, found) = (selection.clone(), Arc::clone(&is_start));
     let mut options = options.clone();
-    options.0.files.enough = Some(Enough::new(move |path, start| {
+    options.0.files.enough = Some(Enough::new(move |path, _, start| {
         let Ok(log) = quiet.open_bytes(path, start) else { return false };
-        !(to_decode && log.files().iter().any(|file| file.database().is_some()))
-            && is_settled_by(&selection, &log, count)
-            && keep.set(log).is_ok()
+        let is_enough = !(to_decode && log.files().iter().any(|file| file.database().is_some()))
+            && is_settled_by(&selection, &log, count);
+        found.store(is_enough, Ordering::Relaxed);
+        is_enough
     }));
-    let log = options.open_all(paths)?;
-    // A stored index is of the whole file, so the start must not pass for that.
-    Ok(found.get().cloned().unwrap_or(log))
+    let mut log = options.open_all(paths)?;
+    if is_start.load(Ordering::Relaxed) {
+        log.0.forget_stored_index();
+    }
+    Ok(log)
+}
+
+/// Whether the records come in log order, each chosen by nothing that comes after it, if the `others`
+/// of its settings allow.
+pub(super) fn is_settled_at_once(selection: &Selection, others: &[&str]) -> bool {
+    let is_harmless = |name| {
+        selection.get(name).is_none() || SETTLED_AT_ONCE.contains(&name) || others.contains(&name)
+    };
+    Selection::NAMES.iter().copied().all(is_harmless) && selection.is_in_log_order()
 }
 
 fn plain_head(selection: &Selection) -> Option<u64> {
-    let is_plain = Selection::NAMES
-        .iter()
-        .all(|name| selection.get(name).is_none() || SETTLED_AT_ONCE.contains(name));
     let count = str::from_utf8(selection.get("head")?).ok()?.parse().ok()?;
-    (is_plain && selection.is_in_log_order()).then_some(count)
+    is_settled_at_once(selection, &[]).then_some(count)
 }
 
 /// Whether every log that begins as `start` has the same first `count` records. Damage is judged

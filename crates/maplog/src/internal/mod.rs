@@ -1,6 +1,10 @@
 //! What maplog's own front ends need, and programs do not. It may change in any release.
 
 mod head;
+mod once;
 pub mod parts;
 
 pub use self::head::open_start;
+#[cfg(feature = "export")]
+pub use self::once::exports_in_one_pass;
+pub use self::once::open_once;

@@ -9,6 +9,8 @@ mod detection;
 mod dump;
 mod engines;
 mod filling;
+#[cfg(unix)]
+mod flowing;
 mod folders;
 mod follow;
 mod fuzzed;
