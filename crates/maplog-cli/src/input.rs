@@ -80,8 +80,9 @@ impl InputArgs {
         read(&self.open_with_notes(paths, console)?, console, work)
     }
 
-    /// As [`with_log`](Self::with_log), for `work` that reads only the records of `selection`.
-    pub(crate) fn with_start_of_log<T>(
+    /// As [`with_log`](Self::with_log), for `work` that reads only the records of `selection`, in one
+    /// scan, and keeps no bytes of them.
+    pub(crate) fn with_one_pass<T>(
         &self,
         paths: &[PathBuf],
         selection: &Selection,
@@ -93,8 +94,7 @@ impl InputArgs {
         if self.index.is_some() {
             return self.with_log(paths, console, work);
         }
-        let log =
-            maplog::internal::open_start(selection, &self.set_up(console)?, paths, to_decode)?;
+        let log = maplog::internal::open_once(selection, &self.set_up(console)?, paths, to_decode)?;
         console.notices(&log);
         read(&log, console, work)
     }

@@ -79,7 +79,7 @@ pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<O
     if args.format.needs_survey(run_table) {
         input.with_log(paths, console, print)
     } else {
-        input.with_start_of_log(paths, &args.selection, to_decode, console, print)
+        input.with_one_pass(paths, &args.selection, to_decode, console, print)
     }
 }
 

@@ -3,8 +3,10 @@
 use std::path::PathBuf;
 
 use clap::builder::PossibleValue;
+use maplog::Log;
 use maplog::arrow::Column;
 use maplog::export::{ExportError, ExportFormat, Exported, Target};
+use maplog::internal::exports_in_one_pass;
 use maplog::table::PayloadEncoding;
 
 use super::writing;
@@ -66,7 +68,7 @@ pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<O
     target.format = args.kind;
     target.check(&table)?;
     let decoder = table.decoder().cloned().unwrap_or_default();
-    input.with_log(&args.log.paths, console, |log| {
+    let export = |log: &Log| {
         let (query, mut losses) =
             (args.selection.query_with(log, &decoder)?, Losses::new(console, input));
         writing::prepare(&target.output, console)?;
@@ -75,7 +77,12 @@ pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<O
         exported.notes.iter().for_each(|note| console.table_note(note));
         writing::report(describe(&exported, args.kind), &target.output)?;
         Ok(outcome)
-    })
+    };
+    if exports_in_one_pass(&table, &target, &args.selection) {
+        input.with_one_pass(&args.log.paths, &args.selection, false, console, export)
+    } else {
+        input.with_log(&args.log.paths, console, export)
+    }
 }
 
 /// Such as `3 rows from 2 records to 2 files in`.

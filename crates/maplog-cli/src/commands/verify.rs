@@ -42,13 +42,19 @@ impl Args {
 
 pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<Outcome, Failure> {
     let decoder = Decoder::with_types(args.types.load(console)?);
-    input.with_log(&args.log.paths, console, |log| {
+    let verify = |log: &Log| {
         let query = args.selection.query_with(log, &decoder)?;
         let report =
             if args.is_deep() { log.verify_deep(&query, &decoder) } else { query.verify() };
         query.check_streams_after(report.records)?;
         show(log, &report, args, console)
-    })
+    };
+    // JSON has the size of the whole log.
+    if args.json && args.selection.get("head").is_some() {
+        input.with_log(&args.log.paths, console, verify)
+    } else {
+        input.with_one_pass(&args.log.paths, &args.selection, args.is_deep(), console, verify)
+    }
 }
 
 fn show(log: &Log, report: &Report, args: &Args, console: &Console) -> Result<Outcome, Failure> {

@@ -1,7 +1,7 @@
-//! `--head` reads no more of a source than it needs.
+//! Sources are read no further than need be, and scanned while they arrive.
 
 use std::fs;
-use std::io::Write;
+use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
 
 use crate::support::{LCM, LEVELDB, POCOLOG, TYPES, command, lcm_log, maplog};
@@ -31,5 +31,44 @@ fn a_head_needs_no_room_for_the_rest() {
     let cat = ["cat", path.to_str().unwrap(), "--no-mmap", "--max-spooled", "1M"];
     let head = maplog(&[&cat[..], &["--head", "3"]].concat());
     assert_eq!((head.code, head.text().lines().count()), (0, 3), "{}", head.stderr);
-    assert!(maplog(&cat).stderr.contains("limit"));
+    assert!(maplog(&[&cat[..], &["--tail", "3"]].concat()).stderr.contains("limit"));
+}
+
+#[cfg(unix)]
+#[test]
+fn one_pass_needs_no_room_for_the_whole_log() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("long.lcmlog");
+    let events = (0..4000).map(|time| (["A", "B"][time as usize % 2], time, &[7; 1000][..]));
+    fs::write(&path, lcm_log(events)).unwrap();
+    let passes: [&[&str]; 5] = [
+        &["verify", "--json"],
+        &["verify", "--deep"],
+        &["cat", "--stream", "B", "--every", "7", "--output", "jsonl"],
+        &["export", "--as", "csv", "-o", "-"],
+        &["export", "--as", "csv", "-o", "-", "--head", "2"],
+    ];
+    for pass in passes {
+        let local = [pass, &[path.to_str().unwrap()]].concat();
+        let copied = maplog(&[&local[..], &["--no-mmap", "--max-spooled", "1M"]].concat());
+        let local = maplog(&local);
+        assert_eq!((copied.code, &copied.stderr), (0, &local.stderr));
+        assert!(copied.stdout == local.stdout, "{pass:?}");
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn records_are_printed_while_the_pipe_is_open() {
+    let bytes = lcm_log((0..10).map(|time| ("A", time, &b"payload"[..])));
+    let (first, rest) = bytes.split_at(bytes.len() / 2 + 10);
+    let mut child = command(&["cat", "-"]).spawn().unwrap();
+    let mut pipe = child.stdin.take().unwrap();
+    let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
+    pipe.write_all(first).unwrap();
+    assert_eq!(lines.by_ref().take(5).count(), 5);
+    pipe.write_all(rest).unwrap();
+    drop(pipe);
+    assert_eq!(lines.count(), 5);
+    assert!(child.wait().unwrap().success());
 }
