@@ -64,15 +64,28 @@ impl Shape {
             fs::create_dir_all(&folder)?;
             let partial = settings.folder.join("partial");
             let file = File::create(&partial)?;
-            self.write(BufWriter::with_capacity(1 << 20, &file), &path, mib << 20)?.flush()?;
+            let output = BufWriter::with_capacity(1 << 20, &file);
+            self.write(output, &path, mib << 20, Payloads::new(self))?.flush()?;
             file.sync_all()?;
             fs::rename(partial, &path)?;
         }
         Ok(path)
     }
 
-    fn write<W: Write>(&self, output: W, path: &Path, size: u64) -> io::Result<W> {
-        let mut payloads = Payloads::new(self);
+    /// Writes such a log of `mib` MiB, with payloads that are worth compressing as a whole.
+    pub(crate) fn write_compressible(&self, path: &Path, mib: u64) -> io::Result<()> {
+        let output = BufWriter::with_capacity(1 << 20, File::create(path)?);
+        let payloads = Payloads { compressible: true, ..Payloads::new(self) };
+        self.write(output, path, mib << 20, payloads)?.flush()
+    }
+
+    fn write<W: Write>(
+        &self,
+        output: W,
+        path: &Path,
+        size: u64,
+        mut payloads: Payloads,
+    ) -> io::Result<W> {
         let time_us = |number: i64| START_US + number * STEP_US;
         let mut number = 0;
         match self.format {

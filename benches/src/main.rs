@@ -58,6 +58,8 @@ enum Suite {
     Tidy,
     /// The end of a RabbitMQ stream, and following one of many segments
     Broker,
+    /// `verify` of a `.zst` beside `zstd -t`, and its temporary room
+    Sources,
     /// The bytes that Spark's driver and tasks read
     Spark,
 }
@@ -73,6 +75,7 @@ fn main() -> Result {
             Suite::Hostile => suites::hostile::run(&settings)?,
             Suite::Tables => suites::tables::run(&settings)?,
             Suite::Python => suites::python::run(&settings)?,
+            Suite::Sources => suites::sources::run(&settings)?,
             Suite::Tidy => suites::tidy::run(&settings)?,
             Suite::Broker => suites::broker::run(&settings)?,
             Suite::Spark => suites::spark::run(&settings)?,

@@ -8,6 +8,7 @@ pub(crate) mod memory;
 pub(crate) mod peers;
 pub(crate) mod python;
 pub(crate) mod scan;
+pub(crate) mod sources;
 pub(crate) mod spark;
 pub(crate) mod tables;
 pub(crate) mod tidy;
