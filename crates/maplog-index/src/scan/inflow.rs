@@ -7,6 +7,7 @@ use foldhash::HashSet;
 use maplog_core::scan::Flow;
 
 use super::batch::{Batch, Contents};
+use crate::filter::Choice;
 use crate::{IndexFile, OpenLog, lock};
 
 /// Stands in for a log's only file, and learns what else would take a second pass.
@@ -40,7 +41,7 @@ impl Inflow {
             _ => return,
         };
         let choices = || filter.streams.iter().chain(&filter.excluded);
-        if choices().all(|choice| choice.has_matched()) {
+        if choices().all(Choice::has_matched) {
             return;
         }
         let used = split.records().filter_map(|item| item.ok()?.stream());
