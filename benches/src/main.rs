@@ -62,6 +62,8 @@ enum Suite {
     Sources,
     /// The bytes that Spark's driver and tasks read
     Spark,
+    /// `verify` of a URL beside `curl`, and the bytes that an index saves
+    Urls,
 }
 
 fn main() -> Result {
@@ -79,6 +81,7 @@ fn main() -> Result {
             Suite::Tidy => suites::tidy::run(&settings)?,
             Suite::Broker => suites::broker::run(&settings)?,
             Suite::Spark => suites::spark::run(&settings)?,
+            Suite::Urls => suites::urls::run(&settings)?,
             Suite::Cold => suites::cold::run(&settings)?,
             Suite::Memory => suites::memory::run(&settings)?,
         }

@@ -12,3 +12,4 @@ pub(crate) mod sources;
 pub(crate) mod spark;
 pub(crate) mod tables;
 pub(crate) mod tidy;
+pub(crate) mod urls;

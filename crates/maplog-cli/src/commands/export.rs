@@ -81,7 +81,7 @@ pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<O
     if exports_in_one_pass(&table, &target, &args.selection) {
         input.with_one_pass(&args.log.paths, &args.selection, false, console, export)
     } else {
-        input.with_log(&args.log.paths, console, export)
+        input.with_parts_of_log(&args.log.paths, console, export)
     }
 }
 

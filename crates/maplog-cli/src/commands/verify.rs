@@ -49,8 +49,8 @@ pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<O
         query.check_streams_after(report.records)?;
         show(log, &report, args, console)
     };
-    // JSON has the size of the whole log.
-    if args.json && args.selection.get("head").is_some() {
+    // JSON has the size of the whole log, and an index is no reason to fetch less of it.
+    if input.names_index() || args.json && args.selection.get("head").is_some() {
         input.with_log(&args.log.paths, console, verify)
     } else {
         input.with_one_pass(&args.log.paths, &args.selection, args.is_deep(), console, verify)

@@ -33,4 +33,6 @@ mod splits;
 mod stores;
 mod support;
 mod tables;
+#[cfg(unix)]
+mod urls;
 mod wrapped;
