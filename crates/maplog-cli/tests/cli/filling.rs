@@ -39,7 +39,8 @@ fn a_head_needs_no_room_for_the_rest() {
 fn one_pass_needs_no_room_for_the_whole_log() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("long.lcmlog");
-    let events = (0..4000).map(|time| (["A", "B"][time as usize % 2], time, &[7; 1000][..]));
+    let events =
+        (0..4000).map(|time| (if time % 2 == 0 { "A" } else { "B" }, time, &[7; 1000][..]));
     fs::write(&path, lcm_log(events)).unwrap();
     let passes: [&[&str]; 5] = [
         &["verify", "--json"],
