@@ -1,6 +1,6 @@
 use std::path::{Path, PathBuf};
 
-use maplog_core::{Engine, FileSet, ProgressHook};
+use maplog_core::{Engine, FileSet, ProgressHook, expand_globs};
 use maplog_index::{OpenLog, ReadOptions};
 
 #[cfg(feature = "urls")]
@@ -130,6 +130,7 @@ impl OpenOptions {
     }
 
     /// Opens files and folders as one log, in the order given. Their formats may differ.
+    /// A path that names no file may be a glob, in which `**` stands for any depth of folders.
     /// With the feature `urls`, a path may be an `s3://`, `gs://`, `az://` or `http(s)://` URL.
     ///
     /// # Errors
@@ -143,6 +144,7 @@ impl OpenOptions {
         }
         let mut options = self.0.clone();
         options.files.sparse_spool = None;
+        let paths = expand_globs(paths, &mut options.files)?;
         Ok(Log(OpenLog::new(FileSet::open(&paths, &options.files)?, paths, options)))
     }
 

@@ -6,6 +6,7 @@ mod database;
 mod ext;
 mod log_file;
 mod partial;
+mod run;
 mod thread_buffer;
 
 pub use buffer::PayloadBuffer;
@@ -16,3 +17,4 @@ pub use ext::LogFileExt;
 pub use log_file::LogFile;
 pub(crate) use log_file::{Contents, FileSpec};
 pub use partial::PartialExt;
+pub use run::RunPlace;
