@@ -16,6 +16,10 @@ use crate::{Error, IndexFile, Log, OpenOptions, Selection};
 const FEWEST_SPLITS: usize = 8;
 const MOST_SPLITS: usize = 32;
 
+/// A file that is not to be mapped is copied whole up to this size, so that what happens to it during
+/// a slow scan has no effect.
+const COPIED_AT_ONCE: u64 = 64 << 20;
+
 const TIMES: [&str; 2] = ["start", "end"];
 /// A bound that is a year from the log's first time has a query look for its last, to warn of a mistake.
 const NEAR_NS: u64 = 364 * 86_400 * 1_000_000_000;
@@ -41,9 +45,11 @@ pub fn open_once(
     }
     let paths = Vec::from_iter(paths.into_iter().map(|path| PathBuf::from(path.as_ref())));
     let is_one_pass = is_settled_at_once(selection, &TIMES) && !options.0.strict;
-    let is_lone_file = matches!(&paths[..], [path] if !path.is_dir());
-    let plan = (is_one_pass && is_lone_file).then(|| plan(selection, options, to_decode));
-    let Some(plan) = plan.flatten() else { return options.open_all(paths) };
+    let plan = match &paths[..] {
+        [path] if is_one_pass && !path.is_dir() => plan(path, selection, options, to_decode),
+        _ => None,
+    };
+    let Some(plan) = plan else { return options.open_all(paths) };
 
     let (mut until_start, files) = (options.clone(), &options.0.files);
     until_start.0.files.enough = Some(plan.enough());
@@ -71,16 +77,23 @@ pub fn exports_in_one_pass(table: &Table, target: &Target, selection: &Selection
         && !(names_streams && target.output.is_pipe_or_device())
 }
 
-fn plan(selection: &Selection, options: &OpenOptions, to_decode: bool) -> Option<FlowPlan> {
+fn plan(
+    path: &Path,
+    selection: &Selection,
+    options: &OpenOptions,
+    to_decode: bool,
+) -> Option<FlowPlan> {
     let mut quiet = options.clone().index_file(IndexFile::None);
     quiet.0.files.progress = ProgressHook::default();
-    let selection = selection.clone();
+    let (selection, most) = (selection.clone(), options.0.files.limits.spooled_bytes);
+    let is_small =
+        path.metadata().is_ok_and(|it| it.is_file() && it.len() <= COPIED_AT_ONCE.min(most));
     let can_begin = Enough::new(move |path, compression, start| {
         let Ok(log) = quiet.open_bytes(path, start) else { return false };
         let [file] = log.files() else { return false };
         // The warning of a missing sidecar takes a pass of its own.
-        let may_warn = compression.is_none() && file.paths().count() > 1;
-        !(may_warn || to_decode && file.database().is_some())
+        let may_warn = file.paths().count() > 1;
+        !(compression.is_none() && (is_small || may_warn) || to_decode && file.database().is_some())
             && Flow::can_begin_with(file)
             && TIMES.iter().all(|name| is_time_settled_by(&selection, name, &log))
     });

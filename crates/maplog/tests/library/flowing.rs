@@ -189,7 +189,8 @@ fn a_copy_that_is_cut_meanwhile_is_an_error() {
     let path = folder.path().join("a.lcmlog");
     // It is longer than the source may run ahead.
     fs::write(&path, lcm_log_of(&[[7; 1 << 16].as_slice(); 400])).unwrap();
-    let log = open_once(&Selection::new(), &Log::options().mmap(false), [&path], false).unwrap();
+    let log =
+        open_once(&Selection::new(), &with_room(1 << 20).mmap(false), [&path], false).unwrap();
     fs::File::create(&path).unwrap();
     log.verify();
     assert!(matches!(log.check_unchanged().unwrap_err().kind(), ErrorKind::Changed(_)));
@@ -202,9 +203,9 @@ fn what_needs_the_whole_file_gets_it() {
     let is_whole = |name: &str, bytes: &[u8], selection: &str, to_decode| {
         let path = folder.path().join(name);
         fs::write(&path, bytes).unwrap();
-        let options = Log::options().mmap(false);
-        let log = open_once(&selection.parse().unwrap(), &options, [&path], to_decode).unwrap();
-        log.files()[0].bytes() == bytes
+        let options = with_room(1 << 20).mmap(false);
+        let error = open_once(&selection.parse().unwrap(), &options, [&path], to_decode).err();
+        error.inspect(|it| assert!(matches!(it.kind(), ErrorKind::SpoolLimit(_)))).is_some()
     };
     assert!(!is_whole("a.lcmlog", &lcm, "stream=C", true));
     assert!(is_whole("a.lcmlog", &lcm, "tail=1", false));
