@@ -60,6 +60,8 @@ enum Suite {
     Broker,
     /// Opening a folder of many runs
     Fleet,
+    /// `verify` of a `.zst` beside `zstd -t`, and its temporary room
+    Sources,
     /// The bytes that Spark's driver and tasks read
     Spark,
     /// `verify` of a URL beside `curl`, and the bytes that an index saves
@@ -77,6 +79,7 @@ fn main() -> Result {
             Suite::Hostile => suites::hostile::run(&settings)?,
             Suite::Tables => suites::tables::run(&settings)?,
             Suite::Python => suites::python::run(&settings)?,
+            Suite::Sources => suites::sources::run(&settings)?,
             Suite::Tidy => suites::tidy::run(&settings)?,
             Suite::Broker => suites::broker::run(&settings)?,
             Suite::Fleet => suites::fleet::run(&settings)?,

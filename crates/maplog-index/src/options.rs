@@ -7,6 +7,7 @@ use std::sync::Arc;
 use maplog_core::FileOptions;
 
 use crate::index::RemoteIndex;
+use crate::scan::Inflow;
 
 /// Where a log's index is stored.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -49,6 +50,8 @@ pub struct ReadOptions {
     pub remote_index: Option<Arc<dyn RemoteIndex>>,
     /// For the stores that the log is read from or exported to.
     pub storage: StorageOptions,
+    /// What a scan reads in place of the log's one file, which then holds only its start.
+    pub(crate) inflow: Option<Arc<Inflow>>,
 }
 
 impl Default for ReadOptions {
@@ -62,6 +65,7 @@ impl Default for ReadOptions {
             index_file: IndexFile::Cache,
             remote_index: None,
             storage: StorageOptions::default(),
+            inflow: None,
         }
     }
 }

@@ -2,6 +2,10 @@
 
 mod head;
 pub mod lazy;
+mod once;
 pub mod parts;
 
 pub use self::head::open_start;
+#[cfg(feature = "export")]
+pub use self::once::exports_in_one_pass;
+pub use self::once::open_once;
