@@ -33,12 +33,20 @@ def test_every_snippet_is_of_a_kind_that_is_run():
     assert len(snippets("text\n")) == 1
 
 
-@pytest.mark.parametrize(
-    "line", [line for it in snippets("sh\n") for line in it.splitlines() if line not in BUILDS]
-)
-def test_commands_run(tmp_path, line):
-    assert line.startswith("maplog ")
-    assert run(tmp_path, "sh", "-c", line)
+def commands(snippet):
+    """Each line that runs maplog, after the lines before it that set files up."""
+    setup = []
+    for line in snippet.splitlines():
+        if line.startswith("maplog "):
+            yield pytest.param(" && ".join([*setup, line]), id=line)
+        elif line not in BUILDS:
+            assert line.split()[0] in ("mkdir", "cp", "gzip")
+            setup.append(line)
+
+
+@pytest.mark.parametrize("script", [each for it in snippets("sh\n") for each in commands(it)])
+def test_commands_run(tmp_path, script):
+    assert run(tmp_path, "sh", "-c", script)
 
 
 @pytest.mark.parametrize(
