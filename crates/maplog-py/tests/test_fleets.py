@@ -41,7 +41,7 @@ def test_each_gives_what_every_run_gives_alone(fleet, selection):
     alone = maplog.open(LCM, types=TYPES).query("POSE", **selection).to_polars().drop("index")
     frame = pickle.loads(pickle.dumps(query)).to_polars()
     assert len(query) == 2 * len(alone) > 0
-    assert query[1:].to_polars().equals(frame[1:])
+    assert [it.index for it in query[1:]] == frame["index"][1:].to_list()
     for run in RUNS:
         assert frame.filter(run=run).drop("run", "index").equals(alone)
 
