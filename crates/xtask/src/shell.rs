@@ -13,6 +13,14 @@ pub(crate) fn root() -> PathBuf {
 pub(crate) fn command(program: impl AsRef<OsStr>, args: &str) -> Command {
     let mut command = Command::new(program);
     command.current_dir(root()).args(args.split_whitespace());
+    // `cargo run` set these for this program. Build scripts such as ring's watch them, so all that
+    // depends on one would be built again after each `cargo` that is typed by hand.
+    for (name, _) in std::env::vars_os() {
+        let text = name.to_string_lossy();
+        if text.starts_with("CARGO_PKG_") || text.starts_with("CARGO_MANIFEST_") {
+            command.env_remove(&name);
+        }
+    }
     command
 }
 
