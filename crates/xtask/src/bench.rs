@@ -1,5 +1,5 @@
 use crate::python::{READERS, install_package, python};
-use crate::shell::{self, Result, cargo};
+use crate::shell::{self, Result, cargo, command, root};
 
 pub(crate) fn run(args: &[String]) -> Result {
     let runs_all = args.first().is_none_or(|first| first.starts_with('-') && first != "--help");
@@ -13,5 +13,6 @@ pub(crate) fn run(args: &[String]) -> Result {
     }
     // The benchmarks run the `maplog` binary that is built beside them.
     shell::run(&mut cargo("build --locked --release -p maplog-cli -p maplog-benches"))?;
-    shell::run(cargo("run --quiet --release -p maplog-benches --").args(args))
+    // `cargo run` would build them again, without the features that the command turns on.
+    shell::run(command(root().join("target/release/maplog-benches"), "").args(args))
 }
