@@ -33,6 +33,8 @@ pub(crate) fn run(settings: &Settings) -> Result {
             "cat --seek --tail 1",
             "cat --seek --start -10ms",
             "cat --seek --order time --tail 1",
+            // How much of those is the start of the process.
+            "--version",
         ] {
             let [verify, look] = medians(settings.runs, [quiet("verify")?, quiet(args)?])?;
             let share = format!("{:.1}%", look / verify * 100.0);
