@@ -1,21 +1,20 @@
 //! Filling a spool from a source that is read only until its reader has enough.
 
 use std::fmt;
-use std::io::Read;
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
-use super::SharedBytes;
 use super::feeder::{Arrival, Feeder, PAUSE, WAIT_PER_LOOK};
 use super::inflate::Ending;
 use super::spool::Spool;
+use super::{SharedBytes, Source};
 use crate::{Codec, ErrorKind};
 
-/// How many pieces the source may be ahead of the spool.
-const PIECES_AHEAD: usize = 8;
-/// The same if its rest is wanted too, so that it goes on while a scan is at work: up to 16 MiB.
-const PIECES_AHEAD_OF_A_SCAN: usize = 128;
+/// How far the source may be ahead of the spool.
+const BYTES_AHEAD: usize = 1 << 20;
+/// The same if its rest is wanted too, so that it goes on while a scan is at work.
+const BYTES_AHEAD_OF_A_SCAN: usize = 16 << 20;
 
 type Question = dyn Fn(&Path, Option<Codec>, SharedBytes) -> bool + Send + Sync;
 
@@ -51,11 +50,11 @@ impl Enough {
         &self,
         spool: &mut Spool<'_>,
         path: &Path,
-        source: impl Read + Send + 'static,
+        source: Source,
         codec: Option<Codec>,
         is_sound: impl Fn(&[u8]) -> bool,
     ) -> Result<Ending, ErrorKind> {
-        let ahead = if self.rest.is_some() { PIECES_AHEAD_OF_A_SCAN } else { PIECES_AHEAD };
+        let ahead = if self.rest.is_some() { BYTES_AHEAD_OF_A_SCAN } else { BYTES_AHEAD };
         let (mut feeder, first) = (Feeder::start(source, codec, ahead)?, spool.len());
         let (mut asked_at_len, mut due) = (0, Instant::now());
         loop {

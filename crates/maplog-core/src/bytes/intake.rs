@@ -2,6 +2,8 @@
 
 use std::time::Instant;
 
+use ::bytes::Bytes;
+
 use super::SharedBytes;
 use super::feeder::{Arrival, Feeder};
 use super::inflate::Ending;
@@ -23,7 +25,7 @@ pub(crate) struct Intake {
     /// What was read of the source before, which comes first.
     start: SharedBytes,
     feeder: Feeder,
-    piece: Vec<u8>,
+    piece: Bytes,
     /// How much of the piece is in the ring.
     taken: usize,
     progress: ProgressHook,
@@ -38,7 +40,7 @@ impl Intake {
         progress: ProgressHook,
         cancel: CancelFlag,
     ) -> Self {
-        Self { ring, start, feeder, piece: Vec::new(), taken: 0, progress, cancel }
+        Self { ring, start, feeder, piece: Bytes::new(), taken: 0, progress, cancel }
     }
 
     /// Fills the ring for `demand`, and says how the source ended if all of it is now there.

@@ -9,7 +9,9 @@ use super::member::{Member, Origin};
 use super::{FileOptions, detect, vanished};
 use crate::bytes::inflate::{failed_read, pour};
 use crate::bytes::spool::Spool;
-use crate::bytes::{Access, CUT, ChangeDetector, ReadAhead, SharedBytes, Stamp, spare_maps};
+use crate::bytes::{
+    Access, CUT, ChangeDetector, ReadAhead, SharedBytes, Source, Stamp, spare_maps,
+};
 use crate::file::Contents;
 use crate::names::plain_name;
 use crate::{Codec, Enough, Error, ErrorKind, Flaw, cancel};
@@ -146,13 +148,16 @@ impl Loader<'_> {
         if let Some(store) = self.options.store_of(path) {
             let source = store.open(path).map_err(ErrorKind::Io)?;
             let stamp = Some(source.stamp());
-            return Ok(Staged { stamp, ..self.read(path, ReadAhead::new(source))? });
+            return Ok(Staged {
+                stamp,
+                ..self.read(path, Source::Ranges(ReadAhead::new(source)))?
+            });
         }
         if path == Path::new(STDIN) {
             if io::stdin().is_terminal() {
                 return Err(ErrorKind::NotALog("a terminal, with nothing piped to it".to_owned()));
             }
-            return self.read(path, io::stdin());
+            return self.read(path, Source::stream(io::stdin()));
         }
         let file = File::open(path).map_err(ErrorKind::Io)?;
         let about = file.metadata().map_err(ErrorKind::Io)?;
@@ -160,7 +165,7 @@ impl Loader<'_> {
             let stamp = Stamp::of(&about);
             Ok(Staged { stamp: Some(stamp), ..self.stage_file(path, file, stamp, keep_open)? })
         } else if is_pipe(about.file_type()) {
-            self.read(path, file)
+            self.read(path, Source::stream(file))
         } else {
             Err(ErrorKind::NotALog("a device".to_owned()))
         }
@@ -203,7 +208,7 @@ impl Loader<'_> {
     fn copy(&mut self, path: &Path, file: &File, stamp: Stamp) -> Result<Staged, ErrorKind> {
         let [size, ..] = stamp.version;
         let contents = Exactly(file.try_clone().map_err(ErrorKind::Io)?.take(size));
-        match self.read(path, contents) {
+        match self.read(path, Source::stream(contents)) {
             Ok(_) if file.metadata().map_err(ErrorKind::Io)?.len() < size => {
                 Err(ErrorKind::Changed(CUT))
             }
@@ -212,13 +217,9 @@ impl Loader<'_> {
     }
 
     /// Spools a source that can be read only from end to end, and inflates it on the way.
-    fn read(
-        &mut self,
-        path: &Path,
-        mut source: impl Read + Send + 'static,
-    ) -> Result<Staged, ErrorKind> {
+    fn read(&mut self, path: &Path, mut source: Source) -> Result<Staged, ErrorKind> {
         let (start, compression) = read_start(&mut source).map_err(failed_read)?;
-        let (all, first) = (io::Cursor::new(start).chain(source), self.spool.len());
+        let (all, first) = (source.put_back(start), self.spool.len());
         let ending = match self.enough {
             // Without a sound start, even the format may depend on what comes later.
             Some(enough) => enough.fill(&mut self.spool, path, all, compression, |start| {

@@ -8,13 +8,15 @@ use std::{fmt, io};
 use bytes::Bytes;
 use maplog_core::{RangeSource, Stamp};
 use object_store::path::Path as Key;
-use object_store::{GetOptions, ObjectMeta, ObjectStoreExt};
+use object_store::{GetOptions, GetResult, ObjectMeta, ObjectStoreExt};
 
 use super::client::{Client, locked};
 use super::failure::{changed, ignores_ranges};
 
 /// Up to this much of an object's start is kept, as opening it looks there several times.
 const KEPT_LEN: u64 = 33 << 10;
+/// Shorter pieces of an answer are joined, so that a trickle takes no more memory than its bytes.
+const SHORTEST_PIECE: usize = 4096;
 
 pub(super) struct Object {
     client: Client,
@@ -44,6 +46,15 @@ impl Object {
     }
 
     fn request(&self, range: Range<u64>) -> io::Result<Bytes> {
+        self.request_and(range, GetResult::bytes)
+    }
+
+    /// Asks for `range`, and has `take` receive it if it is of this version.
+    fn request_and<T, F>(&self, range: Range<u64>, take: fn(GetResult) -> F) -> io::Result<T>
+    where
+        T: Send + 'static,
+        F: Future<Output = object_store::Result<T>> + Send + 'static,
+    {
         let about = self.about.clone();
         let options = GetOptions {
             range: Some(range.into()),
@@ -56,10 +67,25 @@ impl Object {
             if version_of(&answer.meta) != version_of(&about) {
                 return Ok(None);
             }
-            answer.bytes().await.map(Some)
+            take(answer).await.map(Some)
         })?;
         bytes.ok_or_else(changed)
     }
+}
+
+/// An answer's bytes, left in the buffers that they were received in.
+async fn pieces_of(answer: GetResult) -> object_store::Result<Vec<Bytes>> {
+    let (mut stream, mut pieces, mut crumbs) = (answer.into_stream(), Vec::new(), Vec::new());
+    while let Some(piece) = std::future::poll_fn(|cx| stream.as_mut().poll_next(cx)).await {
+        let piece = piece?;
+        if piece.len() < SHORTEST_PIECE {
+            crumbs.extend_from_slice(&piece);
+        } else {
+            pieces.extend([std::mem::take(&mut crumbs).into(), piece]);
+        }
+    }
+    pieces.push(crumbs.into());
+    Ok(pieces)
 }
 
 /// Servers answer a range of nothing with 416, or with all of it.
@@ -97,6 +123,13 @@ impl RangeSource for Object {
         let start = Bytes::from([kept, self.request(kept_len..range.end)?].concat());
         locked(&self.start).clone_from(&start);
         Ok(start.slice(range.start as usize..))
+    }
+
+    fn fetch_pieces(&self, range: Range<u64>) -> io::Result<Vec<Bytes>> {
+        if range.end <= KEPT_LEN {
+            return Ok(vec![self.fetch(range)?]);
+        }
+        self.request_and(range, pieces_of)
     }
 }
 

@@ -2,12 +2,14 @@
 
 mod bucket;
 
+use std::convert::Infallible;
 use std::fs;
 use std::path::Path;
 
 use maplog::decode::Decoder;
 use maplog::export::Target;
 use maplog::internal::lazy::lazily;
+use maplog::internal::open_once;
 use maplog::table::Table;
 use maplog::write::Output;
 use maplog::{
@@ -92,6 +94,30 @@ fn real_logs_read_as_their_files_do() {
             let options = indexed(bucket.options().split_size(8192), &path, folder.path());
             check_lazy_readings(&local, &path, &options, &mut dice);
         }
+    }
+}
+
+#[test]
+fn real_logs_are_the_same_while_they_arrive() {
+    let bucket = Bucket::start();
+    let scan = |log: &Log| {
+        let mut items = Vec::new();
+        let Ok(()) = log.query().for_each_batch::<_, Infallible>(
+            |batch| shown(batch.records()),
+            |more, _| {
+                items.extend(more);
+                Ok(())
+            },
+        );
+        log.check_unchanged().unwrap();
+        items
+    };
+    for case in Case::all() {
+        let path = case.open().files()[0].path().canonicalize().unwrap();
+        let Ok(local) = Log::open(&path) else { continue };
+        let options = bucket.options().split_size(8192);
+        let remote = open_once(&Selection::new(), &options, [url(&path)], false).unwrap();
+        assert_eq!(scan(&remote), scan(&local), "{}", path.display());
     }
 }
 
