@@ -141,12 +141,15 @@ impl Line<'_> {
                 if self.has_run {
                     self.push_json_column(output, Column::Run);
                 }
-                self.push_json_column(output, Column::Index);
-                self.push_json_column(output, Column::Stream);
-                self.push_json_column(output, Column::Sequence);
-                self.push_json_column(output, Column::Time);
-                self.push_json_column(output, Column::Length);
-                self.push_json_column(output, Column::Payload);
+                // Putting the keys together for each record would slow the whole command.
+                self.push_json_member(output, br#""index":"#, Column::Index);
+                self.push_json_member(output, br#""stream":"#, Column::Stream);
+                self.push_json_member(output, br#""sequence":"#, Column::Sequence);
+                self.push_json_member(output, br#""time_ns":"#, Column::Time);
+                self.push_json_member(output, br#""length":"#, Column::Length);
+                if self.payload.is_some() {
+                    self.push_json_member(output, br#""payload":"#, Column::Payload);
+                }
             }
         }
         match self.value {
@@ -164,7 +167,6 @@ impl Line<'_> {
     }
 
     /// Appends a key, its value and a comma.
-    #[inline(always)]
     fn push_json_column(&self, output: &mut Vec<u8>, column: Column) {
         if column == Column::Payload && self.payload.is_none() {
             return;
@@ -173,6 +175,12 @@ impl Line<'_> {
         let key = if column == Column::Time { "time_ns" } else { column.name() };
         output.extend_from_slice(key.as_bytes());
         output.extend_from_slice(b"\":");
+        self.push_json_cell(output, column);
+    }
+
+    #[inline(always)]
+    fn push_json_member(&self, output: &mut Vec<u8>, key: &[u8], column: Column) {
+        output.extend_from_slice(key);
         self.push_json_cell(output, column);
     }
 
