@@ -31,6 +31,9 @@ struct Settings {
     /// Where the generated logs are kept between runs
     #[arg(long, default_value = "target/bench")]
     folder: PathBuf,
+    /// Where timed jobs write. By default it is in memory, so that the disk is not timed
+    #[arg(long, default_value = "/dev/shm")]
+    outputs: PathBuf,
     /// Draw the comparison with the peers to this SVG file
     #[arg(long)]
     chart: Option<PathBuf>,
@@ -40,6 +43,10 @@ struct Settings {
 enum Suite {
     /// `verify` and `cat` on one thread and on two
     Scan,
+    /// `verify` beside the floor, `info`, time order, and `recover` beside `cp`
+    Jobs,
+    /// `export` to Parquet beside Polars
+    Parquet,
     /// Building, extending and using the index
     Index,
     /// Beside the upstream readers, which it builds
@@ -74,6 +81,8 @@ fn main() -> Result {
     for suite in if settings.suites.is_empty() { all } else { &settings.suites } {
         match suite {
             Suite::Scan => suites::scan::run(&settings)?,
+            Suite::Jobs => suites::jobs::run(&settings)?,
+            Suite::Parquet => suites::parquet::run(&settings)?,
             Suite::Index => suites::index::run(&settings)?,
             Suite::Peers => suites::peers::run(&settings)?,
             Suite::Hostile => suites::hostile::run(&settings)?,

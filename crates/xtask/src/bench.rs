@@ -7,7 +7,7 @@ pub(crate) fn run(args: &[String]) -> Result {
     if runs("urls") {
         crate::nginx::unpacked()?;
     }
-    if ["python", "tidy", "spark", "urls"].into_iter().any(runs) {
+    if ["parquet", "python", "tidy", "spark", "urls"].into_iter().any(runs) {
         install_package("release")?;
         shell::run(&mut python(READERS, "--version")?)?;
     }
