@@ -39,8 +39,8 @@ pub mod text;
 pub mod wire;
 
 pub use self::bytes::{
-    Access, Copies, Enough, Partial, RangeSource, SharedBytes, SparseSpool, Stamp, Store,
-    fingerprint, several_at_once,
+    Access, Copies, Enough, Partial, RangeSource, Releasing, SharedBytes, SparseSpool, Stamp,
+    Store, fingerprint, several_at_once,
 };
 pub use cancel::CancelFlag;
 pub use codec::{Codec, inflate};

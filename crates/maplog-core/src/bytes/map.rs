@@ -183,7 +183,6 @@ impl SharedBytes {
     }
 
     /// The map, and where `range` lies in it, if that is worth giving advice about.
-    #[cfg(unix)]
     fn for_advice(&self, range: Range<usize>) -> Option<(&Mmap, Range<usize>)> {
         let (Backing::Map(map), range) = (&self.backing, self.clamp(range)) else { return None };
         if range.len() < WORTHWHILE {
@@ -202,6 +201,8 @@ impl SharedBytes {
             // Like all advice, this may be refused without harm.
             let _ = map.pages.advise(advice);
         }
+        #[cfg(not(unix))]
+        let _ = access;
     }
 
     /// Starts reading `range` from the disk in one go.
@@ -213,17 +214,36 @@ impl SharedBytes {
                     map.advise_range(Advice::WillNeed, start, REQUEST_LEN.min(range.end - start));
             }
         }
+        #[cfg(not(unix))]
+        let _ = range;
     }
 
     /// Takes the pages of `range` out of this process's resident set. They stay readable.
     pub(crate) fn release(&self, range: Range<usize>) {
-        #[cfg(target_os = "linux")]
-        if let Some((map, range)) = self.for_advice(range) {
+        let Some((map, range)) = self.for_advice(range) else { return };
+        #[cfg(unix)]
+        {
             let advice = memmap2::UncheckedAdvice::DontNeed;
             // SAFETY: the map is shared and read-only, so a dropped page comes back from the file
             // with the same contents. A refusal costs only memory, and is ignored.
             let _ = unsafe { map.unchecked_advise_range(advice, range.start, range.len()) };
         }
+        #[cfg(windows)]
+        {
+            #[link(name = "kernel32")]
+            unsafe extern "system" {
+                fn VirtualUnlock(address: *const u8, size: usize) -> i32;
+            }
+            let pages = &map[range];
+            // SAFETY: the pages are mapped. On ones that are not locked, the call reports a failure
+            // and takes them out of the working set, which changes no byte.
+            let _ = unsafe { VirtualUnlock(pages.as_ptr(), pages.len()) };
+        }
+    }
+
+    /// Another owner of these bytes, if they have pages to release.
+    pub(super) fn if_mapped(&self) -> Option<Self> {
+        matches!(self.backing, Backing::Map(_)).then(|| self.clone())
     }
 }
 

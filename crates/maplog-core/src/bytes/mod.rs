@@ -19,6 +19,7 @@ mod source;
 mod spans;
 pub(crate) mod spool;
 mod stamp;
+mod trail;
 
 pub(crate) use change::{CUT, ChangeDetector, let_settle};
 pub use copies::Copies;
@@ -32,3 +33,5 @@ pub(crate) use ranges::{ReadAhead, fetch_exactly};
 pub(crate) use slices::{head, is_zero, overlay, starts_like, tail};
 pub(crate) use source::Source;
 pub use stamp::Stamp;
+pub use trail::Releasing;
+pub(crate) use trail::{Trail, find_all, find_either, stages};

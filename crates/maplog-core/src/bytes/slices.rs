@@ -31,5 +31,6 @@ pub(crate) fn starts_like(bytes: &[u8], magic: &[u8]) -> bool {
 
 pub(crate) fn is_zero(bytes: &[u8]) -> bool {
     // Without an early exit inside a chunk, the compiler vectorises it.
-    bytes.chunks(256).all(|chunk| chunk.iter().fold(0, |any, byte| any | byte) == 0)
+    let is_clear = |chunk: &[u8]| chunk.iter().fold(0, |any, byte| any | byte) == 0;
+    super::stages(bytes, 0..bytes.len(), 0).all(|(_, part)| part.chunks(256).all(is_clear))
 }

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::{ClockFlags, LogFile, PartialExt, RunPlace};
+use crate::bytes::Releasing;
 use crate::bytes::{SharedBytes, Stamp, let_settle};
 use crate::names::{folder_of, plain_name};
 use crate::{Damage, DamageKind, Flaw, Format, Limits};
@@ -77,6 +78,9 @@ pub trait LogFileExt {
 
     /// Lets the system drop the pages of `range` from this process. Records stay valid.
     fn release(&self, range: Range<usize>);
+
+    /// Has a reader on this thread do the same with what it passes in a long search through damage.
+    fn releasing(&self) -> Releasing;
 }
 
 impl LogFileExt for LogFile {
@@ -196,6 +200,10 @@ impl LogFileExt for LogFile {
 
     fn release(&self, range: Range<usize>) {
         self.0.bytes.release(range);
+    }
+
+    fn releasing(&self) -> Releasing {
+        Releasing::new(&self.0.bytes)
     }
 }
 

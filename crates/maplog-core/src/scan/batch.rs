@@ -15,7 +15,7 @@ pub struct Batch<'a> {
     pub(super) found: Findings,
     pub(super) first_index: u64,
     /// In a strict scan: the damage that ends it, and the number of the first record left out.
-    stop: Option<Box<(u64, Damage)>>,
+    pub(super) stop: Option<Box<(u64, Damage)>>,
 }
 
 impl<'a> Batch<'a> {
@@ -31,6 +31,7 @@ impl<'a> Batch<'a> {
         let (file, range, budget) =
             (self.split.file, self.split.range.clone(), self.split.budget());
         if !file.has_faulted() {
+            let _releasing = file.releasing();
             let Findings { frames, runs, .. } = &mut self.found;
             each_format!(AnyFraming, file.framing(), framing => {
                 framing.guess(self.split.bytes(), range, Guesses { frames: frames.as_mut(), runs }, budget);

@@ -7,7 +7,7 @@ use super::wary::Wary;
 use crate::bytes::head;
 use crate::format::contract::{Settle, Walk};
 use crate::format::{NativeReader, each_format};
-use crate::{DamageKind, Flaw, LogFile};
+use crate::{DamageKind, Flaw, LogFile, LogFileExt};
 
 /// The sequential part of a scan: it confirms batches, in log order, and numbers their records.
 pub struct Walker<'a> {
@@ -49,7 +49,7 @@ impl<'a> Walker<'a> {
                 Some(file.framing().reader(file.bytes(), stretch.range.start, &stretch.context));
         }
         let Some(reader) = &mut self.reader else { return };
-        let arrived = split.bytes().len();
+        let (arrived, _releasing) = (split.bytes().len(), file.releasing());
         if arrived < file.bytes().len() {
             each_format!(NativeReader, reader, reader => {
                 let mut wary = Wary { reader, arrived, is_waiting: false };

@@ -3,11 +3,9 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use memchr::memmem;
-
 use super::event::{Event, EventFrame, Plausible};
 use super::layout::{EventHeader, SYNC};
-use crate::bytes::{head, is_zero, starts_like, tail};
+use crate::bytes::{Trail, find_all, head, is_zero, starts_like, tail};
 use crate::format::contract::{Adopted, Fields, Settle, Step, Walk};
 use crate::{DamageKind, Flaw};
 
@@ -137,7 +135,9 @@ impl<'a> Reader<'a> {
     }
 
     fn steps_over(&mut self, mut event: Event<'a>, end: usize) -> bool {
+        let mut trail = Trail::new(self.bytes, event.start());
         while event.end() < end && self.lookahead > 0 {
+            trail.reach(event.start());
             self.lookahead -= 1;
             let Some(next) = Event::confirmed_at(self.bytes, event.end()) else { return false };
             event = next;
@@ -151,8 +151,7 @@ const MAX_NESTING: usize = 1024;
 
 /// Where the sync words that start in `range` lie.
 pub(super) fn sync_words(bytes: &[u8], range: Range<usize>) -> impl Iterator<Item = usize> {
-    let window = tail(head(bytes, range.end.saturating_add(SYNC.len() - 1)), range.start);
-    memmem::find_iter(window, &SYNC).map(move |offset| range.start + offset)
+    find_all(bytes, range, &SYNC)
 }
 
 fn confirmed_within(bytes: &[u8], range: Range<usize>) -> impl Iterator<Item = Event<'_>> {

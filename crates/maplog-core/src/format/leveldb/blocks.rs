@@ -3,7 +3,7 @@
 use super::dialect::WANDB_HEADER_LEN;
 use super::layout::{BLOCK_SIZE, Header, RECYCLABLE_FULL, RecyclableHeader};
 use super::{Dialect, Fragment, HeaderKind, Role};
-use crate::bytes::{head, overlay};
+use crate::bytes::{Trail, head, overlay};
 
 /// Why no intact fragment of this log starts at a position.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -169,8 +169,10 @@ impl<'a> Blocks<'a> {
         mut find: impl FnMut(usize) -> Option<Fragment<'a>>,
     ) -> impl Iterator<Item = Fragment<'a>> {
         position = position.max(self.dialect.first_fragment());
+        let mut trail = Trail::new(self.bytes, position);
         std::iter::from_fn(move || {
             while position < self.bytes.len() {
+                trail.reach(position);
                 if let Some(fragment) = find(position) {
                     position = self.after(fragment.end());
                     return Some(fragment);
@@ -196,7 +198,9 @@ impl<'a> Blocks<'a> {
             return Err(Break { at: start, cause: Cause::NoStart });
         }
         let (mut last, mut length) = (first, first.data().len());
+        let mut trail = Trail::new(self.bytes, start);
         while matches!(last.role(), Some(Role::First | Role::Middle)) {
+            trail.reach(last.start());
             last = intact_at(self.after(last.end()))?;
             if !last.continues_record() {
                 return Err(Break { at: last.start(), cause: Cause::NoEnd });

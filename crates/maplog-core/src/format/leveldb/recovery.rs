@@ -2,14 +2,12 @@
 
 use std::ops::Range;
 
-use memchr::memmem;
-
 use super::blocks::{Blocks, Break, Cause, Defect, closed_log_number};
 use super::fragment::interpret;
 use super::layout::{Header, RECYCLABLE_TIMESTAMP_SIZES, TIMESTAMP_SIZES};
 use super::search::Search;
 use super::{Fragment, HeaderKind};
-use crate::bytes::{head, is_zero, overlay, tail};
+use crate::bytes::{find_all, head, is_zero, overlay, stages, tail};
 use crate::{DamageKind, Flaw};
 
 /// How many look-alikes of the current log's headers are checksummed in a stale tail.
@@ -139,9 +137,9 @@ fn describe(blocks: Blocks<'_>, lost: Range<usize>, broken: Break) -> Flaw {
         }
         Cause::Fragment(Defect::Stale) => (DamageKind::Garbage, "these bytes are not of this log"),
         Cause::Fragment(Defect::Zeros) => {
-            let rest = tail(head(blocks.bytes, lost.end), broken.at);
+            let rest = stages(blocks.bytes, broken.at..lost.end, 0).flat_map(|(_, part)| part);
             // A header whose length and type are zero may have kept its checksum.
-            let zeros = rest.iter().skip_while(|&&it| it != 0).take_while(|&&it| it == 0).count();
+            let zeros = rest.skip_while(|&&it| it != 0).take_while(|&&it| it == 0).count();
             let reason = format!("{zeros} bytes of zeros stand in place of fragments");
             return Flaw::new(DamageKind::Zeroed, lost, reason);
         }
@@ -201,8 +199,8 @@ fn passes_with_number(blocks: Blocks<'_>, position: usize, number: [u8; 4]) -> b
 /// bad bytes before are damage and not the start of a stale tail.
 fn holds_current_fragment(blocks: Blocks<'_>, from: usize) -> bool {
     let Some(number) = blocks.dialect.log_number.map(u32::to_le_bytes) else { return false };
-    memmem::find_iter(tail(blocks.bytes, from + size_of::<Header>()), &number)
-        .filter_map(|offset| blocks.unchecked_at(from + offset))
+    find_all(blocks.bytes, from + size_of::<Header>()..blocks.bytes.len(), &number)
+        .filter_map(|at| blocks.unchecked_at(at - size_of::<Header>()))
         .filter(|fragment| fragment.header_kind() != HeaderKind::Plain)
         .take(MAX_LOOK_ALIKES)
         .any(|fragment| blocks.fragment_at(fragment.start()).is_ok())

@@ -4,13 +4,12 @@
 //! payload can hold another stream's chunks. So a chunk found by searching is held against other evidence:
 //! the damaged chunk's own header, the index, and the chunks that follow.
 
-use memchr::memchr2;
 use zerocopy::IntoBytes;
 
 use super::chunk::plausible_header;
 use super::layout::{CHUNK_MAGIC, ChunkHeader, SEGMENT_HEADER, SPEC_CHUNK_MAGIC};
 use super::{Chunk, SegmentIndex};
-use crate::bytes::{head, tail};
+use crate::bytes::{Trail, find_either, head, tail};
 
 const CHEAP_TO_CHECK: u32 = 1 << 20;
 
@@ -100,7 +99,9 @@ impl<'a> Segment<'a> {
         }
         self.has_searched = true;
         let carrier = own.filter(|header| expected.is_none_or(|offset| header.offset == offset));
+        let mut trail = Trail::new(self.bytes, from);
         loop {
+            trail.reach(from);
             let chunk = self.search(from, floor)?;
             let (position, header) = (chunk.start(), chunk.header());
             if self.index.at(position).is_some_and(|record| record.describes(header)) {
@@ -125,10 +126,9 @@ impl<'a> Segment<'a> {
     }
 
     /// The first intact chunk from `from` on whose offset lies between `floor` and the next segment.
-    fn search(&mut self, mut from: usize, floor: u64) -> Option<Chunk<'a>> {
+    fn search(&mut self, from: usize, floor: u64) -> Option<Chunk<'a>> {
         let ceiling = self.successor.filter(|&offset| offset > floor).unwrap_or(u64::MAX);
-        loop {
-            let position = from + memchr2(CHUNK_MAGIC, SPEC_CHUNK_MAGIC, tail(self.bytes, from))?;
+        for position in find_either(self.bytes, from, [CHUNK_MAGIC, SPEC_CHUNK_MAGIC]) {
             if let Some(header) = plausible_header(self.bytes, position)
                 && (floor..ceiling).contains(&header.offset.get())
                 // An unusual header is nearly always chance, and not worth a long CRC.
@@ -137,8 +137,8 @@ impl<'a> Segment<'a> {
             {
                 return Some(chunk);
             }
-            from = position + 1;
         }
+        None
     }
 
     fn intact_at(&mut self, position: usize) -> Option<Chunk<'a>> {
@@ -167,12 +167,14 @@ impl<'a> Segment<'a> {
 
     fn run_from(&mut self, chunk: &Chunk<'a>) -> Run {
         let (mut position, mut header) = (chunk.start(), chunk.header());
+        let mut trail = Trail::new(self.bytes, position);
         while self.affords(chunk.start(), size_of::<ChunkHeader>())
             && let Some((next, following)) = self.header_after(position, header)
             && following.offset == header.next_offset()
             && Chunk::at(self.bytes, next).is_some()
         {
             self.waste(size_of::<ChunkHeader>());
+            trail.reach(position);
             (position, header) = (next, following);
         }
         let end = Chunk::at(self.bytes, position).map_or(chunk.data_end(), |last| last.data_end());

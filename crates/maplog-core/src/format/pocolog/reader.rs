@@ -2,14 +2,12 @@
 
 use std::fmt;
 
-use memchr::{memchr_iter, memchr2_iter, memmem};
-
 use super::block::{awaits_bytes, claimed_end, sample_at, sample_shaped};
 use super::layout::{
     BlockHeader, CONTROL_BLOCK, DECLARATION_BLOCK, FileHeader, MAGIC, SAMPLE_BLOCK, SampleHeader,
 };
 use super::{Block, BlockFrame, Control, Declaration, Prologue, Sample};
-use crate::bytes::{head, is_zero, overlay, starts_like, tail};
+use crate::bytes::{Trail, find_all, find_either, head, is_zero, overlay, starts_like, tail};
 use crate::format::contract::{Adopted, Fields, Frame, Settle, Step, Walk};
 use crate::{DamageKind, Flaw};
 
@@ -114,8 +112,9 @@ impl<'a> Reader<'a> {
 
     fn resume_point(&mut self, start: usize) -> usize {
         // Two sizes that agree can be trusted, which keeps the search out of these samples' data.
-        let mut from = start;
+        let (mut from, mut trail) = (start, Trail::new(self.bytes, start));
         while let Some((header, _)) = sample_shaped(self.bytes, from) {
+            trail.reach(from);
             let end = claimed_end(from, &header.block);
             if end > self.bytes.len() && header.block.block_type == SAMPLE_BLOCK {
                 return self.bytes.len();
@@ -128,8 +127,7 @@ impl<'a> Reader<'a> {
             }
             from = end;
         }
-        let found = memchr2_iter(DECLARATION_BLOCK, SAMPLE_BLOCK, tail(self.bytes, from + 1))
-            .map(|offset| from + 1 + offset)
+        let found = find_either(self.bytes, from + 1, [DECLARATION_BLOCK, SAMPLE_BLOCK])
             .find(|&position| self.resumes_at(position))
             .unwrap_or(self.bytes.len());
         self.end_of_carrier(from, found).unwrap_or(found)
@@ -140,7 +138,7 @@ impl<'a> Reader<'a> {
     fn end_of_carrier(&mut self, start: usize, found: usize) -> Option<usize> {
         let (header, _) = overlay::<SampleHeader>(self.bytes, start)?;
         let data_start = start + size_of::<SampleHeader>();
-        memmem::find(self.bytes.get(data_start..found)?, &MAGIC)?;
+        find_all(head(self.bytes, found), data_start..found, &MAGIC).next()?;
         let by_data_size = data_start.saturating_add(header.data_size.get() as usize);
         let ends = [claimed_end(start, &header.block), by_data_size];
         ends.into_iter().filter(|&end| end > found && self.resumes_at(end)).min()
@@ -184,7 +182,7 @@ impl<'a> Reader<'a> {
 }
 
 fn ends_with_sample(bytes: &[u8]) -> bool {
-    memchr_iter(SAMPLE_BLOCK, bytes).any(|start| {
+    find_all(bytes, 0..bytes.len(), &[SAMPLE_BLOCK]).any(|start| {
         sample_at(bytes, start).is_some_and(|(it, _)| claimed_end(start, &it.block) == bytes.len())
     })
 }
