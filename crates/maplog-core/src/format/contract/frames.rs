@@ -53,7 +53,21 @@ impl<F> Guesses<'_, F> {
         self,
         bytes: &[u8],
         split: Range<usize>,
+        find: impl FnMut(Range<usize>) -> Option<usize>,
+        check: impl FnMut(usize) -> Option<Guess<F>>,
+    ) {
+        self.collect_in_bulk(bytes, split, find, |start, _| start, check);
+    }
+
+    /// The same, but after each frame `bulk` may add more that follow it in the split, and says where
+    /// they end.
+    #[inline(always)]
+    pub(crate) fn collect_in_bulk(
+        self,
+        bytes: &[u8],
+        split: Range<usize>,
         mut find: impl FnMut(Range<usize>) -> Option<usize>,
+        mut bulk: impl FnMut(usize, &mut Vec<F>) -> usize,
         mut check: impl FnMut(usize) -> Option<Guess<F>>,
     ) {
         let mut from = split.start;
@@ -66,7 +80,7 @@ impl<F> Guesses<'_, F> {
             {
                 self.frames.push(frame);
                 prefetch_after(bytes, start..next);
-                start = next;
+                start = bulk(next, self.frames);
             }
             if self.frames.len() > first {
                 self.runs.0.push(Run { frames: first..self.frames.len(), end: start });

@@ -6,10 +6,9 @@ use zerocopy::IntoBytes;
 use super::blocks::{Blocks, Cause, Defect};
 use super::files::{Purpose, log_number, purpose};
 use super::layout::{BLOCK_SIZE, SWANLAB_HEADER, WANDB_HEADER};
-use super::plain::PlainRecords;
+use super::plain;
 use super::{Checksum, Dialect, Fragment, HeaderKind, Reader, Record, RecordFrame, Role};
-use crate::bytes::starts_like;
-use crate::cpu::with_crc32c_inlined;
+use crate::bytes::{head, starts_like};
 use crate::format::contract::{
     Budget, Describe, FileContext, Follow, Guess, Guesses, Keys, Locator, Lookup, Scan, View,
 };
@@ -146,24 +145,16 @@ impl Scan for LogFraming {
             }
             Some(position)
         };
-        let mut plain = PlainRecords::new(bytes);
         // Records never overlap, so following one past the split keeps the scan linear.
-        with_crc32c_inlined(
-            #[inline(always)]
-            || {
-                guesses.collect(
-                    bytes,
-                    split,
-                    first_record,
-                    #[inline(always)]
-                    |at| {
-                        if is_plain && let Some(guess) = plain.guess(at) {
-                            return Some(guess);
-                        }
-                        guess_any(&blocks, at)
-                    },
-                );
+        let end = split.end;
+        guesses.collect_in_bulk(
+            bytes,
+            split,
+            first_record,
+            |at, frames| {
+                if is_plain { plain::guess_many(head(bytes, end), at, frames) } else { at }
             },
+            |at| guess_any(&blocks, at),
         );
     }
 

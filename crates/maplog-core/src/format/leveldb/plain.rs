@@ -1,63 +1,53 @@
-//! A fast guess at the usual record: one FULL fragment in LevelDB's own dialect.
+//! A fast guess at the usual records: short FULL fragments in LevelDB's own dialect.
 
 use super::RecordFrame;
 use super::checksum::mask;
 use super::layout::{BLOCK_SIZE, CHECKED_FROM, Header, PLAIN_FULL};
-use crate::bytes::overlay;
-use crate::cpu::{crc32c, crc32c_pair};
-use crate::format::contract::Guess;
+use crate::bytes::{head, overlay};
+use crate::cpu::{crc32c_each, prefetch, with_crc32c_inlined};
 
-/// Records shorter than this are checksummed two at a time.
-const SHORT: usize = 512;
+/// Records shorter than this are checksummed together.
+const SHORT: u16 = 512;
+/// The instruction takes three cycles, but can start on each.
+const TOGETHER: usize = 3;
+const HEADER_LEN: usize = size_of::<Header>();
 
-pub(super) struct PlainRecords<'a> {
-    bytes: &'a [u8],
-    /// The start and the end of a record that was found intact along with the one before it.
-    ahead: (usize, usize),
+/// Adds intact records of the usual kind from `start` on, and returns where they end. It leaves the
+/// last few of a block, and any that is near another kind, to the general case.
+pub(super) fn guess_many(bytes: &[u8], mut start: usize, frames: &mut Vec<RecordFrame>) -> usize {
+    // A record that leaves no room for a header after it is followed by padding.
+    let block = head(bytes, start - start % BLOCK_SIZE + BLOCK_SIZE - HEADER_LEN);
+    with_crc32c_inlined(
+        #[inline(always)]
+        move || {
+            while let Some((group, end)) = intact_group(block, start) {
+                frames.extend_from_slice(&group);
+                start = end;
+            }
+            start
+        },
+    )
 }
 
-impl<'a> PlainRecords<'a> {
-    pub(super) fn new(bytes: &'a [u8]) -> Self {
-        Self { bytes, ahead: (usize::MAX, 0) }
+#[inline(always)]
+fn intact_group(block: &[u8], start: usize) -> Option<([RecordFrame; TOGETHER], usize)> {
+    const AHEAD: usize = 2048;
+    let (mut stored, mut checked, mut end) = ([0; TOGETHER], [&block[..0]; TOGETHER], start);
+    let mut frames = [RecordFrame::whole(0, 0); TOGETHER];
+    for lane in 0..TOGETHER {
+        let (header, _) = overlay::<Header>(block, end)?;
+        if header.fragment_type != PLAIN_FULL || header.length >= SHORT {
+            return None;
+        }
+        let length = usize::from(header.length.get());
+        stored[lane] = header.checksum.get();
+        checked[lane] = block.get(end + CHECKED_FROM..end + HEADER_LEN + length)?;
+        frames[lane] = RecordFrame::whole(end, length);
+        for line in 0..if length <= 160 { 2 } else { 6 } {
+            prefetch(block, end + AHEAD + line * 64);
+        }
+        end += HEADER_LEN + length;
     }
-
-    /// The record at `start`, if it is of the usual kind and intact.
-    #[inline(always)]
-    pub(super) fn guess(&mut self, start: usize) -> Option<Guess<RecordFrame>> {
-        let next = if self.ahead.0 == start { self.ahead.1 } else { self.check(start)? };
-        let length = next - start - size_of::<Header>();
-        Some(Guess { frame: RecordFrame::whole(start, length), next })
-    }
-
-    #[inline(always)]
-    fn check(&mut self, start: usize) -> Option<usize> {
-        let (stored, checked, end) = self.fragment(start)?;
-        let crc = if checked.len() < SHORT
-            && let Some((its_stored, its_checked, its_end)) = self.fragment(end)
-        {
-            let [crc, its_crc] = crc32c_pair(checked, its_checked);
-            if mask(its_crc) == its_stored {
-                self.ahead = (end, its_end);
-            }
-            crc
-        } else {
-            crc32c(checked)
-        };
-        (mask(crc) == stored).then_some(end)
-    }
-
-    /// A FULL fragment's stored checksum, the bytes that it covers, and its end.
-    #[inline(always)]
-    fn fragment(&self, start: usize) -> Option<(u32, &'a [u8], usize)> {
-        let (header, _) = overlay::<Header>(self.bytes, start)?;
-        let size = size_of::<Header>() + usize::from(header.length.get());
-        // One that leaves no room for a header after it is left to the general case.
-        let fits = start % BLOCK_SIZE + size + size_of::<Header>() <= BLOCK_SIZE;
-        let checked = self.bytes.get(start + CHECKED_FROM..start + size)?;
-        (fits && header.fragment_type == PLAIN_FULL).then_some((
-            header.checksum.get(),
-            checked,
-            start + size,
-        ))
-    }
+    let crcs = crc32c_each(checked);
+    (0..TOGETHER).all(|lane| mask(crcs[lane]) == stored[lane]).then_some((frames, end))
 }
