@@ -21,6 +21,7 @@ mod flow;
 mod records;
 mod split;
 mod stretch;
+mod totals;
 mod units;
 mod walker;
 mod wary;
@@ -28,10 +29,12 @@ mod wary;
 pub use batch::{Batch, BatchRecords};
 pub use catalog::Catalog;
 pub use flow::{Flow, FlowPlan, Rounds};
-pub use records::{Records, RecordsExt, records, until_cancelled};
+pub use records::{Picked, Records, RecordsExt, in_bulk, records, until_cancelled};
 pub use split::{Split, Splitter};
 pub use stretch::Stretch;
 pub use units::{Tile, Tiles};
 pub use walker::Walker;
 
 pub use crate::format::Wanted;
+
+pub use crate::format::contract::Totals;

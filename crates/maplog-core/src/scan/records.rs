@@ -1,9 +1,10 @@
 use std::iter::FusedIterator;
+use std::ops::Range;
 
 use super::batch::Cursor;
 use super::findings::Span;
 use super::{Batch, Splitter, Stretch, Walker};
-use crate::{CancelFlag, Damage, Record, cancel};
+use crate::{CancelFlag, Damage, LogFile, Record, cancel};
 
 /// Small enough to stay in the processor's cache between checking and handing out.
 const SPLIT_SIZE: usize = 256 * 1024;
@@ -65,8 +66,45 @@ impl<'a> RecordsExt<'a> for Records<'a> {
     }
 }
 
+/// A record, or many at once.
+#[derive(Debug)]
+pub enum Picked<'a> {
+    /// One record.
+    Record(Record<'a>),
+    /// All records whose frames start in a `range` of `file`. Each is readable, and there is some.
+    All {
+        /// Their file.
+        file: &'a LogFile,
+        /// Where in it their frames start.
+        range: Range<u64>,
+        /// How many there are.
+        records: u64,
+    },
+}
+
+/// The same items as `records`, but a split with nothing to report or to inflate is one.
+pub fn in_bulk(mut records: Records<'_>) -> impl Iterator<Item = Result<Picked<'_>, Damage>> {
+    let mut is_taken = false;
+    std::iter::from_fn(move || {
+        loop {
+            if let Some((batch, cursor)) = records.current.as_mut().filter(|_| !is_taken)
+                && let Some(item) = cursor.next(batch)
+            {
+                return Some(item.map(Picked::Record));
+            }
+            records.read_next_split(true)?;
+            let (batch, _) = records.current.as_ref()?;
+            let count = batch.totals().map(|totals| totals.records);
+            is_taken = count.is_some();
+            if let Some(records @ 1..) = count {
+                return Some(Ok(Picked::All { file: batch.file(), range: batch.range(), records }));
+            }
+        }
+    })
+}
+
 impl Records<'_> {
-    fn read_next_split(&mut self) -> Option<()> {
+    fn read_next_split(&mut self, with_guesses: bool) -> Option<()> {
         let spent = self.current.take().map(|(batch, _)| batch);
         if let Some(batch) = &spent {
             batch.release();
@@ -79,6 +117,9 @@ impl Records<'_> {
             batch.found.spans.push(Span::Flaw(cancel::flaw(batch.range().start as usize)));
             self.splits = Splitter::new(Vec::new(), SPLIT_SIZE);
         } else {
+            if with_guesses {
+                batch.guess();
+            }
             self.walker.confirm(&mut batch);
         }
         if self.gathers {
@@ -102,7 +143,7 @@ impl<'a> Iterator for Records<'a> {
             {
                 return Some(item);
             }
-            self.read_next_split()?;
+            self.read_next_split(false)?;
         }
     }
 }

@@ -14,6 +14,23 @@ pub(crate) trait Frame: Copy {
     fn start(&self) -> usize;
 }
 
+/// Some records whose payloads are stored as they are, so that they can be summed up unread.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Totals {
+    /// How many there are.
+    pub records: u64,
+    /// The bytes in their payloads.
+    pub bytes: u64,
+}
+
+impl Totals {
+    /// Of one record.
+    #[inline(always)]
+    pub fn one(bytes: u64) -> Self {
+        Self { records: 1, bytes }
+    }
+}
+
 /// A flawless frame at a guessed position.
 pub(crate) struct Guess<F> {
     pub(crate) frame: F,

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Budget, Fields, Frame, Guesses, Locator, Walk, Wanted, Window};
+use super::{Budget, Fields, Frame, Guesses, Locator, Totals, Walk, Wanted, Window};
 use crate::Flaw;
 
 /// What users are told of a file.
@@ -74,6 +74,10 @@ pub(crate) trait Scan: Lookup {
         bytes: &'a [u8],
         frame: Self::Frame,
     ) -> View<Self::Record<'a>, Self::Records<'a>>;
+
+    /// What a confirmed frame holds, unless it takes its bytes to tell. Its records must share their
+    /// stream and time, and any sequence numbers must count up.
+    fn totals(&self, frame: Self::Frame) -> Option<Totals>;
 
     /// The stream that the [context](super::Step::Context) at `start` declares, if any.
     fn declared<'a>(&self, _bytes: &'a [u8], _start: usize) -> Option<Declared<'a>> {

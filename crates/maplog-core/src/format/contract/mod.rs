@@ -26,6 +26,7 @@ mod walk;
 mod window;
 
 pub(crate) use fields::{Fields, Pack, Stored};
+pub use frames::Totals;
 pub(crate) use frames::{Budget, Frame, Guess, Guesses, Runs};
 pub(crate) use framing::{Declared, Describe, Follow, Keys, Lookup, Scan, View};
 pub use locator::Locator;

@@ -21,7 +21,7 @@ pub struct Event<'a> {
 pub(crate) struct EventFrame {
     start: usize,
     channel_len: u16,
-    data_len: u32,
+    pub(super) data_len: u32,
     /// See [`Event::is_confirmed`].
     confirmed: bool,
 }

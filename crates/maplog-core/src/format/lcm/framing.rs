@@ -6,7 +6,7 @@ use super::reader::sync_words;
 use super::{Event, EventFrame, Reader};
 use crate::bytes::{is_zero, tail};
 use crate::format::contract::{
-    Budget, Describe, Fields, Follow, Guess, Guesses, Keys, Locator, Lookup, Scan, View,
+    Budget, Describe, Fields, Follow, Guess, Guesses, Keys, Locator, Lookup, Scan, Totals, View,
 };
 
 /// A frame is an event.
@@ -53,6 +53,11 @@ impl Scan for EventFraming {
 
     fn reader<'a>(&'a self, bytes: &'a [u8], start: usize, _: &[usize]) -> Reader<'a> {
         Reader::resume(bytes, start)
+    }
+
+    #[inline(always)]
+    fn totals(&self, frame: EventFrame) -> Option<Totals> {
+        Some(Totals::one(frame.data_len.into()))
     }
 
     #[inline(always)]

@@ -10,7 +10,8 @@ use super::plain;
 use super::{Checksum, Dialect, Fragment, HeaderKind, Reader, Record, RecordFrame, Role};
 use crate::bytes::{head, starts_like};
 use crate::format::contract::{
-    Budget, Describe, FileContext, Follow, Guess, Guesses, Keys, Locator, Lookup, Scan, View,
+    Budget, Describe, FileContext, Follow, Guess, Guesses, Keys, Locator, Lookup, Scan, Totals,
+    View,
 };
 
 /// A frame is a record.
@@ -160,6 +161,11 @@ impl Scan for LogFraming {
 
     fn reader<'a>(&'a self, bytes: &'a [u8], start: usize, _: &[usize]) -> Reader<'a> {
         Reader::resume(bytes, self.dialect, start).salvaging(self.salvage)
+    }
+
+    #[inline(always)]
+    fn totals(&self, frame: RecordFrame) -> Option<Totals> {
+        self.dialect.compression.is_none().then(|| Totals::one(frame.length as u64))
     }
 
     #[inline(always)]

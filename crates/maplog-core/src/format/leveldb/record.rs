@@ -38,7 +38,7 @@ pub struct Record<'a> {
 pub(crate) struct RecordFrame {
     start: usize,
     /// Bytes of data in all fragments.
-    length: usize,
+    pub(super) length: usize,
     /// Bytes of data in the first fragment.
     first_len: u32,
     /// Whether that fragment's header is of the file's kind, so that its data is found unread.

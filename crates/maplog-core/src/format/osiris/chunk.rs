@@ -5,7 +5,7 @@ use std::fmt;
 use super::entry::split_simple;
 use super::layout::{CHUNK_MAGIC, ChunkHeader, SPEC_CHUNK_MAGIC};
 use super::{Entries, Entry, TrackingEntries};
-use crate::bytes::{head, overlay};
+use crate::bytes::{head, overlay, stages};
 use crate::format::contract::Frame;
 
 /// What a chunk holds.
@@ -68,12 +68,15 @@ pub(super) enum Defect {
 pub(super) struct Counts {
     pub(super) entries: usize,
     pub(super) records: u64,
+    pub(super) has_sub_batches: bool,
 }
 
 /// What a scan keeps of a [`Chunk`]. Its messages share the cost of reading the header again.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct ChunkFrame {
     pub(super) start: usize,
+    /// The messages and their bytes, if a guess counted them and none is in a sub-batch.
+    pub(super) counted: Option<[u32; 2]>,
 }
 
 impl Frame for ChunkFrame {
@@ -214,7 +217,7 @@ impl<'a> Chunk<'a> {
     /// Checks the CRC, and that the data is what the chunk's type calls for.
     #[inline]
     pub(super) fn check(&self) -> Result<Counts, Defect> {
-        if crc32fast::hash(self.data) != self.header.crc.get() {
+        if checksum(self.data) != self.header.crc.get() {
             return Err(Defect::Checksum);
         }
         self.count().ok_or(Defect::Malformed)
@@ -222,13 +225,16 @@ impl<'a> Chunk<'a> {
 
     #[inline]
     pub(super) fn count(&self) -> Option<Counts> {
-        let mut counts = Counts { entries: 0, records: 0 };
+        let mut counts = Counts { entries: 0, records: 0, has_sub_batches: false };
         let mut entries = self.entries();
         for entry in &mut entries {
             counts.entries += 1;
             counts.records += match entry {
                 Entry::Simple(_) => 1,
-                Entry::SubBatch(batch) => u64::from(batch.header().records.get()),
+                Entry::SubBatch(batch) => {
+                    counts.has_sub_batches = true;
+                    u64::from(batch.header().records.get())
+                }
             };
         }
         let fits_type = self.chunk_type() == ChunkType::User
@@ -237,12 +243,36 @@ impl<'a> Chunk<'a> {
         (entries.rest.is_empty() && fits_type).then_some(counts)
     }
 
+    /// What to keep of a chunk whose data has these `counts`.
+    #[inline]
+    pub(super) fn frame(&self, counts: Counts) -> ChunkFrame {
+        let last_fits =
+            i64::try_from(self.header.offset.get().saturating_add(counts.records)).is_ok();
+        let counted = match self.chunk_type() {
+            ChunkType::User if counts.has_sub_batches || !last_fits => None,
+            ChunkType::User => {
+                let bytes = self.data.len() - counts.entries * size_of::<u32>();
+                Some([counts.entries as u32, bytes as u32])
+            }
+            _ => Some([0, 0]),
+        };
+        ChunkFrame { start: self.position, counted }
+    }
+
     /// Whether the header's counts are those of the data. Its count of entries may have wrapped.
     #[inline]
     pub(super) fn claims(&self, counts: Counts) -> bool {
         self.header.entries == counts.entries as u16
             && u64::from(self.header.records.get()) == counts.records
     }
+}
+
+/// A false header can claim most of the file.
+#[inline]
+fn checksum(data: &[u8]) -> u32 {
+    let mut hasher = crc32fast::Hasher::new();
+    stages(data, 0..data.len(), 0).for_each(|(_, part)| hasher.update(part));
+    hasher.finalize()
 }
 
 impl fmt::Debug for Chunk<'_> {

@@ -11,8 +11,8 @@ use super::seek::Audit;
 use super::{Chunk, ChunkFrame, Message, Messages, Reader, SegmentIndex};
 use crate::bytes::SharedBytes;
 use crate::format::contract::{
-    Budget, Describe, FileContext, Follow, Guess, Guesses, Keys, Locator, Lookup, Scan, View,
-    Wanted, Window,
+    Budget, Describe, FileContext, Follow, Guess, Guesses, Keys, Locator, Lookup, Scan, Totals,
+    View, Wanted, Window,
 };
 use crate::{DamageKind, Flaw};
 
@@ -121,8 +121,9 @@ impl Scan for SegmentFraming {
                     None if budget.take(chunk.cost()) => {}
                     None => return None,
                 }
-                let flawless = chunk.claims(chunk.check().ok()?) && chunk.has_sound_trailer();
-                flawless.then(|| Guess { frame: ChunkFrame { start: at }, next: chunk.end() })
+                let counts = chunk.check().ok()?;
+                let flawless = chunk.claims(counts) && chunk.has_sound_trailer();
+                flawless.then(|| Guess { frame: chunk.frame(counts), next: chunk.end() })
             },
         );
     }
@@ -136,6 +137,13 @@ impl Scan for SegmentFraming {
             reader = reader.with_successor(offset);
         }
         reader.resumed_at(start)
+    }
+
+    #[inline(always)]
+    fn totals(&self, frame: ChunkFrame) -> Option<Totals> {
+        frame
+            .counted
+            .map(|[records, bytes]| Totals { records: records.into(), bytes: bytes.into() })
     }
 
     #[inline(always)]

@@ -343,7 +343,7 @@ impl Walk for Reader<'_> {
     #[inline]
     fn step(&mut self) -> Option<Result<Step<ChunkFrame>, Flaw>> {
         Some(self.advance()?.map(|(chunk, counts)| Step::Frame {
-            frame: ChunkFrame { start: chunk.start() },
+            frame: ChunkFrame { start: chunk.start(), counted: None },
             records: message_count(&chunk, counts.records),
         }))
     }

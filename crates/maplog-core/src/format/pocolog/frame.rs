@@ -6,7 +6,7 @@ use zerocopy::{NativeEndian, Usize};
 
 use super::Sample;
 use super::layout::SampleHeader;
-use crate::format::contract::{Fields, Frame, View};
+use crate::format::contract::{Fields, Frame, Totals, View};
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct BlockFrame {
@@ -60,6 +60,14 @@ impl BlockFrame {
     #[inline]
     pub(super) fn confirm(&mut self, declared_at: usize) {
         self.kind = Kind::Sample { declared_at: Usize::new(declared_at) };
+    }
+
+    #[inline(always)]
+    pub(super) fn totals(self) -> Option<Totals> {
+        match self.kind {
+            Kind::Sample { .. } => (!self.compressed).then(|| Totals::one(self.data_len.into())),
+            Kind::Guessed | Kind::Other => Some(Totals::default()),
+        }
     }
 
     /// The block's sample, if it is a confirmed one.

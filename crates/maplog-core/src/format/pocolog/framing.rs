@@ -8,7 +8,7 @@ use super::layout::{BlockHeader, DECLARATION_BLOCK, FileHeader, SAMPLE_BLOCK, Sa
 use super::{BlockFrame, Declaration, Prologue, Reader, Sample};
 use crate::bytes::overlay;
 use crate::format::contract::{
-    Budget, Declared, Describe, Follow, Guess, Guesses, Keys, Locator, Lookup, Scan, View,
+    Budget, Declared, Describe, Follow, Guess, Guesses, Keys, Locator, Lookup, Scan, Totals, View,
 };
 
 /// A frame is a block.
@@ -65,6 +65,11 @@ impl Scan for BlockFraming {
 
     fn reader<'a>(&'a self, bytes: &'a [u8], start: usize, context: &[usize]) -> Reader<'a> {
         Reader::resume(bytes, start, context)
+    }
+
+    #[inline(always)]
+    fn totals(&self, frame: BlockFrame) -> Option<Totals> {
+        frame.totals()
     }
 
     #[inline(always)]
