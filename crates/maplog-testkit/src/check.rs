@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::LazyLock;
 
 use maplog::prelude::*;
-use maplog::{Format, Log};
+use maplog::{Format, Log, Report};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::{Dice, Seen, Specimen, contents, damage, seen};
@@ -30,7 +30,26 @@ pub fn check_parallel(log: &Log, dice: &mut Dice<'_>) {
         let report = log.verify();
         let delivered = sequential.iter().filter(|it| matches!(it, Seen::Record { .. })).count();
         assert_eq!((report.records, &report.damage), (delivered as u64, &damage(log)));
+        check_totals(log, &report);
     });
+}
+
+/// Asserts that sums by whole frames equal those made one record at a time, as under a head.
+fn check_totals(log: &Log, report: &Report) {
+    let bytes: usize = log.records().flatten().map(|record| record.len()).sum();
+    assert_eq!(report.bytes, bytes as u64);
+    let [by_frames, by_records] = [log.query(), log.query().head(u64::MAX)].map(|query| {
+        let summary = query.summary().ok()?;
+        let streams = summary.streams.into_iter().filter(|it| it.records > 0);
+        let streams =
+            streams.map(|it| (it.rate(), it.name, it.records, it.bytes, it.sequences, it.activity));
+        Some((
+            Vec::from_iter(streams),
+            summary.jumps,
+            summary.runs.iter().map(|it| it.bytes).sum::<u64>(),
+        ))
+    });
+    assert_eq!(by_frames, by_records);
 }
 
 /// Asserts that the records of a one-file log count up from 0, and that all positions are in

@@ -4,7 +4,9 @@
 //! forward could be a pause, so it counts only in a recording, where it is far longer than the usual
 //! step and no other stream has a record.
 
-use maplog_core::Record;
+use std::ops::Range;
+
+use maplog_core::LogFile;
 
 use super::step::{Step, Tick, Verdict, is_short};
 
@@ -57,15 +59,17 @@ pub(crate) struct Pace<'a> {
 }
 
 impl<'a> Pace<'a> {
+    /// Adds the records with these `numbers`, which have one time.
     #[inline(always)]
-    pub(crate) fn add(&mut self, record: &Record<'a>, time_ns: i64) {
-        let tick = Tick::of(record, time_ns);
-        self.records += 1;
+    pub(crate) fn add(&mut self, file: &'a LogFile, numbers: Range<u64>, time_ns: i64) {
+        let tick = Tick { time_ns, index: numbers.start, file };
+        self.records += numbers.end - numbers.start;
         let whole = self.whole.get_or_insert(Step { from: tick, to: tick });
+        let last = Tick { index: numbers.end - 1, ..tick };
         if is_short(whole.to.time_ns, time_ns) {
-            whole.to = tick;
+            whole.to = last;
         } else {
-            let from = std::mem::replace(&mut whole.to, tick);
+            let from = std::mem::replace(&mut whole.to, last);
             self.judge(Step { from, to: tick });
         }
     }

@@ -18,7 +18,7 @@ const UNUSUAL: i128 = 100;
 pub(super) struct Tick<'a> {
     pub(super) time_ns: i64,
     pub(super) index: u64,
-    file: &'a LogFile,
+    pub(super) file: &'a LogFile,
 }
 
 impl<'a> Tick<'a> {

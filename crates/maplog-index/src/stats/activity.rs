@@ -17,8 +17,14 @@ pub struct Activity {
 }
 
 impl Activity {
-    pub(crate) fn new(time_ns: i64) -> Self {
-        Self { earliest: time_ns, latest: time_ns, shift: 0, buckets: vec![(time_ns, 1)] }
+    /// One that is about to be given `time_ns`. Its `shift` must be no more than that of a histogram
+    /// that it will be merged into, which spares it buckets that would only be joined again.
+    pub(crate) fn new(time_ns: i64, shift: u32) -> Self {
+        Self { earliest: time_ns, latest: time_ns, shift, buckets: vec![(time_ns >> shift, 0)] }
+    }
+
+    pub(crate) fn shift(&self) -> u32 {
+        self.shift
     }
 
     /// The earliest and the latest time, in nanoseconds since 1970 UTC.
@@ -57,15 +63,15 @@ impl Activity {
         self.buckets.get(next).is_none_or(|&(bucket, _)| bucket >= last)
     }
 
-    #[inline]
-    pub(crate) fn add(&mut self, time_ns: i64) {
+    #[inline(always)]
+    pub(crate) fn add(&mut self, time_ns: i64, records: u64) {
         self.earliest = self.earliest.min(time_ns);
         self.latest = self.latest.max(time_ns);
         match self.buckets.last_mut() {
-            Some((bucket, count)) if *bucket == time_ns >> self.shift => *count += 1,
+            Some((bucket, count)) if *bucket == time_ns >> self.shift => *count += records,
             _ => {
                 self.widen(self.shift);
-                self.count(time_ns >> self.shift, 1);
+                self.count(time_ns >> self.shift, records);
             }
         }
     }
@@ -114,9 +120,9 @@ mod tests {
     use super::*;
 
     fn activity(times: &[i64]) -> Activity {
-        let mut activity = Activity::new(times[0]);
-        for &time in &times[1..] {
-            activity.add(time);
+        let mut activity = Activity::new(times[0], 0);
+        for &time in times {
+            activity.add(time, 1);
         }
         activity
     }
@@ -132,6 +138,16 @@ mod tests {
                 assert_eq!(merged, activity(&times[..length]));
             }
         }
+    }
+
+    #[test]
+    fn a_later_part_may_start_with_the_buckets_of_an_earlier_one() {
+        let times: Vec<i64> = (0..5000).map(|n| n * n).collect();
+        let mut merged = activity(&times[..4990]);
+        let mut later = Activity::new(times[4990], merged.shift());
+        times[4990..].iter().for_each(|&time| later.add(time, 1));
+        merged.merge(&later);
+        assert_eq!(merged, activity(&times));
     }
 
     #[test]

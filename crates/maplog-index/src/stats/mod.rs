@@ -1,6 +1,7 @@
 //! Totals over a log or a selection of it.
 
 mod activity;
+mod part;
 mod report;
 mod runs;
 mod summary;

@@ -3,6 +3,7 @@
 use std::convert::Infallible;
 use std::ops::ControlFlow;
 
+use maplog_core::scan::{self, Totals};
 use maplog_core::{Damage, Record};
 
 use crate::cancel::is_cancellation;
@@ -64,6 +65,10 @@ impl Report {
         Self { records, bytes, ..Self::of_losses(damage) }
     }
 
+    pub(crate) fn of_totals(Totals { records, bytes }: Totals) -> Self {
+        Self { records, bytes, ..Self::default() }
+    }
+
     pub(crate) fn of_losses(damage: Vec<Damage>) -> Self {
         let damaged_bytes = damage.iter().map(|loss| loss.range().end - loss.range().start).sum();
         Self { damage_count: damage.len() as u64, damaged_bytes, damage, ..Self::default() }
@@ -104,7 +109,10 @@ impl Report {
 impl<'a> Scan<'a> {
     /// Checks every checksum and inflates everything.
     pub(crate) fn verify(self) -> Report {
-        self.total(|batch| Report::of(batch, |_, _| {}))
+        self.total(|batch| match batch.whole_split().and_then(scan::Batch::totals) {
+            Some(totals) => Report::of_totals(totals),
+            None => Report::of(batch, |_, _| {}),
+        })
     }
 
     /// The same, and puts the records of each batch to a test that `inspector` makes.

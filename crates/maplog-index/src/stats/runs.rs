@@ -4,8 +4,10 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 
 use foldhash::HashMap;
-use maplog_core::{Damage, LogFile, LogFileExt, Record};
+use maplog_core::scan::Totals;
+use maplog_core::{Damage, LogFile, LogFileExt};
 
+use super::part::Glance;
 use crate::open_log::OpenLog;
 
 /// The totals of one of a log's runs.
@@ -38,9 +40,10 @@ pub(crate) struct RunTotals(Vec<(usize, Total)>);
 
 impl RunTotals {
     #[inline(never)]
-    pub(super) fn add(&mut self, record: &Record<'_>, bytes: u64) {
-        let times = record.time_ns().map_or([i64::MAX, i64::MIN], |time| [time; 2]);
-        self.push(record.file().run_place().number, Total { records: 1, bytes, times });
+    pub(super) fn add(&mut self, file: &LogFile, glance: &Glance) {
+        let Totals { records, bytes } = glance.totals;
+        let times = glance.time_ns.map_or([i64::MAX, i64::MIN], |time| [time; 2]);
+        self.push(file.run_place().number, Total { records, bytes, times });
     }
 
     pub(super) fn append(&mut self, later: Self) {

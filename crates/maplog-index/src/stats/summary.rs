@@ -6,10 +6,11 @@ use std::ops::RangeInclusive;
 use foldhash::HashMap;
 use maplog_core::format::StreamState;
 use maplog_core::format::osiris::{Tracked, TrackingState};
-use maplog_core::scan::{Batch, Catalog};
-use maplog_core::{Error, ErrorKind, Limits, Record};
+use maplog_core::scan::{Batch, Catalog, Totals};
+use maplog_core::{Error, ErrorKind, Limits, LogFile};
 
 use super::activity::Activity;
+use super::part::{Glance, Part, Summers};
 use super::report::Report;
 use super::runs::{RunSummary, RunTotals};
 use crate::clock::{ClockJump, Pace, merge_jumps};
@@ -104,19 +105,24 @@ impl<'a> StreamSummary<'a> {
         (nanos > 0).then(|| (self.records - 1) as f64 * 1e9 / nanos as f64)
     }
 
-    #[inline]
-    fn add(&mut self, record: &Record<'a>, length: u64, pace: &mut Pace<'a>) {
-        self.records += 1;
-        self.bytes += length;
-        if let Some(time) = record.time_ns() {
-            pace.add(record, time);
-            match &mut self.activity {
-                Some(activity) => activity.add(time),
-                unset => *unset = Some(Activity::new(time)),
-            }
+    /// `shift` is for a new [`Activity`].
+    #[inline(always)]
+    pub(super) fn add(
+        &mut self,
+        file: &'a LogFile,
+        glance: &Glance,
+        pace: &mut Pace<'a>,
+        shift: u32,
+    ) {
+        let Totals { records, bytes } = glance.totals;
+        self.records += records;
+        self.bytes += bytes;
+        if let Some(time) = glance.time_ns {
+            pace.add(file, glance.index..glance.index + records, time);
+            self.activity.get_or_insert_with(|| Activity::new(time, shift)).add(time, records);
         }
-        if let Some(sequence) = record.sequence() {
-            self.cover(sequence..=sequence);
+        if let Some(sequence) = glance.sequence {
+            self.cover(sequence..=sequence.saturating_add_unsigned(records - 1));
         }
     }
 
@@ -156,30 +162,23 @@ impl<'a> Scan<'a> {
         let Limits { damage_entries, streams: most_streams, .. } = self.options.files.limits;
 
         let (mut report, mut streams) = (Report::default(), Streams::default());
-        let (has_runs, mut runs) = (log.has_runs(), RunTotals::default());
+        let (summers, mut runs) = (Summers::new(log.has_runs()), RunTotals::default());
         self.in_order(
             |batch| {
-                let (mut streams, mut runs) = (Streams::default(), RunTotals::default());
-                let report = Report::of(batch, |record, length| {
-                    let (stream, pace) = streams.entry(record.stream()).or_insert_with(|| {
-                        let type_name = record.type_name();
-                        (StreamSummary { type_name, ..Default::default() }, Pace::default())
-                    });
-                    stream.add(record, length, pace);
-                    if has_runs {
-                        runs.add(record, length);
-                    }
-                });
-                (report, streams, runs, batch.whole_split().map(Batch::catalog).unwrap_or_default())
+                let catalog = batch.whole_split().map(Batch::catalog).unwrap_or_default();
+                (summers.sum_up(batch), catalog)
             },
-            |(its_report, its_streams, its_runs, its_catalog), _| {
+            |(Part { report: its_report, streams: its_streams, runs: its_runs }, its_catalog),
+             _| {
                 runs.append(its_runs);
                 report.append(its_report, damage_entries);
                 catalog.append(its_catalog);
-                for (name, (its_stream, its_pace)) in its_streams {
+                for (its_stream, its_pace) in its_streams {
+                    let name = its_stream.name;
                     let (stream, pace) = streams.entry(name).or_default();
                     stream.merge(its_stream);
                     pace.append(its_pace);
+                    summers.note_buckets(name, stream.activity.as_ref());
                 }
                 let too_many = streams.len().max(catalog.declared().size_hint().0) > most_streams;
                 if too_many {
