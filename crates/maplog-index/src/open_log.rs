@@ -35,6 +35,8 @@ pub(crate) struct Shared {
     pub(crate) is_index_checked: AtomicBool,
     /// The latest time of any record, if a scan has looked for it.
     pub(crate) latest: OnceLock<Option<i64>>,
+    /// Whether the log is clean and in time order, if a scan has looked.
+    pub(crate) is_sorted: OnceLock<bool>,
     pub(crate) queues: OnceLock<Option<Arc<Queues>>>,
     notices: Arc<Mutex<Vec<Notice>>>,
 }
@@ -48,6 +50,7 @@ impl OpenLog {
             built: MadeOnce::new(),
             is_index_checked: AtomicBool::new(false),
             latest: OnceLock::new(),
+            is_sorted: OnceLock::new(),
             queues: OnceLock::new(),
             notices: Arc::new(Mutex::new(file_set.notices().to_vec())),
         };

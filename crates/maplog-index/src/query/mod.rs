@@ -4,6 +4,7 @@ mod check;
 mod companions;
 mod each;
 mod ext;
+mod in_time_order;
 mod numbered;
 mod on_index;
 mod owned;

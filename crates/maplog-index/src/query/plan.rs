@@ -34,6 +34,10 @@ impl<'a> Query<'a> {
                 self.note_times()?;
                 self.filtered_feed(filter)?
             }
+            filter if !options.strict && self.is_sorted_already()? => {
+                self.note_times()?;
+                Feed::splits(Stretch::all(self.log.files()), options.split_size, filter)
+            }
             _ => return Ok(Feed::items(self.items())),
         };
         Ok(feed.thinned(self.terms.every))
