@@ -7,8 +7,8 @@ use maplog_core::format::leveldb::layout::{
     self, BLOCK_SIZE, CHECKED_FROM, Header, Predecessor, RecyclableHeader, SyncedHeader,
     TimestampSize,
 };
-use maplog_core::format::leveldb::{Dialect, HeaderKind};
-use zerocopy::IntoBytes;
+use maplog_core::format::leveldb::{Dialect, HeaderKind, Record};
+use zerocopy::{FromBytes, IntoBytes};
 
 use crate::compress::compress;
 use crate::output::{Output, fit, invalid};
@@ -74,6 +74,23 @@ impl<W: Write> Writer<W> {
             (is_first, data) = (false, rest);
         }
         Ok(())
+    }
+
+    /// Copies a record from the `bytes` of a log of the same checksum, if it is one plain fragment
+    /// that would be written the same again. Otherwise it does nothing, and returns `false`.
+    #[inline]
+    pub(crate) fn copy_whole(&mut self, bytes: &[u8], record: &Record<'_>) -> io::Result<bool> {
+        let stored = bytes.get(record.position() as usize..).and_then(|rest| {
+            let (header, _) = Header::ref_from_prefix(rest).ok()?;
+            let size = size_of::<Header>() + usize::from(header.length.get());
+            rest.get(..size).filter(|_| header.fragment_type == layout::PLAIN_FULL)
+        });
+        let is_plain = self.dialect.header == HeaderKind::Plain;
+        let Some(stored) = stored.filter(|it| is_plain && it.len() <= self.room) else {
+            return Ok(false);
+        };
+        self.room -= stored.len();
+        self.output.put(&[stored]).map(|()| true)
     }
 
     /// Writes RocksDB's note of the sizes of user timestamps.

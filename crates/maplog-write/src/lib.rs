@@ -4,6 +4,7 @@
 
 #![warn(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
+mod behind;
 mod compress;
 mod destination;
 pub mod lcm;

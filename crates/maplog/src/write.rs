@@ -12,6 +12,7 @@
 //! # Ok::<(), std::io::Error>(())
 //! ```
 
+use maplog_core::scan::Picked;
 use maplog_index::{LastLoss, QueryExt};
 use maplog_write::{Input, Outcome};
 pub use maplog_write::{Output, abandon_outputs, lcm, leveldb, osiris, pocolog};
@@ -81,18 +82,22 @@ impl Log {
                 on_damage(loss.clone());
             }
         };
-        let (mut items, mut unreported) = (query.records(), companion_damage.iter());
+        let (mut items, mut unreported) = (query.picked(), companion_damage.iter());
         let (mut done, mut reported) = (0, 0);
         let readable = std::iter::from_fn(|| {
             for item in &mut items {
-                let Ok(record) = item.as_ref().inspect_err(|loss| report(loss)) else { continue };
-                done += record.range().end - record.position();
+                let Ok(picked) = item.inspect_err(|loss| report(loss)) else { continue };
+                let (range, readable) = match &picked {
+                    Picked::Record(record) => (record.range(), record.try_len().map(drop)),
+                    Picked::All { range, .. } => (range.clone(), Ok(())),
+                };
+                done += range.end - range.start;
                 if done - reported >= 1 << 20 {
                     reported = done;
                     log.report_progress(done.min(log.size()));
                 }
-                match record.try_len() {
-                    Ok(_) => return Some(*record),
+                match readable {
+                    Ok(()) => return Some(picked),
                     Err(loss) => report(&loss),
                 }
             }

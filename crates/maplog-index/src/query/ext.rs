@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
+use maplog_core::scan::{self, Picked, Stretch};
 use maplog_core::{Damage, Error, LogFileExt, Record};
 
 use super::{Query, Terms};
@@ -66,6 +67,9 @@ pub trait QueryExt<'a> {
 
     /// Whether the records come as they lie in the files.
     fn is_in_log_order(&self) -> bool;
+
+    /// What [`Query::records`] gives. If that is the whole log in its order, clean splits come whole.
+    fn picked(&self) -> Box<dyn Iterator<Item = Result<Picked<'a>, Damage>> + 'a>;
 
     /// As [`Query::verify`], but also puts each batch's records to a test that `inspector` makes,
     /// looks harder for warnings, and counts them as damage. A MANIFEST that passes is then put to
@@ -179,6 +183,16 @@ impl<'a> QueryExt<'a> for Query<'a> {
 
     fn is_in_log_order(&self) -> bool {
         self.terms.is_in_log_order()
+    }
+
+    fn picked(&self) -> Box<dyn Iterator<Item = Result<Picked<'a>, Damage>> + 'a> {
+        let (terms, log) = (&self.terms, self.log);
+        let is_whole = terms.is_plain() && terms.filter.wants_all() && terms.every.is_none();
+        if !is_whole || terms.split.is_some() || log.options.strict || log.is_lazy() {
+            return Box::new(self.records().map(|item| item.map(Picked::Record)));
+        }
+        let records = scan::records(Stretch::all(log.files()), false);
+        Box::new(scan::in_bulk(scan::until_cancelled(records, self.cancel.flag)))
     }
 
     fn inspect<I: FnMut(&Record<'_>) -> Option<Damage>>(

@@ -6,7 +6,7 @@ mod stream;
 
 use std::collections::BTreeSet;
 use std::fs::{self, File};
-use std::io::{self, BufWriter, IsTerminal, Write};
+use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -17,6 +17,7 @@ use self::rules::Rules;
 use self::staging::Staging;
 pub use self::staging::abandon_outputs;
 use self::stream::{is_standard_output, is_stream};
+use crate::behind::WriteBehind;
 use crate::output::invalid;
 
 /// Where a new log or table goes, and how.
@@ -166,8 +167,8 @@ impl Destination {
     }
 
     /// The same, for a file that stays open. Flush it before committing.
-    pub(crate) fn create(&mut self, relative: PathBuf) -> io::Result<BufWriter<Arc<File>>> {
-        Ok(BufWriter::with_capacity(1 << 20, self.reserve(relative)?.open()?))
+    pub(crate) fn create(&mut self, relative: PathBuf) -> io::Result<WriteBehind<Arc<File>>> {
+        Ok(WriteBehind::new(self.reserve(relative)?.open()?))
     }
 
     /// Has a file that an earlier run wrote from the same input go, even if none takes its place.

@@ -1,6 +1,7 @@
 //! Writing chosen records of a log as a new, clean log of the same format.
 
 mod blocks;
+mod chosen;
 mod merge;
 mod neighbours;
 mod segments;
@@ -13,8 +14,10 @@ use std::io;
 use std::path::PathBuf;
 
 use maplog_core::names::plain_name;
-use maplog_core::{Error, Format, LogFile, LogFileExt, Notice, Record, RecordExt};
+use maplog_core::scan::Picked;
+use maplog_core::{Error, Format, LogFile, LogFileExt, Notice};
 
+use self::chosen::Chosen;
 use self::segments::Segments;
 use crate::destination::{Destination, Input, Output, cannot_write};
 use crate::output::invalid;
@@ -39,7 +42,7 @@ type CheckCancel<'c> = &'c dyn Fn() -> Result<(), Error>;
 /// they are merged into one file.
 pub fn rewrite<'a>(
     input: &Input<'a>,
-    records: impl Iterator<Item = Record<'a>>,
+    records: impl Iterator<Item = Picked<'a>>,
     in_log_order: bool,
     output: &Output,
     check_cancel: CheckCancel<'_>,
@@ -53,6 +56,10 @@ pub fn rewrite<'a>(
     } else if in_log_order {
         copy_files(input, &mut Chosen::new(records, check_cancel), &mut destination, &mut outcome)
     } else {
+        let records = records.map(|picked| match picked {
+            Picked::Record(record) => record,
+            Picked::All { .. } => unreachable!("splits come whole only in log order"),
+        });
         merge::write(input.files, records, &mut destination, &mut outcome)
     };
     check_cancel()?;
@@ -66,7 +73,7 @@ pub fn rewrite<'a>(
 
 fn copy_files<'a>(
     input: &Input<'a>,
-    chosen: &mut Chosen<'_, impl Iterator<Item = Record<'a>>>,
+    chosen: &mut Chosen<'_, impl Iterator<Item = Picked<'a>>>,
     destination: &mut Destination,
     outcome: &mut Outcome,
 ) -> io::Result<()> {
@@ -97,62 +104,7 @@ fn copy_files<'a>(
             }
         }
     }
-    match chosen.next {
-        None => Ok(()),
-        Some(Place { index, .. }) => {
-            Err(io::Error::other(format!("record {index} is not where its index says")))
-        }
-    }
-}
-
-/// The chosen records, to be matched against a second walk through each file that also sees what
-/// lies between records.
-struct Chosen<'c, I> {
-    /// That of the first record that has not been taken.
-    next: Option<Place>,
-    /// Those after it.
-    records: I,
-    check_cancel: CheckCancel<'c>,
-}
-
-/// Where a record lies. It is much cheaper to keep than the record.
-#[derive(Clone, Copy)]
-struct Place {
-    file_id: u64,
-    frame: u64,
-    index: u64,
-}
-
-impl Place {
-    #[inline(always)]
-    fn of(record: &Record<'_>) -> Self {
-        let frame = record.locator().frame as u64;
-        Self { file_id: record.file().id(), frame, index: record.index() }
-    }
-}
-
-impl<'a, 'c, I: Iterator<Item = Record<'a>>> Chosen<'c, I> {
-    fn new(mut records: I, check_cancel: CheckCancel<'c>) -> Self {
-        Self { next: records.next().as_ref().map(Place::of), records, check_cancel }
-    }
-
-    fn is_next_in(&self, files: &[LogFile]) -> bool {
-        self.next.is_some_and(|next| files.iter().any(|file| file.id() == next.file_id))
-    }
-
-    /// How many chosen records belong to the frame at `position`, the next in `file`.
-    fn take(&mut self, file: &LogFile, position: u64) -> io::Result<u64> {
-        let mut count = 0;
-        while self.next.is_some_and(|next| next.file_id == file.id() && next.frame == position) {
-            self.next = self.records.next().as_ref().map(Place::of);
-            count += 1;
-        }
-        // With no record left, nothing else would stop the walk before the end of the log.
-        if count == 0 && self.next.is_none() {
-            (self.check_cancel)().map_err(io::Error::other)?;
-        }
-        Ok(count)
-    }
+    chosen.check_all_taken()
 }
 
 /// Gives back the pages that a walk through `file` has left behind.

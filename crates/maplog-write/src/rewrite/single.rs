@@ -6,8 +6,8 @@ use std::path::Path;
 use maplog_core::format::lcm;
 use maplog_core::format::leveldb::{self, Entry};
 use maplog_core::names::plain_name;
-use maplog_core::scan::{self, Stretch};
-use maplog_core::{LogFile, LogFileExt, NativeReader, Notice, Record};
+use maplog_core::scan::{self, Picked, Stretch};
+use maplog_core::{LogFile, LogFileExt, NativeReader, Notice};
 use maplog_decode::{Decoder, Value};
 
 use super::{Chosen, Outcome, blocks, release_behind};
@@ -27,7 +27,7 @@ parts in time order before it reads them together";
 pub(super) fn copy<'a>(
     file: &'a LogFile,
     folder: &Path,
-    chosen: &mut Chosen<'_, impl Iterator<Item = Record<'a>>>,
+    chosen: &mut Chosen<'_, impl Iterator<Item = Picked<'a>>>,
     destination: &mut Destination,
     outcome: &mut Outcome,
 ) -> io::Result<()> {
@@ -40,17 +40,18 @@ pub(super) fn copy<'a>(
         .any(|it| it.to_uppercase().contains("MANIFEST"));
     let name = folder.join(name);
     let (path, mut output) = (destination.folder().join(&name), destination.create(name)?);
-    let mut released = 0;
+    let (mut released, _releasing) = (0, file.releasing());
     let mut is_chosen = |position| {
         release_behind(file, &mut released, position);
-        let count = chosen.take(file, position)?;
+        let count = chosen.take(file, position, 1)?;
         outcome.records += count;
         Ok(count > 0)
     };
     match file.reader() {
         _ if file.bytes().is_empty() => {}
         NativeReader::LevelDb(reader) => {
-            let is_complete = copy_leveldb(reader, number, &mut is_chosen, &mut output)?;
+            let is_complete =
+                copy_leveldb(file.bytes(), reader, number, &mut is_chosen, &mut output)?;
             if !is_complete && (is_named_manifest || holds_edits(file)) {
                 outcome.notices.push(Notice::new(&path, LOST_EDITS));
             }
@@ -76,6 +77,7 @@ fn holds_edits(file: &LogFile) -> bool {
 
 /// Returns whether nothing was lost or left out.
 fn copy_leveldb(
+    bytes: &[u8],
     reader: leveldb::Reader<'_>,
     number: Option<u64>,
     mut is_chosen: impl FnMut(u64) -> io::Result<bool>,
@@ -95,6 +97,9 @@ fn copy_leveldb(
         };
         match entry {
             Entry::Record(record) if is_chosen(record.position())? => {
+                if writer.copy_whole(bytes, &record)? {
+                    continue;
+                }
                 joined.clear();
                 record.fragments().for_each(|fragment| joined.extend_from_slice(fragment.data()));
                 writer.write_stored(&joined)?;

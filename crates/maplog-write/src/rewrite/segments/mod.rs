@@ -9,17 +9,19 @@ mod tail;
 
 use std::collections::BTreeMap;
 use std::fs::File;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use maplog_core::format::osiris::{Chunk, ChunkType, TrackingEntry, TrackingKind, TrackingState};
-use maplog_core::{LogFile, NativeReader, Notice, Record};
+use maplog_core::scan::Picked;
+use maplog_core::{LogFile, LogFileExt, NativeReader, Notice};
 
 use self::earlier::Earlier;
 use self::tail::Tail;
 use super::{Chosen, Outcome, release_behind};
 use crate::Destination;
+use crate::behind::WriteBehind;
 use crate::osiris::{ChunkBuilder, Writer, file_stem};
 
 /// A place in a stream, with what a chunk there needs for its header.
@@ -42,7 +44,7 @@ impl Mark {
 }
 
 /// The index goes nowhere if the segment goes to a pipe.
-type SegmentWriter = Writer<BufWriter<Arc<File>>, Box<dyn Write>>;
+type SegmentWriter = Writer<WriteBehind<Arc<File>>, Box<dyn Write>>;
 
 /// Writes one stream.
 pub(super) struct Segments<'a, 'w> {
@@ -97,7 +99,7 @@ impl<'a, 'w> Segments<'a, 'w> {
         mut self,
         files: &'a [LogFile],
         is_whole: bool,
-        chosen: &mut Chosen<'_, impl Iterator<Item = Record<'a>>>,
+        chosen: &mut Chosen<'_, impl Iterator<Item = Picked<'a>>>,
     ) -> io::Result<()> {
         let last = files.iter().rposition(|file| chunks(file).next().is_some()).unwrap_or(0);
         for (place, file) in files.iter().enumerate() {
@@ -119,12 +121,14 @@ impl<'a, 'w> Segments<'a, 'w> {
         &mut self,
         file: &'a LogFile,
         is_last: bool,
-        chosen: &mut Chosen<'_, impl Iterator<Item = Record<'a>>>,
+        chosen: &mut Chosen<'_, impl Iterator<Item = Picked<'a>>>,
     ) -> io::Result<u64> {
         let (mut starts_segment, mut released, mut end) = (true, 0, 0);
+        let _releasing = file.releasing();
         for chunk in chunks(file) {
             release_behind(file, &mut released, chunk.position());
-            let (mark, wanted) = (Mark::of(&chunk), chosen.take(file, chunk.position())?);
+            let (mark, messages) = (Mark::of(&chunk), chunk.messages().count() as u64);
+            let wanted = chosen.take(file, chunk.position(), messages)?;
             self.supersede_earlier(mark);
             if wanted > 0 || chunk.chunk_type() != ChunkType::User && !chunk.marks_gap() {
                 if std::mem::take(&mut starts_segment) {
@@ -132,7 +136,6 @@ impl<'a, 'w> Segments<'a, 'w> {
                 }
                 self.write_left_out_tracking()?;
                 self.skip_to(mark)?.copy_chunk(&chunk)?;
-                let messages = chunk.messages().count() as u64;
                 self.outcome.records += messages;
                 self.outcome.unchosen += messages.saturating_sub(wanted);
             } else if chunk.tracking().next().is_some() && chunk.header().records > 0 {
