@@ -10,6 +10,7 @@ use maplog_core::{Access, LogFile, SharedBytes};
 
 use super::build::{Plan, carry_out};
 use super::freshness::{Freshness, name_key};
+use super::layout::MAGIC;
 use super::reuse::StoredShards;
 use super::table::Table;
 use crate::cancel::{Cancel, Cancelled};
@@ -51,7 +52,7 @@ fn open(log: &OpenLog, path: &Path) -> Option<Table> {
     } else if log.options.files.copy {
         std::fs::read(path).map(SharedBytes::owned)
     } else {
-        File::open(path).and_then(|file| SharedBytes::map(&file))
+        File::open(path).and_then(|file| SharedBytes::map(&file)).map(replaceable)
     };
     let bytes = match read {
         Ok(bytes) => bytes,
@@ -63,6 +64,11 @@ fn open(log: &OpenLog, path: &Path) -> Option<Table> {
     };
     bytes.expect(Access::Random);
     Table::open(bytes, path.to_owned()).inspect_err(|why| refuse(log, path, why)).ok()
+}
+
+/// Windows lets no process rename a new index over one that is mapped, so there it is copied.
+fn replaceable(map: SharedBytes) -> SharedBytes {
+    if cfg!(windows) && map.starts_with(&MAGIC) { SharedBytes::owned(map.to_vec()) } else { map }
 }
 
 fn refuse(log: &OpenLog, path: &Path, why: impl std::fmt::Display) {
