@@ -5,15 +5,9 @@ use std::io::{self, Write};
 
 use arrow_array::RecordBatch;
 use arrow_schema::{ArrowError, SchemaRef};
-use parquet::arrow::ArrowWriter;
-use parquet::basic::Compression;
 use parquet::errors::ParquetError;
-use parquet::file::properties::{EnabledStatistics, WriterProperties};
 
-use crate::Column;
-
-/// A Parquet row group is held in memory until it has this many bytes.
-const ROW_GROUP_BYTES: usize = 64 << 20;
+use crate::parquet_file::ParquetWriter;
 
 /// A kind of file that holds a table.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -27,12 +21,14 @@ pub enum FileFormat {
 
 /// Writes batches to a Parquet or Arrow IPC file, in bounded memory.
 ///
+/// A few Parquet row groups are encoded at once, on no more threads than the current rayon pool has.
+///
 /// Lay the table out with [`plain_binary`](crate::Layout::plain_binary): IPC stores all the bytes
 /// between the payloads of a view too.
 pub struct FileWriter<W: Write + Send>(Writer<W>);
 
 enum Writer<W: Write + Send> {
-    Parquet(Box<ArrowWriter<Lent<W>>>),
+    Parquet(Box<ParquetWriter<W>>),
     Ipc(Box<arrow_ipc::writer::FileWriter<W>>),
 }
 
@@ -45,7 +41,7 @@ impl<W: Write + Send> FileWriter<W> {
     pub fn new(output: W, format: FileFormat, schema: SchemaRef) -> io::Result<Self> {
         Ok(Self(match format {
             FileFormat::Parquet => {
-                let writer = ArrowWriter::try_new(Lent(Some(output)), schema, Some(properties()));
+                let writer = ParquetWriter::new(output, schema);
                 Writer::Parquet(Box::new(writer.map_err(from_parquet)?))
             }
             FileFormat::Ipc => {
@@ -58,16 +54,15 @@ impl<W: Write + Send> FileWriter<W> {
     /// Adds the rows of `batch`.
     pub fn write(&mut self, batch: &RecordBatch) -> io::Result<()> {
         match &mut self.0 {
-            _ if batch.num_rows() == 0 => {}
-            Writer::Parquet(writer) => writer.write(batch).map_err(from_parquet)?,
-            Writer::Ipc(writer) => writer.write(batch).map_err(from_arrow)?,
+            _ if batch.num_rows() == 0 => Ok(()),
+            Writer::Parquet(writer) => writer.write(batch).map_err(from_parquet),
+            Writer::Ipc(writer) => writer.write(batch).map_err(from_arrow),
         }
-        if self.held_bytes() >= ROW_GROUP_BYTES { self.flush() } else { Ok(()) }
     }
 
     /// The memory taken by rows that have not been written out yet.
     pub fn held_bytes(&self) -> usize {
-        if let Writer::Parquet(writer) = &self.0 { writer.memory_size() } else { 0 }
+        if let Writer::Parquet(writer) = &self.0 { writer.held_bytes() } else { 0 }
     }
 
     /// Writes out those rows, which ends a Parquet row group.
@@ -81,40 +76,10 @@ impl<W: Write + Send> FileWriter<W> {
     /// Ends the file, which cannot be read until then.
     pub fn finish(self) -> io::Result<W> {
         match self.0 {
-            Writer::Parquet(mut writer) => {
-                writer.finish().map_err(from_parquet)?;
-                writer.inner_mut().0.take().ok_or_else(|| io::ErrorKind::NotConnected.into())
-            }
+            Writer::Parquet(writer) => writer.finish().map_err(from_parquet),
             Writer::Ipc(writer) => writer.into_inner().map_err(from_arrow),
         }
     }
-}
-
-/// An output that can be taken back from Parquet's writer, whose own way of giving it back turns the
-/// system's error into text.
-struct Lent<W>(Option<W>);
-
-impl<W: Write> Write for Lent<W> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.as_mut().map_or(Ok(0), |output| output.write(bytes))
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.0.as_mut().map_or(Ok(()), Write::flush)
-    }
-}
-
-fn properties() -> WriterProperties {
-    // These seldom repeat, so a dictionary would be built only to be thrown away.
-    let distinct =
-        [Column::Index, Column::Sequence, Column::Time, Column::Position, Column::Payload];
-    let mut properties = WriterProperties::builder()
-        .set_compression(Compression::SNAPPY)
-        .set_column_statistics_enabled(Column::Payload.name().into(), EnabledStatistics::None);
-    for column in distinct {
-        properties = properties.set_column_dictionary_enabled(column.name().into(), false);
-    }
-    properties.build()
 }
 
 /// Keeps the system's error, so that a full disk can be told.

@@ -12,6 +12,8 @@ mod decoded;
 mod file;
 mod layout;
 mod names;
+#[cfg(feature = "parquet")]
+mod parquet_file;
 mod pool;
 mod raw;
 mod reader;
