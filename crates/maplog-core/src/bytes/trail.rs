@@ -125,4 +125,23 @@ mod tests {
             assert_eq!(Vec::from_iter(find_either(&bytes, 1, *b"sc")), [at, at + 3]);
         }
     }
+
+    #[test]
+    #[cfg(target_os = "linux")]
+    fn a_search_gives_pages_back_only_while_that_is_asked_for() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, vec![1; 8 * STAGE]).unwrap();
+        let bytes = SharedBytes::map(file.as_file()).unwrap();
+        let stages_held_after_a_search = || {
+            assert_eq!(find_all(&bytes, 0..bytes.len(), b"sync").next(), None);
+            let maps = std::fs::read_to_string("/proc/self/smaps").unwrap();
+            let (_, ours) = maps.split_once(file.path().to_str().unwrap()).unwrap();
+            let kib = ours.split_whitespace().skip_while(|&word| word != "Rss:").nth(1).unwrap();
+            kib.parse::<usize>().unwrap() * 1024 / STAGE
+        };
+        let releasing = Releasing::new(&bytes);
+        assert!(stages_held_after_a_search() <= 2);
+        drop(releasing);
+        assert_eq!(stages_held_after_a_search(), 8);
+    }
 }

@@ -5,8 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::{ClockFlags, LogFile, PartialExt, RunPlace};
-use crate::bytes::Releasing;
-use crate::bytes::{SharedBytes, Stamp, let_settle};
+use crate::bytes::{Releasing, SharedBytes, Stamp, let_settle};
 use crate::names::{folder_of, plain_name};
 use crate::{Damage, DamageKind, Flaw, Format, Limits};
 

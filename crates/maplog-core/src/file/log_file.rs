@@ -8,7 +8,7 @@ use std::sync::{Arc, OnceLock};
 use super::buffer::PayloadBuffer;
 use super::thread_buffer::LargeBuffers;
 use super::{ClockFlags, RunPlace};
-use crate::bytes::{Access, ChangeDetector, SharedBytes, Stamp};
+use crate::bytes::{Access, ChangeDetector, Releasing, SharedBytes, Stamp};
 use crate::format::AnyFraming;
 use crate::format::contract::{FileContext, SetContext};
 use crate::format::leveldb::database::{Database, Settings, Ties};
@@ -90,6 +90,8 @@ impl LogFile {
         let Contents { bytes, compression, flaw, sidecar, stamp, detector } = contents;
         let sidecar_len = sidecar.as_ref().map(|it| it.len() as u64);
         let context = FileContext { bytes: &bytes, name: &plain_name(path), sidecar, set, salvage };
+        // Finding a damaged file's dialect may take a search through all of it.
+        let _releasing = Releasing::new(&bytes);
         let framing = AnyFraming::new(format, context);
         let ties = match &framing {
             AnyFraming::LevelDb(it) => Ties::new(path, it, stamp.is_some(), database).map(Box::new),

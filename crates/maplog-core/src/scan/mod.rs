@@ -36,5 +36,4 @@ pub use units::{Tile, Tiles};
 pub use walker::Walker;
 
 pub use crate::format::Wanted;
-
 pub use crate::format::contract::Totals;

@@ -7,7 +7,7 @@ use super::dialect::{SAMPLE_LEN, WANDB_HEADER_LEN};
 use super::layout::{BLOCK_SIZE, SWANLAB_HEADER, WANDB_HEADER, WandbHeader, ZSTD};
 use super::{Checksum, Dialect, Entry, Fragment, HeaderKind, Reader, Role};
 use crate::Codec;
-use crate::bytes::{head, overlay};
+use crate::bytes::{Trail, head, overlay};
 
 impl Dialect {
     /// Works the dialect out from the first intact fragments. `log_number` is the number in the
@@ -46,7 +46,11 @@ impl Dialect {
             let header = HeaderKind::Recyclable;
             return Some(Self { header, log_number: Some(log_number), ..Self::default() });
         }
-        (0..bytes.len()).step_by(BLOCK_SIZE).find_map(|edge| Self::sniff_block(bytes, edge))
+        let mut trail = Trail::new(bytes, 0);
+        (0..bytes.len()).step_by(BLOCK_SIZE).find_map(|edge| {
+            trail.reach(edge);
+            Self::sniff_block(bytes, edge)
+        })
     }
 
     fn sniff_block(bytes: &[u8], edge: usize) -> Option<Self> {
