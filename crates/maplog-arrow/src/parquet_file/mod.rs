@@ -100,3 +100,38 @@ impl<W: Write> Write for Lent<W> {
         self.0.as_mut().map_or(Ok(()), Write::flush)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use arrow_array::Int32Array;
+    use arrow_array::cast::AsArray;
+    use arrow_array::types::Int32Type;
+    use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
+
+    use super::*;
+
+    #[test]
+    fn groups_keep_their_order_and_their_bytes_on_any_number_of_threads() {
+        const ROWS: i32 = 1 << 18;
+        let batch = |number: i32| {
+            let values = Int32Array::from_iter_values(number * ROWS..(number + 1) * ROWS);
+            RecordBatch::try_from_iter([("n", Arc::new(values) as _)]).unwrap()
+        };
+        let [alone, together] = [1, 3].map(|threads| {
+            rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
+                let mut writer = ParquetWriter::new(Vec::new(), batch(0).schema()).unwrap();
+                (0..9).for_each(|number| writer.write(&batch(number)).unwrap());
+                writer.finish().unwrap()
+            })
+        });
+        assert!(alone == together);
+        let file = ParquetRecordBatchReaderBuilder::try_new(bytes::Bytes::from(alone)).unwrap();
+        assert_eq!(file.metadata().num_row_groups(), 3);
+        let values = file.build().unwrap().flat_map(|batch| {
+            batch.unwrap().column(0).as_primitive::<Int32Type>().values().to_vec()
+        });
+        assert!(values.eq(0..9 * ROWS));
+    }
+}

@@ -1,6 +1,7 @@
 //! Lookups and queries equal filtering a sequential scan.
 
 use maplog::format::osiris::{ChunkType, Reader};
+use maplog::prelude::*;
 use maplog::{Field, Format, IndexFile, IndexOrigin, Log, Order, QueryError, StreamPattern};
 use maplog_testkit::{Dice, Payloads, Specimen, check_lookups, check_query, for_seeds};
 use maplog_write::osiris::{ChunkBuilder, Writer};
@@ -153,6 +154,23 @@ fn a_seek_by_the_streams_own_index_gives_the_same_records_and_numbers() {
         assert!(
             seeking.notices()[0].message().starts_with("skipped") && checking.notices().is_empty()
         );
+    }
+}
+
+#[test]
+fn one_record_out_of_time_order_is_noticed_wherever_the_splits_fall() {
+    for early in 0..=40 {
+        let time = |number| if number == early { number * 5 - 7 } else { number * 5 };
+        let events = Vec::from_iter((0..40).map(|number| (time(number), &b"payload"[..])));
+        let mut sorted = Vec::from_iter(0..40u64);
+        sorted.sort_by_key(|&number| time(number.cast_signed()));
+        for split_size in [100, 333, 10_000] {
+            let log = Log::options().split_size(split_size).open_bytes("log", lcm_log(&events));
+            let log = log.unwrap();
+            let records = log.query().order(Order::Time).par_records();
+            let numbers = records.map(|record| record.unwrap().index());
+            assert_eq!(numbers.collect::<Vec<_>>(), sorted);
+        }
     }
 }
 

@@ -61,6 +61,24 @@ fn a_recovered_log_is_clean_and_has_every_recoverable_record() {
 }
 
 #[test]
+fn clean_splits_that_are_copied_whole_give_what_single_records_do() {
+    for_each_format(3, |format, dice| {
+        let mut specimen = Specimen::with_records(format, Payloads::Small, 20_000, dice);
+        specimen.harm(1, dice);
+        let folder = tempfile::tempdir().unwrap();
+        let log =
+            Log::options().format(format).open(specimen.save(&folder.path().join("in"))).unwrap();
+        let [whole, singly] =
+            [("a", log.query()), ("b", log.query().head(u64::MAX))].map(|(name, query)| {
+                let path = folder.path().join(name).join("out.segment");
+                fs::create_dir(folder.path().join(name)).unwrap();
+                (write(&log, &query, &path).0.records, fs::read(path).unwrap())
+            });
+        assert!(whole == singly);
+    });
+}
+
+#[test]
 fn real_logs_keep_their_variant_streams_and_tracking() {
     for case in Case::all() {
         let (log, folder) = (case.open(), tempfile::tempdir().unwrap());
