@@ -8,7 +8,7 @@ use maplog::{Format, IndexFile, Limits, Log, OpenOptions};
 use crate::check::assert_same;
 use crate::{
     Dice, Harm, Payloads, Specimen, check_dump, check_lookups, check_order, check_parallel,
-    check_query, check_recovery, contents, fuzz_decoders, fuzz_where,
+    check_query, check_recovery, contents, fuzz_decoders, fuzz_readers, fuzz_where,
 };
 
 /// A fuzz target's body.
@@ -16,7 +16,7 @@ pub type Target = fn(&[u8]);
 
 /// Each target by name, those of the decoders too.
 pub fn targets() -> impl Iterator<Item = (&'static str, Target)> {
-    TARGETS.into_iter().chain(fuzz_decoders::TARGETS)
+    TARGETS.into_iter().chain(fuzz_readers::TARGETS).chain(fuzz_decoders::TARGETS)
 }
 
 const TARGETS: [(&str, Target); 9] = [
@@ -66,7 +66,7 @@ pub fn any_bytes(format: Format, input: &[u8]) {
 }
 
 /// Follows the chain of lengths and stores the right checksums, so that the code behind them runs.
-fn mend_checksums(format: Format, input: &[u8]) -> Option<Vec<u8>> {
+pub(crate) fn mend_checksums(format: Format, input: &[u8]) -> Option<Vec<u8>> {
     let mut bytes = input.to_vec();
     let mut mend = |at: usize| match format {
         Format::LevelDb => {
@@ -227,6 +227,9 @@ pub fn structured(input: &[u8]) {
 pub fn starting_inputs(name: &str, scratch: &Path) -> Vec<Vec<u8>> {
     if fuzz_decoders::TARGETS.iter().any(|(decoder, _)| *decoder == name) {
         return fuzz_decoders::starting_inputs(name);
+    }
+    if let Some(format) = name.strip_suffix("_reader").and_then(|it| it.parse().ok()) {
+        return fuzz_readers::starting_inputs(format);
     }
     if name == "expression" {
         return fuzz_where::starting_inputs();

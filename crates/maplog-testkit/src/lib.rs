@@ -8,6 +8,7 @@ mod check_tidy;
 mod dice;
 pub mod fuzz;
 pub mod fuzz_decoders;
+pub mod fuzz_readers;
 pub mod fuzz_type_files;
 pub mod fuzz_where;
 mod generate;
