@@ -2,6 +2,8 @@
 
 mod bench;
 mod compat;
+mod coverage;
+mod cross;
 mod fuzz;
 mod install;
 mod interop;
@@ -19,11 +21,14 @@ cargo xtask lint            run the formatters' checks, the linters and rustdoc
 cargo xtask compat          check that nothing released is broken
 cargo xtask compat --release
                             check that, and then record today's interfaces as released
+cargo xtask cross [SYSTEM...]
+                            test under emulation for arm and arm-library; lint for macos, windows and 32-bit
 cargo xtask interop         have the formats' own readers read what maplog writes
 cargo xtask install         install the last commit in every way, and read a sample with each
 cargo xtask bench [ARGS]    build for release and run the benchmarks; --help lists ARGS
 cargo xtask fuzz [SECONDS [TARGET...]]
-                            run each fuzz target, by default for five minutes";
+                            run each fuzz target, by default for five minutes
+cargo xtask coverage        count the lines that the fuzzers' inputs reach; it needs llvm-22";
 
 fn main() -> ExitCode {
     let args: Vec<String> = std::env::args().skip(1).collect();
@@ -32,9 +37,11 @@ fn main() -> ExitCode {
         Some(("lint", [])) => lint::run(),
         Some(("compat", [])) => compat::run("check"),
         Some(("compat", [flag])) if flag == "--release" => compat::run("release"),
+        Some(("cross", rest)) => cross::run(rest),
         Some(("interop", [])) => interop::run(),
         Some(("install", [])) => install::run(),
         Some(("fuzz", rest)) => fuzz::run(rest),
+        Some(("coverage", [])) => coverage::run(),
         Some(("bench", rest)) => bench::run(rest),
         _ => Err(format!("usage:\n{USAGE}").into()),
     };
