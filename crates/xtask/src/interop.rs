@@ -1,4 +1,5 @@
 use std::fs;
+use std::path::PathBuf;
 
 use crate::python::{READERS, python};
 use crate::shell::{self, Result, cargo, command, root};
@@ -9,7 +10,7 @@ const BROKER: &str = "rabbitmq-server erlang-asn1 erlang-eldap erlang-inets erla
                       erlang-syntax-tools erlang-tools erlang-xmerl";
 
 /// Has the formats' own software use what maplog writes. It needs `ldb`, `apt-get`, and `escript`
-/// with Erlang's `crypto`.
+/// with Erlang's `crypto`. `MAPLOG` may name a command that is already built.
 pub(crate) fn run() -> Result {
     // The broker is unpacked and not installed, which would start it.
     let folder = root().join("target/broker");
@@ -24,13 +25,18 @@ pub(crate) fn run() -> Result {
         .next()
         .ok_or("the broker's package is empty")??;
     let nginx = crate::nginx::unpacked()?;
-    shell::run(&mut cargo("build --locked --release"))?;
+    let maplog = std::env::var_os("MAPLOG").map_or_else(build_for_release, |it| Ok(it.into()))?;
     let mut tests =
         python(READERS, "-m unittest discover --verbose crates/maplog-cli/tests/interop")?;
     shell::run(
         tests
-            .env("MAPLOG", root().join("target/release/maplog"))
+            .env("MAPLOG", maplog)
             .env("NGINX_BINARY", nginx)
             .env("ERL_LIBS", std::env::join_paths([version.path().join("plugins"), erlang])?),
     )
+}
+
+fn build_for_release() -> Result<PathBuf> {
+    shell::run(&mut cargo("build --locked --release"))?;
+    Ok(root().join("target/release/maplog"))
 }
