@@ -2,10 +2,10 @@
 
 use super::Batch;
 use super::findings::Span;
-use crate::Record;
 use crate::cpu::prefetch;
 use crate::format::contract::{Frame, Scan, Totals, View};
 use crate::format::{AnyFraming, IntoNative, each_format};
+use crate::{LogFileExt, Record};
 
 /// How many frames ahead a header is fetched.
 const AHEAD: usize = 16;
@@ -52,12 +52,13 @@ impl<'a> Batch<'a> {
         frames: &[S::Frame],
         mut visit: impl FnMut(S::Frame, &[S::Frame], u64, Totals) -> Option<()>,
     ) -> Option<Totals> {
-        let mut sum = Totals::default();
+        let (mut sum, joinable) = (Totals::default(), self.file().limits().joined_bytes);
         for span in &self.found.spans {
             let Span::Frames(numbers) = span else { return None };
             let mut later = frames[numbers.clone()].iter();
             while let Some(&frame) = later.next() {
-                let totals = framing.totals(frame)?;
+                // A longer record is a loss if it is in pieces.
+                let totals = framing.totals(frame).filter(|it| it.bytes <= joinable)?;
                 if totals.records > 0 {
                     visit(frame, later.as_slice(), sum.records, totals)?;
                 }

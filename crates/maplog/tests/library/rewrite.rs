@@ -79,6 +79,16 @@ fn clean_splits_that_are_copied_whole_give_what_single_records_do() {
 }
 
 #[test]
+fn a_record_too_long_to_join_is_a_loss_in_totals_and_in_a_copy() {
+    let (mut limits, folder) = (maplog::Limits::default(), tempfile::tempdir().unwrap());
+    limits.joined_bytes = 1000;
+    let bytes = maplog_testkit::block_log_of(false, &[vec![7; 2000], vec![7; 40_000]]);
+    let log = Log::options().limits(limits).open_bytes("000003.log", bytes).unwrap();
+    let (written, _) = write(&log, &log.query(), &folder.path().join("000004.log"));
+    assert_eq!((written.records, log.verify().records, log.verify().damage_count), (1, 1, 1));
+}
+
+#[test]
 fn real_logs_keep_their_variant_streams_and_tracking() {
     for case in Case::all() {
         let (log, folder) = (case.open(), tempfile::tempdir().unwrap());
