@@ -15,7 +15,8 @@ const ARM: &str = "aarch64-unknown-linux-gnu";
 /// Each name, the tests to build, and which of them to run. Most of core's and the index's tests go
 /// through the public library, whose test binary takes long to build.
 const TESTED: [(&str, &str, &str); 2] = [
-    ("arm", "--lib -p maplog-core -p maplog-index", ""),
+    // The ring reserves terabytes of addresses, and qemu keeps a note of each page.
+    ("arm", "--lib -p maplog-core -p maplog-index", "--skip bytes::ring::"),
     (
         "arm-library",
         "-p maplog --test library",
