@@ -28,9 +28,3 @@ pub(crate) fn head(bytes: &[u8], length: usize) -> &[u8] {
 pub(crate) fn starts_like(bytes: &[u8], magic: &[u8]) -> bool {
     bytes.starts_with(magic) || magic.starts_with(bytes)
 }
-
-pub(crate) fn is_zero(bytes: &[u8]) -> bool {
-    // Without an early exit inside a chunk, the compiler vectorises it.
-    let is_clear = |chunk: &[u8]| chunk.iter().fold(0, |any, byte| any | byte) == 0;
-    super::stages(bytes, 0..bytes.len(), 0).all(|(_, part)| part.chunks(256).all(is_clear))
-}

@@ -110,6 +110,12 @@ pub(crate) fn find_either(
     })
 }
 
+pub(crate) fn is_zero(bytes: &[u8]) -> bool {
+    // Without an early exit inside a chunk, the compiler vectorises it.
+    let is_clear = |chunk: &[u8]| chunk.iter().fold(0, |any, byte| any | byte) == 0;
+    stages(bytes, 0..bytes.len(), 0).all(|(_, part)| part.chunks(256).all(is_clear))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
