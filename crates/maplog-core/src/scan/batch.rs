@@ -41,7 +41,7 @@ impl<'a> Batch<'a> {
 
     /// Lets the system drop the split's pages from this process. Records stay valid.
     pub fn release(&self) {
-        self.split.file.release(self.split.range.clone());
+        self.split.file.release(self.split.spent());
     }
 
     /// The file that the split is part of.

@@ -9,6 +9,9 @@ use crate::bytes::head;
 use crate::format::contract::{Budget, Scan};
 use crate::format::{AnyFraming, each_format};
 
+/// Pages are given back in steps of this size, as each time interrupts every other core.
+const RELEASE_STEP: usize = 8 << 20;
+
 /// A range of one file. It owns the records that start in it.
 #[derive(Debug, Clone)]
 pub struct Split<'a> {
@@ -44,6 +47,16 @@ impl<'a> Split<'a> {
 
     pub(super) fn budget(&self) -> &Budget {
         &self.shared.budget
+    }
+
+    /// What can be given back once this split and those before it are read. It is often nothing.
+    pub(super) fn spent(&self) -> Range<usize> {
+        if self.is_of_flow() {
+            return self.range.clone();
+        }
+        let down = |position| position / RELEASE_STEP * RELEASE_STEP;
+        let start = down(self.range.start).max(self.shared.stretch.range.start);
+        start..if self.ends_stretch() { self.range.end } else { down(self.range.end).max(start) }
     }
 
     fn ends_stretch(&self) -> bool {
