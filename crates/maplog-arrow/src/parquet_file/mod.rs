@@ -4,7 +4,9 @@ mod encodings;
 mod group;
 
 use std::collections::VecDeque;
+use std::hint::black_box;
 use std::io::{self, Write};
+use std::sync::Once;
 use std::thread::{self, JoinHandle};
 
 use arrow_array::RecordBatch;
@@ -43,6 +45,7 @@ impl<W: Write + Send> ParquetWriter<W> {
         };
         group.add(batch)?;
         let Some(full) = self.open.take_if(|group| group.is_full()) else { return Ok(()) };
+        keep_freed_memory();
         let (threads, bytes) = (rayon::current_num_threads(), full.held_bytes());
         while self.under_way.len() >= threads || self.held_bytes() + bytes > MOST_UNDER_WAY {
             if !self.write_oldest()? {
@@ -84,6 +87,15 @@ impl<W: Write + Send> ParquetWriter<W> {
         let mut group = self.file.next_row_group()?;
         chunks.into_iter().try_for_each(|chunk| chunk.append_to_row_group(&mut group))?;
         group.close().map(drop)
+    }
+}
+
+/// glibc gives each group's freed memory to the system and faults it in again for the next, which can
+/// take longer than the encoding. It keeps twice the largest block up to 32 MiB that was ever freed.
+fn keep_freed_memory() {
+    static ONCE: Once = Once::new();
+    if cfg!(target_env = "gnu") {
+        ONCE.call_once(|| drop(black_box(Vec::<u8>::with_capacity(31 << 20))));
     }
 }
 
