@@ -23,13 +23,16 @@ pub(super) struct Routes<'r> {
 pub(super) struct Router<'r, P, F> {
     routes: &'r Routes<'r>,
     new_page: F,
-    pages: HashMap<Outlet, P>,
+    pages: Vec<(Outlet, P)>,
+    places: HashMap<Outlet, usize>,
+    /// The place of the page that took the last record.
+    last: usize,
     size: usize,
 }
 
 impl<'r, P, F> Router<'r, P, F> {
     pub(super) fn new(routes: &'r Routes<'r>, new_page: F) -> Self {
-        Self { routes, new_page, pages: HashMap::default(), size: 0 }
+        Self { routes, new_page, pages: Vec::new(), places: HashMap::default(), last: 0, size: 0 }
     }
 }
 
@@ -44,10 +47,15 @@ impl<'a, P: Page<'a>, F: Fn(usize) -> P> Page<'a> for Router<'_, P, F> {
             return if self.routes.checks_others { record.try_len().map(drop) } else { Ok(()) };
         };
         let run = if self.routes.by_run { record.file().run_place().number } else { 0 };
-        let page = self.pages.entry(Outlet { run, table }).or_insert_with(|| {
-            self.size += PAGE_OVERHEAD;
-            (self.new_page)(table)
-        });
+        let outlet = Outlet { run, table };
+        if self.pages.get(self.last).is_none_or(|(last, _)| *last != outlet) {
+            self.last = *self.places.entry(outlet).or_insert_with(|| {
+                self.size += PAGE_OVERHEAD;
+                self.pages.push((outlet, (self.new_page)(table)));
+                self.pages.len() - 1
+            });
+        }
+        let page = &mut self.pages[self.last].1;
         let before = page.size();
         page.push(record)?;
         self.size += page.size().saturating_sub(before);
