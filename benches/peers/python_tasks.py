@@ -4,7 +4,6 @@ import sys
 import time
 from collections import Counter
 from collections.abc import Callable
-from pathlib import Path
 
 import demo
 import duckdb
@@ -109,18 +108,7 @@ def duckdb_json_table(path: str) -> int:
     return len(duckdb.read_json(f"{path}.jsonl").to_arrow_table())
 
 
-def polars_parquet(path: str) -> tuple[int, float]:
-    """Writes the table in `path` again, beside it. Only the writing is timed."""
-    table = pl.read_parquet(path)
-    start = time.perf_counter()
-    table.write_parquet(Path(path).with_suffix(".polars"), compression="snappy")
-    return len(table), time.perf_counter() - start
-
-
 def main() -> None:
-    if sys.argv[1] == "polars_parquet":
-        print(*polars_parquet(sys.argv[2]))
-        return
     # The engines import more at their first use, which is not timed.
     pa.table(maplog.open(sys.argv[2]).query(head=1))["stream"].value_counts()
     pa.table({"text": ["a"], "time": pa.array([0], pa.timestamp("ns", "UTC"))}).to_pandas()

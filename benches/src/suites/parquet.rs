@@ -4,14 +4,13 @@ use std::fs;
 
 use maplog::{Format, Log};
 
-use super::python::{generate, task};
+use super::python::{script, self_timed};
 use crate::data::Shape;
 use crate::measure::{heading, maplog, medians, millis, process, ratio, row};
 use crate::messages::{self, TYPES};
 use crate::{Result, Settings};
 
 pub(crate) fn run(settings: &Settings) -> Result {
-    generate(settings)?;
     heading("Parquet", &["Table", "`export`", "Polars", "Of Polars", "File", "Of Polars' file"]);
     let small = Shape { format: Format::Lcm, record_len: 100, codec: None };
     let (poses, frames) = (
@@ -34,7 +33,7 @@ pub(crate) fn run(settings: &Settings) -> Result {
             [&ours, &theirs].iter().for_each(|old| _ = fs::remove_file(old));
             export()
         });
-        let polars = task(settings, "polars_parquet", &ours, records);
+        let polars = self_timed(script("polars_parquet.py", &ours), records);
         let [export, polars] = medians(settings.runs.min(5), [export, polars])?;
         let size = |path| fs::metadata(path).map(|it| it.len() as f64);
         row(&[

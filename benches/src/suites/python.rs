@@ -14,19 +14,24 @@ use crate::{Result, Settings};
 /// Where `cargo xtask bench` installs both sides.
 const PROGRAMS: &str = "target/venv/bin";
 
-/// A task of `python_tasks.py`, which times itself. It must count `records`.
+/// A task of `python_tasks.py`. It must count `records`.
 pub(super) fn task<'a>(
     settings: &Settings,
     name: &str,
     path: &Path,
     records: u64,
 ) -> Contender<'a> {
-    let mut python = command(
-        Path::new(PROGRAMS).join("python"),
-        &format!("benches/peers/python_tasks.py {name}"),
-        path,
-    );
+    let mut python = script(&format!("python_tasks.py {name}"), path);
     python.env("PYTHONPATH", settings.folder.join("generated"));
+    self_timed(python, records)
+}
+
+pub(super) fn script(args: &str, path: &Path) -> Command {
+    command(Path::new(PROGRAMS).join("python"), &format!("benches/peers/{args}"), path)
+}
+
+/// A script that prints how many records it counted, and the seconds that this took.
+pub(super) fn self_timed<'a>(mut python: Command, records: u64) -> Contender<'a> {
     Box::new(move || {
         let output = python.output()?;
         match String::from_utf8_lossy(&output.stdout).trim().split_once(' ') {

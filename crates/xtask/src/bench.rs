@@ -1,13 +1,16 @@
-use crate::python::{READERS, install_package, python};
+use crate::python::{READERS, TOOLS, install_package, python};
 use crate::shell::{self, Result, cargo, command, root};
 
 pub(crate) fn run(args: &[String]) -> Result {
     let runs_all = args.first().is_none_or(|first| first.starts_with('-') && first != "--help");
     let runs = |suite: &str| runs_all || args.iter().any(|it| it == suite);
     if runs("urls") {
-        crate::nginx::unpacked()?;
+        crate::debian::nginx()?;
     }
-    if ["parquet", "python", "tidy", "spark", "urls"].into_iter().any(runs) {
+    if runs("parquet") {
+        shell::run(&mut python(TOOLS, "--version")?)?;
+    }
+    if ["python", "tidy", "spark", "urls"].into_iter().any(runs) {
         install_package("release")?;
         shell::run(&mut python(READERS, "--version")?)?;
     }
