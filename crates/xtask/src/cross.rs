@@ -1,15 +1,16 @@
 //! Testing for ARM under emulation, and linting for macOS, Windows and a 32-bit machine.
 //!
 //! Debian's Rust is used, as it comes with the source from which each target's standard library is
-//! built. It is unpacked and not installed, which would replace the system's Rust.
+//! built.
 
-use std::fs;
-use std::path::PathBuf;
 use std::process::Command;
 
-use crate::shell::{self, Result, command, root};
+use crate::shell::{self, Result, command};
 
 const FOLDER: &str = "target/cross";
+/// The runtime library has its version in its name.
+const TOOLCHAIN: &str = "rustc-web cargo-web rust-web-clippy rust-web-src libstd-rust-web-dev \
+                         $(apt-cache depends libstd-rust-web-dev | grep -o 'libstd-rust-web-[0-9.]\\+')";
 const ARM: &str = "aarch64-unknown-linux-gnu";
 
 /// Each name, the tests to build, and which of them to run. Most of core's and the index's tests go
@@ -65,7 +66,7 @@ fn test_on_arm(tests: &str, filters: &str) -> Result {
 }
 
 fn debian_cargo(args: &str, target: &str) -> Result<Command> {
-    let usr = unpacked()?;
+    let usr = crate::debian::unpacked(FOLDER, TOOLCHAIN)?;
     let args = format!("{args} --locked -Zbuild-std --target {target} --target-dir {FOLDER}/build");
     let (mut cargo, path) = (command(usr.join("bin/cargo"), &args), std::env::var_os("PATH"));
     let path = [usr.join("bin")].into_iter().chain(path.iter().flat_map(std::env::split_paths));
@@ -74,20 +75,4 @@ fn debian_cargo(args: &str, target: &str) -> Result<Command> {
     cargo.env("CARGO_PROFILE_DEV_DEBUG", "false").env("CARGO_INCREMENTAL", "0");
     cargo.env_remove("CARGO").env_remove("RUSTUP_HOME").env_remove("RUSTUP_TOOLCHAIN");
     Ok(cargo)
-}
-
-/// The toolchain's `usr` folder. `.ci/run` installs the libraries that it needs.
-fn unpacked() -> Result<PathBuf> {
-    let folder = root().join(FOLDER);
-    if !folder.join("usr").exists() {
-        fs::create_dir_all(&folder)?;
-        // The runtime library has its version in its name.
-        let script = "set -e
-            runtime=$(apt-cache depends libstd-rust-web-dev | grep -o 'libstd-rust-web-[0-9.]\\+')
-            apt-get download rustc-web cargo-web rust-web-clippy rust-web-src libstd-rust-web-dev $runtime
-            for package in *.deb; do dpkg -x $package unpacking; done
-            rm *.deb; mv unpacking/usr usr";
-        shell::run(command("sh", "-c").arg(script).current_dir(&folder))?;
-    }
-    Ok(folder.join("usr"))
 }

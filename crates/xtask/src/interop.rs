@@ -1,8 +1,9 @@
 use std::fs;
 use std::path::PathBuf;
 
+use crate::debian;
 use crate::python::{READERS, python};
-use crate::shell::{self, Result, cargo, command, root};
+use crate::shell::{self, Result, cargo, root};
 
 /// The broker, and the parts of Erlang that it needs beyond the base.
 const BROKER: &str = "rabbitmq-server erlang-asn1 erlang-eldap erlang-inets erlang-mnesia erlang-os-mon \
@@ -12,19 +13,12 @@ const BROKER: &str = "rabbitmq-server erlang-asn1 erlang-eldap erlang-inets erla
 /// Has the formats' own software use what maplog writes. It needs `ldb`, `apt-get`, and `escript`
 /// with Erlang's `crypto`. `MAPLOG` may name a command that is already built.
 pub(crate) fn run() -> Result {
-    // The broker is unpacked and not installed, which would start it.
-    let folder = root().join("target/broker");
-    let erlang = folder.join("usr/lib/erlang/lib");
-    if !erlang.exists() {
-        fs::create_dir_all(&folder)?;
-        let script =
-            format!("apt-get download {BROKER} && for deb in *.deb; do dpkg -x $deb .; done");
-        shell::run(command("sh", "-c").arg(script).current_dir(&folder))?;
-    }
-    let version = fs::read_dir(folder.join("usr/lib/rabbitmq/lib"))?
+    let usr = debian::unpacked("target/broker", BROKER)?;
+    let erlang = usr.join("lib/erlang/lib");
+    let version = fs::read_dir(usr.join("lib/rabbitmq/lib"))?
         .next()
         .ok_or("the broker's package is empty")??;
-    let nginx = crate::nginx::unpacked()?;
+    let nginx = debian::nginx()?;
     let maplog = std::env::var_os("MAPLOG").map_or_else(build_for_release, |it| Ok(it.into()))?;
     let mut tests =
         python(READERS, "-m unittest discover --verbose crates/maplog-cli/tests/interop")?;
