@@ -9,7 +9,7 @@ import demo
 import duckdb
 import lcm
 import numpy as np
-import polars as pl
+import polars  # noqa: F401 - scan_polars would import it while it is timed
 import pyarrow as pa
 import pyarrow.dataset  # noqa: F401 - DuckDB would import it while it is timed
 
