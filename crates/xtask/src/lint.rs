@@ -7,7 +7,7 @@ pub(crate) fn run() -> Result {
     shell::run(&mut python(
         TOOLS,
         "-m mypy --config-file crates/maplog-py/pyproject.toml crates/maplog-py/python benches/peers \
-         crates/xtask/compat/src",
+         crates/xtask/compat/src examples/simulate",
     )?)?;
     shell::run(&mut cargo("fmt --all --check"))?;
     for apart in ["fuzz", "crates/xtask/compat"] {
