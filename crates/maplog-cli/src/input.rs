@@ -30,7 +30,7 @@ pub(crate) struct InputArgs {
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
     /// What a worker takes at a time, such as 65536 or 4M; rounded up as the format needs
-    #[arg(long, global = true, value_name = "BYTES", value_parser = parse_size)]
+    #[arg(long, global = true, hide_short_help = true, value_name = "BYTES", value_parser = parse_size)]
     split_size: Option<u64>,
     /// Read the files into a temporary copy instead of mapping them, as for a network file system
     #[arg(long, global = true)]
@@ -45,28 +45,28 @@ pub(crate) struct InputArgs {
     #[arg(long, global = true)]
     no_seek: bool,
     /// The most that one record or sub-batch may inflate to [default: 1G]
-    #[arg(long, global = true, value_name = "BYTES", value_parser = parse_size)]
+    #[arg(long, global = true, hide_short_help = true, value_name = "BYTES", value_parser = parse_size)]
     max_inflated: Option<u64>,
     /// The most that one fragmented record may hold [default: 1G]
-    #[arg(long, global = true, value_name = "BYTES", value_parser = parse_size)]
+    #[arg(long, global = true, hide_short_help = true, value_name = "BYTES", value_parser = parse_size)]
     max_joined: Option<u64>,
     /// The most streams that info and export tell apart [default: 100000]
-    #[arg(long, global = true, value_name = "N")]
+    #[arg(long, global = true, hide_short_help = true, value_name = "N")]
     max_streams: Option<usize>,
     /// The most temporary space for a pipe, .gz, .zst or --no-mmap [default: 1T]
-    #[arg(long, global = true, value_name = "BYTES", value_parser = parse_size)]
+    #[arg(long, global = true, hide_short_help = true, value_name = "BYTES", value_parser = parse_size)]
     max_spooled: Option<u64>,
     /// The most losses to list; the rest are counted [default: 100000]
-    #[arg(long, global = true, value_name = "N")]
+    #[arg(long, global = true, hide_short_help = true, value_name = "N")]
     max_damage: Option<usize>,
     /// The deepest that a decoded value may nest [default: 100]
-    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=200))]
+    #[arg(long, global = true, hide_short_help = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=200))]
     max_value_depth: Option<u16>,
     /// The most values in one decoded payload [default: 10000000]
-    #[arg(long, global = true, value_name = "N")]
+    #[arg(long, global = true, hide_short_help = true, value_name = "N")]
     max_values: Option<usize>,
     /// The most values of no size in one decoded payload [default: 10000]
-    #[arg(long, global = true, value_name = "N")]
+    #[arg(long, global = true, hide_short_help = true, value_name = "N")]
     max_empty_values: Option<usize>,
 }
 
