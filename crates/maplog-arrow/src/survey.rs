@@ -69,7 +69,7 @@ impl Shape {
     }
 
     /// What to call the column of one of the row's fields.
-    pub(crate) fn label<'s>(&'s self, field: &'s str) -> &'s str {
+    pub fn label<'s>(&'s self, field: &'s str) -> &'s str {
         self.labels.get(field).map_or(field, String::as_str)
     }
 

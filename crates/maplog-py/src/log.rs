@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 
 use maplog::decode::Decoder;
 use maplog::export::Target;
-use maplog::internal::lazy;
+use maplog::internal::{is_mcap, lazy};
 use maplog::{CancelFlag, Damage, Format, Index, Log, LogFile, LookupError, Report};
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyIndexError;
@@ -296,9 +296,14 @@ impl OpenLog {
         format: Option<&str>,
         force: bool,
     ) -> Outcome<(u64, u64, Vec<PathBuf>, u64)> {
-        let (choice, table) = (self.choice(selection), table.0.clone());
+        let (choice, mut table) = (self.choice(selection), table.0.clone());
         let mut target = Target::new(writing::output(path, force));
         target.format = format.map(str::parse).transpose().map_err(invalid)?;
+        if table.decoder().is_none() && is_mcap(&target) {
+            // MCAP decodes unasked, so it needs the log's types.
+            target.check(&table)?;
+            table = maplog::table::Table::decoded(self.decoder());
+        }
         let (exported, losses) = writing::run(py, self, move |log, on_damage| {
             let exported = table.export(&choice.query(log)?, &target, on_damage)?;
             let notes = exported.notes.iter().map(writing::with_remedy).collect();

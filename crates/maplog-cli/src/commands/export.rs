@@ -25,6 +25,7 @@ Examples:
   maplog export stream/ -o messages.parquet
   maplog export drive.lcmlog --types lcmtypes/ --stream POSE --fields position -o pose.csv
   maplog export run/ --tidy -o tables/
+  maplog export drive.lcmlog --types lcmtypes/ -o drive.mcap
   maplog export run-a1b2.wandb --table history -o history.parquet
   maplog export drive.lcmlog --types lcmtypes/ --stream CAMERA --as files --fields jpeg -o frames/
   maplog export drive.lcmlog --as csv -o - | gzip > drive.csv.gz";
@@ -34,7 +35,7 @@ Examples:
 pub(crate) struct Args {
     #[command(flatten)]
     log: Paths,
-    /// A .parquet, .arrow or .csv file, or - for standard output. Several decoded streams make it a folder with a file for each, and in a fleet a folder for each run
+    /// A .parquet, .arrow, .csv or .mcap file, or - for standard output. Several decoded streams make a table a folder with a file for each, and in a fleet a folder for each run
     #[arg(long, short, value_name = "OUT")]
     output: PathBuf,
     /// The kind of file, where OUT's extension does not say; files is one for each record [default for a folder: parquet]
@@ -105,7 +106,7 @@ impl From<ExportError> for Failure {
     fn from(error: ExportError) -> Self {
         match error {
             ExportError::PathNeedsFormat => Self::Usage(
-                "-o must name a .parquet, .arrow or .csv file, unless --as says which it is"
+                "-o must name a .parquet, .arrow, .csv or .mcap file, unless --as says which it is"
                     .to_owned(),
             ),
             ExportError::PipeNeedsFormat => Self::Usage(
@@ -114,7 +115,7 @@ impl From<ExportError> for Failure {
             ExportError::SeveralTables { .. } => {
                 Self::Other(format!("{error}: pick one with --stream, or name a folder"))
             }
-            ExportError::SeveralFields => Self::Usage(error.to_string()),
+            ExportError::SeveralFields | ExportError::NotATable => Self::Usage(error.to_string()),
             ExportError::Terminal => writing::binary_to_terminal(),
             ExportError::Query(error) => error.into(),
             ExportError::Log(error) => writing::failure(error),

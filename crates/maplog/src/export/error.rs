@@ -8,8 +8,9 @@ use crate::{Error, QueryError};
 pub enum ExportError {
     /// The path has no known extension and no format was given, or it is a folder and the table is raw.
     #[error(
-        "the output must be a .parquet, .arrow or .csv file, unless its format is given; only \
-         decoded tables can go to a folder"
+        "the output must be a .parquet, .arrow{} file, unless its format is given; only \
+         decoded tables can go to a folder",
+        if cfg!(feature = "mcap") { ", .csv or .mcap" } else { " or .csv" }
     )]
     PathNeedsFormat,
     /// The output is a pipe or a device, and no format was given.
@@ -28,6 +29,12 @@ pub enum ExportError {
     /// Each record is to be a file, and the table keeps more than one field.
     #[error("a file for each record can hold only one field")]
     SeveralFields,
+    /// The output is MCAP, and is a folder, or the table chooses its columns or its payloads' encoding.
+    #[cfg(feature = "mcap")]
+    #[error(
+        "MCAP is one file of messages: it cannot be a folder, and has no columns or payload encoding to choose"
+    )]
+    NotATable,
     /// The output is a terminal, and the format is not text.
     #[error("these bytes could take over a terminal")]
     Terminal,

@@ -1,4 +1,5 @@
-//! Tables as Parquet, Arrow IPC or CSV: one file, or a folder with a file for each stream or record.
+//! Tables as Parquet, Arrow IPC or CSV: one file, or a folder with a file for each stream or record. With the
+//! feature `mcap`, also MCAP.
 //!
 //! ```
 //! # std::env::set_current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../.."))?;
@@ -20,6 +21,8 @@
 mod error;
 mod files;
 mod magic;
+#[cfg(feature = "mcap")]
+mod mcap;
 mod names;
 mod outlets;
 mod router;
@@ -101,6 +104,8 @@ impl Table {
             ExportFormat::Ipc => Some(FileFormat::Ipc),
             ExportFormat::Csv => None,
             ExportFormat::Files => return files::export(self, query, output, &mut on_damage),
+            #[cfg(feature = "mcap")]
+            ExportFormat::Mcap => return mcap::export(self, query, output, &mut on_damage),
         };
         if wants_folder && table.decoder().is_none() && !is_tree(query) {
             return Err(ExportError::PathNeedsFormat);

@@ -21,19 +21,31 @@ pub enum ExportFormat {
     /// No table, but a folder with a file for each record: what the table's
     /// [`Extractor`](crate::table::Extractor) takes, with the extension that its first bytes suggest.
     Files,
+    /// No table, but one MCAP file with a channel of JSON messages for each stream. Values are always tidy.
+    #[cfg(feature = "mcap")]
+    Mcap,
 }
 
 impl ExportFormat {
     /// Every format.
-    pub const ALL: &[Self] = &[Self::Parquet, Self::Ipc, Self::Csv, Self::Files];
+    pub const ALL: &[Self] = &[
+        Self::Parquet,
+        Self::Ipc,
+        Self::Csv,
+        Self::Files,
+        #[cfg(feature = "mcap")]
+        Self::Mcap,
+    ];
 
-    /// The name that it is parsed from: `parquet`, `arrow`, `csv` or `files`. A table has it as its extension.
+    /// The name that it is parsed from: `parquet`, `arrow`, `csv`, `files` or `mcap`. A file has it as its extension.
     pub fn name(self) -> &'static str {
         match self {
             Self::Parquet => "parquet",
             Self::Ipc => "arrow",
             Self::Csv => "csv",
             Self::Files => "files",
+            #[cfg(feature = "mcap")]
+            Self::Mcap => "mcap",
         }
     }
 
@@ -41,7 +53,7 @@ impl ExportFormat {
     pub fn aliases(self) -> &'static [&'static str] {
         match self {
             Self::Ipc => &["ipc", "feather"],
-            Self::Parquet | Self::Csv | Self::Files => &[],
+            _ => &[],
         }
     }
 }
@@ -86,10 +98,16 @@ impl Target {
     ///
     /// # Errors
     ///
-    /// If neither the path nor the `format` says what kind of file to write, or a file is to hold several
-    /// fields.
+    /// If neither the path nor the `format` says what kind of file to write, a file is to hold several
+    /// fields, or MCAP is to have what only tables have.
     pub fn check(&self, table: &Table) -> Result<(), ExportError> {
         self.plan(table).map(drop)
+    }
+
+    /// The kind of file that it names, by its `format` or else by its extension.
+    pub(crate) fn named_format(&self) -> Option<ExportFormat> {
+        let by_extension = self.output.path.extension().and_then(|it| it.to_str()?.parse().ok());
+        self.format.or(by_extension.filter(|it| *it != ExportFormat::Files))
     }
 
     pub(super) fn plan(&self, table: &Table) -> Result<Plan, ExportError> {
@@ -100,14 +118,17 @@ impl Target {
             }
             return Ok(Plan { format, wants_folder: true });
         }
-        let by_extension = path.extension().and_then(|it| it.to_str()?.parse().ok());
-        let format = self.format.or(by_extension.filter(|it| *it != ExportFormat::Files));
+        let format = self.named_format();
+        let ends_as_folder = path.to_string_lossy().ends_with(std::path::is_separator);
+        #[cfg(feature = "mcap")]
+        if format == Some(ExportFormat::Mcap) && (ends_as_folder || table.chooses_columns()) {
+            return Err(ExportError::NotATable);
+        }
         if self.output.is_pipe_or_device() {
             let format = format.ok_or(ExportError::PipeNeedsFormat)?;
             return Ok(Plan { format, wants_folder: false });
         }
-        let wants_folder = path.to_string_lossy().ends_with(std::path::is_separator)
-            || path.extension().is_none() && self.format.is_none();
+        let wants_folder = ends_as_folder || path.extension().is_none() && self.format.is_none();
         let format = format.or(wants_folder.then_some(ExportFormat::Parquet));
         Ok(Plan { format: format.ok_or(ExportError::PathNeedsFormat)?, wants_folder })
     }

@@ -70,10 +70,13 @@ pub fn exports_in_one_pass(table: &Table, target: &Target, selection: &Selection
     let names_streams = ["stream", "stream_name", "stream_regex", "exclude"]
         .iter()
         .any(|name| selection.get(name).is_some());
-    // A decoded table needs a survey, files keep their streams' names, and what goes to a pipe cannot
+    // A decoded table and MCAP need a survey, files keep their streams' names, and what goes to a pipe cannot
     // be taken back, so its streams are looked for first.
     table.decoder().is_none()
-        && target.format != Some(ExportFormat::Files)
+        && matches!(
+            target.named_format(),
+            None | Some(ExportFormat::Parquet | ExportFormat::Ipc | ExportFormat::Csv)
+        )
         && !(names_streams && target.output.is_pipe_or_device())
 }
 

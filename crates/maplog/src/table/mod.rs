@@ -142,6 +142,12 @@ impl Table {
         }
     }
 
+    /// Whether it says anything about the records' own columns.
+    #[cfg(feature = "mcap")]
+    pub(crate) fn chooses_columns(&self) -> bool {
+        self.columns.is_some() || self.payload.is_some()
+    }
+
     pub(crate) fn is_tidy(&self) -> bool {
         self.decoder.as_ref().is_some_and(Decoder::is_tidy)
     }

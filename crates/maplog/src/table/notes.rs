@@ -23,13 +23,15 @@ pub enum Note {
     Lacking(u64),
     /// These files were in an export's folder already. Whoever reads all its tables gets them too.
     OtherTables(Vec<PathBuf>),
+    /// A plot or an MCAP file could not take some values as they are. The text says what became of them.
+    Adjusted(String),
 }
 
 impl fmt::Display for Note {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Undecoded(undecoded) => undecoded.fmt(f),
-            Self::Decoder(note) => f.write_str(note),
+            Self::Decoder(note) | Self::Adjusted(note) => f.write_str(note),
             Self::Escaped => f.write_str(
                 "some text in the CSV is escaped: backslashes, control characters and bytes that are \
                  not UTF-8 get a backslash, and what a spreadsheet would run gets a leading '",
