@@ -7,7 +7,9 @@ use std::str::FromStr;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, FromArgMatches, Parser, Subcommand};
 
-use crate::commands::{cat, completions, dump, export, get, index, info, rewrite, types, verify};
+use crate::commands::{
+    cat, completions, dump, export, get, index, info, plot, rewrite, types, verify,
+};
 use crate::input::InputArgs;
 
 const AFTER_HELP: &str = "\
@@ -63,11 +65,13 @@ pub(crate) enum Command {
     Cat(cat::Args),
     /// Print the records with the given numbers
     Get(get::Args),
+    /// Draw fields over time, as text or as SVG or PNG
+    Plot(plot::Args),
     /// Show every physical unit with its offset, header and checksums, and damage in place
     Dump(dump::Args),
     /// Build or extend the stored index, for instant lookups and queries
     Index(index::Args),
-    /// Write records, or their decoded values, as Parquet, Arrow IPC or CSV
+    /// Write records, or their decoded values, as Parquet, Arrow IPC, CSV or MCAP
     Export(export::Args),
     /// Write the selected records as a new log of the same format
     Filter(rewrite::FilterArgs),

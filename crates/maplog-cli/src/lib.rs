@@ -46,6 +46,7 @@ fn run(cli: &Cli, console: &Console) -> Result<Outcome, Failure> {
         Command::Verify(args) => commands::verify::run(args, input, console),
         Command::Cat(args) => commands::cat::run(args, input, console),
         Command::Get(args) => commands::get::run(args, input, console),
+        Command::Plot(args) => commands::plot::run(args, input, console),
         Command::Dump(args) => commands::dump::run(args, input, console),
         Command::Index(args) => commands::index::run(args, input, console),
         Command::Export(args) => commands::export::run(args, input, console),

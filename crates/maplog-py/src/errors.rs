@@ -8,6 +8,7 @@ use std::sync::Arc;
 use maplog::arrow::LayoutError;
 use maplog::decode::TypeFileError;
 use maplog::export::ExportError;
+use maplog::plot::PlotError;
 use maplog::{Damage, ErrorKind, QueryError, SelectionError};
 use pyo3::exceptions::{PyFileExistsError, PyOSError, PyValueError};
 use pyo3::prelude::*;
@@ -88,6 +89,12 @@ impl From<SelectionError> for Failure {
 impl From<ExportError> for Failure {
     fn from(error: ExportError) -> Self {
         if let ExportError::Log(error) = error { error.into() } else { invalid(error) }
+    }
+}
+
+impl From<PlotError> for Failure {
+    fn from(error: PlotError) -> Self {
+        if let PlotError::Log(error) = error { error.into() } else { invalid(error) }
     }
 }
 

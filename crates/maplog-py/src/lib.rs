@@ -3,6 +3,7 @@
 #![warn(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
 mod arrow;
+mod chart;
 mod chunk;
 mod context;
 mod errors;
@@ -30,8 +31,9 @@ mod _maplog {
 
     #[pymodule_export]
     use crate::{
-        arrow::Batches, arrow::Layout, follow::Follower, iterator::Records, log::OpenLog,
-        lookup::Listing, planning::Planning, record::Record, selection::Selection, table::Table,
+        arrow::Batches, arrow::Layout, chart::Chart, follow::Follower, iterator::Records,
+        log::OpenLog, lookup::Listing, planning::Planning, record::Record, selection::Selection,
+        table::Table,
     };
 
     #[pymodule_export]

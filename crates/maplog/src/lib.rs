@@ -146,6 +146,8 @@
 //! | `parquet` | writing those batches as Parquet and Arrow IPC files | `arrow` |
 //! | `write` | the module `write`: writers for the four formats; `Log::write` | |
 //! | `export` | the module `export`: tables as files or a folder of them; `Table::export` | `parquet`, `write` |
+//! | `mcap` | MCAP as a format to export to | `export` |
+//! | `plot` | the module `plot`: fields as text, SVG or PNG | `arrow`, `write` |
 //! | `urls` | opening logs at `s3://`, `gs://`, `az://` and `http(s)://` URLs, and with `export`, writing tables there | |
 
 #![cfg_attr(docsrs, feature(doc_cfg))]
@@ -166,6 +168,8 @@ pub mod export;
 pub mod internal;
 mod log;
 mod options;
+#[cfg(feature = "plot")]
+pub mod plot;
 mod selection;
 #[cfg(feature = "arrow")]
 pub mod table;

@@ -7,6 +7,7 @@ pub(crate) mod export;
 pub(crate) mod get;
 pub(crate) mod index;
 pub(crate) mod info;
+pub(crate) mod plot;
 pub(crate) mod rewrite;
 pub(crate) mod types;
 pub(crate) mod verify;

@@ -1,4 +1,4 @@
-//! What `export`, `filter` and `recover` share about their output.
+//! What the commands that write files share about their output.
 
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};

@@ -5,7 +5,7 @@ use std::io::{self, IsTerminal};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 /// For a terminal that does not say.
-const USUAL_WIDTH: usize = 80;
+pub(crate) const USUAL_WIDTH: usize = 80;
 const LEAST_WIDTH: usize = 20;
 
 /// The columns of standard output, if that is a terminal. `COLUMNS` overrides what it says.

@@ -11,6 +11,7 @@ mod filling;
 mod fleets;
 mod hostile;
 mod index;
+mod plot;
 mod reports;
 mod rewrite;
 mod runs;

@@ -4,6 +4,7 @@ Start with `maplog.open`. Logs and queries can be handed to pyarrow, Polars and 
 `scan_polars` is a lazy frame, and `maplog.spark` is a Spark data source.
 """
 
+from maplog._chart import Chart
 from maplog._errors import Damage, DamageError, DamageWarning, DecodeError
 from maplog._log import Log, Stream, open
 from maplog._maplog import VERSION as _VERSION
@@ -17,6 +18,7 @@ from maplog._runs import Run, WandbRun
 __version__ = _VERSION
 __all__ = [
     "ArrowStream",
+    "Chart",
     "Damage",
     "DamageError",
     "DamageWarning",

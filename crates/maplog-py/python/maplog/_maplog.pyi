@@ -122,6 +122,21 @@ class OpenLog:
     def write(self, selection: Selection, path: str, force: bool) -> tuple[int, int]: ...
 
 @final
+class Chart:
+    def __new__(
+        cls,
+        log: OpenLog,
+        selection: Selection,
+        fields: Sequence[str],
+        x: str | None,
+        path: str | None,
+        force: bool,
+    ) -> Self: ...
+    def text(self, width: int) -> str: ...
+    def svg(self) -> str: ...
+    def png(self) -> bytes: ...
+
+@final
 class Planning:
     @staticmethod
     def files(

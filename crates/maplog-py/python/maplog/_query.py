@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, SupportsIndex, TypeAlias, overload
 
-from maplog import _frames
+from maplog import _frames, _maplog
+from maplog._chart import Chart
 from maplog._errors import Damage
 from maplog._files import Files
 from maplog._handle import Handle
@@ -153,7 +154,7 @@ class Readable:
         self,
         path: OnePath,
         *,
-        format: Literal["parquet", "arrow", "csv", "files"] | None = None,
+        format: Literal["parquet", "arrow", "csv", "files", "mcap"] | None = None,
         decode: bool = False,
         fields: Fields = None,
         columns: str | Iterable[str] | None = None,
@@ -165,7 +166,8 @@ class Readable:
         """Write the records as a table, as the command's `export` does. It appears whole or not at all.
 
         Args:
-            path: A file. Several decoded streams make it a folder with a file for each.
+            path: A file. Several decoded streams make it a folder with a file for each, unless it is
+                MCAP, which has a channel for each.
             format: The kind of file, where the extension does not say. `"files"` makes a folder
                 with a file for each record: its body, or the one field that `fields` names.
             decode: Give the payloads' fields as typed columns.
@@ -179,6 +181,28 @@ class Readable:
         native, selection = self._handle.native(), self._of(table)._selection
         wanted = self._table(decode, tidy or selection.has_table, fields, columns, payload)
         return Exported(*native.export(selection, wanted, self._output(path), format, force))
+
+    def plot(
+        self,
+        fields: Fields = None,
+        *,
+        x: str | None = None,
+        path: OnePath | None = None,
+        force: bool = False,
+        table: TableName | None = None,
+    ) -> Chart:
+        """Draw fields over time, as the command's `plot` does. A notebook shows the result.
+
+        Args:
+            fields: Columns of the tidy table, such as `position[0]`. By default, the first few numbers.
+            x: A field to draw them against, instead of time.
+            path: A `.svg` or `.png` file to write as well.
+            force: Replace that file. An input is never replaced.
+            table: One of a Weights & Biases run's tables, as for `Log.query`.
+        """
+        native, selection = self._handle.native(), self._of(table)._selection
+        output = None if path is None else self._output(path)
+        return Chart(_maplog.Chart(native, selection, as_tuple(fields), x, output, force))
 
     def filter(self, path: OnePath, *, force: bool = False) -> Written:
         """Write the records as a new, clean log of the same format. It appears whole or not at all.

@@ -8,7 +8,7 @@ use crate::decode::Decoder;
 use crate::{Format, Log, LogFile, Query, QueryError};
 
 /// The field that a tidy table calls `name`.
-pub(super) fn field_name(log: &Log, name: &str, decoder: &Decoder) -> FieldName {
+pub(crate) fn field_name(files: &[LogFile], name: &str, decoder: &Decoder) -> FieldName {
     if RunTable::of(decoder).is_some() {
         // Its rows have each value under its column's name.
         let spellings = vec![name.to_owned()];
@@ -19,7 +19,7 @@ pub(super) fn field_name(log: &Log, name: &str, decoder: &Decoder) -> FieldName 
     FieldName {
         spellings: spellings.map(str::to_owned).collect(),
         // A metric loses its quotes in a table, unless another has that name without any.
-        may_lack_quotes: name.contains(['.', '"']) && !has_metric(log.files(), name, decoder),
+        may_lack_quotes: name.contains(['.', '"']) && !has_metric(files, name, decoder),
         is_only_in_types: false,
     }
 }

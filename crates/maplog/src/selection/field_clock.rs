@@ -28,7 +28,7 @@ pub(super) fn on(
     unit: Option<Unit>,
     decoder: &Decoder,
 ) -> Result<Arc<dyn Clock>, SelectionError> {
-    let mut field = field_name(log, name, decoder);
+    let mut field = field_name(log.files(), name, decoder);
     // Nested values show Rock's time as a struct with this member.
     field.spellings.extend(name.strip_suffix(".microseconds").map(str::to_owned));
     let wish = if unit.is_some() {

@@ -17,6 +17,8 @@ mod sql;
 mod text;
 mod time;
 
+#[cfg(feature = "plot")]
+pub(crate) use self::columns::field_name;
 pub use self::error::SelectionError;
 #[cfg(feature = "arrow")]
 pub(crate) use self::run_table::table_of;

@@ -81,7 +81,7 @@ pub(super) fn sources(
             Some(own) => return Source::Own(own),
             None => None,
         };
-        let mut field = field_name(log, name, decoder);
+        let mut field = field_name(log.files(), name, decoder);
         field.is_only_in_types = fallback.is_some();
         let suits = if *is_used_as_value { |kind| kind != Kind::Nested } else { |_| true };
         wishes.push(Wish { field, suits, otherwise: " that holds a single value".to_owned() });
