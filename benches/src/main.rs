@@ -47,6 +47,8 @@ enum Suite {
     Jobs,
     /// `export` to Parquet beside Polars
     Parquet,
+    /// `plot` beside decoding the same fields, and `export` to MCAP
+    Plot,
     /// Building, extending and using the index
     Index,
     /// Beside the upstream readers, which it builds
@@ -83,6 +85,7 @@ fn main() -> Result {
             Suite::Scan => suites::scan::run(&settings)?,
             Suite::Jobs => suites::jobs::run(&settings)?,
             Suite::Parquet => suites::parquet::run(&settings)?,
+            Suite::Plot => suites::plot::run(&settings)?,
             Suite::Index => suites::index::run(&settings)?,
             Suite::Peers => suites::peers::run(&settings)?,
             Suite::Hostile => suites::hostile::run(&settings)?,

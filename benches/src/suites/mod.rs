@@ -9,6 +9,7 @@ pub(crate) mod jobs;
 pub(crate) mod memory;
 pub(crate) mod parquet;
 pub(crate) mod peers;
+pub(crate) mod plot;
 pub(crate) mod python;
 pub(crate) mod scan;
 pub(crate) mod sources;
