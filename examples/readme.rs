@@ -14,8 +14,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         println!("{:?}: {} bytes", record.stream_lossy(), record.payload()?.len());
     }
 
-    // The same items as a rayon iterator.
-    let bytes: usize = log.par_records().flatten().map(|record| record.len()).sum();
+    // The same items as a rayon iterator. This sum fails if any is damage.
+    let bytes = log.par_records().map(|item| item?.try_len()).sum::<Result<usize, _>>()?;
     println!("{bytes} bytes in all");
 
     // Random access and queries. The index is loaded if it was stored, and built otherwise.

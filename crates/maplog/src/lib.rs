@@ -27,13 +27,13 @@
 //!
 //! # std::env::set_current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../.."))?;
 //! let log = maplog::Log::open("examples/data/drive.lcmlog")?;
-//! let bytes: usize = log.par_records().flatten().map(|record| record.len()).sum();
+//! let bytes = log.par_records().map(|item| item?.try_len()).sum::<Result<usize, _>>()?;
 //! assert_eq!(bytes as u64, log.verify().bytes);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! `flatten` drops the damage. To fail at the first instead, use `try_for_each` or collect into a
-//! `Result`, with [`OpenOptions::strict`].
+//! That sum fails if there is damage, and with [`OpenOptions::strict`] at the first. `flatten` would
+//! drop it without a word.
 //!
 //! # Random access and queries
 //!
