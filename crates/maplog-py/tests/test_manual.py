@@ -3,10 +3,14 @@
 import os
 import subprocess
 import sys
+import textwrap
 from pathlib import Path
 
 import pytest
+import recipes
 from support import ROOT, command, snippets
+
+import maplog
 
 # These build the project, which `.ci/run` and `cargo xtask install` do in the same ways.
 BUILDS = {
@@ -28,9 +32,11 @@ def run(folder, *words):
 
 def test_every_snippet_is_of_a_kind_that_is_run():
     assert len(snippets("")) == sum(
-        len(snippets(it + "\n")) for it in ("sh", "python", "rust", "text")
+        len(snippets(it + "\n")) for it in ("sh", "python", "rust", "text", "console", "pycon")
     )
     assert len(snippets("text\n")) == 1
+    in_recipes = "".join(recipes.RECIPES.values()).count("```") // 2
+    assert len(snippets("console\n") + snippets("pycon\n")) == in_recipes
 
 
 def commands(snippet):
@@ -58,10 +64,26 @@ def test_python_runs(tmp_path, script):
     assert run(tmp_path, sys.executable, "-c", script)
 
 
-def test_rust_is_an_example_that_is_run():
+@pytest.mark.parametrize("title", [it for it in recipes.RECIPES if it != recipes.ON_SPARK])
+def test_a_recipe_prints_what_its_page_shows(tmp_path, monkeypatch, title):
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    monkeypatch.chdir(tmp_path)
+    recipes.check(title)
+
+
+def test_rust_is_from_an_example_that_is_run():
     examples = [path.read_text() for path in ROOT.glob("examples/*.rs")]
-    for program in snippets("rust\n"):
-        assert any(it.endswith(program) for it in examples)
+    for code in snippets("rust\n"):
+        assert any(it.endswith(code) or textwrap.indent(code, "    ") in it for it in examples)
+
+
+@pytest.mark.filterwarnings("ignore::maplog.DamageWarning")
+def test_the_pictures_are_what_plot_draws():
+    sim = ROOT / "examples/data/sim"
+    drive = maplog.open(sim / "crashed.lcmlog", types=sim / "types").plot(["speed", "accel[2]"])
+    loss = maplog.open(sim / "wandb").plot("loss", x="_step", table="history")
+    for name, chart in (("drive", drive), ("loss", loss)):
+        assert (ROOT / f"docs/{name}.svg").read_text() == chart.to_svg(), name
 
 
 def test_the_readme_shows_what_info_prints(monkeypatch):

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pyspark
 import pytest
+import recipes
 import servers
 import support
 from pyspark.sql import SparkSession, functions
@@ -161,6 +162,13 @@ def test_the_manuals_snippet_runs(cluster, capsys):
     (script,) = [it for it in support.snippets("python\n") if "spark" in it]
     exec(script, {})
     assert "|    72|" in capsys.readouterr().out
+
+
+def test_the_recipe_prints_what_its_page_shows(cluster, bucket):
+    drive = (support.DATA / "sim/drive.lcmlog").read_bytes()
+    for day in ("monday", "tuesday"):
+        bucket.put_object(Bucket="logs", Key=f"drives/{day}/drive.lcmlog", Body=drive)
+    recipes.check(recipes.ON_SPARK)
 
 
 def test_any_setting_of_a_selection_is_an_option(spark):
