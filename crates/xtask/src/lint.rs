@@ -21,9 +21,15 @@ pub(crate) fn run() -> Result {
         "clippy --locked --workspace --all-targets --all-features -- -D warnings",
     ))?;
     // Code behind one feature can come to lean on another, which a build of all would not show.
-    for features in
-        ["--no-default-features", "-F decode", "-F sql", "-F arrow", "-F write", "-F urls"]
-    {
+    for features in [
+        "--no-default-features",
+        "-F decode",
+        "-F sql",
+        "-F arrow",
+        "-F write",
+        "-F urls",
+        "-F plot",
+    ] {
         shell::run(&mut cargo(&format!("clippy --locked -p maplog {features} -- -D warnings")))?;
     }
     shell::run(

@@ -10,7 +10,7 @@ use super::fields::Fields;
 use super::figure::{Draft, Figure, Horizontal};
 use super::geometry::Point;
 use super::marks::{Landmarks, Place};
-use super::samples::{Sample, Samples};
+use super::samples::{Key, Row, Samples, Series};
 use super::trace::Trace;
 use crate::table::{Note, Undecoded};
 use crate::text::count_of;
@@ -21,15 +21,15 @@ const MOST_LINES: usize = 256;
 const MOST_KINDS: usize = 32;
 const MOST_MARKS: usize = 10_000;
 
+/// The start of each file.
+type Files<'a> = HashMap<&'a Path, Place>;
+
 /// The lines along one kind of horizontal axis.
 #[derive(Default)]
 struct Lines<'a> {
     drafts: Vec<Draft<'a>>,
-    /// For each run and stream, the place among those of each field's line.
-    sources: Vec<Vec<Option<usize>>>,
-    places: HashMap<(usize, Option<&'a [u8]>), usize>,
-    /// The last sample's run and stream, and their place.
-    last: Option<(usize, Option<&'a [u8]>, usize)>,
+    /// Of those, by their run, stream and field.
+    places: HashMap<(Key<'a>, usize), usize>,
     kinds: Vec<(Option<&'a [u8]>, usize)>,
     values: u64,
     not_finite: u64,
@@ -37,72 +37,55 @@ struct Lines<'a> {
 }
 
 impl<'a> Lines<'a> {
-    /// `None` for a source that comes too late to get a line.
-    #[inline]
-    fn source(&mut self, run: usize, stream: Option<&'a [u8]>, fields: usize) -> Option<usize> {
-        if let Some((_, _, place)) = self.last.filter(|it| (it.0, it.1) == (run, stream)) {
-            return Some(place);
+    /// `None` for a line that comes when there is no more room.
+    fn draft(
+        &mut self,
+        key: Key<'a>,
+        field: usize,
+        first: Row<'a>,
+        has_x: bool,
+    ) -> Option<&mut Draft<'a>> {
+        if let Some(&place) = self.places.get(&(key, field)) {
+            return self.drafts.get_mut(place);
         }
-        let place = match self.places.get(&(run, stream)) {
-            Some(&place) => place,
-            None if self.sources.len() == MOST_LINES => return None,
-            None => {
-                self.places.insert((run, stream), self.sources.len());
-                self.sources.push(vec![None; fields]);
-                self.sources.len() - 1
-            }
-        };
-        self.last = Some((run, stream, place));
-        Some(place)
-    }
-
-    #[cold]
-    fn start_line(&mut self, sample: &Sample<'a>, field: usize, has_x: bool) -> Option<usize> {
-        let is_new_kind = !self.kinds.contains(&(sample.stream, field));
+        let is_new_kind = !self.kinds.contains(&(key.stream, field));
         if self.drafts.len() == MOST_LINES || is_new_kind && self.kinds.len() == MOST_KINDS {
             return None;
         }
-        self.kinds.extend(is_new_kind.then_some((sample.stream, field)));
+        self.kinds.extend(is_new_kind.then_some((key.stream, field)));
+        self.places.insert((key, field), self.drafts.len());
         self.drafts.push(Draft {
-            file: sample.file,
-            stream: sample.stream,
+            file: first.file,
+            stream: key.stream,
             field,
-            origin: when(sample),
+            origin: first.when,
             trace: Trace::new(has_x),
             landmarks: Landmarks::default(),
         });
-        Some(self.drafts.len() - 1)
+        self.drafts.last_mut()
     }
 
-    #[inline]
-    fn add(&mut self, sample: &Sample<'a>, place: Place, values: &[(usize, f64)], fields: usize) {
+    fn add(&mut self, series: &Series<'a>, field: usize, has_x: bool, files: &Files<'a>) {
+        let (rows, values) = (&series.rows, &series.values[field]);
         self.values += values.len() as u64;
-        let Some(source) = self.source(place.run, sample.stream, fields) else {
+        let first = values.first().map(|&(row, _)| rows[row]);
+        let Some(draft) = first.and_then(|first| self.draft(series.key, field, first, has_x))
+        else {
             return self.crowded_out += values.len() as u64;
         };
-        for &(field, y) in values {
-            if self.sources[source][field].is_none() {
-                self.sources[source][field] = self.start_line(sample, field, sample.x.is_some());
-            }
-            let Some(draft) = self.sources[source][field].map(|it| &mut self.drafts[it]) else {
-                self.crowded_out += 1;
-                continue;
-            };
-            let since = difference(when(sample), draft.origin);
-            let point = Point { x: sample.x.unwrap_or(since), y };
-            draft.trace.add(since, point);
-            if y.is_finite() {
-                draft.landmarks.add(place, point);
-            } else {
-                self.not_finite += 1;
-            }
-        }
+        let origin = draft.origin;
+        let timed = |&(row, y): &(usize, f64)| {
+            let since = difference(rows[row].when, origin);
+            (since, Point { x: if has_x { rows[row].x } else { since }, y })
+        };
+        draft.trace.extend(values.iter().map(timed));
+        let finite = || values.iter().filter(|(_, y)| y.is_finite());
+        draft.landmarks.extend(finite(), |value| {
+            let Row { file, position, .. } = rows[value.0];
+            Some((Place { position, ..*files.get(file.path())? }, timed(value).1))
+        });
+        self.not_finite += (values.len() - finite().count()) as u64;
     }
-}
-
-/// A sample's time, or else its record's number.
-fn when(sample: &Sample<'_>) -> i64 {
-    sample.time_ns.unwrap_or(sample.index.cast_signed())
 }
 
 /// A float is too coarse for nanoseconds since 1970, but not for those since a log began.
@@ -113,9 +96,7 @@ pub(super) fn difference(later: i64, earlier: i64) -> f64 {
 
 pub(super) struct Gatherer<'f, 'a> {
     fields: &'f Fields,
-    /// The start of each file.
-    files: HashMap<&'a Path, Place>,
-    last_file: Option<(&'a LogFile, Place)>,
+    files: Files<'a>,
     /// Those of the samples that have an x or a time, and of the others, which count only if none has.
     placed: Lines<'a>,
     numbered: Lines<'a>,
@@ -133,7 +114,6 @@ impl<'f, 'a> Gatherer<'f, 'a> {
         Self {
             fields,
             files: files.iter().enumerate().map(start).collect(),
-            last_file: None,
             placed: Lines::default(),
             numbered: Lines::default(),
             without_x: 0,
@@ -151,35 +131,17 @@ impl<'f, 'a> Gatherer<'f, 'a> {
         }
     }
 
-    pub(super) fn add(&mut self, Samples { samples, values, undecoded }: Samples<'a>) {
+    pub(super) fn add(&mut self, Samples { series, lines, undecoded }: Samples<'a>) {
         self.undecoded.merge(undecoded);
-        let mut rest = &values[..];
-        for sample in &samples {
-            let values = rest.split_off(..sample.values).unwrap_or_default();
-            let place = self.place_of(sample);
-            let lines = match (&self.fields.x, sample.time_ns) {
-                (Some(_), _) if !sample.x.is_some_and(f64::is_finite) => {
-                    self.without_x += values.len() as u64;
-                    continue;
-                }
-                (None, None) => &mut self.numbered,
-                _ => &mut self.placed,
-            };
-            lines.add(sample, place, values, self.fields.drawn.len());
-        }
-    }
-
-    #[inline]
-    fn place_of(&mut self, &Sample { file, position, .. }: &Sample<'a>) -> Place {
-        let start = match self.last_file {
-            Some((last, start)) if std::ptr::eq(last, file) => start,
-            _ => {
-                let number = self.files.get(file.path()).map_or(0, |it| it.file);
-                let start = Place { run: file.run_place().number, file: number, position: 0 };
-                self.last_file.insert((file, start)).1
+        let has_x = self.fields.x.is_some();
+        for (place, field) in lines {
+            let series = &series[place];
+            match (series.key.is_placed, has_x) {
+                (true, _) => self.placed.add(series, field, has_x, &self.files),
+                (false, true) => self.without_x += series.values[field].len() as u64,
+                (false, false) => self.numbered.add(series, field, has_x, &self.files),
             }
-        };
-        Place { position, ..start }
+        }
     }
 
     pub(super) fn finish(self, notes: &mut Vec<Note>) -> Result<Figure, PlotError> {

@@ -23,13 +23,23 @@ pub(super) struct Landmarks {
 }
 
 impl Landmarks {
-    #[inline]
-    pub(super) fn add(&mut self, place: Place, point: Point) {
-        if self.seen & self.skipped_bits == 0 {
-            self.keep(place, point);
+    /// Goes on with `points`, and asks `locate` about the few that it keeps.
+    pub(super) fn extend<T: Copy>(
+        &mut self,
+        points: impl Iterator<Item = T>,
+        locate: impl Fn(T) -> Option<(Place, Point)>,
+    ) {
+        let mut last = None;
+        for it in points {
+            if self.seen & self.skipped_bits == 0
+                && let Some((place, point)) = locate(it)
+            {
+                self.keep(place, point);
+            }
+            self.seen += 1;
+            last = Some(it);
         }
-        self.seen += 1;
-        self.last = Some((place, point));
+        self.last = last.and_then(locate).or(self.last);
     }
 
     fn keep(&mut self, place: Place, point: Point) {
@@ -78,10 +88,10 @@ mod tests {
     fn a_loss_is_marked_beside_the_samples_of_its_own_file_and_run() {
         let place = |run, file, position| Place { run, file, position };
         let mut landmarks = Landmarks::default();
-        for number in 0..100_000_u32 {
+        landmarks.extend(0..100_000_u32, |number| {
             let at = place(0, number as usize / 50_000, u64::from(number % 50_000) * 10 + 100);
-            landmarks.add(at, Point { x: number.into(), y: 0.0 });
-        }
+            Some((at, Point { x: number.into(), y: 0.0 }))
+        });
         let line = landmarks.finish();
         let x = |loss| mark(loss, [&line[..]].into_iter()).map(|it| it.x);
         assert!(line.len() <= MOST_LANDMARKS + 1);

@@ -1,5 +1,7 @@
 //! The workers' part: reading a plot's numbers from records.
 
+use foldhash::HashMap;
+use maplog_core::LogFileExt;
 use maplog_decode::OwnColumn;
 use maplog_decode::probe::{Cell, Probe, Unread};
 use maplog_index::RowFilter;
@@ -8,24 +10,41 @@ use super::fields::{Fields, Source};
 use crate::table::Undecoded;
 use crate::{Damage, LogFile, Page, Record};
 
-/// A row that has at least one of the drawn fields.
-pub(super) struct Sample<'a> {
+/// What a series costs in a page besides its rows, and what each of its fields does.
+const OVERHEAD: usize = 128;
+
+/// What the rows of a series have in common.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Key<'a> {
+    pub(super) run: usize,
+    pub(super) stream: Option<&'a [u8]>,
+    /// Whether they can go on the plot's axis: they have a finite x, or if it has none, a time.
+    pub(super) is_placed: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Row<'a> {
     pub(super) file: &'a LogFile,
     pub(super) position: u64,
-    pub(super) stream: Option<&'a [u8]>,
-    pub(super) index: u64,
-    pub(super) time_ns: Option<i64>,
-    /// The value of the plot's `x` field.
-    pub(super) x: Option<f64>,
-    /// How many of the page's [`values`](Samples::values) are its own.
-    pub(super) values: usize,
+    /// Its time, or else its record's number.
+    pub(super) when: i64,
+    /// The value of the plot's `x` field, if it has one.
+    pub(super) x: f64,
+}
+
+/// A page's rows of one stream. The one thread that folds them can so take a line at a time.
+pub(super) struct Series<'a> {
+    pub(super) key: Key<'a>,
+    pub(super) rows: Vec<Row<'a>>,
+    /// For each drawn field, its values with the places of their rows.
+    pub(super) values: Vec<Vec<(usize, f64)>>,
 }
 
 #[derive(Default)]
 pub(super) struct Samples<'a> {
-    pub(super) samples: Vec<Sample<'a>>,
-    /// Each with its field's place among those that are drawn.
-    pub(super) values: Vec<(usize, f64)>,
+    pub(super) series: Vec<Series<'a>>,
+    /// The series and the field of each line, in the order of their first values.
+    pub(super) lines: Vec<(usize, usize)>,
     pub(super) undecoded: Undecoded,
 }
 
@@ -33,27 +52,61 @@ pub(super) struct SamplePage<'f, 'a> {
     fields: &'f Fields,
     probe: Probe,
     filter: RowFilter,
-    rows: Vec<usize>,
+    places: HashMap<Key<'a>, usize>,
+    /// The place of the series that took the last row.
+    last: usize,
+    size: usize,
     done: Samples<'a>,
 }
 
-impl<'f> SamplePage<'f, '_> {
+impl<'f, 'a> SamplePage<'f, 'a> {
     pub(super) fn new(fields: &'f Fields, filter: RowFilter) -> Self {
         let probe = Probe::new(fields.decoder.clone(), fields.probed.clone());
-        Self { fields, probe, filter, rows: Vec::new(), done: Samples::default() }
+        let (places, done) = Default::default();
+        Self { fields, probe, filter, places, last: 0, size: 0, done }
     }
 
     #[inline(always)]
-    fn number(&self, record: &Record<'_>, row: usize, source: Source) -> Option<f64> {
-        match source {
-            Source::Payload(place) => match self.probe.cell(row, place) {
-                Cell::Number(number) => Some(number.as_f64()),
-                Cell::Bool(flag) => Some(u8::from(flag).into()),
-                _ => None,
-            },
-            Source::Own(OwnColumn::Sequence) => record.sequence().map(|it| it as f64),
-            Source::Own(OwnColumn::Length) => Some(record.len() as f64),
-            Source::Own(_) => Some(record.index() as f64),
+    fn add_row(&mut self, record: &Record<'a>, row: usize) {
+        let (time, file) = (record.time_ns(), record.file());
+        let x = self
+            .fields
+            .x
+            .as_ref()
+            .map(|x| number(&self.probe, record, row, x.source).unwrap_or(f64::NAN));
+        let is_placed = x.map_or(time.is_some(), f64::is_finite);
+        self.go_to(Key { run: file.run_place().number, stream: record.stream(), is_placed });
+        let Series { rows, values, .. } = &mut self.done.series[self.last];
+        let before = self.size;
+        for (place, (field, values)) in self.fields.drawn.iter().zip(values).enumerate() {
+            if let Some(value) = number(&self.probe, record, row, field.source) {
+                if values.is_empty() {
+                    self.done.lines.push((self.last, place));
+                }
+                values.push((rows.len(), value));
+                self.size += size_of::<(usize, f64)>();
+            }
+        }
+        if self.size > before {
+            let when = time.unwrap_or(record.index().cast_signed());
+            rows.push(Row { file, position: record.position(), when, x: x.unwrap_or_default() });
+            self.size += size_of::<Row<'_>>();
+        }
+    }
+
+    #[inline(always)]
+    fn go_to(&mut self, key: Key<'a>) {
+        let Self { fields, places, last, size, done: Samples { series, .. }, .. } = self;
+        if series.get(*last).is_none_or(|it| it.key != key) {
+            *last = *places.entry(key).or_insert_with(|| {
+                *size += OVERHEAD * (1 + fields.drawn.len());
+                series.push(Series {
+                    key,
+                    rows: Vec::new(),
+                    values: vec![Vec::new(); fields.drawn.len()],
+                });
+                series.len() - 1
+            });
         }
     }
 
@@ -79,36 +132,35 @@ impl<'a> Page<'a> for SamplePage<'_, 'a> {
             Err(Unread::Damaged(loss)) => return Err(*loss),
             Err(Unread::Undecoded) => self.count_undecoded(record),
         }
-        self.rows.clear();
-        self.rows.extend(0..self.probe.rows());
-        self.filter.retain(record, &mut self.rows);
-        for &row in &self.rows {
-            let before = self.done.values.len();
-            for (place, field) in self.fields.drawn.iter().enumerate() {
-                if let Some(value) = self.number(record, row, field.source) {
-                    self.done.values.push((place, value));
-                }
-            }
-            if let values @ 1.. = self.done.values.len() - before {
-                self.done.samples.push(Sample {
-                    file: record.file(),
-                    position: record.position(),
-                    stream: record.stream(),
-                    index: record.index(),
-                    time_ns: record.time_ns(),
-                    x: self.fields.x.as_ref().and_then(|x| self.number(record, row, x.source)),
-                    values,
-                });
-            }
+        if self.probe.rows() == 1 {
+            self.add_row(record, 0);
+            return Ok(());
         }
+        let mut rows = Vec::from_iter(0..self.probe.rows());
+        self.filter.retain(record, &mut rows);
+        rows.into_iter().for_each(|row| self.add_row(record, row));
         Ok(())
     }
 
     fn size(&self) -> usize {
-        size_of_val(&self.done.samples[..]) + size_of_val(&self.done.values[..])
+        self.size
     }
 
     fn finish(self) -> Samples<'a> {
         self.done
+    }
+}
+
+#[inline(always)]
+fn number(probe: &Probe, record: &Record<'_>, row: usize, source: Source) -> Option<f64> {
+    match source {
+        Source::Payload(place) => match probe.cell(row, place) {
+            Cell::Number(number) => Some(number.as_f64()),
+            Cell::Bool(flag) => Some(u8::from(flag).into()),
+            _ => None,
+        },
+        Source::Own(OwnColumn::Sequence) => record.sequence().map(|it| it as f64),
+        Source::Own(OwnColumn::Length) => Some(record.len() as f64),
+        Source::Own(_) => Some(record.index() as f64),
     }
 }

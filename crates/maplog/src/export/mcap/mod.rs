@@ -73,6 +73,8 @@ fn options() -> WriteOptions {
     WriteOptions::new()
         .library(concat!("maplog ", env!("CARGO_PKG_VERSION")))
         .compression(Some(Compression::Zstd))
+        // One thread compresses, and takes most of the time.
+        .compression_level(1)
         .compression_threads(0)
         .chunk_size(Some(CHUNK_BYTES))
         // The output may be a pipe.

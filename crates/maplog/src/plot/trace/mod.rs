@@ -49,21 +49,24 @@ impl Trace {
         }
     }
 
-    /// Its x must be finite. A y that is not breaks the line.
-    #[inline]
-    pub(super) fn add(&mut self, when: f64, point: Point) {
-        widen(&mut self.x, point.x);
-        if point.y.is_finite() {
-            widen(&mut self.y, point.y);
-        }
-        if let Some(track) = &mut self.track {
-            track.add(when, point);
-            if point.x < std::mem::replace(&mut self.last_x, point.x) {
-                self.columns = None;
+    /// Adds points, each after its time or its record's number. An x must be finite, and a y that is
+    /// not breaks the line.
+    pub(super) fn extend(&mut self, points: impl Iterator<Item = (f64, Point)> + Clone) {
+        let (mut x, mut y, mut last_x, mut turns_back) = (self.x, self.y, self.last_x, false);
+        for (_, point) in points.clone() {
+            widen(&mut x, point.x);
+            if point.y.is_finite() {
+                widen(&mut y, point.y);
             }
+            turns_back |= point.x < std::mem::replace(&mut last_x, point.x);
+        }
+        (self.x, self.y, self.last_x) = (x, y, last_x);
+        if let Some(track) = &mut self.track {
+            points.clone().for_each(|(when, point)| track.add(when, point));
+            self.columns.take_if(|_| turns_back);
         }
         if let Some(columns) = &mut self.columns {
-            columns.add(point);
+            points.for_each(|(_, point)| columns.add(point));
         }
     }
 
@@ -115,9 +118,12 @@ fn strokes_of(path: &[(f64, Point)]) -> Vec<Vec<Point>> {
 mod tests {
     use super::*;
 
-    fn strokes(may_turn_back: bool, points: impl Iterator<Item = (f64, f64)>) -> Vec<Vec<Point>> {
+    fn strokes(
+        may_turn_back: bool,
+        points: impl Iterator<Item = (f64, f64)> + Clone,
+    ) -> Vec<Vec<Point>> {
         let mut trace = Trace::new(may_turn_back);
-        points.zip(0..).for_each(|((x, y), when)| trace.add(f64::from(when), Point { x, y }));
+        trace.extend(points.zip(0..).map(|((x, y), when)| (f64::from(when), Point { x, y })));
         let Shape::Strokes(strokes) = trace.finish() else { panic!("a cloud") };
         strokes
     }
@@ -161,9 +167,8 @@ mod tests {
         assert_eq!(path, Vec::from_iter((0..50).map(circle)));
 
         let mut trace = Trace::new(true);
-        for (x, y) in (0..100_000).map(circle).chain([(3.0, -2.0)]) {
-            trace.add(0.0, Point { x, y });
-        }
+        let points = (0..100_000).map(circle).chain([(3.0, -2.0)]);
+        trace.extend(points.map(|(x, y)| (0.0, Point { x, y })));
         let Shape::Cloud(cloud) = trace.finish() else { panic!("strokes") };
         let off = Vec::from_iter(cloud.points().filter(|it| (it.x.hypot(it.y) - 1.0).abs() > 0.02));
         assert!(matches!(off[..], [it] if (it.x - 3.0).abs() < 0.01 && (it.y + 2.0).abs() < 0.01));
