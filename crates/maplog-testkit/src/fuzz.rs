@@ -3,12 +3,12 @@
 use std::fs;
 use std::path::Path;
 
-use maplog::{Format, IndexFile, Limits, Log, OpenOptions};
+use maplog::{Format, IndexFile, Limits, Log, OpenOptions, Query, Selection};
 
 use crate::check::assert_same;
 use crate::{
-    Dice, Harm, Payloads, Specimen, check_dump, check_lookups, check_order, check_parallel,
-    check_query, check_recovery, contents, fuzz_decoders, fuzz_readers, fuzz_where,
+    Dice, Harm, Payloads, Specimen, check_dump, check_flow, check_lookups, check_order,
+    check_parallel, check_query, check_recovery, contents, fuzz_decoders, fuzz_readers, fuzz_where,
 };
 
 /// A fuzz target's body.
@@ -35,10 +35,17 @@ const TARGETS: [(&str, Target); 9] = [
 /// sub-batch can claim 65,535.
 const MOST_RECORDS: usize = 5000;
 
-fn options(dice: &mut Dice<'_>) -> OpenOptions {
+fn limits(spooled_bytes: u64) -> Limits {
     let mut limits = Limits::default();
-    (limits.inflated_bytes, limits.spooled_bytes) = (1 << 20, 1 << 20);
-    Log::options().limits(limits).split_size(dice.within(50..3000)).index_file(IndexFile::None)
+    (limits.inflated_bytes, limits.spooled_bytes) = (1 << 20, spooled_bytes);
+    limits
+}
+
+fn options(dice: &mut Dice<'_>) -> OpenOptions {
+    Log::options()
+        .limits(limits(1 << 20))
+        .split_size(dice.within(50..3000))
+        .index_file(IndexFile::None)
 }
 
 fn check_all(log: &Log, dice: &mut Dice<'_>) {
@@ -48,6 +55,14 @@ fn check_all(log: &Log, dice: &mut Dice<'_>) {
         check_dump(log, dice);
         check_query(log, log.query(), dice);
         check_lookups(log, &log.index().expect("an index"), dice);
+        if let Some(record) = log.records().flatten().nth(dice.within(0..4)) {
+            assert!(!format!("{:?} {:?}", record.native(), record.file().reader()).is_empty());
+        }
+        if log.format() == Some(Format::Osiris) {
+            let count = |query: Query<'_>| query.records().flatten().count();
+            let filtered = |or_unfiltered| count(log.query().filter_values(["a"], or_unfiltered));
+            assert!(filtered(false) <= filtered(true) && filtered(true) <= count(log.query()));
+        }
     }
 }
 
@@ -56,11 +71,15 @@ pub fn any_bytes(format: Format, input: &[u8]) {
     let dice = &mut Dice::seeded(input.len() as u64);
     let name = dice.pick(&["000012.log", "00000000000000000000.segment", "log"]);
     for bytes in [Some(input.to_vec()), mend_checksums(format, input)].into_iter().flatten() {
+        let options = options(dice).salvage(dice.pick(&[false, true])).format(format);
         // Bytes that start as gzip may still be too much to spool.
-        if let Ok(log) =
-            options(dice).salvage(dice.pick(&[false, true])).format(format).open_bytes(name, bytes)
-        {
-            check_all(&log, dice);
+        let Ok(log) = options.open_bytes(name, bytes) else { continue };
+        check_all(&log, dice);
+        // This takes a file and a thread, so most inputs go without.
+        if dice.one_in(8) && log.records().nth(MOST_RECORDS).is_none() {
+            let stored = zstd::encode_all(log.files()[0].bytes(), 1).expect("memory");
+            let options = options.limits(limits(Limits::default().spooled_bytes));
+            check_flow(name, &stored, [&options; 2], &Selection::new());
         }
     }
 }
@@ -252,5 +271,15 @@ pub fn starting_inputs(name: &str, scratch: &Path) -> Vec<Vec<u8>> {
         }
         _ => companion(name.parse().ok(), choice).bytes,
     };
-    (0..24).map(input).collect()
+    (0..24).map(input).chain(name.parse().map(once_misread).unwrap_or_default()).collect()
+}
+
+/// The small files among the library's faults that are of `format`.
+fn once_misread(format: Format) -> Vec<Vec<u8>> {
+    let faults = Path::new(env!("CARGO_MANIFEST_DIR")).join("../maplog/tests/faults");
+    let within = |folder| fs::read_dir(folder).into_iter().flatten().flatten().map(|it| it.path());
+    let mut paths = Vec::from_iter(within(faults.join(format.name())).flat_map(within));
+    paths.sort();
+    let is_log = |bytes: &Vec<u8>| Log::options().open_bytes("log", bytes.clone()).is_ok();
+    paths.into_iter().flat_map(fs::read).filter(|it| it.len() <= 40_000 && is_log(it)).collect()
 }

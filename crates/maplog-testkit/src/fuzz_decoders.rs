@@ -4,7 +4,8 @@ use std::path::Path;
 
 use maplog::arrow::Layout;
 use maplog::arrow::arrow_array::RecordBatch;
-use maplog::decode::{Decoder, FoundPaths, LcmTypes, Projection};
+use maplog::decode::{Decoder, FoundPaths, LcmTypes, Projection, stream_types};
+use maplog::table::{Table, Undecoded};
 use maplog::{Engine, IndexFile, Limits, Log, Native, OpenOptions, Record};
 
 use crate::fuzz::Target;
@@ -14,7 +15,8 @@ use crate::{
 };
 
 /// Each target, by name.
-pub const TARGETS: [(&str, Target); 8] = [
+pub const TARGETS: [(&str, Target); 9] = [
+    ("whole_run", crate::fuzz_runs::whole_run),
     ("type_files", crate::fuzz_type_files::type_files),
     ("json_body", json_body),
     ("lcm_message", lcm_message),
@@ -49,7 +51,12 @@ fn check(name: &str, log: Vec<u8>, decoder: Decoder) {
     check_with(Log::options(), name, log, decoder);
 }
 
-fn check_with(options: OpenOptions, name: &str, log: Vec<u8>, mut decoder: Decoder) -> Log {
+pub(crate) fn check_with(
+    options: OpenOptions,
+    name: &str,
+    log: Vec<u8>,
+    mut decoder: Decoder,
+) -> Log {
     let mut limits = Limits::default();
     (limits.value_depth, limits.values, limits.empty_values) = (30, 5000, 100);
     limits.inflated_bytes = 1 << 20;
@@ -57,13 +64,44 @@ fn check_with(options: OpenOptions, name: &str, log: Vec<u8>, mut decoder: Decod
         options.limits(limits).index_file(IndexFile::None).open_bytes(name, log).expect("a log");
     for record in log.records().flatten() {
         if let Ok(value) = decoder.decode(&record) {
-            serde_json::from_str::<serde_json::Value>(&value.to_string()).expect("JSON");
+            let json = value.to_string();
+            serde_json::from_str::<serde_json::Value>(&json).expect("JSON");
+            assert_eq!(value.into_owned().to_string(), json);
         }
     }
+    stream_types(&log.query(), decoder.lcm_types()).expect("not cancelled");
+    check_one_field(&log, &decoder);
     check_decoded_table(&log.query(), &decoder);
     check_tidy_values(&log.query(), &decoder);
     check_tidy_table(&log.query(), &decoder, &Projection::default());
     log
+}
+
+/// Passing over all fields but one must agree with reading all. The log's size picks the field.
+fn check_one_field(log: &Log, decoder: &Decoder) {
+    let (query, mut decoder) = (log.query(), decoder.clone().tidy());
+    let layout = Layout::decoded(&query, &decoder, &Projection::default()).expect("a layout");
+    let schema = layout.schema();
+    let fields =
+        Projection::new([schema.field(log.size() as usize % schema.fields().len()).name()]);
+    let table = Table::decoded(decoder.clone()).with_fields(fields.clone());
+    // A name that had to give way to another may lead nowhere.
+    if let Ok(narrow) = table.layout(&query) {
+        let rows =
+            |layout| batches(layout, &query).0.iter().map(RecordBatch::num_rows).sum::<usize>();
+        assert!(rows(&narrow) >= rows(&layout));
+    }
+    for table in [table, Table::raw()] {
+        let mut extractor = table.extractor(&query).expect("one field");
+        for record in log.records().flatten() {
+            _ = extractor.extract(&record, &mut Undecoded::default(), |_| {});
+        }
+    }
+    for record in log.records().flatten() {
+        let decodes = decoder.decode(&record).is_ok();
+        let part = decoder.decode_projected(&record, &fields, &mut FoundPaths::default());
+        assert!(part.is_ok() || !decodes);
+    }
 }
 
 /// A database's record, as each engine's and as that of an unknown one.
@@ -133,6 +171,8 @@ pub fn json_body(input: &[u8]) {
 /// A record of a write-ahead log.
 pub fn write_batch(input: &[u8]) {
     check_engines("000003.log", input);
+    // With no name to go by, it is tried as an edit too.
+    check("log", block_log_of(false, &[input]), Decoder::new());
 }
 
 /// A record of a MANIFEST.
@@ -160,12 +200,20 @@ const BATCHES: [&[u8]; 4] = [
     b"\x0a\0\0\0\0\0\0\0\x01\0\0\0\x16\x01k\x12\x02\x02\x02\x02\x03\x01\x11\x01\x02\x01\x03abcxref",
 ];
 
-/// Pebble's tags, its table with range keys, and the progress of a compaction of RocksDB's.
-const EDITS: [&[u8]; 3] = [
+/// Pebble's tags, its table with range keys, and of RocksDB's the progress of a compaction and rare fields.
+const EDITS: [&[u8]; 5] = [
     b"\x0a\x01a\x01m\0\x0f\x0b\x03\x09\x69\x07\x64\x6a\x08\x6b\x06\x0c\x6d\x12\x21\x6c\x06\x04",
     b"\x68\0\x05\x64\0\x08\x15\x01\0\0\0\0\0\0\x08\x15\x02\0\0\0\0\0\0\x01\x02\x42\x07\x45\x01\x01\x06\x12\x01",
     b"\x8a\x40\x14\x03\x01\x14\x04\x04\x03\x01\x09\x01\x06\x08\x0c\0\x01\x04\x0b\x02\x30\0\x01",
+    b"\x85\x40\x01\x07\x89\x40\x01\x01\x8b\x40\x01\x09\x8c\x40\x01\x05\x84\x40\x02\x08\x01",
+    b"\x67\0\x05\x64\x09a\x01\x01\0\0\0\0\0\0\x09z\x01\x02\0\0\0\0\0\0\x01\x02\x0b\x01t\x0d\x01\x03\x0e\x01\x04\x41\x01\x01\x01",
 ];
+
+/// A message whose `content_encoding` is gzip, with a body of JSON.
+const GZIPPED: &[u8] =
+    b"\x00\x53\x73\xc0\x0e\x08\x40\x40\x40\x40\x40\x40\x40\xa3\x04\x67\x7a\x69\x70\x00\x53\x75\
+    \xa0\x1b\x1f\x8b\x08\x00\x00\x00\x00\x00\x02\x03\xab\x56\x4a\x54\xb2\x32\xac\x05\
+    \x00\xaf\xac\x1b\x56\x07\x00\x00\x00";
 
 /// A type file in each language, with a payload of small numbers.
 fn type_files(faults: &Path) -> Vec<Vec<u8>> {
@@ -186,6 +234,7 @@ pub fn starting_inputs(name: &str) -> Vec<Vec<u8>> {
     let fixtures = Path::new(env!("CARGO_MANIFEST_DIR")).join("../maplog/tests/fixtures");
     match name {
         "type_files" => return type_files(&fixtures.with_file_name("faults").join("lcm")),
+        "whole_run" => return crate::fuzz_runs::starting_inputs(&fixtures.join("..")),
         "json_body" => return JSON_BODIES.map(|it| it.replace('|', "\x01").into_bytes()).into(),
         _ => {}
     }
@@ -219,6 +268,7 @@ pub fn starting_inputs(name: &str) -> Vec<Vec<u8>> {
     let made: &[&[u8]] = match name {
         "write_batch" => &BATCHES,
         "version_edit" => &EDITS,
+        "amqp" => &[GZIPPED],
         _ => &[],
     };
     let real = log.records().flatten().take(30).map(input);

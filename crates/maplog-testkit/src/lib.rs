@@ -2,6 +2,7 @@
 
 mod check;
 mod check_dump;
+mod check_flow;
 mod check_index;
 mod check_tables;
 mod check_tidy;
@@ -9,6 +10,7 @@ mod dice;
 pub mod fuzz;
 pub mod fuzz_decoders;
 pub mod fuzz_readers;
+pub mod fuzz_runs;
 pub mod fuzz_type_files;
 pub mod fuzz_where;
 mod generate;
@@ -19,6 +21,7 @@ mod wrap;
 
 pub use check::{check_order, check_parallel, check_recovery};
 pub use check_dump::check_dump;
+pub use check_flow::check_flow;
 pub use check_index::{check_lookups, check_query};
 pub use check_tables::{batches, check_decoded_table, check_raw_table};
 pub use check_tidy::{check_tidy_table, check_tidy_values};
@@ -27,7 +30,7 @@ pub use generate::{Payloads, Specimen, Written};
 pub use harm::Harm;
 pub use hostile::{HOSTILE, Hostile};
 pub use seen::{Content, Seen, contents, damage, seen};
-pub use wrap::{block_log_of, lcm_log_of, pocolog_of, segment_of};
+pub use wrap::{block_log_of, lcm_log_of, pocolog_of, run_of, segment_of};
 
 /// Runs `test` once for each of `cases` seeds, and names the seed that fails.
 ///

@@ -41,8 +41,15 @@ pub fn segment_of(messages: &[impl AsRef<[u8]>]) -> Vec<u8> {
 
 /// A LevelDB log, or a Weights & Biases run if `is_run`.
 pub fn block_log_of(is_run: bool, records: &[impl AsRef<[u8]>]) -> Vec<u8> {
-    let dialect =
-        if is_run { Dialect::detect(b":W&B\xe1\xbe\0", None) } else { Dialect::default() };
+    if is_run { run_of(b":W&B\xe1\xbe\0", records) } else { blocks_of(Dialect::default(), records) }
+}
+
+/// A Weights & Biases or SwanLab run that starts with `header`.
+pub fn run_of(header: &[u8], records: &[impl AsRef<[u8]>]) -> Vec<u8> {
+    blocks_of(Dialect::detect(header, None), records)
+}
+
+fn blocks_of(dialect: Dialect, records: &[impl AsRef<[u8]>]) -> Vec<u8> {
     let mut writer = leveldb::Writer::new(Vec::new(), dialect).expect(WRITTEN);
     records.iter().for_each(|record| writer.write_record(record.as_ref()).expect(WRITTEN));
     writer.into_inner()

@@ -1,27 +1,14 @@
 //! A source that is scanned while it arrives gives what the local file does, in bounded room.
 
-use std::convert::Infallible;
 use std::fs;
 
 use maplog::internal::open_once;
 use maplog::{ErrorKind, Limits, Log, OpenOptions, QueryError, Selection};
-use maplog_testkit::{Harm, Payloads, Seen, Specimen, block_log_of, lcm_log_of, pocolog_of, seen};
+use maplog_testkit::{Harm, Payloads, Specimen, block_log_of, check_flow, lcm_log_of, pocolog_of};
 use maplog_write::{osiris, pocolog};
 
 use crate::properties::for_each_format;
 use crate::support::{Case, gzip};
-
-fn scan(log: &Log, selection: &Selection) -> Vec<Seen> {
-    let mut items = Vec::new();
-    let Ok(()) = selection.query(log).unwrap().for_each_batch::<_, Infallible>(
-        |batch| Vec::from_iter(batch.records().map(seen)),
-        |more, _| {
-            items.extend(more);
-            Ok(())
-        },
-    );
-    items
-}
 
 fn zstd(bytes: &[u8]) -> Vec<u8> {
     zstd::encode_all(bytes, 1).unwrap()
@@ -35,22 +22,7 @@ fn with_room(bytes: u64) -> OpenOptions {
 
 /// Reads the file `stored` whole and then as it arrives. Returns whether it was scanned in rounds.
 fn compare(name: &str, stored: &[u8], options: &OpenOptions, selection: &Selection) -> bool {
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join(name);
-    fs::write(&path, stored).unwrap();
-    let Ok(whole) = options.clone().limits(Limits::default()).split_size(1 << 20).open(&path)
-    else {
-        return false;
-    };
-    let log = open_once(selection, &options.clone().mmap(false), [&path], false).unwrap();
-    let (items, expected) = (scan(&log, selection), scan(&whole, selection));
-    log.check_unchanged().unwrap();
-    let difference = items.iter().zip(&expected).find(|(one, other)| one != other);
-    assert_eq!((difference, items.len()), (None, expected.len()), "{name}");
-    assert_eq!((log.size(), log.files()[0].variant()), (whole.size(), whole.files()[0].variant()));
-    // A flow cannot be read twice, and says so.
-    log.verify();
-    log.check_unchanged().is_err()
+    check_flow(name, stored, [&options.clone().limits(Limits::default()), options], selection)
 }
 
 #[test]

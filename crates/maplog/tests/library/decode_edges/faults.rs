@@ -138,10 +138,7 @@ fn swanlab_has_its_own_messages() {
 
 fn swanlab(version: u8, records: &[&[u8]]) -> Log {
     let header = [&b":SWL\xd6\xe1"[..], &[version]].concat();
-    let dialect = maplog::format::leveldb::Dialect::detect(&header, None);
-    let mut writer = maplog_write::leveldb::Writer::new(Vec::new(), dialect).unwrap();
-    records.iter().for_each(|record| writer.write_record(record).unwrap());
-    open("backup.swanlab", writer.into_inner())
+    open("backup.swanlab", maplog_testkit::run_of(&header, records))
 }
 
 #[test]
