@@ -6,7 +6,7 @@ use clap::builder::PossibleValue;
 use maplog::Log;
 use maplog::arrow::Column;
 use maplog::export::{ExportError, ExportFormat, Exported, Target};
-use maplog::internal::exports_in_one_pass;
+use maplog::internal::{exports_in_one_pass, is_mcap};
 use maplog::table::PayloadEncoding;
 
 use super::writing;
@@ -76,7 +76,7 @@ pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<O
         let exported = table.export(&query, &target, |loss| losses.report(&loss))?;
         let outcome = losses.finish();
         exported.notes.iter().for_each(|note| console.table_note(note));
-        writing::report(describe(&exported, args.kind), &target.output)?;
+        writing::report(describe(&exported, &target), &target.output)?;
         Ok(outcome)
     };
     if exports_in_one_pass(&table, &target, &args.selection) {
@@ -87,11 +87,12 @@ pub(crate) fn run(args: &Args, input: &InputArgs, console: &Console) -> Result<O
 }
 
 /// Such as `3 rows from 2 records to 2 files in`.
-fn describe(exported: &Exported, kind: Option<ExportFormat>) -> String {
-    if kind == Some(ExportFormat::Files) {
+fn describe(exported: &Exported, target: &Target) -> String {
+    if target.format == Some(ExportFormat::Files) {
         return format!("{} to", count_of(exported.rows, "file", "files"));
     }
-    let mut text = count_of(exported.rows, "row", "rows");
+    let (one, many) = if is_mcap(target) { ("message", "messages") } else { ("row", "rows") };
+    let mut text = count_of(exported.rows, one, many);
     if exported.rows != exported.records {
         text += &format!(" from {}", count_of(exported.records, "record", "records"));
     }

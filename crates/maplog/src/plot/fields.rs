@@ -3,7 +3,7 @@
 use foldhash::HashSet;
 use maplog_arrow::{Origin, Shape, origins};
 use maplog_decode::probe::FieldName;
-use maplog_decode::{Leaf, OwnColumn};
+use maplog_decode::{Leaf, OwnColumn, RunTable};
 use maplog_index::QueryExt;
 
 use super::{Plot, PlotError};
@@ -53,7 +53,7 @@ impl Fields {
             return Err(PlotError::NothingToDraw("no record is selected".to_owned()));
         }
         let decoder =
-            table_of(query).map_or_else(|| plot.decoder.clone().tidy(), |it| it.decoder());
+            table_of(query).map_or_else(|| plot.decoder.clone().tidy(), RunTable::decoder);
         let chooser = Chooser { query, first, table: Table::decoded(decoder.clone()) };
         let is_usable = |path: &&str| !chooser.is_own_time(path);
         let x = plot.x.as_deref().filter(is_usable).map(|name| chooser.one(name)).transpose()?;

@@ -115,7 +115,7 @@ impl<'a> Page<'a> for MessagePage<'_, 'a> {
                     match object {
                         Some(object) => writer.object(object, &row),
                         None => {
-                            Value::Struct(vec![("value", row)]).write_tidy_json(&mut writer.json)
+                            Value::Struct(vec![("value", row)]).write_tidy_json(&mut writer.json);
                         }
                     }
                     add(false, start..writer.json.len());
