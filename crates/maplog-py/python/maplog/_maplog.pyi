@@ -30,6 +30,7 @@ __all__ = [
     "SETTINGS",
     "VERSION",
     "Batches",
+    "Chart",
     "Follower",
     "Layout",
     "Listing",
