@@ -39,9 +39,9 @@ impl<'a> Batch<'a> {
         }
     }
 
-    /// Lets the system drop the split's pages from this process. Records stay valid.
+    /// Lets the system drop the pages up to this split's end from this process. Records stay valid.
     pub fn release(&self) {
-        self.split.file.release(self.split.spent());
+        self.split.file.release(self.split.claim_spent());
     }
 
     /// The file that the split is part of.

@@ -19,6 +19,7 @@ mod catalog;
 mod findings;
 mod flow;
 mod records;
+mod release;
 mod split;
 mod stretch;
 mod totals;

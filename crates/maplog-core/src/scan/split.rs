@@ -4,13 +4,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::Stretch;
+use super::release::ReleaseMark;
 use crate::LogFile;
 use crate::bytes::head;
 use crate::format::contract::{Budget, Scan};
 use crate::format::{AnyFraming, each_format};
-
-/// Pages are given back in steps of this size, as each time interrupts every other core.
-const RELEASE_STEP: usize = 8 << 20;
 
 /// A range of one file. It owns the records that start in it.
 #[derive(Debug, Clone)]
@@ -25,6 +23,7 @@ pub struct Split<'a> {
 struct Shared<'a> {
     stretch: Stretch<'a>,
     budget: Budget,
+    released: ReleaseMark,
     /// If the stretch is a round of a flow: how many of the file's bytes have come.
     arrived: Option<usize>,
 }
@@ -49,14 +48,13 @@ impl<'a> Split<'a> {
         &self.shared.budget
     }
 
-    /// What can be given back once this split and those before it are read. It is often nothing.
-    pub(super) fn spent(&self) -> Range<usize> {
+    /// Claims what can be given back once this split and those before it are read.
+    pub(super) fn claim_spent(&self) -> Range<usize> {
         if self.is_of_flow() {
-            return self.range.clone();
+            self.range.clone()
+        } else {
+            self.shared.released.advance(self.range.end)
         }
-        let down = |position| position / RELEASE_STEP * RELEASE_STEP;
-        let start = down(self.range.start).max(self.shared.stretch.range.start);
-        start..if self.ends_stretch() { self.range.end } else { down(self.range.end).max(start) }
     }
 
     fn ends_stretch(&self) -> bool {
@@ -99,7 +97,8 @@ impl<'a> Iterator for Splitter<'a> {
                 let stretch = self.stretches.next()?;
                 stretch.file.fetch_for_scan(&stretch.range);
                 let budget = Budget::new(stretch.range.len().saturating_mul(3));
-                (stretch.range.start, Arc::new(Shared { stretch, budget, arrived: self.arrived }))
+                let (start, released) = (stretch.range.start, ReleaseMark::new(&stretch.range));
+                (start, Arc::new(Shared { stretch, budget, released, arrived: self.arrived }))
             }
         };
         let Stretch { file, range, .. } = &shared.stretch;
