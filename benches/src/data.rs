@@ -50,7 +50,8 @@ impl Shape {
         self.to_string().contains(&settings.only)
     }
 
-    /// The path of such a log of `mib` MiB, which is written unless it is there already.
+    /// The path of such a log of `mib` MiB, which is written unless it is there already. It is
+    /// left in the page cache.
     pub(crate) fn file(&self, settings: &Settings, mib: u64) -> Result<PathBuf> {
         let folder = settings.folder.join(format!("{self} {mib} MiB").replace([' ', ','], "_"));
         let path = folder.join(match self.format {
@@ -69,6 +70,7 @@ impl Shape {
             file.sync_all()?;
             fs::rename(partial, &path)?;
         }
+        crate::cache::reload(&path)?;
         Ok(path)
     }
 

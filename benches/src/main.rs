@@ -1,5 +1,6 @@
 //! maplog's benchmarks. Run them with `cargo xtask bench`.
 
+mod cache;
 mod chart;
 mod data;
 mod measure;

@@ -51,6 +51,7 @@ pub(crate) fn file(settings: &Settings, name: &str, mib: u64) -> Result<PathBuf>
         writer.into_inner().flush()?;
         fs::rename(partial, &path)?;
     }
+    crate::cache::reload(&path)?;
     Ok(path)
 }
 

@@ -6,6 +6,7 @@ use std::time::Instant;
 
 use maplog::{Format, IndexFile, Log};
 
+use crate::cache::evict;
 use crate::data::{START_US, Shape};
 use crate::measure::{Contender, command, heading, maplog, medians, millis, process, ratio, row};
 use crate::{Result, Settings};
@@ -106,13 +107,6 @@ fn major_faults() -> Result<u64> {
 fn cold(command: Command, path: &Path) -> Contender<'_> {
     let mut timed = process(command);
     Box::new(move || evict(path).and_then(|()| timed()))
-}
-
-fn evict(path: &Path) -> Result {
-    std::fs::File::open(path)?.sync_all()?;
-    let mut dd = Command::new("dd");
-    dd.arg(format!("if={}", path.display())).args(["iflag=nocache", "count=0", "status=none"]);
-    process(dd)().map(drop)
 }
 
 fn cached(path: &Path) -> Result<String> {

@@ -1,7 +1,7 @@
 //! Whole jobs, each beside the least that it could cost or the tool that users know.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::Command;
 
 use crate::data::Shape;
@@ -11,12 +11,11 @@ use crate::measure::{
 use crate::{Result, Settings};
 
 pub(crate) fn run(settings: &Settings) -> Result {
-    let logs = Shape::plain().filter(|shape| shape.is_wanted(settings));
-    let logs = logs.map(|shape| Ok((shape, shape.file(settings, settings.mib)?)));
-    let logs: Vec<(Shape, PathBuf)> = logs.collect::<Result<_>>()?;
+    let shapes = Vec::from_iter(Shape::plain().filter(|shape| shape.is_wanted(settings)));
 
     heading("Reading", &["Log", "The floor", "`verify`", "Of the floor", "`info`, of `verify`"]);
-    for (shape, path) in &logs {
+    for shape in &shapes {
+        let path = &shape.file(settings, settings.mib)?;
         let commands =
             [beside_us("floor", "", path)?, maplog("verify", path)?, maplog("info", path)?];
         let [floor, verify, info] = medians(settings.runs, commands.map(process))?;
@@ -26,7 +25,8 @@ pub(crate) fn run(settings: &Settings) -> Result {
 
     heading("Copying", &["Log", "`cat`", "In time order", "`cp`", "`recover`, of `cp`"]);
     let outputs = tempfile::tempdir_in(&settings.outputs)?;
-    for (shape, path) in &logs {
+    for shape in &shapes {
+        let path = &shape.file(settings, settings.mib)?;
         let copy = outputs.path().join(path.file_name().ok_or("a log has a name")?);
         let (mut cp, mut recover) = (command("cp", "", path), maplog("recover", path)?);
         cp.arg(&copy);
