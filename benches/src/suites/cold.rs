@@ -42,8 +42,6 @@ fn scans(settings: &Settings) -> Result {
         cold(with_index("get", &[middle.to_string()])?, &path)()?;
         row(&[shape.to_string(), millis(ours), ratio(ours, cat), cached(&path)?, cached(&stored)?]);
         std::fs::remove_file(stored)?;
-        // Other suites expect the cache as a plain read leaves it.
-        cold(command("cat", "", &path), &path)()?;
     }
     Ok(())
 }
@@ -87,7 +85,6 @@ fn lookups(settings: &Settings) -> Result {
             measure(&query)?,
         ]);
         std::fs::remove_file(stored)?;
-        cold(command("cat", "", &path), &path)()?;
     }
     Ok(())
 }
