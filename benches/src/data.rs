@@ -18,6 +18,24 @@ const STREAMS: [&str; 4] = ["POSE", "IMU", "LIDAR_FRONT", "STATUS"];
 const CHUNK_MESSAGES: usize = 100;
 const CHUNK_BYTES: usize = 128 * 1024;
 
+/// Writes the log at `path` unless it is there already, and leaves it in the page cache.
+pub(crate) fn prepare(
+    settings: &Settings,
+    path: &Path,
+    write: impl FnOnce(&mut BufWriter<File>) -> Result,
+) -> Result {
+    if !path.exists() {
+        eprintln!("writing {}", path.display());
+        fs::create_dir_all(path.parent().ok_or("a log is in a folder")?)?;
+        let partial = settings.folder.join("partial");
+        let mut output = BufWriter::with_capacity(1 << 20, File::create(&partial)?);
+        write(&mut output)?;
+        output.into_inner()?.sync_all()?;
+        fs::rename(partial, path)?;
+    }
+    crate::cache::reload(path)
+}
+
 /// A kind of log.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Shape {
@@ -50,8 +68,7 @@ impl Shape {
         self.to_string().contains(&settings.only)
     }
 
-    /// The path of such a log of `mib` MiB, which is written unless it is there already. It is
-    /// left in the page cache.
+    /// The path of such a log of `mib` MiB, which is written unless it is there already.
     pub(crate) fn file(&self, settings: &Settings, mib: u64) -> Result<PathBuf> {
         let folder = settings.folder.join(format!("{self} {mib} MiB").replace([' ', ','], "_"));
         let path = folder.join(match self.format {
@@ -60,17 +77,10 @@ impl Shape {
             Format::Lcm => "bench.lcmlog",
             _ => "bench.0.log",
         });
-        if !path.exists() {
-            eprintln!("writing {}", path.display());
-            fs::create_dir_all(&folder)?;
-            let partial = settings.folder.join("partial");
-            let file = File::create(&partial)?;
-            let output = BufWriter::with_capacity(1 << 20, &file);
-            self.write(output, &path, mib << 20, Payloads::new(self))?.flush()?;
-            file.sync_all()?;
-            fs::rename(partial, &path)?;
-        }
-        crate::cache::reload(&path)?;
+        prepare(settings, &path, |output| {
+            self.write(output, &path, mib << 20, Payloads::new(self))?;
+            Ok(())
+        })?;
         Ok(path)
     }
 

@@ -1,7 +1,5 @@
 //! LCM logs of typed messages.
 
-use std::fs::{self, File};
-use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use maplog::Log;
@@ -9,7 +7,7 @@ use maplog::arrow::Layout;
 use maplog::decode::{Decoder, LcmTypes, Projection};
 use maplog_write::lcm;
 
-use crate::data::START_US;
+use crate::data::{START_US, prepare};
 use crate::{Result, Settings};
 
 pub(crate) const TYPES: &str = "examples/data/types";
@@ -34,24 +32,19 @@ fn body(name: &str, rng: &mut fastrand::Rng) -> Vec<u8> {
 /// The path of a log of `mib` MiB with messages of the type `name`, written unless it is there.
 pub(crate) fn file(settings: &Settings, name: &str, mib: u64) -> Result<PathBuf> {
     let path = settings.folder.join(format!("{name}_{mib}_MiB.lcmlog"));
-    if !path.exists() {
+    prepare(settings, &path, |output| {
         let (types, full_name) = (LcmTypes::load([TYPES])?, format!("demo.{name}"));
         let fingerprint = types.fingerprints().find(|&it| types.names(it).contains(&full_name));
         let fingerprint = fingerprint.ok_or("no such type")?.to_be_bytes();
-        fs::create_dir_all(&settings.folder)?;
-        let (partial, mut rng) = (settings.folder.join("partial"), fastrand::Rng::with_seed(1));
-        let mut writer =
-            lcm::Writer::new(BufWriter::with_capacity(1 << 20, File::create(&partial)?));
+        let (mut writer, mut rng) = (lcm::Writer::new(output), fastrand::Rng::with_seed(1));
         let mut number = 0;
         while writer.position() < mib << 20 {
             let payload = [&fingerprint, &body(name, &mut rng)[..]].concat();
             writer.write_event(number, START_US + number * 100, b"DATA", &payload)?;
             number += 1;
         }
-        writer.into_inner().flush()?;
-        fs::rename(partial, &path)?;
-    }
-    crate::cache::reload(&path)?;
+        Ok(())
+    })?;
     Ok(path)
 }
 

@@ -1,6 +1,6 @@
 //! Tidy values and frames beside what users would do otherwise, and selection by content.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
@@ -8,7 +8,7 @@ use maplog::Log;
 use maplog_write::osiris::{ChunkBuilder, Writer};
 
 use super::python::{generate, task};
-use crate::data::START_US;
+use crate::data::{START_US, prepare};
 use crate::measure::{Contender, heading, maplog, medians, millis, process, ratio, row};
 use crate::messages::{self, TYPES};
 use crate::{Result, Settings};
@@ -54,28 +54,25 @@ pub(crate) fn run(settings: &Settings) -> Result {
 fn orders(settings: &Settings) -> Result<PathBuf> {
     let mib = settings.mib.div_ceil(2);
     let path = settings.folder.join(format!("orders_{mib}_MiB.segment"));
-    if path.exists() {
-        return Ok(path);
-    }
-    let (partial, mut rng) = (settings.folder.join("partial"), fastrand::Rng::with_seed(1));
-    let mut lines = BufWriter::new(File::create(path.with_added_extension("jsonl"))?);
-    let mut writer = Writer::new(BufWriter::new(File::create(&partial)?), io::sink(), 0)?;
-    let (mut id, mut size) = (0, 0);
-    while size < mib << 20 {
-        let mut chunk = ChunkBuilder::new();
-        for _ in 0..50 {
-            let body = order(id, &mut rng);
-            writeln!(lines, "{body}")?;
-            chunk.add_message(
-                &[&[0, 0x53, 0x75, 0xA0, body.len() as u8], body.as_bytes()].concat(),
-            )?;
-            (id, size) = (id + 1, size + body.len() as u64);
+    prepare(settings, &path, |output| {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut lines = BufWriter::new(File::create(path.with_added_extension("jsonl"))?);
+        let mut writer = Writer::new(output, io::sink(), 0)?;
+        let (mut id, mut size) = (0, 0);
+        while size < mib << 20 {
+            let mut chunk = ChunkBuilder::new();
+            for _ in 0..50 {
+                let body = order(id, &mut rng);
+                writeln!(lines, "{body}")?;
+                chunk.add_message(
+                    &[&[0, 0x53, 0x75, 0xA0, body.len() as u8], body.as_bytes()].concat(),
+                )?;
+                (id, size) = (id + 1, size + body.len() as u64);
+            }
+            writer.write_chunk(START_US / 1000 + id, &chunk)?;
         }
-        writer.write_chunk(START_US / 1000 + id, &chunk)?;
-    }
-    lines.flush()?;
-    writer.into_inner().0.flush()?;
-    fs::rename(partial, &path)?;
+        Ok(lines.flush()?)
+    })?;
     Ok(path)
 }
 
