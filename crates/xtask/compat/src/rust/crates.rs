@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::fs;
 use std::path::Path;
 
-use rustdoc_types::{Attribute, Crate, FORMAT_VERSION, Id, Item, ItemKind, Visibility};
+use rustdoc_types::{Attribute, Crate, FORMAT_VERSION, Id, Item, ItemEnum, ItemKind, Visibility};
 use serde_json::Value;
 
 use crate::Result;
@@ -74,6 +74,20 @@ impl Crates {
         crates.flat_map(|(number, it)| it.index.values().map(move |it| (Place(number, it.id), it)))
     }
 
+    /// The features without which the file that holds `item` is not compiled. rustdoc lists no impl in
+    /// its module, so this goes by where it stands in the source.
+    pub(super) fn file_features(&self, Place(number, _): Place, item: &Item) -> Vec<&str> {
+        let modules = || {
+            self.crates[number].index.values().filter_map(|it| match &it.inner {
+                ItemEnum::Module(module) => Some((it, &module.items)),
+                _ => None,
+            })
+        };
+        let own = modules().find(|(module, _)| encloses(module, item));
+        let parent = |(child, _): &(&Item, _)| modules().find(|(_, ids)| ids.contains(&child.id));
+        std::iter::successors(own, parent).flat_map(|(module, _)| features(module)).collect()
+    }
+
     pub(super) fn resolve(&self, place @ Place(number, id): Place) -> Target<'_> {
         let it = &self.crates[number];
         if it.index.get(&id).is_some_and(|item| item.crate_id == 0) {
@@ -95,6 +109,12 @@ fn load(path: &Path) -> Result<Crate> {
         return Err(format!("this toolchain's JSON needs rustdoc-types 0.{version}").into());
     }
     Ok(serde_json::from_value(json)?)
+}
+
+fn encloses(outer: &Item, inner: &Item) -> bool {
+    outer.span.as_ref().zip(inner.span.as_ref()).is_some_and(|(outer, inner)| {
+        outer.filename == inner.filename && outer.begin <= inner.begin && inner.end <= outer.end
+    })
 }
 
 /// The features that `item`'s own `cfg` names. rustdoc gives them only as debug text.

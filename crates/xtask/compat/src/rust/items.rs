@@ -200,13 +200,17 @@ impl<'a> Lister<'a> {
     }
 
     fn inherent_impls(&mut self, name: &str, place: Place, impls: &[Id]) -> Result {
+        let of_the_type = self.crates.file_features(place, self.crates.item(place));
         for block in self.crates.members(place, impls) {
             let ItemEnum::Impl(it @ Impl { trait_: None, .. }) = &block.inner else { continue };
+            let mut of_the_block = self.crates.file_features(place, block);
+            of_the_block.retain(|feature| !of_the_type.contains(feature));
+            of_the_block.extend(features(block));
             for item in self.crates.members(place, &it.items) {
                 let name = &format!("{name}::{}", item.name.as_deref().unwrap_or_default());
                 let writer = &mut Writer::new(self.names, place, Some(&it.for_));
                 self.member(name, item, Some(it), writer)?;
-                for feature in [features(block), features(item)].concat() {
+                for feature in of_the_block.iter().chain(&features(item)) {
                     self.facts.require(name, format!("the feature {feature}"));
                 }
             }

@@ -22,6 +22,7 @@ package = { name = "mid", version = "1.0.0", edition = "2024" }
 dependencies = { low = { path = "../low", version = "=1.0.0" } }
 @low/Cargo.toml
 package = { name = "low", version = "1.0.0", edition = "2024" }
+features = { extra = [] }
 @top/src/lib.rs
 pub use low::{Closed, Log, Open, Order, Point, Sink};
 pub use low::format;
@@ -51,6 +52,7 @@ mod log {
     impl Iterator for Bytes { type Item = u8; fn next(&mut self) -> Option<u8> { None } }
 }
 pub use log::Log;
+mod more;
 pub mod format {
     mod private { pub const MAGIC: u32 = 1; }
     pub use self::private::*;
@@ -63,6 +65,10 @@ pub trait Sink { fn put(&self); fn flush(&self) {} }
 pub struct Inner;
 impl Inner { pub fn free(&self) {} }
 impl From<Inner> for Point { fn from(_: Inner) -> Self { todo!() } }
+@low/src/more.rs
+mod points;
+@low/src/more/points.rs
+impl crate::Point { pub fn flip(&self) {} }
 "#;
 
 struct Toy(TempDir);
@@ -153,6 +159,11 @@ fn some_additions_are_breaks() {
         (("trait Sink", "trait Sink: Send"), "top::Sink: has the supertraits"),
         (("fn put(&self);", "fn put(&self); fn any<T>(&self) {}"), "top::Sink: can be dyn"),
         (("pub use mid", "#[cfg(feature = \"extra\")] pub use mid"), "requires the feature extra"),
+        (
+            ("mod more;", "#[cfg(feature = \"extra\")] mod more;"),
+            "Point::flip: requires the feature",
+        ),
+        (("mod points;", "#[cfg(feature = \"extra\")] mod points;"), "flip: requires the feature"),
     ]);
 }
 
